@@ -1,0 +1,23 @@
+"""Names for the array types that the package passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices: TypeAlias = NDArray[np.signedinteger[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.float64]
+Sparse: TypeAlias = Any  # a SciPy sparse array; SciPy ships no type annotations
+
+
+def mask_of(positions: Indices, n: int) -> Mask:
+    """The Boolean vector of length `n` that is true at `positions`."""
+    mask = np.zeros(n, dtype=np.bool_)
+    mask[positions] = True
+    return mask
+
+
+def entry_rows(matrix: Sparse) -> Indices:
+    """The row of each stored entry of a CSR matrix."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))

@@ -1,0 +1,33 @@
+"""Every error that the package raises on purpose."""
+
+
+class McpError(Exception):
+    """The root of all errors of this package."""
+
+
+class InputError(McpError, ValueError):
+    """A file, matrix, name or option is wrong. The message names the cause and the place."""
+
+
+class LimitError(InputError):
+    """The input is larger than a stated limit."""
+
+
+class SolverError(McpError):
+    """The MILP solver is missing or failed."""
+
+
+class InfeasibleError(McpError):
+    """The question has no answer because the system is infeasible."""
+
+
+class CertificateError(McpError):
+    """A result does not follow from its certificate. `rule` names the rule that fails."""
+
+    def __init__(self, rule: str, detail: str) -> None:
+        super().__init__(rule, detail)
+        self.rule = rule
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return f"rule '{self.rule}' fails: {self.detail}"

@@ -1,0 +1,18 @@
+"""Size limits, in one place."""
+
+from mcp_ilp.errors import LimitError
+
+MAX_EQUATIONS = 100_000_000
+MAX_NONZEROS = 1_000_000_000  # for each matrix, so that A - sF still fits 32-bit indices
+MAX_MILP_SIZE = 3_000_000  # equations plus the nonzeros of A and F
+MAX_RANK_EQUATIONS = 1_000
+
+
+def require_size(what: str, rows: int, columns: int, nonzeros: int = 0) -> None:
+    """Refuse a matrix beyond the limits. Call it before allocating anything of that size."""
+    if max(rows, columns) > MAX_EQUATIONS:
+        raise LimitError(
+            f"{what} is {rows:,} by {columns:,}; the limit is {MAX_EQUATIONS:,} rows or columns"
+        )
+    if nonzeros > MAX_NONZEROS:
+        raise LimitError(f"{what} has {nonzeros:,} entries; the limit is {MAX_NONZEROS:,}")

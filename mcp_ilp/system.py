@@ -1,0 +1,269 @@
+"""The problem: zero patterns, names and forbidden equations."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from mcp_ilp import labelled
+from mcp_ilp.arrays import Mask, Sparse
+from mcp_ilp.errors import InputError
+from mcp_ilp.names import Names
+from mcp_ilp.patterns import as_pattern, identity, same_pattern
+from mcp_ilp.selection import Selection, select
+
+
+class System:
+    """The zero pattern of `F x' = A x + B u`, with the equations that no input may enter.
+
+    `A` and `F` are arrays, SciPy sparse matrices or labelled DataFrames; `F=None` is the identity.
+    `A` may also be a model with attributes `A` and `B` (and perhaps `E` and `C`), such as
+    python-control's. `forbidden`, or its complement `allowed`, lists names or 0-based positions, or
+    is a Boolean mask. `B` and `C` are the model's own inputs and outputs; `solve` ignores them.
+    Entries no larger than `tolerance` count as zero. The caller's data is copied, never changed.
+
+    >>> spring = System([[0, 1, 0], [1, 0, 1], [0, 0, 1]], np.diag([1, 1, 0]), forbidden=["e1", 1])
+    >>> spring.n, spring.forbidden
+    (3, ['e1', 'e2'])
+
+    Treat the attributes as read-only. `A`, `F`, `B` and `C` are Boolean CSR arrays.
+    """
+
+    A: Sparse
+    F: Sparse
+    B: Sparse | None
+    C: Sparse | None
+    equations: Names
+    states: Names
+    forbidden_mask: Mask
+    assumed_identity: bool  # no F was given
+    is_dual: bool  # the observability problem of another system
+    notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
+
+    def __init__(
+        self,
+        A: Any,
+        F: Any = None,
+        forbidden: Selection | None = None,
+        *,
+        allowed: Selection | None = None,
+        equations: Iterable[Any] | None = None,
+        states: Iterable[Any] | None = None,
+        B: Any = None,
+        C: Any = None,
+        tolerance: float = 0.0,
+    ) -> None:
+        if labelled.is_state_space(A):
+            F = _first(F, getattr(A, "E", None), getattr(A, "F", None))
+            states = _first(states, getattr(A, "state_labels", None))
+            A, B, C = A.A, _first(B, A.B), _first(C, getattr(A, "C", None))
+        rows, columns = _labels(A, F)
+        self.A = as_pattern(labelled.aligned(A, "A", rows, columns), "A", tolerance)
+        n = self.A.shape[0]
+        if self.A.shape != (n, n) or n == 0:
+            raise InputError(f"A must be square and not empty, but it is {n} by {self.A.shape[1]}")
+        self.equations = _names(_first(equations, rows), "e", "equations", n)
+        self.states = _names(_first(states, columns), "x", "states", n)
+        rows, columns = _first(rows, self.equations), _first(columns, self.states)
+
+        self.assumed_identity = F is None
+        self.F = identity(n) if F is None else fitted(F, "F", rows, columns, tolerance)
+        self.B = None if B is None else fitted(B, "B", rows, None, tolerance)
+        self.C = None if C is None else fitted(C, "C", None, columns, tolerance)
+        self.is_dual = False
+        self.notes = ()
+        self.forbidden_mask = self._mask(forbidden, allowed)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        forbidden: Iterable[Any] | None = None,
+        *,
+        allowed: Iterable[Any] | None = None,
+    ) -> System:
+        """The system with `F = I` in which an arc u -> v means that u occurs in v's equation.
+
+        An undirected edge acts both ways and weights are ignored. `forbidden` and `allowed` list
+        nodes, never positions.
+        """
+        A, names = labelled.graph_pattern(graph)
+        return cls(
+            A,
+            forbidden=None if forbidden is None else labelled.node_positions(graph, forbidden),
+            allowed=None if allowed is None else labelled.node_positions(graph, allowed),
+            equations=names,
+            states=names,
+        )
+
+    @classmethod
+    def from_second_order(
+        cls,
+        M: Any,
+        D: Any,
+        K: Any,
+        forbidden: Selection | None = None,
+        *,
+        allowed: Selection | None = None,
+        B: Any = None,
+        C: Any = None,
+        tolerance: float = 0.0,
+    ) -> System:
+        """The first-order form of `M q'' + D q' + K q = B u`, `y = C q`. `D` may be None.
+
+        With k coordinates, the states are x1..xk (q) and v1..vk (q'). The equations e1..ek say
+        x' = v; they are forbidden unless `forbidden` or `allowed` is given.
+        """
+        base = cls._coordinates(M, K, tolerance)
+        k, rows, columns = base.n, base.equations, base.states
+        one, zero = identity(k), sp.csr_array((k, k), dtype=np.bool_)
+        damping = zero if D is None else fitted(D, "D", rows, columns, tolerance)
+        if B is not None:
+            B = fitted(B, "B", rows, None, tolerance)
+            B = sp.vstack([sp.csr_array(B.shape, dtype=np.bool_), B])
+        if C is not None:
+            C = fitted(C, "C", None, columns, tolerance)
+            C = sp.hstack([C, sp.csr_array(C.shape, dtype=np.bool_)])
+        return cls(
+            sp.block_array([[zero, one], [base.A, damping]]),
+            sp.block_diag([one, base.F]),
+            np.arange(k) if forbidden is None and allowed is None else forbidden,
+            allowed=allowed,
+            states=[*Names.numbered("x", k), *Names.numbered("v", k)],
+            B=B,
+            C=C,
+        )
+
+    @classmethod
+    def _coordinates(cls, M: Any, K: Any, tolerance: float) -> System:
+        """`K` and `M` as a system, so that they are checked and aligned like `A` and `F`."""
+        stiffness = as_pattern(K, "K", tolerance)
+        k, width = stiffness.shape
+        if k != width or k == 0:
+            raise InputError(f"K must be square and not empty, but it is {k} by {width}")
+        rows, columns = labelled.labels_of(K, "K")
+        base = cls(stiffness, equations=rows, states=columns)
+        base.F = fitted(M, "M", base.equations, base.states, tolerance)
+        return base
+
+    @property
+    def n(self) -> int:
+        """The number of equations, which is also the number of states."""
+        return len(self.equations)
+
+    @property
+    def forbidden(self) -> list[str]:
+        """The names of the forbidden equations."""
+        return self.equations.take(np.flatnonzero(self.forbidden_mask))
+
+    @property
+    def allowed(self) -> list[str]:
+        """The names of the equations that an input may enter."""
+        return self.equations.take(np.flatnonzero(~self.forbidden_mask))
+
+    def with_forbidden(
+        self, forbidden: Selection | None = None, *, allowed: Selection | None = None
+    ) -> System:
+        """The same model with another forbidden set in place of its own."""
+        other = copy.copy(self)
+        other.forbidden_mask = self._mask(forbidden, allowed)
+        return other
+
+    def dual(
+        self, forbidden: Selection | None = None, *, allowed: Selection | None = None
+    ) -> System:
+        """The observability problem: `A` and `F` transposed, and `C` in the place of `B`.
+
+        Its rows are this system's states, so `forbidden` lists the states that no output may
+        measure; by default there are none.
+        """
+        other = copy.copy(self)
+        other.A, other.F, other.B, other.C = (
+            None if matrix is None else matrix.T.tocsr()
+            for matrix in (self.A, self.F, self.C, self.B)
+        )
+        other.equations, other.states = self.states, self.equations
+        other.is_dual = not self.is_dual
+        return other.with_forbidden(forbidden, allowed=allowed)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the system as a JSON file that `mcp_ilp.read` reads back whole."""
+        from mcp_ilp.formats.system_json import write_system
+
+        write_system(self, path)
+
+    def _mask(self, forbidden: Selection | None, allowed: Selection | None) -> Mask:
+        noun = "state" if self.is_dual else "equation"
+        if allowed is None:
+            return select(() if forbidden is None else forbidden, self.equations, noun)
+        if forbidden is not None:
+            raise InputError(f"give either the forbidden or the allowed {noun}s, not both")
+        return ~select(allowed, self.equations, noun)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, System):
+            return NotImplemented
+        return (
+            all(same_pattern(getattr(self, name), getattr(other, name)) for name in "AFBC")
+            and (self.equations, self.states) == (other.equations, other.states)
+            and np.array_equal(self.forbidden_mask, other.forbidden_mask)
+            and self.is_dual == other.is_dual
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<System n={self.n}, {self.A.nnz} nonzeros in A, {self.F.nnz} in F, "
+            f"{np.count_nonzero(self.forbidden_mask)} forbidden{', dual' if self.is_dual else ''}>"
+        )
+
+
+def fitted(
+    matrix: Any, name: str, rows: Names | None, columns: Names | None, tolerance: float = 0.0
+) -> Sparse:
+    """The pattern of a matrix whose rows, columns or both must be the given ones.
+
+    Where one side is free, a vector stands for a single column or row.
+    """
+    if rows is None or columns is None:
+        if hasattr(matrix, "to_frame"):  # a Series
+            matrix = matrix.to_frame() if columns is None else matrix.to_frame().T
+        elif _is_vector(matrix):
+            matrix = [[value] for value in matrix] if columns is None else [matrix]
+    pattern = as_pattern(labelled.aligned(matrix, name, rows, columns), name, tolerance)
+    for names, size, side in zip((rows, columns), pattern.shape, ("rows", "columns"), strict=True):
+        if names is not None and size != len(names):
+            raise InputError(
+                f"{name} is {pattern.shape[0]} by {pattern.shape[1]}, "
+                f"but this system needs {len(names)} {side}"
+            )
+    return pattern
+
+
+def _is_vector(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1
+    return isinstance(value, list | tuple) and len(value) > 0 and all(map(np.isscalar, value))
+
+
+def _labels(A: Any, F: Any) -> tuple[Names | None, Names | None]:
+    rows, columns = labelled.labels_of(A, "A")
+    if F is None and rows is not None and columns is not None and set(rows) == set(columns):
+        return rows, rows  # the identity pairs equal labels, in whatever order the columns came
+    F_rows, F_columns = labelled.labels_of(F, "F")
+    return _first(rows, F_rows), _first(columns, F_columns)
+
+
+def _names(labels: Iterable[Any] | None, prefix: str, what: str, n: int) -> Names:
+    names = Names.numbered(prefix, n) if labels is None else Names.of(labels, what)
+    if len(names) != n:
+        raise InputError(f"there are {len(names)} names for {n} {what}")
+    return names
+
+
+def _first(*values: Any) -> Any:
+    return next((value for value in values if value is not None), None)

@@ -1,0 +1,42 @@
+"""What several test files need."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mcp_ilp import System
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+DATA = ROOT.parent / "shared" / "data"
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+
+
+def paper_example(forbidden=("e3", "e4")):
+    F = [[0, 1, 0, 0, 1], [1, 0, 0, 0, 0], [0, 1, 0, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 0]]
+    A = [[1, 0, 0, 0, 0], [1, 0, 0, 0, 0], [1, 0, 0, 0, 0], [0, 0, 1, 0, 1], [0, 0, 1, 1, 0]]
+    return System(A, F, forbidden)
+
+
+def spring(forbidden=("e1", "e2")):
+    A = [[0, 1, 0], [1, 0, 1], [0, 0, 1]]
+    return System(A, np.diag([1, 1, 0]), forbidden, states=["x", "v", "f"])
+
+
+def random_system(seed, largest=9):
+    """A small system. Over the seeds, every status and both reasons are common."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, largest + 1))
+    A = rng.random((n, n)) < rng.uniform(0.3, 2.0) / n
+    F = rng.random((n, n)) < rng.uniform(0.0, 0.6) / n
+    algebraic = rng.random(n) < rng.uniform(0.1, 0.7)
+    if rng.random() < 0.4:  # algebraic equations upstream of dynamic ones
+        A[algebraic] = F[algebraic] = False
+        A[np.ix_(~algebraic, algebraic)] |= rng.random((n - algebraic.sum(), algebraic.sum())) < 0.5
+    if rng.random() < 0.92:
+        A[algebraic, algebraic] = True
+        F[~algebraic, ~algebraic] = True
+    columns = rng.permutation(n)
+    return System(A[:, columns], F[:, columns], rng.random(n) < rng.uniform(0.0, 0.7))
