@@ -1,0 +1,105 @@
+"""The fewest rows to actuate, or to allow, when the candidate sets are disjoint.
+
+A maximal s-component's *candidate set* holds the usable rows in or upstream of it. Append to `A` a
+column for each set, adjacent to its rows. With β sets and a maximum matching of size v, the optimum
+is n - v + β. Where sets overlap the problem contains set cover, and these functions return None.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from combinatorial.constrained import Cover
+from combinatorial.jit import kernel
+from combinatorial.matching import extend
+from combinatorial.pattern import Index, Matching, Pattern
+from combinatorial.search import NONE
+from combinatorial.structure import Structure
+
+NO_SET = -1
+SEVERAL_SETS = -2
+
+
+def fewest_actuated(structure: Structure) -> tuple[Index, Index] | None:
+    """For a feasible problem: a maximum matching of `A`, and the further rows to actuate.
+
+    The placement is those rows together with the ones that the matching leaves out.
+    """
+    targets = structure.dm.maximal_s_components
+    row_set = np.where(structure.forbidden, NO_SET, _candidate_sets(structure, targets))
+    return _place(structure.A, structure.matching, row_set, len(targets), structure.cover)
+
+
+def fewest_to_allow(structure: Structure) -> Index | None:
+    """For a regular pencil: the fewest forbidden rows to allow so that the problem is feasible.
+
+    This is a placement within the forbidden rows, for the components that no allowed row reaches.
+    """
+    maximal, cover = structure.dm.maximal_s_components, structure.cover
+    targets = maximal[structure.allowed_upstream[maximal] == NONE]
+    row_set = _candidate_sets(structure, targets)[cover.rows]
+    placed = _place(cover.pattern, cover.matching, row_set, len(targets), None)
+    if placed is None:
+        return None
+    column_of, further = placed
+    return cover.rows[np.union1d(np.flatnonzero(column_of < 0), further)]
+
+
+def _place(
+    A: Pattern, matching: Matching, row_set: Index, n_sets: int, cover: Cover | None
+) -> tuple[Index, Index] | None:
+    if (row_set == SEVERAL_SETS).any():
+        return None
+    column_of = matching.column_of
+    candidates = np.flatnonzero(row_set >= 0).astype(np.int32)
+    if _unserved(row_set, column_of, n_sets).size:
+        column_of = _match_with_sets(A, matching, candidates, row_set, n_sets, cover)
+    first = np.full(n_sets, NONE, dtype=np.int32)
+    np.minimum.at(first, row_set[candidates], candidates)
+    return column_of, first[_unserved(row_set, column_of, n_sets)]
+
+
+def _unserved(row_set: Index, column_of: Index, n_sets: int) -> Index:
+    """The sets that hold no unmatched row."""
+    served = np.zeros(n_sets, dtype=np.bool_)
+    served[row_set[(column_of < 0) & (row_set >= 0)]] = True
+    return np.flatnonzero(~served).astype(np.int32)
+
+
+def _match_with_sets(
+    A: Pattern,
+    matching: Matching,
+    candidates: Index,
+    row_set: Index,
+    n_sets: int,
+    cover: Cover | None,
+) -> Index:
+    """A maximum matching of `A` whose unmatched rows meet as many sets as possible."""
+    n = A.n_columns
+    indices = np.insert(A.indices, A.indptr[candidates + 1], n + row_set[candidates])
+    indptr = A.indptr.copy()
+    indptr[1:] += np.cumsum(row_set >= 0, dtype=np.int32)
+    free_columns = np.full(n_sets, -1, dtype=np.int32)
+    grown = Matching(matching.column_of.copy(), np.concatenate([matching.row_of, free_columns]))
+    extend(Pattern(indptr, indices, n + n_sets), grown)  # A's columns stay matched
+    if cover is not None:
+        cover.impose_on(grown)
+    return np.where(grown.column_of < n, grown.column_of, -1)
+
+
+def _candidate_sets(structure: Structure, targets: Index) -> Index:
+    """For each row the position of the one target that it reaches, NO_SET or SEVERAL_SETS."""
+    block_set = np.full(structure.dm.n_blocks, NO_SET, dtype=np.int32)
+    block_set[targets] = np.arange(len(targets))
+    _pass_upstream(structure.feeders.indptr, structure.feeders.indices, block_set)
+    return block_set[structure.dm.row_block]
+
+
+@kernel
+def _pass_upstream(indptr: Index, indices: Index, block_set: Index) -> None:
+    for block in range(len(block_set) - 1, -1, -1):
+        own = block_set[block]
+        if own != NO_SET:
+            for entry in range(indptr[block], indptr[block + 1]):
+                theirs = block_set[indices[entry]]
+                block_set[indices[entry]] = own if theirs in (NO_SET, own) else SEVERAL_SETS

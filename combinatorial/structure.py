@@ -1,0 +1,61 @@
+"""What input selection, placement and repair all need to know about a problem."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from combinatorial.constrained import Cover, match_covering
+from combinatorial.dm import DMDecomposition, dm_decomposition
+from combinatorial.pattern import Index, Mask, Matching, Pattern
+from combinatorial.search import NONE, lowest_upstream
+
+SECOND_THREAD_ABOVE = 200_000  # vertices plus edges
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The blocks of `A - sF`, and a maximum matching of `A` that covers what it can."""
+
+    A: Pattern
+    forbidden: Mask
+    dm: DMDecomposition
+    cover: Cover
+    matching: Matching  # covers the forbidden rows if the cover is complete
+
+    @classmethod
+    def of(cls, A: Pattern, F: Pattern, forbidden: Mask) -> Structure:
+        if A.size > SECOND_THREAD_ABOVE:
+            with ThreadPoolExecutor(1) as thread:
+                decomposing = thread.submit(copy_context().run, dm_decomposition, A, F)
+                cover, matching = match_covering(A, forbidden)
+                return cls(A, forbidden, decomposing.result(), cover, matching)
+        return cls(A, forbidden, dm_decomposition(A, F), *match_covering(A, forbidden))
+
+    @property
+    def feeders(self) -> Pattern:
+        """Row b lists the blocks that feed block b."""
+        return self.dm._feeders
+
+    @cached_property
+    def allowed_inside(self) -> Index:
+        """For each block its first allowed row, or NONE."""
+        rows = np.flatnonzero(~self.forbidden).astype(np.int32)
+        first = np.full(self.dm.n_blocks, NONE, dtype=np.int32)
+        np.minimum.at(first, self.dm.row_block[rows], rows)
+        return first
+
+    @cached_property
+    def allowed_upstream(self) -> Index:
+        """For each block the first allowed row in or upstream of it, or NONE."""
+        return lowest_upstream(self.feeders, self.allowed_inside)
+
+    def blocks_with(self, rows: Index) -> Mask:
+        """Which blocks hold one of `rows`."""
+        holds = np.zeros(self.dm.n_blocks, dtype=np.bool_)
+        holds[self.dm.row_block[rows]] = True
+        return holds

@@ -1,0 +1,1 @@
+"""Speed and memory, measured beside other libraries. Run it with `make bench`."""
