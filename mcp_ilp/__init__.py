@@ -1,5 +1,23 @@
-"""Fewest inputs for structural controllability of descriptor systems."""
+"""Fewest inputs for structural controllability of descriptor systems with forbidden equations.
 
+The public interface is what `__all__` lists here, in `mcp_ilp.harness` and in `combinatorial`.
+"""
+
+from mcp_ilp.backends import CrossValidation, cross_validate, export_model, solve
+from mcp_ilp.checking import Check, check
+from mcp_ilp.errors import (
+    CertificateError,
+    InfeasibleError,
+    InputError,
+    LimitError,
+    McpError,
+    NotApplicableError,
+    SolverError,
+)
+from mcp_ilp.frames import roles
+from mcp_ilp.judges.certificate import verify
+from mcp_ilp.judges.rank import RankVerdict, rank_test
+from mcp_ilp.placement import Placement, Repair
+from mcp_ilp.placing import place, repair
+from mcp_ilp.solution import Certificate, Solution
 from mcp_ilp.system import System
-
-__all__ = ["System"]

@@ -13,6 +13,10 @@ class LimitError(InputError):
     """The input is larger than a stated limit."""
 
 
+class NotApplicableError(InputError):
+    """The chosen back end does not cover this case."""
+
+
 class SolverError(McpError):
     """The MILP solver is missing or failed."""
 

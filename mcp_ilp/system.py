@@ -16,6 +16,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.names import Names
 from mcp_ilp.patterns import as_pattern, identity, same_pattern
 from mcp_ilp.selection import Selection, select
+from mcp_ilp.words import CONTROL, OBSERVE, Words
 
 
 class System:
@@ -166,6 +167,11 @@ class System:
         """The names of the equations that an input may enter."""
         return self.equations.take(np.flatnonzero(~self.forbidden_mask))
 
+    @property
+    def words(self) -> Words:
+        """What reports call the rows, the columns and the signals."""
+        return OBSERVE if self.is_dual else CONTROL
+
     def with_forbidden(
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
     ) -> System:
@@ -198,7 +204,7 @@ class System:
         write_system(self, path)
 
     def _mask(self, forbidden: Selection | None, allowed: Selection | None) -> Mask:
-        noun = "state" if self.is_dual else "equation"
+        noun = self.words.equation
         if allowed is None:
             return select(() if forbidden is None else forbidden, self.equations, noun)
         if forbidden is not None:
@@ -219,6 +225,14 @@ class System:
         return (
             f"<System n={self.n}, {self.A.nnz} nonzeros in A, {self.F.nnz} in F, "
             f"{np.count_nonzero(self.forbidden_mask)} forbidden{', dual' if self.is_dual else ''}>"
+        )
+
+
+def require_system(value: object) -> None:
+    if not isinstance(value, System):
+        raise InputError(
+            f"expected a System, not {type(value).__name__}; make one with mcp_ilp.System, "
+            "System.from_networkx or mcp_ilp.read"
         )
 
 

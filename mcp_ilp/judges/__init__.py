@@ -1,0 +1,1 @@
+"""Two judges that share no code with the back ends or with each other."""

@@ -1,0 +1,1 @@
+"""The MILP back end: PuLP models in the place of graph algorithms."""

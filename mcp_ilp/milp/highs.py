@@ -1,0 +1,52 @@
+"""Run HiGHS on a model file."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from mcp_ilp.errors import SolverError
+from mcp_ilp.milp.outcome import Method, Outcome
+
+
+@contextmanager
+def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[], Outcome]]:
+    """Give a function that solves the model. HiGHS runs in this process and picks its method."""
+    yield partial(_solve, model, deadline)
+
+
+def _solve(model: Path, deadline: float) -> Outcome:
+    try:
+        import highspy
+    except ImportError:
+        raise SolverError("HiGHS is not installed; install it with: pip install highspy") from None
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", 1e-9)
+    highs.readModel(str(model))
+    highs.HandleUserInterrupt = True
+    highs.startSolve()  # in a thread, so that Ctrl-C gets through
+    try:
+        while not highs.wait(0.1)[0]:
+            pass
+    except BaseException:
+        highs.cancelSolve()
+        highs.wait()
+        raise
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    values = None
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        values = dict(zip(highs.allVariableNames(), highs.allVariableValues(), strict=True))
+    if status == highspy.HighsModelStatus.kOptimal:
+        return Outcome(True, values)
+    if status == highspy.HighsModelStatus.kTimeLimit:
+        bound = info.mip_dual_bound
+        return Outcome(False, values, bound if math.isfinite(bound) else None)
+    raise SolverError(f"HiGHS answered '{highs.modelStatusToString(status)}' for a feasible model")

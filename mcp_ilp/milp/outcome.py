@@ -1,0 +1,20 @@
+"""What a solver run gives back, whichever solver it was."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+# Which simplex method solves the relaxation of a network model, or "search" for a hard model.
+Method: TypeAlias = Literal["primal", "dual", "search"]
+
+
+class TimeUp(Exception):
+    """The time limit passed before an answer was proved."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    optimal: bool  # if not, the run was stopped
+    values: dict[str, float] | None  # by variable name; absent ones are zero; None if none found
+    bound: float | None = None  # of a stopped run: no solution has a lower objective

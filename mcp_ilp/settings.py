@@ -1,0 +1,29 @@
+"""What a caller may choose about a MILP run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Real
+
+from mcp_ilp.errors import InputError
+
+DEFAULT_TIME_LIMIT = 300.0
+SOLVERS = ("cbc", "highs")
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float = DEFAULT_TIME_LIMIT  # seconds; infinity for none
+    solver: str = "cbc"
+
+    def __post_init__(self) -> None:
+        limit: object = self.time_limit
+        if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0:
+            raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
+        require_choice("solver", self.solver, SOLVERS)
+
+
+def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
+    """Refuse a value that is none of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")

@@ -1,0 +1,54 @@
+"""The words of a report, which differ between a system and its dual."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+SHOWN = 12  # names in a list, and lines in a listing, before it is cut short
+
+
+class Words(NamedTuple):
+    equation: str
+    state: str
+    input: str
+    signal: str  # the letter of the inputs
+    matrix: str
+    enters: str
+    actuate: str
+    involve: str  # what a row does with its columns
+    involves: str
+    fed_by: str
+    controllable: str
+
+
+CONTROL = Words(
+    *("equation", "state", "input", "u", "B", "enters", "actuate"),
+    *("involve", "involves", "are fed by", "controllable"),
+)
+OBSERVE = Words(
+    *("state", "equation", "output", "y", "C", "measures", "measure"),
+    *("occur in", "occurs in", "act on", "observable"),
+)
+
+
+def counted(number: int, noun: str) -> str:
+    """The number and the noun, in the plural where it needs one."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelt out, so that it cannot act on a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def listed(names: Sequence[str], total: int | None = None) -> str:
+    """Names with commas between them, cut short if there are many. `total` counts them all."""
+    total = len(names) if total is None else total
+    shown = [
+        f'"{printable(name)}"' if "," in name or name != name.strip() or not name else printable(name)
+        for name in names[:SHOWN]
+    ]
+    return ", ".join(shown) + (f" and {total - SHOWN:,} more" if total > SHOWN else "")
