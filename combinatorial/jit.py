@@ -74,3 +74,8 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
                 native.register_helper(_unregistered.pop())
             _compiled[function] = native.compile_kernel(function)
         return _compiled[function]
+
+
+def kernels_loaded() -> int:
+    """How many kernels have been compiled, or loaded from the cache, so far."""
+    return len(_compiled)

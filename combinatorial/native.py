@@ -32,7 +32,9 @@ def register_helper(function: Callable[..., Any]) -> None:
 def implement_prefetch(placeholder: Callable[..., Any]) -> None:
     """Compile calls of `placeholder(array, index)` to LLVM's prefetch hint."""
     hint = intrinsic(_prefetch_signature)
-    overload(placeholder, inline="always")(lambda array, index: lambda array, index: hint(array, index))
+    overload(placeholder, inline="always")(
+        lambda array, index: lambda array, index: hint(array, index)
+    )
 
 
 def _prefetch_signature(_context, array, index):  # type: ignore[no-untyped-def]

@@ -5,6 +5,7 @@ The public interface is what `__all__` lists here, in `mcp_ilp.harness` and in `
 
 from mcp_ilp.backends import CrossValidation, cross_validate, export_model, solve
 from mcp_ilp.checking import Check, check
+from mcp_ilp.equation_roles import roles
 from mcp_ilp.errors import (
     CertificateError,
     InfeasibleError,
@@ -14,10 +15,42 @@ from mcp_ilp.errors import (
     NotApplicableError,
     SolverError,
 )
-from mcp_ilp.frames import roles
+from mcp_ilp.formats import read
+from mcp_ilp.formats.result_json import read_result
 from mcp_ilp.judges.certificate import verify
 from mcp_ilp.judges.rank import RankVerdict, rank_test
 from mcp_ilp.placement import Placement, Repair
 from mcp_ilp.placing import place, repair
+from mcp_ilp.plotting import plot
 from mcp_ilp.solution import Certificate, Solution
 from mcp_ilp.system import System
+
+__all__ = [
+    "Certificate",
+    "CertificateError",
+    "Check",
+    "CrossValidation",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "McpError",
+    "NotApplicableError",
+    "Placement",
+    "RankVerdict",
+    "Repair",
+    "Solution",
+    "SolverError",
+    "System",
+    "check",
+    "cross_validate",
+    "export_model",
+    "place",
+    "plot",
+    "rank_test",
+    "read",
+    "read_result",
+    "repair",
+    "roles",
+    "solve",
+    "verify",
+]

@@ -4,8 +4,11 @@ from mcp_ilp.errors import LimitError
 
 MAX_EQUATIONS = 100_000_000
 MAX_NONZEROS = 1_000_000_000  # for each matrix, so that A - sF still fits 32-bit indices
+MAX_FILE_BYTES = 2**33  # after decompression
+MAX_NESTING = 64
 MAX_MILP_SIZE = 3_000_000  # equations plus the nonzeros of A and F
 MAX_RANK_EQUATIONS = 1_000
+MAX_STUDY_SYSTEMS = 2_000_000
 MAX_COST_RATIO = 1e9  # of the largest cost to the smallest positive one
 
 

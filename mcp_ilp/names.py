@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, overload
 
 import numpy as np
 
-from mcp_ilp.arrays import Indices
+from mcp_ilp.arrays import Indices, Sparse
 from mcp_ilp.errors import InputError
 
 
@@ -53,6 +54,11 @@ class Names(Sequence[str]):
         if isinstance(self._items, range):
             return self._spell(positions + self._items.start)
         return self._spell(self._items[positions])
+
+    def by_row(self, pattern: Sparse) -> list[list[str]]:
+        """For each row of a CSR pattern, the names of its columns."""
+        names = self.take(pattern.indices)
+        return [names[start:end] for start, end in pairwise(pattern.indptr.tolist())]
 
     def find(self, name: str) -> int | None:
         """The position of `name`, or None."""

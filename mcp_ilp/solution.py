@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -50,11 +49,7 @@ class Solution:
     @property
     def inputs(self) -> list[list[str]]:
         """For each input, the names of the equations that it enters."""
-        if self.B is None:
-            return []
-        columns = self.B.tocsc()
-        names = self.system.equations.take(columns.indices)
-        return [names[start:end] for start, end in pairwise(columns.indptr.tolist())]
+        return [] if self.B is None else self.system.equations.by_row(self.B.T.tocsr())
 
     @property
     def at_fault(self) -> dict[str, list[str]]:

@@ -44,6 +44,7 @@ class System:
     forbidden_mask: Mask
     assumed_identity: bool  # no F was given
     is_dual: bool  # the observability problem of another system
+    is_network: bool  # made from a graph, so that a number in a list is a node and not a row
     notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
 
     def __init__(
@@ -76,7 +77,7 @@ class System:
         self.F = identity(n) if F is None else fitted(F, "F", rows, columns, tolerance)
         self.B = None if B is None else fitted(B, "B", rows, None, tolerance)
         self.C = None if C is None else fitted(C, "C", None, columns, tolerance)
-        self.is_dual = False
+        self.is_dual = self.is_network = False
         self.notes = ()
         self.forbidden_mask = self._mask(forbidden, allowed)
 
@@ -94,13 +95,15 @@ class System:
         nodes, never positions.
         """
         A, names = labelled.graph_pattern(graph)
-        return cls(
+        system = cls(
             A,
             forbidden=None if forbidden is None else labelled.node_positions(graph, forbidden),
             allowed=None if allowed is None else labelled.node_positions(graph, allowed),
             equations=names,
             states=names,
         )
+        system.is_network = True
+        return system
 
     @classmethod
     def from_second_order(

@@ -48,7 +48,9 @@ def listed(names: Sequence[str], total: int | None = None) -> str:
     """Names with commas between them, cut short if there are many. `total` counts them all."""
     total = len(names) if total is None else total
     shown = [
-        f'"{printable(name)}"' if "," in name or name != name.strip() or not name else printable(name)
+        f'"{printable(name)}"'
+        if "," in name or name != name.strip() or not name
+        else printable(name)
         for name in names[:SHOWN]
     ]
     return ", ".join(shown) + (f" and {total - SHOWN:,} more" if total > SHOWN else "")

@@ -88,7 +88,9 @@ class _Checker:
         count, claimed = max(len(unmatched), 1), self.solution.n_inputs
         _require(claimed == count, "count", f"the matching shows n_D = {count}, not {claimed}")
         B, shape = self.solution.B, (self.system.n, count)
-        _require(B is not None and sp.issparse(B) and B.shape == shape, "shape", f"B is not {shape}")
+        _require(
+            B is not None and sp.issparse(B) and B.shape == shape, "shape", f"B is not {shape}"
+        )
         B = sp.csr_array(B, copy=True)
         B.sum_duplicates()
         B.eliminate_zeros()
@@ -96,7 +98,9 @@ class _Checker:
         self.none_of(self.forbidden & entered, "forbidden-input", "is forbidden but has an input")
 
         shared = B[unmatched]
-        lacking = (np.diff(shared.indptr) != 1).any() or np.bincount(shared.indices).max(initial=0) > 1
+        lacking = (np.diff(shared.indptr) != 1).any() or np.bincount(shared.indices).max(
+            initial=0
+        ) > 1
         _require(not lacking, "own-input", "not every unmatched equation has an input of its own")
         self.all_reached(pencil_matching, np.flatnonzero(entered), "reached", "no input")
 

@@ -91,3 +91,8 @@ def proved(outcome: Outcome) -> Outcome:
     if not outcome.optimal:
         raise TimeUp
     return outcome
+
+
+def require_solver(settings: Settings) -> None:
+    """Raise SolverError now if the solver is not installed."""
+    {"cbc": cbc.cbc_path, "highs": highs.module}[settings.solver]()

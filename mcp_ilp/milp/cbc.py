@@ -72,7 +72,9 @@ def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[],
             process.wait()
 
 
-def _finish(process: subprocess.Popen[bytes], folder: Path, deadline: float, grace: float) -> Outcome:
+def _finish(
+    process: subprocess.Popen[bytes], folder: Path, deadline: float, grace: float
+) -> Outcome:
     # Polling in short steps: Popen.wait's own steps grow to 50 ms, which dwarfs a small solve.
     began = time.monotonic()
     while process.poll() is None:

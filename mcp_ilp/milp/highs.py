@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from mcp_ilp.errors import SolverError
 from mcp_ilp.milp.outcome import Method, Outcome
@@ -19,11 +20,16 @@ def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[],
     yield partial(_solve, model, deadline)
 
 
-def _solve(model: Path, deadline: float) -> Outcome:
+def module() -> Any:
     try:
         import highspy
     except ImportError:
         raise SolverError("HiGHS is not installed; install it with: pip install highspy") from None
+    return highspy
+
+
+def _solve(model: Path, deadline: float) -> Outcome:
+    highspy = module()
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))

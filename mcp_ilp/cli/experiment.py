@@ -1,0 +1,99 @@
+"""The command experiment."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mcp_ilp.cli.inputs import assignments
+from mcp_ilp.cli.output import SUCCESS, UNSETTLED, AsJson
+from mcp_ilp.errors import InputError
+from mcp_ilp.formats.versions import dump
+
+if TYPE_CHECKING:
+    from mcp_ilp.harness import Results
+
+
+def _text(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+def experiment(
+    file: Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="A TOML file.")] = None,
+    family: Annotated[str | None, _text("NAMES", "By default, five random families.")] = None,
+    n: Annotated[str | None, _text("SIZES", "As in 10,20.", "--n")] = None,
+    trials: Annotated[int | None, _text("K", "Systems at each point of the grid.")] = None,
+    seed: Annotated[int | None, _text("S", "The study's seed.")] = None,
+    keys: Annotated[list[str] | None, _text("KEY=VALUES", "Any key of a study.", "--set")] = None,
+    group_by: Annotated[str | None, _text("KEYS", "What a row of the summary is about.")] = None,
+    data: Annotated[Path | None, _text("DIR", "Where the paths of a study's files start.")] = None,
+    jobs: Annotated[int | None, _text("J", "Worker processes; by default one a core.")] = None,
+    scheduler: Annotated[str | None, _text("ADDRESS", "Run on this Dask cluster.")] = None,
+    out: Annotated[Path | None, _text("DIR", "By default results/NAME.")] = None,
+    rebuild: Annotated[Path | None, _text("DIR", "Only redo its tables and figures.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare the back ends on many systems, and write tables and figures."""
+    from mcp_ilp import harness
+
+    given = [*assignments(keys, "--set"), ("family", family), ("n", n), ("group_by", group_by)]
+    overrides: dict[str, Any] = {key: _values(key, text) for key, text in given if text is not None}
+    plain = {"trials": trials, "seed": seed, "data": data}
+    overrides |= {key: value for key, value in plain.items() if value is not None}
+    if rebuild is not None:
+        if overrides.keys() - {"group_by"} or any((file, out, jobs, scheduler)):
+            raise InputError("--rebuild goes with --group-by and --json alone")
+        _finish(harness.rebuild(rebuild, overrides.get("group_by")), rebuild, as_json)
+
+    study = harness.Study.read(file, **overrides) if file else harness.Study(**overrides)
+    out = out or Path("results", Path(study["name"]).name.lstrip(".") or "study")
+    try:
+        with _progress_bar() as progress:
+            results = harness.run(study, out, jobs=jobs, scheduler=scheduler, progress=progress)
+    except KeyboardInterrupt:
+        print(f"Stopped. Finished rows are in {out}; the same command resumes.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    _finish(results, out, as_json)
+
+
+def _values(key: str, text: str) -> Any:
+    """One value, or a list if there are commas. What looks like a number is one."""
+    if key in ("name", "forbid", "allow"):
+        return text
+    values: list[Any] = [part.strip() for part in text.split(",")]
+    for place, value in enumerate(values):
+        with suppress(ValueError):
+            values[place] = float(value)
+            values[place] = int(value)
+    return values if len(values) > 1 else values[0]
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, columns = Console(stderr=True), Progress.get_default_columns()
+    quiet = not console.is_terminal
+    with Progress(*columns, MofNCompleteColumn(), console=console, disable=quiet) as bar:
+        task = bar.add_task("systems", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _finish(results: "Results", folder: Path, as_json: bool) -> None:
+    if as_json:
+        summary = json.loads(results.summary.to_json(orient="records"))
+        document = {"format": 1, "kind": "experiment", "ok": results.ok, "summary": summary}
+        sys.stdout.write(dump(document, ascii_only=True))
+    else:
+        print(results, end="")
+    print(f"Rows, tables and figures are in {folder}", file=sys.stderr)
+    if results.disagreements:
+        print(f"DISAGREEMENT: see the systems in {folder / 'disagreements'}", file=sys.stderr)
+    elif not results.ok:
+        print("Some systems have no answer: see outcome and message in runs.csv", file=sys.stderr)
+    raise typer.Exit(SUCCESS if results.ok else UNSETTLED)

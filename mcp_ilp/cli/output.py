@@ -1,0 +1,55 @@
+"""Printing, exit statuses, and the options that several commands share."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mcp_ilp.formats.versions import dump
+from mcp_ilp.formats.writing import matrix_suffix, write_inputs
+from mcp_ilp.report import describe_system
+from mcp_ilp.solution import Solution
+from mcp_ilp.system import System
+
+SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED = range(4)
+EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
+
+
+def _checked_matrix_path(path: Path | None) -> Path | None:
+    if path is not None:
+        matrix_suffix(path)  # before a long solve, not after it
+    return path
+
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For the MILP.")]
+SolverName = Annotated[str, typer.Option(metavar="cbc|highs", help="For the MILP.")]
+SaveMatrix = Annotated[
+    Path | None,
+    typer.Option(
+        "--save-B",
+        "--save-C",
+        metavar="FILE",
+        callback=_checked_matrix_path,
+        help="Save B (with --observe, C) as .mtx or .mat.",
+    ),
+]
+
+
+def show(
+    system: System, as_json: bool, text: Callable[[], str], document: Callable[[], dict[str, Any]]
+) -> None:
+    """Print a result in the form asked for. Only that form is built."""
+    if as_json:
+        sys.stdout.write(dump(document(), ascii_only=True))
+    else:
+        print(f"Read {describe_system(system)}\n{text()}")
+
+
+def save_matrix(solution: Solution, path: Path | None) -> None:
+    if path is not None and solution.B is not None:
+        write_inputs(solution, path)
+    elif path is not None:
+        print(f"{path} was not written, because there is no matrix to save.", file=sys.stderr)

@@ -1,0 +1,81 @@
+"""The commands place, repair and roles."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import mcp_ilp
+from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.output import (
+    EXIT,
+    AsJson,
+    SaveMatrix,
+    SolverName,
+    TimeLimit,
+    save_matrix,
+    show,
+)
+from mcp_ilp.equation_roles import ROLES
+from mcp_ilp.formats.cost_files import read_costs
+from mcp_ilp.formats.result_json import header
+from mcp_ilp.placement import Choice
+from mcp_ilp.settings import DEFAULT_TIME_LIMIT
+from mcp_ilp.words import listed
+
+Placer = Annotated[str, typer.Option(metavar="NAME", help="auto, combinatorial or milp.")]
+
+
+def place(
+    loaded: Loaded,
+    cost: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A name and a cost on each line.")
+    ] = None,
+    backend: Placer = "auto",
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    solver: SolverName = "cbc",
+    save: SaveMatrix = None,
+    as_json: AsJson = False,
+) -> int:
+    """Find the fewest, or the cheapest, equations to actuate."""
+    loaded.protect(save)
+    system = loaded.system
+    costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
+    placement = mcp_ilp.place(system, costs, backend, time_limit=time_limit, solver=solver)
+    show(system, as_json, lambda: _text(placement), placement.to_dict)
+    save_matrix(placement.solution, save)
+    return EXIT[placement.status]
+
+
+def repair(
+    loaded: Loaded,
+    backend: Placer = "auto",
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    solver: SolverName = "cbc",
+    as_json: AsJson = False,
+) -> int:
+    """Find the fewest forbidden equations to allow so that the system is feasible."""
+    result = mcp_ilp.repair(loaded.system, backend, time_limit=time_limit, solver=solver)
+    show(loaded.system, as_json, lambda: _text(result), result.to_dict)
+    return EXIT[result.status]
+
+
+def _text(choice: Choice) -> str:
+    credit = f"\nFound by the {choice.backend} back end, and verified." if choice.found else ""
+    return f"{choice}{credit}"
+
+
+def roles(loaded: Loaded, as_json: AsJson = False) -> int:
+    """Say which equations always, sometimes or never need an input of their own."""
+    system, words = loaded.system, loaded.system.words
+    role = mcp_ilp.roles(system)["role"]
+    status = mcp_ilp.solve(system).status
+    lines = [f"Which {words.equation}s need an {words.input} of their own:"]
+    for name in ROLES:
+        members = role.index[role == name].tolist()
+        lines.append(f"  {name} ({len(members):,}): {listed(members) or '-'}")
+    if status != "optimal":
+        lines.append(f"The system is {status} all the same; solve says why.")
+    facts = {**header("roles", system), "status": status}
+    show(system, as_json, lambda: "\n".join(lines), lambda: {**facts, "roles": role.to_dict()})
+    return EXIT[status]

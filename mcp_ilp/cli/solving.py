@@ -1,0 +1,99 @@
+"""The commands solve and plot."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import mcp_ilp
+from mcp_ilp.backends import BACKENDS
+from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.output import (
+    EXIT,
+    SUCCESS,
+    UNSETTLED,
+    AsJson,
+    SaveMatrix,
+    SolverName,
+    TimeLimit,
+    save_matrix,
+    show,
+)
+from mcp_ilp.formats.result_json import header
+from mcp_ilp.settings import DEFAULT_TIME_LIMIT, require_choice
+
+
+def solve(
+    loaded: Loaded,
+    backend: Annotated[
+        str, typer.Option(metavar="NAME", help="combinatorial, milp, paper (as printed) or both.")
+    ] = "combinatorial",
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    solver: SolverName = "cbc",
+    save: SaveMatrix = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the MILP as .lp or .mps.")
+    ] = None,
+    as_json: AsJson = False,
+) -> int:
+    """Find the fewest inputs, or the equations at fault."""
+    require_choice("back end", backend, (*BACKENDS, "both"))
+    loaded.protect(save, export)
+    system = loaded.system
+    if export is not None:
+        mcp_ilp.export_model(system, export, time_limit=time_limit, solver=solver)
+    if backend == "both":
+        both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver)
+        solution = both.solutions["combinatorial"]
+        show(system, as_json, lambda: f"{solution}\n{_verdict(both)}", lambda: _document(both))
+        if not both.problems:
+            save_matrix(solution, save)
+        return EXIT[solution.status] if both.agree else UNSETTLED
+
+    solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver)
+    if solution.status == "optimal" or (solution.status != "unknown" and backend != "paper"):
+        mcp_ilp.verify(system, solution)
+    if backend == "milp" and solution.status == "optimal":
+        solution = replace(solution, paper_refuses=mcp_ilp.solve(system, "paper").paper_refuses)
+    show(system, as_json, solution.__str__, solution.to_dict)
+    save_matrix(solution, save)
+    return EXIT[solution.status]
+
+
+def _verdict(both: mcp_ilp.CrossValidation) -> str:
+    solution = both.solutions["combinatorial"]
+    if both.agree:
+        answer = f"n_D = {solution.n_inputs}" if solution.n_inputs else solution.status
+        return f"The back ends agree on {answer}, and both certificates verify."
+    if not both.problems:
+        return "Not cross-validated: the MILP reached its time limit (--time-limit)."
+    return "\n  ".join(["THE BACK ENDS DISAGREE. Trust neither answer.", *both.problems])
+
+
+def _document(both: mcp_ilp.CrossValidation) -> dict[str, Any]:
+    parts = {name: solution.to_dict() for name, solution in both.solutions.items()}
+    verdict = {"agree": both.agree, "problems": list(both.problems), "backends": parts}
+    return {**parts["combinatorial"], **verdict}
+
+
+def plot(
+    loaded: Loaded,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .pdf or .svg file.")
+    ],
+    view: Annotated[str, typer.Option(metavar="NAME", help="pattern, blocks or both.")] = "both",
+    as_json: AsJson = False,
+) -> int:
+    """Draw the pattern in DM block order, and the order of the blocks."""
+    from mcp_ilp.plotting.saving import picture_format, save_figure
+
+    picture_format(output)
+    loaded.protect(output)
+    system, solution = loaded.system, mcp_ilp.solve(loaded.system)
+    save_figure(mcp_ilp.plot(system, solution, view=view), output)
+    facts = {"status": solution.status, "picture": str(output)}
+    show(system, as_json, solution.__str__, lambda: {**header("plot", system), **facts})
+    print(f"Wrote {output}", file=sys.stderr)
+    return SUCCESS

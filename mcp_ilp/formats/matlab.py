@@ -1,0 +1,40 @@
+"""MATLAB files, versions 4 to 7.3.
+
+They are parsed in a process of their own, because a damaged file can crash the compiled readers of
+SciPy and HDF5 outright.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+from mcp_ilp.formats.options import Workspace
+from mcp_ilp.formats.source import Source
+
+_PARSER = Path(__file__).with_name("matlab_parser.py")
+
+
+def read_matlab(source: Source) -> Workspace:
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", str(_PARSER)],
+            input=source.data,
+            capture_output=True,
+            timeout=60 + len(source.data) / 1e6,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise source.error("this MATLAB file is damaged: its reader does not finish") from None
+    if done.returncode != 0:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise source.error(
+            f"this MATLAB file is damaged or cut short ({cause or 'the reader crashed'})"
+        )
+    version, values = pickle.loads(done.stdout)
+    source.notes.append(f"MATLAB {version}")
+    return Workspace(values)

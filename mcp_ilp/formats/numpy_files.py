@@ -1,0 +1,36 @@
+"""NumPy's .npz and .npy files, and the .npz that SciPy writes for a sparse matrix."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from mcp_ilp.formats.options import Workspace
+from mcp_ilp.formats.source import Source
+
+
+def read_numpy(source: Source) -> Any:
+    """A workspace, or a single matrix. Pickled objects are never loaded."""
+    with source.blaming("NumPy file"), warnings.catch_warnings(action="ignore"):
+        content = np.load(source.stream(), allow_pickle=False)
+        source.notes.append("NumPy file")
+        if isinstance(content, np.ndarray):
+            return content
+        if {"format", "shape", "data"} <= set(content):
+            return sp.load_npz(source.stream())
+        return Workspace({name: _variable(content, name) for name in content})
+
+
+def _variable(content: Any, name: str) -> Any:
+    try:
+        array = np.asarray(content[name])
+    except ValueError as error:
+        if "allow_pickle" in str(error):
+            return None
+        raise
+    if array.dtype.kind in "US":
+        return array.astype(str).ravel().tolist()
+    return array if array.dtype.kind in "biufc" else None

@@ -1,0 +1,61 @@
+"""What a user may say about a file, and what a reader gives back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mcp_ilp.arrays import Indices
+from mcp_ilp.errors import InputError
+from mcp_ilp.names import Names
+from mcp_ilp.settings import require_choice
+
+FORMATS = ("json", "matlab", "numpy", "mtx", "matrix", "edges", "pajek", "gml", "graphml")
+ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `read`; docs/formats.md explains each."""
+
+    format: str | None = None
+    variables: Mapping[str, str] = field(default_factory=dict)
+    tolerance: float = 0.0
+    transpose: bool = False
+    directed: bool | None = None
+    header: bool | None = None
+    columns: Sequence[str | int] | None = None
+    lone_nodes: bool = False
+    separator: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            require_choice("format", self.format, FORMATS)
+        for role in self.variables:
+            require_choice("role for a variable", role, ROLES)
+        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
+            raise InputError("columns must name two columns: the source and the target")
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise InputError(f"the separator must be one character, not {self.separator!r}")
+        if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf):
+            raise InputError(f"the tolerance must be a number, 0 or more, not {self.tolerance!r}")
+
+
+@dataclass
+class Network:
+    """Arcs between positions in `nodes`. An undirected edge is there both ways."""
+
+    nodes: Names
+    tails: Indices
+    heads: Indices
+
+
+@dataclass
+class Workspace:
+    """Named matrices and lists of labels. A struct's fields are named `struct.field`."""
+
+    values: dict[str, Any]  # None for a variable of a kind that cannot be used

@@ -1,0 +1,191 @@
+"""From any file to a System."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.formats.options import Network, Options, Workspace
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.system_json import read_system
+from mcp_ilp.formats.workspace import choose_variables, single_matrix
+from mcp_ilp.patterns import from_entries
+from mcp_ilp.system import System
+
+_BY_SUFFIX = {".json": "json", ".mtx": "mtx", ".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
+_BY_TEXT = {
+    "mtx": r"(?im)^[ \t]*%+[ \t]*Matrix[ _]?Market",
+    "json": r'\A\s*[{\[]\s*["}\[\]]',
+    "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)",
+    "pajek": r"(?im)^[ \t]*\*(vertices|network)\b",
+    "gml": r"(?im)^[ \t]*graph\s*\[",
+}
+
+
+def read(
+    path: str | os.PathLike[str],
+    F: str | os.PathLike[str] | None = None,
+    *,
+    format: str | None = None,
+    variables: Mapping[str, str] | None = None,
+    tolerance: float = 0.0,
+    transpose: bool = False,
+    directed: bool | None = None,
+    header: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    lone_nodes: bool = False,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> System:
+    """Read a system from a file, or from standard input for "-". `F` is a second file with `F`.
+
+    The format is recognised by content. The keywords settle what a file leaves open, and are the
+    command line's options of the same names. `System.notes` says how the file was taken.
+    """
+    options = Options(
+        format=format,
+        variables=variables or {},
+        tolerance=tolerance,
+        transpose=transpose,
+        directed=directed,
+        header=header,
+        columns=columns,
+        lone_nodes=lone_nodes,
+        separator=separator,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    given_F, F_note = (None, "") if F is None else read_matrix(F, "F", options)
+    source = Source.open(path, encoding)
+    with source.located():
+        content = _content(source, options, table_is_matrix=F is not None)
+        system = _assemble(source, content, given_F, options)
+        source.require_decoded(
+            name for names in (system.equations, system.states) for name in names
+        )
+    name = "standard input" if str(path) == "-" else Path(path).name
+    notes = [f"{name}: {source.notes[0]}", *source.notes[1:], F_note]
+    notes += [f"entries up to {tolerance:g} count as zero"] if tolerance else []
+    notes += ["A and F are transposed"] if transpose else []
+    system.notes = tuple(filter(None, notes))
+    return system
+
+
+def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tuple[Any, str]:
+    """The matrix in a file of its own, and a note on it."""
+    source = Source.open(path, options.encoding)
+    with source.located():
+        content = _content(source, Options(separator=options.separator), table_is_matrix=True)
+        if isinstance(content, Workspace):
+            content = single_matrix(content, role, options)
+        if isinstance(content, Network | System):
+            raise InputError(f"{role} must be a matrix: MATLAB, NumPy, Matrix Market, CSV or xlsx")
+    return content, f"{role} from {Path(path).name}: {'; '.join(source.notes)}"
+
+
+def _content(source: Source, options: Options, table_is_matrix: bool) -> Any:
+    """A System, a Network, a Workspace or a matrix. A reader is imported only when it is used."""
+    if not source.data.strip():
+        raise source.error("it is empty")
+    kind = options.format or _recognise(source)
+    if kind == "json":
+        content: Any = read_system(source, options.tolerance)
+    elif kind in ("pajek", "gml", "graphml"):
+        content = _reader(kind, f"read_{kind}")(source, options)
+    elif kind in ("table", "matrix", "edges"):
+        forced = (
+            replace(options, format="matrix") if table_is_matrix and kind == "table" else options
+        )
+        content = _reader("tables", "read_table")(source, forced)
+    else:
+        module, function = {
+            "matlab": ("matlab", "read_matlab"),
+            "numpy": ("numpy_files", "read_numpy"),
+            "mtx": ("matrix_market", "read_matrix_market"),
+            "archive": ("matrix_market", "read_archive"),
+        }[kind]
+        content = _reader(module, function)(source)
+    _refuse_idle_options(options, content, kind in ("table", "matrix", "edges"))
+    return content
+
+
+def _reader(module: str, function: str) -> Any:
+    return getattr(import_module(f"mcp_ilp.formats.{module}"), function)
+
+
+def _recognise(source: Source) -> str:
+    data = source.data
+    if re.match(rb"MATLAB \d\.\d MAT|\x89HDF", data) or data[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return "matlab"
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        if b"xl/workbook.xml" in data or b".npy" in data:
+            return "table" if b"xl/workbook.xml" in data else "numpy"
+        raise source.error("this zip file is cut short, or is neither .npz nor .xlsx; unpack it")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise source.error("this is an old or encrypted Office file; save it as .xlsx or CSV")
+    if data.startswith(b"\x93NUMPY"):
+        return "numpy"
+    if data[257:262] == b"ustar":
+        return "archive"
+    if source.suffix == ".mat" and b"\0" in data[:20]:
+        return "matlab"
+    start = source.head(2**16).text[: 2**16]
+    if start.startswith("# Created by Octave"):
+        raise source.error("this is Octave's text format; write the file with: save -v7")
+    kinds = (kind for kind, pattern in _BY_TEXT.items() if re.search(pattern, start))
+    return next(kinds, _BY_SUFFIX.get(source.suffix, "table"))
+
+
+def _refuse_idle_options(options: Options, content: Any, is_table: bool) -> None:
+    is_network, default = isinstance(content, Network), Options()
+    applies = {
+        "variables": isinstance(content, Workspace) or set(options.variables) <= set("FBC"),
+        "tolerance": not is_network,
+        "transpose": not isinstance(content, System),
+        "directed": is_network,
+        **dict.fromkeys(("columns", "lone_nodes"), is_network and is_table),
+        **dict.fromkeys(("header", "separator", "sheet"), is_table),
+    }
+    for name, useful in applies.items():
+        if not useful and getattr(options, name) != getattr(default, name):
+            raise InputError(f"the option {name} does not apply to this kind of file")
+
+
+def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
+    if isinstance(content, System | Network) and F is not None:
+        raise InputError("a separate F goes only with a file that holds A as a matrix")
+    if isinstance(content, System):
+        return content
+    if isinstance(content, Network):
+        ends = (
+            (content.tails, content.heads) if options.transpose else (content.heads, content.tails)
+        )
+        A = from_entries(*ends, (len(content.nodes),) * 2)
+        system = System(A, equations=content.nodes, states=content.nodes)
+        system.is_network = True
+        return system
+
+    parts = {"A": content}
+    if isinstance(content, Workspace):
+        overruled = {**options.variables, "F": ""} if F is not None else options.variables
+        parts = choose_variables(source, content, replace(options, variables=overruled))
+    if "K" in parts:
+        if F is not None or options.transpose:
+            raise InputError("a second-order model takes no separate F and cannot be transposed")
+        source.notes.append("second order: the equations x' = v come first, forbidden by default")
+        return System.from_second_order(**{"D": None, **parts}, tolerance=options.tolerance)
+    parts |= {} if F is None else {"F": F}
+    if options.transpose:
+        parts |= {key: parts[key].T for key in parts.keys() & {"A", "F"}}
+    system = System(**parts, tolerance=options.tolerance)
+    if "states" in parts and "equations" not in parts and system.F.nnz == system.F.diagonal().sum():
+        system.equations = system.states
+        source.notes.append("F is diagonal, so each equation has the label of its state")
+    return system

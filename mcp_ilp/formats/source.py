@@ -1,0 +1,161 @@
+"""The one place where a file's bytes are fetched, decompressed and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import importlib
+import io
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import cached_property
+from pathlib import Path
+from typing import IO
+
+from mcp_ilp.errors import InputError, LimitError, McpError
+from mcp_ilp.limits import MAX_FILE_BYTES
+
+_COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+class Source:
+    """A file's content, with the notes that its reader makes on how it was taken."""
+
+    def __init__(self, name: str, data: bytes, encoding: str | None = None) -> None:
+        self.name = name
+        self.data = data
+        self.notes: list[str] = []
+        self._encoding = encoding
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str], encoding: str | None = None) -> Source:
+        """Read a file, or standard input for "-"."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected the path of a file, not {type(path).__name__}")
+        name = "standard input" if str(path) == "-" else str(path)
+        try:
+            if str(path) != "-" and Path(path).stat().st_size > MAX_FILE_BYTES:
+                raise LimitError(f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
+            with nullcontext(sys.stdin.buffer) if str(path) == "-" else open(path, "rb") as file:
+                source = cls(name, _drain(file, name), encoding)
+        except (OSError, ValueError) as error:
+            if isinstance(error, McpError):
+                raise
+            raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+        for magic, module in _COMPRESSED.items():
+            if re.match(magic, source.data):
+                with source.blaming(f"{module} file"):
+                    source.data = _drain(
+                        importlib.import_module(module).open(source.stream()), name
+                    )
+        return source
+
+    def stream(self) -> io.BytesIO:
+        return io.BytesIO(self.data)
+
+    @property
+    def suffix(self) -> str:
+        """The suffix in lower case, before that of a compressor."""
+        return Path(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower())).suffix
+
+    @cached_property
+    def encoding(self) -> str:
+        """What the file's own mark says, else the user, else UTF-8."""
+        for mark, encoding in _MARKS.items():
+            if self.data.startswith(mark):
+                return encoding
+        if self._encoding is not None:
+            try:
+                b"a".decode(self._encoding, "replace")
+            except (LookupError, ValueError):
+                raise InputError(f"unknown encoding {self._encoding!r}") from None
+            return codecs.lookup(self._encoding).name
+        start = self.data[:200]
+        for encoding, zeros in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+            if 2 * zeros.count(0) > len(zeros):
+                return encoding
+        return "utf-8"
+
+    @cached_property
+    def text(self) -> str:
+        """The content with "\\n" for every line end.
+
+        Bytes that are not UTF-8 are harmless in a comment, so they are refused only once they turn
+        up in a name; see `require_decoded`.
+        """
+        try:
+            errors = "surrogateescape" if self.encoding == "utf-8" else "strict"
+            text = self.data.decode(self.encoding, errors)
+        except UnicodeError as error:
+            raise self.error(f"it is not valid {self.encoding}: {error}") from None
+        text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise self.error("there is a NUL byte; this is no text file of a known format", line)
+        return text
+
+    def head(self, size: int) -> Source:
+        """A source with about the first `size` bytes of this one, in whole lines."""
+        if len(self.data) <= size or self.encoding != "utf-8":
+            return self
+        start = self.data[:size]
+        cut = max(start.rfind(b"\n"), start.rfind(b"\r"))
+        return Source(self.name, start[: cut + 1] or start, self._encoding)
+
+    def require_decoded(self, names: Iterable[str]) -> None:
+        """Refuse names that hold bytes of an unknown code page."""
+        if self.data.isascii() or not (found := _UNDECODED.search("".join(names))):
+            return
+        if (place := self.text.find(found[0])) >= 0:
+            raise self.error(
+                f"the byte 0x{ord(found[0]) - 0xDC00:02X} in a name is not UTF-8; name the file's "
+                "encoding, for example with --encoding cp1252",
+                self.text.count("\n", 0, place) + 1,
+            )
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
+
+    @contextmanager
+    def blaming(self, kind: str) -> Iterator[None]:
+        """Around another library's parser: whatever it raises means that the file is damaged."""
+        try:
+            yield
+        except (McpError, MemoryError):
+            raise
+        except Exception as error:
+            raise self.error(f"this {kind} is damaged or cut short ({error})") from None
+
+    @contextmanager
+    def located(self, line: int | None = None) -> Iterator[None]:
+        """Put the file and the line in front of any InputError that does not name them."""
+        try:
+            yield
+        except MemoryError:
+            raise LimitError(f"{self.name}: there is not enough memory for what it holds") from None
+        except InputError as error:
+            if str(error).startswith((f"{self.name}:", f"{self.name}, line")):
+                raise
+            raise type(error)(str(self.error(str(error), line))) from None
+
+
+def _drain(file: IO[bytes], name: str) -> bytes:
+    chunks, size = [], 0
+    try:
+        while chunk := file.read(2**24):
+            chunks.append(chunk)
+            if (size := size + len(chunk)) > MAX_FILE_BYTES:
+                raise LimitError(f"{name} holds more than the limit of {MAX_FILE_BYTES:,} bytes")
+        return b"".join(chunks)
+    except MemoryError:
+        raise LimitError(f"{name}: there is not enough memory for what it holds") from None

@@ -1,0 +1,188 @@
+"""Decide which of a file's variables are the system."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.formats.options import Options, Workspace
+from mcp_ilp.formats.source import Source
+from mcp_ilp.words import listed
+
+_NAMES = {
+    "F": ("E", "F"),
+    "D": ("D", "E"),
+    "states": (
+        "states",
+        "statename",
+        "statenames",
+        "state_names",
+        "state_labels",
+        "labels",
+        "names",
+        "name",
+    ),
+    "equations": ("equations", "equation_names"),
+}
+
+
+def choose_variables(source: Source, workspace: Workspace, options: Options) -> dict[str, Any]:
+    """The values by role: A and perhaps F, or M, K and perhaps D; and perhaps B, C and labels."""
+    chooser = _Chooser(source, workspace.values, options)
+    chooser.choose()
+    chosen = {role: name for role, name in chooser.names.items() if name}
+    used = ", ".join(name if name == role else f"{role} = {name}" for role, name in chosen.items())
+    source.notes[0] += f", variables {used}"
+    if unused := chooser.unused_squares():
+        source.notes.append(f"square matrices not used: {listed(unused)}")
+    values = {role: workspace.values[name] for role, name in chosen.items()}
+    for role in values.keys() & {"states", "equations"}:
+        values[role] = _distinct(source, values[role])
+    return values
+
+
+def single_matrix(workspace: Workspace, role: str, options: Options) -> Any:
+    """The matrix for `role` from a file that was given for that role alone."""
+    matrices = [name for name, value in workspace.values.items() if _is_matrix(value)]
+    named = [name for name in matrices if _leaf(name).upper() in _NAMES.get(role, (role,))]
+    fitting = (
+        [name for name in matrices if name == options.variables.get(role)] or named or matrices
+    )
+    if len(fitting) != 1:
+        raise InputError(
+            f"cannot tell which of its matrices ({listed(matrices) or 'it has none'}) is {role}; "
+            f"name it with --var {role}=NAME"
+        )
+    return workspace.values[fitting[0]]
+
+
+class _Chooser:
+    def __init__(self, source: Source, values: dict[str, Any], options: Options) -> None:
+        self.source, self.values = source, values
+        self.names: dict[str, str] = dict(options.variables)  # by role; "" means none
+        self.scope, self.n = "", 0
+        for role, name in self.names.items():
+            is_labels = role in ("states", "equations")
+            if name and not (
+                isinstance(values.get(name), list) if is_labels else _is_matrix(values.get(name))
+            ):
+                kind = "list of labels" if is_labels else "matrix"
+                raise InputError(f"it has no {kind} named {name!r}; it has {self._inventory()}")
+
+    def choose(self) -> None:
+        second_order = bool(self.names.get("K") or self.names.get("M"))
+        main = "K" if second_order or not self._main("A") else "A"
+        if not (name := self._main(main)):
+            name, main = self._only_matrix(), "A"
+        self.names[main] = name
+        self.scope, self.n = name[: len(name) - len(_leaf(name))], self.values[name].shape[0]
+        wanted = ("A", "F", "states", "equations") if main == "A" else ("K", "M", "D")
+        for role in self.names.keys() - {*wanted, "B", "C"}:
+            if self.names[role]:
+                raise InputError(f"--var {role} does not go with a model given by {main}")
+        self._refuse_lookalike(main)
+        for role in (*wanted[1:], "B", "C"):
+            if role not in self.names:
+                self.names[role] = self._companion(role)
+        if main == "K" and not self.names["M"]:
+            raise InputError(f"{name} has no mass matrix beside it; name one with --var M=NAME")
+
+    def unused_squares(self) -> list[str]:
+        square = [name for name in self.values if self._fits("F", name)]
+        return [name for name in square if name not in self.names.values() and self.n > 1]
+
+    def _main(self, role: str) -> str:
+        if role in self.names:
+            return self.names[role]
+        found = [name for name in self.values if _leaf(name).upper() == role]
+        found = [name for name in found if _is_matrix(self.values[name])]
+        exact = [name for name in found if _leaf(name) == role]
+        return self._one(
+            role, exact or [name for name in found if self.values[name].shape != (1, 1)] or found
+        )
+
+    def _only_matrix(self) -> str:
+        names = [name for name, value in self.values.items() if _is_matrix(value)]
+        if len(names) == 1 and not self.names and _leaf(names[0]).upper() not in "EFBCMD":
+            return names[0]
+        advice = "name it with --var A=NAME"
+        if any(value is None for value in self.values.values()):
+            advice += ". Objects cannot be read: save a model's matrices (dssdata) as plain arrays"
+        raise InputError(f"it has no matrix A, nor M and K; it has {self._inventory()}; {advice}")
+
+    def _refuse_lookalike(self, main: str) -> None:
+        """A square M beside A may be F, and a square C beside K may be the damping."""
+        role, other = ("F", "M") if main == "A" else ("D", "C")
+        settled = self._beside("K") if main == "A" else self._beside("D") + self._beside("E")
+        if role in self.names or other in self.names or any(self._fits("F", k) for k in settled):
+            return
+        for name in self._beside(other):
+            if self._fits("F", name) and self.n > 1:
+                raise InputError(
+                    f"the square matrix {name} may or may not be {role}; say which with "
+                    f"--var {role}={name}, or name another, or none with --var {role}="
+                )
+
+    def _companion(self, role: str) -> str:
+        found = [name for leaf in _NAMES.get(role, (role,)) for name in self._beside(leaf)]
+        found = [name for name in found if name not in self.names.values()]
+        fitting = [name for name in found if self._fits(role, name)]
+        if role in ("states", "equations"):
+            return fitting[0] if fitting else ""
+        for name in found if not fitting else ():
+            value = self.values[name]
+            if _is_matrix(value) and 0 in value.shape:
+                continue
+            shape = " by ".join(map(str, value.shape)) if _is_matrix(value) else "not a matrix"
+            if _leaf(name).isupper() and role != "D":
+                raise InputError(
+                    f"{name} is {shape}, which does not fit {self.n} equations; to go without it, "
+                    f"pass --var {role}="
+                )
+            self.source.notes.append(f"{name} is {shape}, so it is not taken as {role}")
+        return self._one(role, [name for name in fitting if _leaf(name).isupper()] or fitting)
+
+    def _beside(self, leaf: str) -> list[str]:
+        """Variables of that name in the main matrix's struct, or in SuiteSparse's `aux` there."""
+        wanted = {f"{self.scope}{inner}{leaf}".lower() for inner in ("", "aux.")}
+        return [name for name in self.values if name.lower() in wanted]
+
+    def _fits(self, role: str, name: str) -> bool:
+        value, n = self.values[name], self.n
+        if role in ("states", "equations"):
+            return isinstance(value, list) and len(value) == n and any(map(str.strip, value))
+        if not _is_matrix(value):
+            return False
+        if role in ("B", "C"):
+            return len(value.shape) in (1, 2) and value.shape[0 if role == "B" else -1] == n
+        return bool(value.shape == (n, n))
+
+    def _one(self, role: str, names: list[str]) -> str:
+        if len(names) > 1:
+            raise InputError(f"{listed(names)} could each be {role}; choose with --var {role}=NAME")
+        return names[0] if names else ""
+
+    def _inventory(self) -> str:
+        return listed(list(self.values)) or "no variables"
+
+
+def _distinct(source: Source, labels: list[str]) -> list[str]:
+    """Labels without their padding. One that is blank or repeated gets its row number."""
+    labels = [label.strip(" \0") for label in labels]
+    counts = Counter(labels)
+    unclear = {row for row, label in enumerate(labels) if counts[label] > 1 or not label}
+    if unclear:
+        source.notes.append(f"{len(unclear):,} labels are blank or repeated and have [row] added")
+    return [
+        f"{label} [{row + 1}]".lstrip() if row in unclear else label
+        for row, label in enumerate(labels)
+    ]
+
+
+def _is_matrix(value: Any) -> bool:
+    return len(getattr(value, "shape", ())) > 0
+
+
+def _leaf(name: str) -> str:
+    return name.rpartition(".")[2]

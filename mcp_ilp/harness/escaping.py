@@ -1,0 +1,39 @@
+"""Keep users' text as text in CSV, Markdown and LaTeX."""
+
+from __future__ import annotations
+
+import re
+
+from mcp_ilp.words import printable
+
+_LATEX = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},  # special after a line break
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def for_csv(value: object) -> str:
+    """A one-line cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text
+
+
+def from_csv(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+def for_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|~&#$!])", r"\\\1", printable(text))
+
+
+def for_latex(text: str) -> str:
+    escaped = "".join(_LATEX.get(character, character) for character in printable(text))
+    return re.sub(r"-(?=-)", "-{}", escaped)

@@ -1,0 +1,51 @@
+"""The settings of a study and of its families: defaults and permitted values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+from mcp_ilp.errors import InputError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    kind: type  # int, float or str; object takes a whole number or text, and keeps it as text
+    default: Any = None
+    low: float = 0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    def checked(self, value: Any, where: str) -> Any:
+        """The value in its one canonical type, so that 2 and 2.0 give the same systems."""
+        if self.kind is object and isinstance(value, Integral | str):
+            return str(value)
+        if self.kind is str and isinstance(value, str) and value in (self.choices or (value,)):
+            return value
+        numeric = isinstance(value, Integral if self.kind is int else Real)
+        if self.kind in (int, float) and numeric and not isinstance(value, bool):
+            if self.low <= value <= min(self.high, 1e300):
+                return self.kind(value)
+        raise InputError(f"{where} must be {self._expectation()}, not {value!r}")
+
+    def _expectation(self) -> str:
+        if self.kind not in (int, float):
+            return f"one of {', '.join(self.choices)}" if self.choices else "text"
+        number = "a whole number" if self.kind is int else "a number"
+        if self.high == math.inf:
+            return f"{number} of at least {self.low:,}"
+        return f"{number} from {self.low:,} to {self.high:,}"
+
+
+def refuse_unknown(given: Mapping[str, Any], known: Iterable[str], where: str) -> None:
+    """Refuse a mistyped key."""
+    names = list(known)
+    for key in given:
+        if key not in names:
+            close = get_close_matches(str(key), names, n=1)
+            hint = f"did you mean {close[0]!r}? " if close else ""
+            raise InputError(f"{where}: unknown key {key!r}; {hint}The keys are {', '.join(names)}")

@@ -1,0 +1,171 @@
+"""Run a study to its end, picking up whatever an earlier run left."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from mcp_ilp.backends import BACKENDS
+from mcp_ilp.errors import InputError
+from mcp_ilp.harness import folder as storage
+from mcp_ilp.harness.disagreements import save_disagreements, saved_disagreements
+from mcp_ilp.harness.families import Case
+from mcp_ilp.harness.judging import Plan, Row
+from mcp_ilp.harness.parameters import Parameter
+from mcp_ilp.harness.pools import DaskPool, LocalPool, Pool, WorkerDied, available_cores
+from mcp_ilp.harness.rows import crashed_rows
+from mcp_ilp.harness.study import Study
+from mcp_ilp.harness.summary import summarise
+from mcp_ilp.harness.tables import as_text, build_tables, write_tables
+from mcp_ilp.settings import Settings
+from mcp_ilp.system import System
+
+BATCH_SIZE, BATCH_EQUATIONS = 8, 400  # a batch is closed when it reaches either
+
+Progress = Callable[[int, int], object]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Results:
+    runs: pd.DataFrame  # a row for each system and back end
+    summary: pd.DataFrame  # a row for each group, and a last one for all if there are several
+    group_by: tuple[str, ...]
+    disagreements: tuple[System, ...]  # shrunk
+
+    @property
+    def ok(self) -> bool:
+        """Whether no system ended as a disagreement, as unknown or as crashed."""
+        return bool(self.runs["outcome"].isin(["agree", "unchecked"]).all())
+
+    def __str__(self) -> str:
+        return "\n".join(map(as_text, build_tables(self.runs, self.summary, self.group_by)))
+
+
+def run(
+    study: Study,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Run `study` and write its rows, tables and figures to the folder `out`, if one is given.
+
+    `jobs` worker processes (by default one a core) do the work, or the Dask cluster at `scheduler`.
+    `progress` is called with the number of finished systems and the number of all.
+    """
+    if not isinstance(study, Study):
+        raise InputError(f"expected a Study, not {type(study).__name__}; see Study.read for files")
+    if jobs is not None and scheduler is not None:
+        raise InputError("give a number of jobs or a scheduler, not both")
+    if jobs is not None:
+        Parameter(int, low=1, high=1_024).checked(jobs, "jobs")
+    if out is None:
+        with tempfile.TemporaryDirectory(prefix="mcp-ilp-") as scratch:
+            return run(study, scratch, jobs=jobs, scheduler=scheduler, progress=progress)
+
+    folder, cases = Path(out), study.cases()
+    settings = Settings(study["time_limit"], study["solver"])
+    plan = Plan(
+        study["task"], settings, study["rank_test_up_to"], study["exhaustive_up_to"], BACKENDS
+    )
+    _preflight(plan, cases)
+    pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
+    with closing(pool), storage.claim(folder, study, scheduler is not None) as log:
+        finished = log.finished
+        waiting = [case for case in cases if case.name not in finished]
+        report = progress or (lambda *_: None)
+        _execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
+        log.sort([case.name for case in cases])
+        runs = storage.read_runs(folder)
+        results = _report(folder, runs, study["group_by"])
+        save_disagreements(folder, plan, cases, runs)
+        return replace(results, disagreements=saved_disagreements(folder))
+
+
+def rebuild(folder: str | os.PathLike[str], group_by: Sequence[str] | None = None) -> Results:
+    """Write the tables and figures again from runs.csv alone, without solving anything."""
+    runs = storage.read_runs(Path(folder))
+    keys = [group_by] if isinstance(group_by, str) else group_by
+    return _report(Path(folder), runs, keys or runs["group_by"].iloc[0].split())
+
+
+def regenerate(
+    folder: str | os.PathLike[str], system: str, *, data: str | os.PathLike[str] = "."
+) -> System:
+    """The system of that name in runs.csv, made again from the folder's manifest."""
+    study = Study(data=data, **storage.read_manifest(Path(folder))["study"])
+    for case in study.cases():
+        if case.name == system:
+            return case.build()[0]
+    raise InputError(f"the study in {folder} has no system {system!r}")
+
+
+def _preflight(plan: Plan, cases: list[Case]) -> None:
+    """Fail now on an unreadable file or a missing solver, not once for every system."""
+    for case in cases:
+        if case.family == "file":
+            case.build()
+    if any("milp" in case.backends for case in cases):
+        from mcp_ilp.milp.adapter import require_solver
+
+        require_solver(plan.settings)
+
+
+def _execute(
+    pool: Pool, plan: Plan, cases: list[Case], log: storage.Log, report: Callable[[int], object]
+) -> None:
+    """A batch whose worker dies is run again one case at a time; a second death is a crash."""
+    waiting = deque((batch, False) for batch in _batches(cases))
+    running: dict[Future[list[Row]], tuple[list[Case], bool]] = {}
+    left = len(cases)
+    report(left)
+    while waiting or running:
+        while waiting and len(running) < 2 * pool.slots:
+            job = waiting.popleft()
+            running[pool.submit(plan, job[0])] = job
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            batch, is_retry = running.pop(future)
+            try:
+                rows = pool.collect(future)
+            except WorkerDied as death:
+                if not is_retry:
+                    waiting.extendleft(([case], True) for case in batch)
+                    continue
+                rows = crashed_rows(plan, batch[0], str(death))
+            log.append(rows)
+            left -= len(batch)
+            report(left)
+
+
+def _batches(cases: list[Case]) -> list[list[Case]]:
+    batches: list[list[Case]] = []
+    load = BATCH_EQUATIONS
+    for case in cases:
+        size = case.parameters.get("n", BATCH_EQUATIONS)
+        if load + size > BATCH_EQUATIONS or len(batches[-1]) == BATCH_SIZE:
+            batches.append([])
+            load = 0
+        batches[-1].append(case)
+        load += size
+    return batches
+
+
+def _report(folder: Path, runs: pd.DataFrame, group_by: Sequence[str]) -> Results:
+    from mcp_ilp.harness.figures import write_figures  # workers need no Matplotlib
+
+    summary = summarise(runs, group_by)
+    write_tables(folder, summary, build_tables(runs, summary, group_by))
+    write_figures(folder, runs)
+    disagreements = saved_disagreements(folder)
+    return Results(
+        runs=runs, summary=summary, group_by=tuple(group_by), disagreements=disagreements
+    )
