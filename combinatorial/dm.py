@@ -49,7 +49,7 @@ class DMDecomposition:
         """The blocks with an s-arc that have no other such block upstream."""
         numbers = np.arange(self.n_blocks, dtype=np.int32)
         first = lowest_upstream(self._feeders, np.where(self.has_s_arc, numbers, NONE))
-        return numbers[first == numbers]
+        return np.flatnonzero(first == numbers).astype(np.int32)
 
     def rows(self, block: int) -> Index:
         """The rows of a block or of an inconsistent part."""

@@ -34,7 +34,7 @@ def find_faults(structure: Structure, as_printed: bool = False) -> dict[str, Ind
 def closed_components(structure: Structure) -> Index:
     """The maximal s-components without an allowed row, which Theorem 1(a) as printed refuses."""
     maximal = structure.dm.maximal_s_components
-    return maximal[structure.allowed_inside[maximal] == NONE]
+    return np.compress(structure.allowed_inside[maximal] == NONE, maximal)
 
 
 def extra_connections(structure: Structure, as_printed: bool = False) -> Index:

@@ -102,4 +102,5 @@ def _pass_upstream(indptr: Index, indices: Index, block_set: Index) -> None:
         if own != NO_SET:
             for entry in range(indptr[block], indptr[block + 1]):
                 theirs = block_set[indices[entry]]
-                block_set[indices[entry]] = own if theirs in (NO_SET, own) else SEVERAL_SETS
+                if theirs != own:
+                    block_set[indices[entry]] = own if theirs == NO_SET else SEVERAL_SETS

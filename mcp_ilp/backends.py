@@ -46,7 +46,8 @@ def solve(
     (Algorithm 3 as printed). `time_limit`, in seconds, and `solver` ("cbc" or "highs") concern the
     MILP alone.
 
-    >>> spring = System([[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]], [0, 1])
+    >>> A, F = [[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]]
+    >>> spring = System(A, F, forbidden=["e1", "e2"])
     >>> solve(spring).inputs, solve(spring, "paper").status
     ([['e3']], 'infeasible')
     """

@@ -59,11 +59,15 @@ def _number(value: Any, what: str) -> float:
         return math.nan
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what} is {value!r}, which is not a number")
-    if value == value and not -1e300 < value < 1e300:
+    try:
+        number = float(value)
+    except OverflowError:
+        number = -math.inf if value < 0 else math.inf
+    if number < 0:
+        raise InputError(f"{what} is {number:g}; a cost must not be negative")
+    if number > 1e300:
         raise InputError(f"{what} is too large; forbid it instead")
-    if float(value) < 0:
-        raise InputError(f"{what} is {value}; a cost must not be negative")
-    return float(value)
+    return number
 
 
 def _require_range(system: System, costs: Floats) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 SHOWN = 12  # names in a list, and lines in a listing, before it is cut short
+WIDTH = 100  # characters, likewise
 
 
 class Words(NamedTuple):
@@ -48,9 +49,9 @@ def listed(names: Sequence[str], total: int | None = None) -> str:
     """Names with commas between them, cut short if there are many. `total` counts them all."""
     total = len(names) if total is None else total
     shown = [
-        f'"{printable(name)}"'
-        if "," in name or name != name.strip() or not name
-        else printable(name)
-        for name in names[:SHOWN]
+        f'"{name}"' if "," in name or name != name.strip() or not name else name
+        for name in map(printable, names[:SHOWN])
     ]
-    return ", ".join(shown) + (f" and {total - SHOWN:,} more" if total > SHOWN else "")
+    while len(shown) > 3 and len(", ".join(shown)) > WIDTH:
+        shown.pop()
+    return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")

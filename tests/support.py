@@ -1,5 +1,6 @@
 """What several test files need."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -40,3 +41,22 @@ def random_system(seed, largest=9):
         F[~algebraic, ~algebraic] = True
     columns = rng.permutation(n)
     return System(A[:, columns], F[:, columns], rng.random(n) < rng.uniform(0.0, 0.7))
+
+
+def arcs_of(system):
+    """The nonzeros of A as (state, equation) names."""
+    rows = zip(system.equations, system.states.by_row(system.A), strict=True)
+    return {(state, equation) for equation, states in rows for state in states}
+
+
+def dense(pattern):
+    return pattern.toarray().astype(int).tolist()
+
+
+def wait_until(condition, seconds=120):
+    """The first true value of `condition()`. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.02)
+    return value

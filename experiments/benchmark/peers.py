@@ -9,16 +9,13 @@ from __future__ import annotations
 import ctypes
 import ctypes.util
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from experiments.benchmark.timing import Timed
 from mcp_ilp.arrays import Sparse, entry_rows
-
-
-class Matcher(NamedTuple):
-    call: Callable[[], Any]
-    size: Callable[[Any], int]
+from mcp_ilp.system import System
 
 
 def count_matched(columns: Any) -> int:
@@ -34,29 +31,29 @@ def bipartite_igraph(pattern: Sparse) -> tuple[Any, list[bool]]:
     return igraph.Graph(n=m + n, edges=edges), [False] * m + [True] * n
 
 
-def igraph_matcher(pattern: Sparse) -> Matcher:
+def igraph_matcher(pattern: Sparse) -> Timed:
     import igraph
 
     graph, sides = bipartite_igraph(pattern)
     # The C routine, without the checks that igraph's Matching class adds in Python.
-    return Matcher(
+    return Timed(
         lambda: igraph.GraphBase._maximum_bipartite_matching(graph, sides, None, -1),
         lambda mates: count_matched(mates) // 2,
     )
 
 
-def scipy_matcher(pattern: Sparse) -> Matcher:
+def scipy_matcher(pattern: Sparse) -> Timed:
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    return Matcher(lambda: maximum_bipartite_matching(pattern, "column"), count_matched)
+    return Timed(lambda: maximum_bipartite_matching(pattern, "column"), count_matched)
 
 
-def networkx_matcher(pattern: Sparse) -> Matcher:
+def networkx_matcher(pattern: Sparse) -> Timed:
     import networkx as nx
 
     graph = nx.bipartite.from_biadjacency_matrix(pattern)
     rows = range(pattern.shape[0])
-    return Matcher(
+    return Timed(
         lambda: nx.bipartite.hopcroft_karp_matching(graph, rows), lambda mates: len(mates) // 2
     )
 
@@ -69,7 +66,7 @@ class _CompressedColumns(ctypes.Structure):
     )
 
 
-def cxsparse_matcher(pattern: Sparse) -> Matcher:
+def cxsparse_matcher(pattern: Sparse) -> Timed:
     path = ctypes.util.find_library("cxsparse")
     if path is None:
         raise ImportError("CXSparse is not installed")
@@ -83,10 +80,31 @@ def cxsparse_matcher(pattern: Sparse) -> Matcher:
         matrix = _CompressedColumns(columns.nnz, m, n, *pointers, None, -1)
         return library.cs_di_maxtrans(ctypes.byref(matrix), 0)
 
-    return Matcher(call, lambda mates: count_matched(np.ctypeslib.as_array(mates, (m,))))
+    return Timed(call, lambda mates: count_matched(np.ctypeslib.as_array(mates, (m,))))
 
 
-PEERS: dict[str, Callable[[Sparse], Matcher]] = {
+def same_steps(system: System) -> Timed:
+    """The three matchings of a solve by igraph, its blocks and its search by SciPy, for n_D.
+
+    Building the graphs is not timed, and no B is built, both of which favour the peers.
+    """
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+    pencil, n = system.A + system.F, system.n
+    forbidden_rows = system.A[np.flatnonzero(system.forbidden_mask)]
+    matchers = [igraph_matcher(pattern) for pattern in (pencil, forbidden_rows, system.A)]
+
+    def call() -> int:
+        perfect, _, mates = (matcher.call() for matcher in matchers)
+        feeds = pencil[:, np.asarray(perfect[:n]) - n].T.tocsr()
+        connected_components(feeds, connection="strong")
+        breadth_first_order(feeds, int(system.forbidden_mask.argmin()))
+        return max(n - count_matched(mates) // 2, 1)
+
+    return Timed(call, int)
+
+
+PEERS: dict[str, Callable[[Sparse], Timed]] = {
     "igraph": igraph_matcher,
     "SciPy": scipy_matcher,
     "CXSparse": cxsparse_matcher,

@@ -31,9 +31,9 @@ def check(
         letter, tolerance = system.words.matrix, loaded.options.tolerance
         values, note = read_matrix(matrix, letter, loaded.options)
         system.notes = (*system.notes, note)
-        sides = (None, system.equations) if system.is_dual else (system.equations, None)
+        rows, columns = (None, system.equations) if system.is_dual else (system.equations, None)
         try:
-            B = fitted(values, letter, *sides, tolerance)
+            B = fitted(values, letter, rows, columns, tolerance)
         except mcp_ilp.InputError as error:
             raise mcp_ilp.InputError(f"{matrix}: {error}") from None
     result = mcp_ilp.check(system, B.T if B is not None and system.is_dual else B, method)
@@ -50,7 +50,9 @@ def verify(
     system, rule, same_forbidden = loaded.system, None, True
     try:
         results, same_forbidden = read_results(result, system)
-        claims = [each for each in results if each.status != "unknown" or getattr(each, "found", 0)]
+        claims = [
+            each for each in results if each.status != "unknown" or getattr(each, "found", False)
+        ]
         for claim in claims:
             mcp_ilp.verify(system, claim)
         text, status = "Nothing to verify: the run was stopped without an answer.", UNSETTLED

@@ -42,7 +42,8 @@ class Table:
 
 
 def split_text(source: Source, separator: str | None = None) -> Table:
-    lines, comments = [], []
+    lines: list[tuple[int, str]] = []
+    comments = []
     for number, line in enumerate(source.text.split("\n"), 1):
         stripped = line.strip()
         if not lines and (declared := re.fullmatch(r'"?sep=([^"])"?[,;]*', line.strip(" "), re.I)):

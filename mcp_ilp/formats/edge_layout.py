@@ -132,14 +132,15 @@ def _columns(
     if has_header and (named := named_columns(first)):
         return named
     if has_header:
-        unclear = len(first.cells) > 2 and any(_key(c) in _NOT_NODES for c in first.cells[:2])
+        odd = len(first.cells) > 2 and any(_key(cell) in _NOT_NODES for cell in first.cells[:2])
+        unclear = [first] if odd else []
     else:  # as in "a activates b", or "New York Boston"
-        unclear = any(re.match(r"[^\W\d]", cell) for row in body for cell in row.cells[2:3])
+        unclear = [row for row in body if re.match(r"[^\W\d]", "".join(row.cells[2:3]))]
     if unclear:
         raise table.source.error(
             "cannot tell which columns hold the source and the target; name or number them with "
             "--columns, as in --columns 1,2",
-            first.line,
+            unclear[0].line,
         )
     return 0, 1
 

@@ -18,7 +18,7 @@ TAB, NEWLINE, RETURN, BLANK, QUOTE, HASH, PERCENT, ZERO, NINE, BRACE = b'\t\n\r 
 def scan(data: bytes, layout: Layout, separator: str) -> tuple[Names, Indices] | None:
     """The nodes, and for each arc in turn the positions of its source and its target."""
     text = np.frombuffer(data, dtype=np.uint8)
-    most = 2 * (data.count(b"\n" if b"\n" in data else b"\r") + 1)
+    most = 2 * (np.count_nonzero(text <= RETURN) + 1)  # pages that stay unused cost nothing
     keys = np.empty(most, dtype=np.int64)
     spans = np.empty(2 * most, dtype=np.int64)  # touched only for names that are not numbers
     start = 3 * data.startswith(b"\xef\xbb\xbf")

@@ -48,7 +48,7 @@ def _from_v5(name: str, value: Any) -> Variables:
         yield name, value
     elif value.dtype.kind == "U":
         yield name, [str(text) for text in value.ravel()]
-    elif all(getattr(cell, "dtype", value.dtype).kind == "U" for cell in value.ravel()):
+    elif all(isinstance(cell, np.ndarray) and cell.dtype.kind == "U" for cell in value.ravel()):
         yield name, ["".join(cell.ravel()) for cell in value.ravel()]
     else:
         yield name, None

@@ -15,7 +15,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.arrays import Floats, Sparse
+from mcp_ilp.arrays import Floats, Indices, Sparse
 from mcp_ilp.formats.numbers import parse_count, parse_real
 from mcp_ilp.formats.options import Workspace
 from mcp_ilp.formats.source import Source
@@ -48,6 +48,8 @@ def read_matrix_market(source: Source) -> Sparse:
 
     body = _Body(source, size.end(), line, (m, n) if given else (), _VALUES[field])
     table = body.read(entries)
+    rows: Indices
+    columns: Indices
     if given:
         rows, columns = (table[:, side].astype(np.int32) - 1 for side in (0, 1))
     elif symmetry == "general":

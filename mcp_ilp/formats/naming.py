@@ -14,7 +14,8 @@ from mcp_ilp.selection import position_of
 from mcp_ilp.system import System
 
 HEADING = re.compile(
-    r"(?i)(forbid(den)?|allow(ed)?)?[ _]?((eq|equation|state|node|row|name|label|id)s?)?([ _]?names?)?:?"
+    r"(?i)(forbid(den)?|allow(ed)?)?[ _]?"
+    r"((eq|equation|state|node|row|name|label|id)s?)?([ _]?names?)?:?"
 )
 
 

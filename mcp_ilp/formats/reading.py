@@ -24,7 +24,7 @@ _BY_TEXT = {
     "json": r'\A\s*[{\[]\s*["}\[\]]',
     "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)",
     "pajek": r"(?im)^[ \t]*\*(vertices|network)\b",
-    "gml": r"(?im)^[ \t]*graph\s*\[",
+    "gml": r'(?im)(^|")[ \t]*graph\s*\[',
 }
 
 

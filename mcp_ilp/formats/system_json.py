@@ -124,7 +124,9 @@ def _pattern(
 
 
 def _brief(value: Any) -> str:
-    return {dict: "an object", list: "a list"}.get(type(value)) or repr(value)[:40]
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    return repr(value)[:40]
 
 
 def write_system(system: System, path: str | os.PathLike[str]) -> None:

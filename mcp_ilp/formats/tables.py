@@ -29,9 +29,9 @@ def read_table(source: Source, options: Options) -> Any:
     else:
         if len(source.data) > LARGE and (head := source.head(HEAD)) is not source:
             sample = split_text(head, options.separator)
-            if len(sample.rows) > SAMPLE and _is_edge_list(sample, options):
-                if (network := read_large_edges(source, sample, options)) is not None:
-                    return network
+            is_list = len(sample.rows) > SAMPLE and _is_edge_list(sample, options)
+            if is_list and (network := read_large_edges(source, sample, options)) is not None:
+                return network
         table = split_text(source, options.separator)
     if not table.rows:
         raise source.error("it holds no data")

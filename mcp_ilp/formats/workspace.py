@@ -135,7 +135,7 @@ class _Chooser:
             if _is_matrix(value) and 0 in value.shape:
                 continue
             shape = " by ".join(map(str, value.shape)) if _is_matrix(value) else "not a matrix"
-            if _leaf(name).isupper() and role != "D":
+            if _leaf(name).isupper():
                 raise InputError(
                     f"{name} is {shape}, which does not fit {self.n} equations; to go without it, "
                     f"pass --var {role}="

@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.files import write_text
+from mcp_ilp.formats.numbers import parse_count
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import load_document
 from mcp_ilp.harness.escaping import for_csv, from_csv
@@ -144,9 +145,8 @@ def _complete_rows(path: Path) -> list[dict[str, str]]:
     except (UnicodeDecodeError, csv.Error) as error:
         raise InputError(f"{path} is damaged: {error}") from None
     counts = Counter(row["system"] for row in rows)
-    if rows and (last := rows[-1])["format"] == str(FORMAT) and last["rows"].isdecimal():
-        if counts[last["system"]] < int(last["rows"]):
-            rows = [row for row in rows if row["system"] != last["system"]]
+    if rows and counts[rows[-1]["system"]] < (parse_count(rows[-1]["rows"] or "") or 0):
+        rows = [row for row in rows if row["system"] != rows[-1]["system"]]
     for line, row in enumerate(rows, 2):
         if row["format"] != str(FORMAT):
             raise InputError(f"{path}, line {line}: the row is damaged, or of a newer format")

@@ -51,7 +51,7 @@ class Verdict:
         if self.problems:
             return "disagree"
         if failed := statuses & {"crashed", "unknown"}:
-            return min(failed)
+            return "crashed" if "crashed" in failed else "unknown"
         return "agree" if len(self.answers) + bool(self.judge) > 1 else "unchecked"
 
 

@@ -27,9 +27,11 @@ class Parameter:
         if self.kind is str and isinstance(value, str) and value in (self.choices or (value,)):
             return value
         numeric = isinstance(value, Integral if self.kind is int else Real)
-        if self.kind in (int, float) and numeric and not isinstance(value, bool):
-            if self.low <= value <= min(self.high, 1e300):
-                return self.kind(value)
+        fits = (
+            numeric and not isinstance(value, bool) and self.low <= value <= min(self.high, 1e300)
+        )
+        if self.kind in (int, float) and fits:
+            return self.kind(value)
         raise InputError(f"{where} must be {self._expectation()}, not {value!r}")
 
     def _expectation(self) -> str:

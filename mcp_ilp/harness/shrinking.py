@@ -34,7 +34,8 @@ def _drop_equations(system: System, fails: Test) -> System:
     def part(rows: Indices) -> System:
         columns = np.sort(state_of[rows])
         return System(
-            *(matrix[rows][:, columns] for matrix in (system.A, system.F)),
+            system.A[rows][:, columns],
+            system.F[rows][:, columns],
             forbidden=system.forbidden_mask[rows],
             equations=system.equations.take(rows),
             states=system.states.take(columns),

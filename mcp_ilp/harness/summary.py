@@ -75,7 +75,7 @@ def statistics(group: pd.DataFrame) -> dict[str, Any]:
         row["paper_wrong"] = count(group["paper_wrong"])
 
     seconds = group[[f"{backend}_seconds" for backend in COMPARED]]
-    row |= {column: _median(seconds[column]) for column in seconds}
+    row |= {str(column): _median(seconds[column]) for column in seconds}
     row["time_ratio"] = _median(group["milp_seconds"] / group["combinatorial_seconds"])
     return row
 

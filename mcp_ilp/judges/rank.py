@@ -1,8 +1,8 @@
 """The rank test: controllability by linear algebra on random values modulo a prime.
 
 With S = A - sF at a random s, M = S⁻¹F and C = S⁻¹B, the system is controllable exactly when the
-range of Mⁿ lies in the span of C, MC, M²C, ... No graph algorithm is involved. The chance of a wrong
-verdict is a polynomial in n over the prime, which is about 2.3e18.
+range of Mⁿ lies in the span of C, MC, M²C, ... No graph algorithm is involved. The chance of a
+wrong verdict is a polynomial in n over the prime, which is about 2.3e18.
 """
 
 from __future__ import annotations

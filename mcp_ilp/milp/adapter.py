@@ -73,7 +73,7 @@ class Solver:
 
     @contextmanager
     def start(self, model: Model, method: Method) -> Iterator[Callable[[], Outcome]]:
-        """Start on `model` and give a function that waits. No process or file outlives the block."""
+        """Start on `model` and give a function that waits. No process or file is left over."""
         if time.monotonic() >= self.deadline:
             raise TimeUp
         with ExitStack() as stack:

@@ -1,0 +1,45 @@
+"""Run the benchmark, or the sections named, and put the tables into docs/benchmark.md."""
+
+import re
+import sys
+from collections.abc import Callable
+
+from experiments.benchmark import kernels, whole
+from mcp_ilp.files import write_text
+from mcp_ilp.harness.folder import environment
+from mcp_ilp.harness.tables import Table, as_markdown
+
+PAGE = whole.ROOT / "docs" / "benchmark.md"
+SECTIONS: dict[str, Callable[[], Table | None]] = {
+    "matching": kernels.matching,
+    "solve": kernels.solving,
+    "scale": whole.scale,
+    "cliffs": kernels.cliffs,
+    "start-up": whole.start_up,
+    "reading": whole.reading,
+    "milp": whole.milp,
+    "place": kernels.placing,
+}
+
+
+def publish(title: str, body: str) -> None:
+    section = f"## {title}\n\n{body}\n"
+    print(section, flush=True)
+    page = PAGE.read_text(encoding="utf-8")
+    page, found = re.subn(rf"(?ms)^## {title}\n.*?(?=^## |\Z)", lambda _: section, page)
+    write_text(PAGE, (page if found else f"{page}\n{section}").rstrip() + "\n")
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(SECTIONS):
+        sys.exit(f"unknown section {min(unknown)}; choose from {', '.join(SECTIONS)}")
+    here = environment()
+    versions = ", ".join(f"{name} {version}" for name, version in here["versions"].items())
+    publish("Machine", f"{here['cpu']}, {here['cores']} cores, {here['system']}; {versions}.\n")
+    for name in names or SECTIONS:
+        if (result := SECTIONS[name]()) is not None:
+            publish(result.name, as_markdown(result))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,141 @@
+"""Whole processes, reading, and the MILP."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+
+import mcp_ilp
+from experiments.benchmark import patterns
+from experiments.benchmark.kernels import with_a_fifth_forbidden
+from experiments.benchmark.plain_milp import plain_two_stage
+from experiments.benchmark.timing import Timed, measure, ratio, table
+from mcp_ilp.harness import generators
+from mcp_ilp.harness.tables import Table
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def scale() -> Table:
+    figures = {}
+    for n, runs in ((10**6, 3), (10**7, 1)):
+        code = f"from experiments.benchmark.kernels import solve_at_scale; solve_at_scale({n})"
+        run = partial(subprocess.check_output, [sys.executable, "-c", code], cwd=ROOT)
+        solving, verifying, peak = np.median(
+            [list(map(float, run().split())) for _ in range(runs)], axis=0
+        )
+        figures[f"{n:,}"] = np.array([solving, verifying, solving + verifying, peak])
+    figures["growth"] = figures["10,000,000"] / figures["1,000,000"]
+    columns = ("solve (s)", "verify (s)", "both (s)", "peak (GB)")
+    rows = [
+        {"n": name, **{key: f"{value:.3g}" for key, value in zip(columns, values, strict=True)}}
+        for name, values in figures.items()
+    ]
+    caption = (
+        "Random patterns with 5 nonzeros a row, a fifth forbidden. The peak is the whole process's, "
+        "making the pattern included (targets: 4 GB; growth of 20 in time and 11 in memory)."
+    )
+    return table("Scale", caption, rows)
+
+
+def start_up() -> Table:
+    commands = {
+        "import scipy.sparse.csgraph": [sys.executable, "-c", "import scipy.sparse.csgraph"],
+        "mcp-ilp solve": [
+            str(Path(sys.executable).with_name("mcp-ilp")),
+            "solve",
+            "examples/paper.json",
+        ],
+    }
+    times: dict[str, list[float]] = {name: [] for name in commands}
+    for _ in range(15):
+        for name, command in commands.items():
+            with tempfile.TemporaryDirectory() as cache:
+                start = time.perf_counter()
+                subprocess.check_output(
+                    command, cwd=ROOT, env={**os.environ, "NUMBA_CACHE_DIR": cache}
+                )
+                times[name].append(time.perf_counter() - start)
+    base = median(times["import scipy.sparse.csgraph"])
+    rows = [
+        {"process": name, "seconds": f"{median(each):.3f}", "ratio": f"{median(each) / base:.2f}"}
+        for name, each in times.items()
+    ]
+    caption = "The paper's example, each time with an empty kernel cache (target: at most 1.5)."
+    return table("Start-up", caption, rows)
+
+
+def reading() -> Table:
+    arcs = pd.DataFrame(np.random.default_rng(1).integers(10**6, size=(5 * 10**6, 2)))
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        files = {
+            "5 million arcs, numbers": Path(folder, "a.tsv"),
+            "5 million arcs, text": Path(folder, "b.tsv"),
+        }
+        for path, frame in zip(files.values(), (arcs, "node" + arcs.astype(str)), strict=True):
+            frame.to_csv(path, sep="\t", header=False, index=False)
+        files |= {"web-NotreDame, gzip": patterns.WEB} if patterns.WEB.exists() else {}
+        for name, path in files.items():
+            mcp_ilp.read(path)
+            ours = measure(partial(Timed, partial(mcp_ilp.read, path)))
+            theirs = measure(
+                partial(Timed, partial(pd.read_csv, path, sep="\t", comment="#", header=None))
+            )
+            rows.append(
+                {
+                    "file": name,
+                    "read": str(ours),
+                    "read_csv": str(theirs),
+                    "ratio": ratio(ours, theirs),
+                }
+            )
+    caption = (
+        "Seconds from an edge list to a `System`, beside `pandas.read_csv` (target: at most 2)."
+    )
+    return table("Reading", caption, rows)
+
+
+def milp() -> Table:
+    def ours(system: mcp_ilp.System) -> Timed:
+        def checked(solution: mcp_ilp.Solution) -> int | None:
+            mcp_ilp.verify(system, solution)
+            return solution.n_inputs
+
+        return Timed(partial(mcp_ilp.solve, system, "milp"), checked)
+
+    rows = []
+    for seed in (1, 2, 3):
+        drawn = generators.descriptor(np.random.default_rng(seed), 10**4, 3, 0.3, 0.2)
+        system = with_a_fifth_forbidden(drawn)
+        tuned = measure(partial(ours, system))
+        plain = measure(partial(Timed, partial(plain_two_stage, system), int))
+        if tuned.answer != plain.answer:
+            raise RuntimeError(f"n_D differs: {tuned!r}, {plain!r}")
+        name = f"descriptor, seed {seed}"
+        rows.append(
+            {
+                "system": name,
+                "n_D": str(tuned.answer),
+                "ours": str(tuned),
+                "plain": str(plain),
+                "speed-up": ratio(plain, tuned),
+            }
+        )
+    for path in sorted(patterns.DATA.glob("bips*.mat")):
+        tuned = measure(partial(ours, mcp_ilp.read(path)))
+        rows.append({"system": path.name, "n_D": str(tuned.answer), "ours": str(tuned)})
+    caption = (
+        "Seconds, building the models included. The random systems have n = 10,000 and 3 nonzeros a "
+        "row in A; plain is the two-stage model with CBC's default settings (target: 3)."
+    )
+    return table("MILP", caption, rows)
