@@ -18,19 +18,15 @@ import numpy as np
 P = ParamSpec("P")
 R = TypeVar("R")
 
-COMPILE_ABOVE = 20_000  # entries in a kernel's largest array
+COMPILE_ABOVE = 50_000  # entries in a kernel's largest array
 
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 _lock = threading.Lock()
-_unregistered: list[Callable[..., Any]] = []
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function on arrays that Python calls. It may call the helpers of its own file.
-
-    Numba's cache notices a change only in the kernel's own file, hence that restriction.
-    """
+    """Mark a function on arrays. It must allocate nothing, and call nothing but `prefetch`."""
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -42,12 +38,6 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         return (_compile(function) if native else function)(*args, **kwargs)
 
     return run
-
-
-def helper(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function that kernels call."""
-    _unregistered.append(function)
-    return function
 
 
 def prefetch(array: Any, index: Any) -> None:
@@ -70,8 +60,6 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
             from combinatorial import native
 
             native.implement_prefetch(prefetch)
-            while _unregistered:
-                native.register_helper(_unregistered.pop())
             _compiled[function] = native.compile_kernel(function)
         return _compiled[function]
 

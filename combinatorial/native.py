@@ -9,7 +9,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import intrinsic, overload
 
 # Kernels allocate nothing, so Numba's reference counting is off: it would dominate inner loops.
 OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
@@ -21,11 +21,6 @@ def compile_kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(function, cache=True, **OPTIONS)
     except RuntimeError:  # neither the install nor the user's cache folder can be written
         return numba.njit(function, **OPTIONS)
-
-
-def register_helper(function: Callable[..., Any]) -> None:
-    """Let kernels call `function`."""
-    register_jitable(inline="always")(function)
 
 
 @cache

@@ -14,8 +14,9 @@ from combinatorial.pattern import as_pattern
 from mcp_ilp.arrays import Indices, Sparse
 from mcp_ilp.errors import InputError
 from mcp_ilp.judges.rank import Instance
+from mcp_ilp.labelled import fitted
 from mcp_ilp.settings import require_choice
-from mcp_ilp.system import System, fitted, require_system
+from mcp_ilp.system import System, require_system
 
 METHODS = ("graph", "rank")
 
@@ -56,10 +57,9 @@ def check(system: System, B: Any = None, method: str = "graph", *, seed: int = 0
     """
     require_system(system)
     require_choice("method", method, METHODS)
-    letter = system.words.matrix
-    inputs = system.B if B is None else fitted(B, letter, system.equations, None)
+    inputs = system.B if B is None else fitted(B, "B", system.equations, None)
     if inputs is None:
-        raise InputError(f"the system has no {letter} of its own; give one to check")
+        raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")
     findings = _by_graph(system, inputs) if method == "graph" else _by_rank(system, inputs, seed)
     entered = np.flatnonzero(system.forbidden_mask & (np.diff(inputs.indptr) > 0))
     names = system.equations.take(entered)

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from mcp_ilp.arrays import Indices, Sparse
 from mcp_ilp.errors import InputError
 from mcp_ilp.names import Names
-from mcp_ilp.patterns import from_entries
+from mcp_ilp.patterns import as_pattern, from_entries
 
 
 def is_frame(value: Any) -> bool:
@@ -85,3 +85,31 @@ def node_positions(graph: Any, nodes: Iterable[Any]) -> Indices:
         raise InputError(f"the graph has no node {error.args[0]!r}") from None
     except TypeError:
         raise InputError(f"expected a list of nodes, not {nodes!r}") from None
+
+
+def fitted(
+    matrix: Any, name: str, rows: Names | None, columns: Names | None, tolerance: float = 0.0
+) -> Sparse:
+    """The pattern of a matrix whose rows, columns or both must be the given ones.
+
+    Where one side is free, a vector stands for a single column or row.
+    """
+    if rows is None or columns is None:
+        if hasattr(matrix, "to_frame"):  # a Series
+            matrix = matrix.to_frame() if columns is None else matrix.to_frame().T
+        elif _is_vector(matrix):
+            matrix = [[value] for value in matrix] if columns is None else [matrix]
+    pattern = as_pattern(aligned(matrix, name, rows, columns), name, tolerance)
+    for names, size, side in zip((rows, columns), pattern.shape, ("rows", "columns"), strict=True):
+        if names is not None and size != len(names):
+            raise InputError(
+                f"{name} is {pattern.shape[0]} by {pattern.shape[1]}, "
+                f"but this system needs {len(names)} {side}"
+            )
+    return pattern
+
+
+def _is_vector(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1
+    return isinstance(value, list | tuple) and len(value) > 0 and all(map(np.isscalar, value))

@@ -8,13 +8,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from mcp_ilp import labelled
 from mcp_ilp.arrays import Mask, Sparse
 from mcp_ilp.errors import InputError
+from mcp_ilp.labelled import fitted
 from mcp_ilp.names import Names
 from mcp_ilp.patterns import as_pattern, identity, same_pattern
+from mcp_ilp.second_order import first_order_form
 from mcp_ilp.selection import Selection, select
 from mcp_ilp.words import CONTROL, OBSERVE, Words
 
@@ -121,39 +122,13 @@ class System:
         """The first-order form of `M q'' + D q' + K q = B u`, `y = C q`. `D` may be None.
 
         With k coordinates, the states are x1..xk (q) and v1..vk (q'). The equations e1..ek say
-        x' = v; they are forbidden unless `forbidden` or `allowed` is given.
+        x' = v; they are forbidden unless `forbidden` or `allowed` is given. A labelled `K` lends
+        its labels: a column q gives the states q and q' and the equation d(q).
         """
-        base = cls._coordinates(M, K, tolerance)
-        k, rows, columns = base.n, base.equations, base.states
-        one, zero = identity(k), sp.csr_array((k, k), dtype=np.bool_)
-        damping = zero if D is None else fitted(D, "D", rows, columns, tolerance)
-        if B is not None:
-            B = fitted(B, "B", rows, None, tolerance)
-            B = sp.vstack([sp.csr_array(B.shape, dtype=np.bool_), B])
-        if C is not None:
-            C = fitted(C, "C", None, columns, tolerance)
-            C = sp.hstack([C, sp.csr_array(C.shape, dtype=np.bool_)])
-        return cls(
-            sp.block_array([[zero, one], [base.A, damping]]),
-            sp.block_diag([one, base.F]),
-            np.arange(k) if forbidden is None and allowed is None else forbidden,
-            allowed=allowed,
-            states=[*Names.numbered("x", k), *Names.numbered("v", k)],
-            B=B,
-            C=C,
-        )
-
-    @classmethod
-    def _coordinates(cls, M: Any, K: Any, tolerance: float) -> System:
-        """`K` and `M` as a system, so that they are checked and aligned like `A` and `F`."""
-        stiffness = as_pattern(K, "K", tolerance)
-        k, width = stiffness.shape
-        if k != width or k == 0:
-            raise InputError(f"K must be square and not empty, but it is {k} by {width}")
-        rows, columns = labelled.labels_of(K, "K")
-        base = cls(stiffness, equations=rows, states=columns)
-        base.F = fitted(M, "M", base.equations, base.states, tolerance)
-        return base
+        parts = first_order_form(M, D, K, B, C, tolerance)
+        if forbidden is None and allowed is None:
+            forbidden = np.arange(len(parts["states"]) // 2)
+        return cls(**parts, forbidden=forbidden, allowed=allowed)
 
     @property
     def n(self) -> int:
@@ -239,38 +214,17 @@ def require_system(value: object) -> None:
         )
 
 
-def fitted(
-    matrix: Any, name: str, rows: Names | None, columns: Names | None, tolerance: float = 0.0
-) -> Sparse:
-    """The pattern of a matrix whose rows, columns or both must be the given ones.
-
-    Where one side is free, a vector stands for a single column or row.
-    """
-    if rows is None or columns is None:
-        if hasattr(matrix, "to_frame"):  # a Series
-            matrix = matrix.to_frame() if columns is None else matrix.to_frame().T
-        elif _is_vector(matrix):
-            matrix = [[value] for value in matrix] if columns is None else [matrix]
-    pattern = as_pattern(labelled.aligned(matrix, name, rows, columns), name, tolerance)
-    for names, size, side in zip((rows, columns), pattern.shape, ("rows", "columns"), strict=True):
-        if names is not None and size != len(names):
-            raise InputError(
-                f"{name} is {pattern.shape[0]} by {pattern.shape[1]}, "
-                f"but this system needs {len(names)} {side}"
-            )
-    return pattern
-
-
-def _is_vector(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.ndim == 1
-    return isinstance(value, list | tuple) and len(value) > 0 and all(map(np.isscalar, value))
-
-
 def _labels(A: Any, F: Any) -> tuple[Names | None, Names | None]:
     rows, columns = labelled.labels_of(A, "A")
-    if F is None and rows is not None and columns is not None and set(rows) == set(columns):
-        return rows, rows  # the identity pairs equal labels, in whatever order the columns came
+    if F is None and rows is not None and columns is not None:
+        if set(rows) == set(columns):
+            return rows, rows  # the identity pairs equal labels, in whatever order the columns came
+        for position, name in enumerate(rows if len(rows) == len(columns) else ()):
+            if columns.find(name) not in (None, position):
+                raise InputError(
+                    f"{name!r} labels row {position + 1} of A but another column, and other labels "
+                    "differ, so it is unclear which state each equation defines; give F"
+                )
     F_rows, F_columns = labelled.labels_of(F, "F")
     return _first(rows, F_rows), _first(columns, F_columns)
 

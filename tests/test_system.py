@@ -106,6 +106,8 @@ def test_dataframes_are_aligned_by_their_labels():
 def test_the_identity_pairs_equal_labels():
     system = System(pd.DataFrame([[0, 0], [0, 1]], index=["a", "b"], columns=["b", "a"]))
     assert (system.states, arcs_of(system)) == (["a", "b"], {("a", "b")})
+    with pytest.raises(InputError, match="'a' labels row 1 of A but another column"):
+        System(pd.DataFrame(np.eye(2), index=["a", "b"], columns=["B", "a"]))
 
 
 @pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph, nx.Graph, nx.MultiGraph])
@@ -134,6 +136,8 @@ def test_a_second_order_model():
     assert system.F.diagonal().tolist() == [1, 1, 1, 0]
     assert (system.forbidden, dense(system.B)) == (["e1", "e2"], [[0], [0], [0], [1]])
     assert System.from_second_order([[1]], [[1]], [[1]], forbidden=[]).forbidden == []
+    named = System.from_second_order([[1]], None, pd.DataFrame([[1]], ["force"], ["q"]))
+    assert (named.equations, named.states) == (["d(q)", "force"], ["q", "q'"])
 
 
 def test_a_solution_as_a_frame_and_in_a_notebook():

@@ -10,8 +10,8 @@ from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
 from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.formats.result_json import header, read_results
+from mcp_ilp.labelled import fitted
 from mcp_ilp.placement import Choice
-from mcp_ilp.system import fitted
 
 
 def check(

@@ -43,7 +43,10 @@ def solve(
     loaded.protect(save, export)
     system = loaded.system
     if export is not None:
-        mcp_ilp.export_model(system, export, time_limit=time_limit, solver=solver)
+        try:
+            mcp_ilp.export_model(system, export, time_limit=time_limit, solver=solver)
+        except mcp_ilp.InfeasibleError as error:
+            print(f"{export} was not written: {error}", file=sys.stderr)
     if backend == "both":
         both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver)
         solution = both.solutions["combinatorial"]

@@ -15,8 +15,9 @@ from mcp_ilp.formats.source import Source
 SPACE = " "  # stands for any run of white space
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "spaces"}
 SAMPLE = 1_000  # rows from which the layout is judged
+MOST_CELL_LINES = 50  # that a cell in quotes may run over
 
-_COMMENT = re.compile(r"[#%]([#%\s]|$)|```\w*$|[-=|:+, \t]*[-=]{3}[-=|:+, \t]*$")
+_COMMENT = re.compile(r"[#%]([#%\s]|$)|```\w*$|(?=[-=|:+, \t]*$).*[-=]{3}")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _TRAILER = re.compile(r"\s(\{.*\}$|[#%]\s.*)")  # NetworkX's edge data, or a comment
 
@@ -53,8 +54,12 @@ def split_text(source: Source, separator: str | None = None) -> Table:
         elif stripped:
             lines.append((number, line))
     separator = separator or _separator([line for _, line in lines[:SAMPLE]])
-    rows = []
-    for number, line in lines:
+    rows, remaining = [], iter(lines)
+    for number, line in remaining:
+        for _ in range(MOST_CELL_LINES if separator != SPACE and '"' in line else 0):
+            if not _ends_in_quotes(line, separator) or not (following := next(remaining, None)):
+                break
+            line += f"\n{following[1]}"
         try:
             cells = split_line(line, separator)
         except csv.Error as error:
@@ -77,6 +82,12 @@ def split_line(line: str, separator: str) -> list[str]:
         return tidy(line.split(separator))
     line = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
     return tidy(next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)))
+
+
+def _ends_in_quotes(line: str, separator: str) -> bool:
+    if line.count('"') % 2 == 0:
+        return False
+    return re.search(rf'(^|{re.escape(separator)}) *"([^"]|"")*+\Z', line) is not None
 
 
 def tidy(cells: list[str]) -> list[str]:

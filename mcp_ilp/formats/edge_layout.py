@@ -12,7 +12,8 @@ from mcp_ilp.formats.options import Options
 _TAILS = {"source", "src", "from", "tail", "start", "origin", "sender", "node1", "nodea", "id1"}
 _HEADS = {"target", "dst", "dest", "destination", "to", "head", "end", "receiver", "node2"}
 _HEADS |= {"nodeb", "id2", "tgt"}
-_NOT_NODES = {"", "id", "index", "no", "edge", "weight", "value", "time", "timestamp", "type"}
+_ATTRIBUTES = {"weight", "value", "time", "timestamp", "type"}
+_COUNTERS = {"", "id", "index", "no", "edge"}
 MOST_TITLES = 20
 
 
@@ -132,8 +133,8 @@ def _columns(
     if has_header and (named := named_columns(first)):
         return named
     if has_header:
-        odd = len(first.cells) > 2 and any(_key(cell) in _NOT_NODES for cell in first.cells[:2])
-        unclear = [first] if odd else []
+        no_nodes = _ATTRIBUTES | _COUNTERS if len(first.cells) > 2 else _ATTRIBUTES
+        unclear = [first] if no_nodes.intersection(map(_key, first.cells[:2])) else []
     else:  # as in "a activates b", or "New York Boston"
         unclear = [row for row in body if re.match(r"[^\W\d]", "".join(row.cells[2:3]))]
     if unclear:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import count, islice
 
@@ -137,11 +138,15 @@ def _as_promised(source: Source, nodes: Names, arcs: int, n_nodes: int, n_arcs: 
 
 
 def _lookalikes(nodes: Names) -> list[str]:
-    """A warning if two of the first names differ only in case or in the spelling of a number."""
+    """A warning if two of the first names differ only in case, a full stop or a spelling."""
     seen: dict[object, str] = {}
-    for name in nodes[:10_000]:
+    for name in nodes[:2_000]:
         value = parse_real(name) if len(name) < 16 else None
-        other = seen.setdefault(name.casefold() if value is None else value, name)
+        other = seen.setdefault(_loosely(name) if value is None else value, name)
         if other != name:
             return [f"names are text, so {other!r} and {name!r} are different nodes"]
     return []
+
+
+def _loosely(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())

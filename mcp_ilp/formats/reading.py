@@ -92,7 +92,7 @@ def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tu
 
 def _content(source: Source, options: Options, table_is_matrix: bool) -> Any:
     """A System, a Network, a Workspace or a matrix. A reader is imported only when it is used."""
-    if not source.data.strip():
+    if not source.data or source.data.isspace():
         raise source.error("it is empty")
     kind = options.format or _recognise(source)
     if kind == "json":
@@ -136,7 +136,7 @@ def _recognise(source: Source) -> str:
         return "archive"
     if source.suffix == ".mat" and b"\0" in data[:20]:
         return "matlab"
-    start = source.head(2**16).text[: 2**16]
+    start = source.head(2_000).text[: 2**16]
     if start.startswith("# Created by Octave"):
         raise source.error("this is Octave's text format; write the file with: save -v7")
     kinds = (kind for kind, pattern in _BY_TEXT.items() if re.search(pattern, start))

@@ -17,6 +17,8 @@ from typing import IO
 from mcp_ilp.errors import InputError, LimitError, McpError
 from mcp_ilp.limits import MAX_FILE_BYTES
 
+LARGE = 2**19  # bytes
+
 _COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -104,17 +106,18 @@ class Source:
             raise self.error("there is a NUL byte; this is no text file of a known format", line)
         return text
 
-    def head(self, size: int) -> Source:
-        """A source with about the first `size` bytes of this one, in whole lines."""
-        if len(self.data) <= size or self.encoding != "utf-8":
+    def head(self, lines: int) -> Source:
+        """A source with the first lines of this one, if it is large and UTF-8."""
+        if len(self.data) <= LARGE or self.encoding != "utf-8":
             return self
-        start = self.data[:size]
-        cut = max(start.rfind(b"\n"), start.rfind(b"\r"))
-        return Source(self.name, start[: cut + 1] or start, self._encoding)
+        start = self.data[:LARGE].splitlines(keepends=True)
+        return Source(self.name, b"".join(start[: min(lines, len(start) - 1) or 1]), self._encoding)
 
     def require_decoded(self, names: Iterable[str]) -> None:
         """Refuse names that hold bytes of an unknown code page."""
-        if self.data.isascii() or not (found := _UNDECODED.search("".join(names))):
+        if "text" not in vars(self) or self.text.isascii():
+            return
+        if not (found := _UNDECODED.search("".join(names))):
             return
         if (place := self.text.find(found[0])) >= 0:
             raise self.error(

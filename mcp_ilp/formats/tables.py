@@ -13,9 +13,6 @@ from mcp_ilp.formats.numbers import parse_entry
 from mcp_ilp.formats.options import ROLES, Options, Workspace
 from mcp_ilp.formats.source import Source
 
-LARGE = 2**19  # bytes
-HEAD = 2**17
-
 
 def read_table(source: Source, options: Options) -> Any:
     """A Network, a matrix, or a Workspace for a workbook with a sheet for each matrix."""
@@ -27,7 +24,7 @@ def read_table(source: Source, options: Options) -> Any:
             return _workspace(source, sheets, options)
         table = xlsx.one_sheet(source, sheets)
     else:
-        if len(source.data) > LARGE and (head := source.head(HEAD)) is not source:
+        if (head := source.head(2 * SAMPLE)) is not source:
             sample = split_text(head, options.separator)
             is_list = len(sample.rows) > SAMPLE and _is_edge_list(sample, options)
             if is_list and (network := read_large_edges(source, sample, options)) is not None:

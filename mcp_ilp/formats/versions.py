@@ -12,7 +12,12 @@ from mcp_ilp.formats.source import Source
 
 
 def require_version(version: object, newest: int, what: str) -> None:
-    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
+    if (
+        isinstance(version, bool)
+        or not isinstance(version, int | float)
+        or version % 1
+        or version < 1
+    ):
         raise InputError(f'{what} has no valid format version: "format" is {version!r}')
     if version not in range(1, newest + 1):
         raise InputError(

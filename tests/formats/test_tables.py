@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from mcp_ilp import InputError, read
-from mcp_ilp.formats import edges, tables
+from mcp_ilp.formats import edges, source
 from tests.support import arcs_of, dense
 
 ARCS = {("1", "2"), ("2", "3"), ("3", "3"), ("2", "10")}
@@ -36,6 +36,7 @@ PLAIN = "1,2\n2,3\n3,3\n2,10\n"
         "regulator,gene\n" + PLAIN,
         "#from,to\n" + PLAIN,
         '"Weight","Target","Source"\n0,2,1\n1,3,2\n,3,3\n1,"10","2"\n',
+        'from,to,note\n1,2,"two\nlines, ""quoted"""\n2,3,5" pipe\n3,3,\n2,10,x\n',
         ",source,target\n0,1,2\n1,2,3\n2,3,3\n3,2,10\n",
         "# caf\xe9\n".encode("latin-1") + PLAIN.encode(),
         *(PLAIN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
@@ -124,6 +125,7 @@ def test_one_matrix_in_many_forms(save, content):
         ("", "empty"),
         ("# only a comment\n", "no data"),
         ("source,target\n", "no arcs"),
+        ("target,weight\na,1.5\nb,2\nc,1\n", "line 1: cannot tell which columns"),
         ("0,1,0\n0,NaN,0\n1,0,1\n", "line 2: .*row 2, column 2 .* NaN"),
         ("0,1,0\n0,x,0\n1,0,1\n", "line 2: .*'x', not a number"),
         ("0,1,0\n0,,0\n1,0,1\n", "line 2: .* empty"),
@@ -187,8 +189,7 @@ def test_the_fast_path_equals_the_general_one(save, monkeypatch, line, odd, is_f
     lines = [line.format(*pair) for pair in pairs]
     path = save("\ufeff# remark\n" + "".join(lines[:3900]) + odd + "".join(lines[3900:]).rstrip())
     general, scanned, scan = read(path), [], edges.scan
-    monkeypatch.setattr(tables, "LARGE", 0)
-    monkeypatch.setattr(tables, "HEAD", path.stat().st_size // 2)
+    monkeypatch.setattr(source, "LARGE", path.stat().st_size // 2)
     monkeypatch.setattr(edges, "scan", lambda *given: scanned.append(scan(*given)) or scanned[0])
     assert read(path) == general
     assert bool(scanned[0]) == is_fast

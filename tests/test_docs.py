@@ -1,0 +1,37 @@
+"""What the manual shows is what the product does."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+from tests.support import ROOT
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+@pytest.mark.parametrize(("page", "count"), [("README.md", 1), ("tutorial.md", 4)])
+def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
+    monkeypatch.chdir(ROOT)
+    shown = re.findall(r"```console\n\$ mcp-ilp (.*)\n([^$]*?)```", PAGES[page].read_text("utf-8"))
+    assert len(shown) == count
+    for command, output in shown:
+        assert cli(*shlex.split(command))[1] == output
+
+
+@pytest.mark.parametrize("page", ["README.md", "interface.md"])
+def test_python_examples(monkeypatch, page):
+    monkeypatch.chdir(ROOT)
+    failed, attempted = doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8")
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_links_lead_somewhere():
+    links = [
+        path.parent / target
+        for path in PAGES.values()
+        for target in re.findall(r"\]\(([^)#:]+)\)", path.read_text("utf-8"))
+    ]
+    assert len(links) > 10
+    assert [link for link in links if not link.exists()] == []

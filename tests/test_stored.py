@@ -1,0 +1,40 @@
+"""Files that a release wrote must open in every later one. Add to tests/stored; never edit it."""
+
+import shutil
+
+import pytest
+
+import mcp_ilp
+from mcp_ilp import harness
+from tests.support import ROOT, dense, paper_example
+
+STORED = ROOT / "tests" / "stored" / "format-1"
+
+
+def test_a_system():
+    system = mcp_ilp.read(STORED / "system.json")
+    assert (dense(system.A), dense(system.F)) == (dense(paper_example().A), dense(paper_example().F))
+    assert (system.states, system.forbidden) == (list("abcde"), ["e3", "e4"])
+    assert (system.B.nnz, dense(system.C)) == (2, [[0, 0, 1, 0, 0]])
+
+
+@pytest.mark.parametrize(
+    ("name", "forbidden", "field", "value"),
+    [
+        ("solution", ["e3", "e4"], "inputs", [["e1"], ["e2"]]),
+        ("infeasible", ["e2", "e3"], "reasons", ("matching", "reachability")),
+        ("placement", ["e3", "e4"], "cost", 3.5),
+        ("repair", ["e2", "e3"], "equations", ["e2"]),
+    ],
+)
+def test_a_result(name, forbidden, field, value):
+    result = mcp_ilp.read_result(STORED / f"{name}.json", system := paper_example(forbidden))
+    mcp_ilp.verify(system, result)
+    assert getattr(result, field) == value
+
+
+def test_a_study_resumes_in_its_folder_with_nothing_left_to_do(tmp_path):
+    folder = shutil.copytree(STORED / "experiment", tmp_path / "experiment")
+    results = harness.run(harness.Study.read(STORED / "study.toml"), folder)
+    assert results.summary["agree"].tolist() == [3]
+    assert (folder / "runs.csv").read_bytes() == (STORED / "experiment" / "runs.csv").read_bytes()
