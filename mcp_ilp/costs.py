@@ -20,6 +20,7 @@ from mcp_ilp.system import System
 def cost_vector(system: System, cost: Any) -> Floats:
     """Costs from a mapping or Series by name or position, or from a list in the equations' order.
 
+    In a network a key is a node, never a position.
     Every allowed equation needs one. A forbidden equation's may be absent, and counts as 0.
     """
     noun, names = system.words.equation, system.equations
@@ -45,8 +46,8 @@ def cost_vector(system: System, cost: Any) -> Floats:
 
 def _entries(system: System, cost: Any) -> Iterable[tuple[Any, Any]]:
     if hasattr(cost, "items"):
-        return list(cost.items())
-    if isinstance(cost, str | bytes | set) or not isinstance(cost, Iterable):
+        return [(str(key) if system.is_network else key, value) for key, value in cost.items()]
+    if isinstance(cost, str | bytes | set) or not np.iterable(cost):
         raise InputError(f"the costs must be a mapping or a list, not {cost!r}")
     values = list(cost)
     if len(values) > system.n:

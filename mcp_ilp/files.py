@@ -10,10 +10,16 @@ from pathlib import Path
 from mcp_ilp.errors import InputError
 
 
+def as_path(path: str | os.PathLike[str]) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
+        raise InputError(f"expected the path of a file, not {path!r:.60}")
+    return Path(path)
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Give a scratch path, with the same suffix, that takes the place of `path` on success."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(as_path(path)))
     scratch = target.parent / f".{os.urandom(6).hex()}.partial{target.suffix}"
     try:
         if Path(path).exists() and not Path(path).is_file():  # a device or pipe is never replaced

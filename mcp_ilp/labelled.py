@@ -51,6 +51,21 @@ def aligned(matrix: Any, name: str, rows: Names | None, columns: Names | None) -
     return matrix
 
 
+def identity_order(A: Any) -> Indices | None:
+    """The order of A's columns in which F = I pairs equal labels, if it is not their own."""
+    rows, columns = labels_of(A, "A")
+    if rows is None or columns is None:
+        return None
+    order = [columns.find(name) for name in rows]
+    moved = [row for row, column in enumerate(order) if column not in (None, row)]
+    if moved and None in order:
+        raise InputError(
+            f"{rows[moved[0]]!r} labels row {moved[0] + 1} of A but another column, and other "
+            "labels differ, so it is unclear which state each equation defines; give F"
+        )
+    return np.array(order) if moved else None
+
+
 def _order(own: Names, wanted: Names, what: str) -> list[int | None]:
     for name in own:
         if name not in wanted:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -22,8 +22,12 @@ def select(selection: Any, names: Names, noun: str) -> Mask:
         selection = [selection]
     if not isinstance(selection, Iterable) or isinstance(selection, dict):
         raise InputError(f"expected a list of {noun}s, by name or position, not {selection!r}")
-    if isinstance(selection, np.ndarray) and selection.ndim != 1:
-        raise InputError(f"a list of {noun}s has one dimension, not the shape {selection.shape}")
+    if getattr(selection, "ndim", 1) != 1:
+        raise InputError(f"a list of {noun}s must have one dimension")
+    if n > 2 and isinstance(selection, Sized) and len(selection) == n and _is_binary(selection):
+        raise InputError(
+            f"{n} zeros and ones would be taken as positions; for a mask use True and False"
+        )
     if isinstance(selection, np.ndarray) and selection.dtype.kind in "iu":
         for extreme in (selection.min(initial=0), selection.max(initial=0)):
             position_of(extreme, names, noun)
@@ -50,6 +54,10 @@ def position_of(item: Any, names: Names, noun: str) -> int:
     if not 0 <= int(item) < len(names):
         raise InputError(f"no {noun} has position {item}; positions run from 0 to {len(names) - 1}")
     return int(item)
+
+
+def _is_binary(items: Iterable[Any]) -> bool:
+    return all(isinstance(x, Integral) and not isinstance(x, bool) and x in (0, 1) for x in items)
 
 
 def _flags(flags: Any, n: int, noun: str) -> Mask:

@@ -66,7 +66,7 @@ class System:
             states = _first(states, getattr(A, "state_labels", None))
             A, B, C = A.A, _first(B, A.B), _first(C, getattr(A, "C", None))
         rows, columns = _labels(A, F)
-        self.A = as_pattern(labelled.aligned(A, "A", rows, columns), "A", tolerance)
+        self.A = as_pattern(A, "A", tolerance)
         n = self.A.shape[0]
         if self.A.shape != (n, n) or n == 0:
             raise InputError(f"A must be square and not empty, but it is {n} by {self.A.shape[1]}")
@@ -78,6 +78,11 @@ class System:
         self.F = identity(n) if F is None else fitted(F, "F", rows, columns, tolerance)
         self.B = None if B is None else fitted(B, "B", rows, None, tolerance)
         self.C = None if C is None else fitted(C, "C", None, columns, tolerance)
+        if F is None and (order := labelled.identity_order(A)) is not None:
+            self.A, self.C = (
+                None if M is None else as_pattern(M[:, order], "A") for M in (self.A, self.C)
+            )
+            self.states = Names(tuple(self.states.take(order)))
         self.is_dual = self.is_network = False
         self.notes = ()
         self.forbidden_mask = self._mask(forbidden, allowed)
@@ -216,15 +221,6 @@ def require_system(value: object) -> None:
 
 def _labels(A: Any, F: Any) -> tuple[Names | None, Names | None]:
     rows, columns = labelled.labels_of(A, "A")
-    if F is None and rows is not None and columns is not None:
-        if set(rows) == set(columns):
-            return rows, rows  # the identity pairs equal labels, in whatever order the columns came
-        for position, name in enumerate(rows if len(rows) == len(columns) else ()):
-            if columns.find(name) not in (None, position):
-                raise InputError(
-                    f"{name!r} labels row {position + 1} of A but another column, and other labels "
-                    "differ, so it is unclear which state each equation defines; give F"
-                )
     F_rows, F_columns = labelled.labels_of(F, "F")
     return _first(rows, F_rows), _first(columns, F_columns)
 

@@ -1,6 +1,7 @@
 from collections import Counter
 from itertools import combinations, product
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -75,6 +76,11 @@ def test_the_scale_of_the_costs_does_not_matter(scale):
     triangle = set_cover([(0, 1), (1, 2), (0, 2)], 3)
     costs = {"e1": 1.00002 * scale, "e2": 1.00001 * scale, "e3": scale}
     assert place(triangle, costs).equations == ["e2", "e3"]
+
+
+def test_in_a_network_a_cost_belongs_to_a_node():
+    cycle = System.from_networkx(nx.DiGraph([(1, 0), (0, 1)]))
+    assert place(cycle, {0: 1, 1: 5}).equations == ["0"]
 
 
 def test_free_equations_are_not_actuated_without_need():

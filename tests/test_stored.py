@@ -13,7 +13,10 @@ STORED = ROOT / "tests" / "stored" / "format-1"
 
 def test_a_system():
     system = mcp_ilp.read(STORED / "system.json")
-    assert (dense(system.A), dense(system.F)) == (dense(paper_example().A), dense(paper_example().F))
+    assert (dense(system.A), dense(system.F)) == (
+        dense(paper_example().A),
+        dense(paper_example().F),
+    )
     assert (system.states, system.forbidden) == (list("abcde"), ["e3", "e4"])
     assert (system.B.nnz, dense(system.C)) == (2, [[0, 0, 1, 0, 0]])
 

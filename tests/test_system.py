@@ -64,6 +64,8 @@ def test_the_tolerance():
         ({"forbidden": np.array([-1])}, "positions run from 0 to 1"),
         ({"forbidden": [0.0]}, "neither the name nor the position"),
         ({"forbidden": [True]}, "one value for each equation"),
+        ({"A": np.eye(3), "forbidden": [1, 0, 1]}, "for a mask use True and False"),
+        ({"forbidden": pd.DataFrame(["e2"])}, "one dimension"),
         ({"forbidden": [], "allowed": []}, "not both"),
         ({"equations": ["a", "a"]}, "2 equations are named 'a'"),
         ({"states": ["a"]}, "1 names for 2 states"),
@@ -106,6 +108,9 @@ def test_dataframes_are_aligned_by_their_labels():
 def test_the_identity_pairs_equal_labels():
     system = System(pd.DataFrame([[0, 0], [0, 1]], index=["a", "b"], columns=["b", "a"]))
     assert (system.states, arcs_of(system)) == (["a", "b"], {("a", "b")})
+    swapped = pd.DataFrame(np.eye(2), index=["a", "b"], columns=["b", "a"])
+    named = System(swapped, C=[1, 0], states=["B", "A"])
+    assert (named.states, dense(named.C)) == (["A", "B"], [[0, 1]])
     with pytest.raises(InputError, match="'a' labels row 1 of A but another column"):
         System(pd.DataFrame(np.eye(2), index=["a", "b"], columns=["B", "a"]))
 

@@ -105,9 +105,9 @@ def solving() -> Table:
             }
         )
     caption = (
-        "Seconds for a feasible `solve` with a fifth of the equations forbidden. With F = I the peer "
-        "is igraph's matching of A alone (target: above 1). With singular F and 3 nonzeros a row in "
-        "A it is the same steps done with igraph and SciPy."
+        "Seconds for a feasible `solve` with a fifth of the equations forbidden. With F = I the "
+        "peer is igraph's matching of A alone (target: above 1). With singular F and 3 nonzeros a "
+        "row in A it is the same steps done with igraph and SciPy."
     )
     return table("Whole solve", caption, rows)
 

@@ -41,8 +41,8 @@ def scale() -> Table:
         for name, values in figures.items()
     ]
     caption = (
-        "Random patterns with 5 nonzeros a row, a fifth forbidden. The peak is the whole process's, "
-        "making the pattern included (targets: 4 GB; growth of 20 in time and 11 in memory)."
+        "Random patterns with 5 nonzeros a row, a fifth forbidden. The peak is the whole "
+        "process's, making the pattern included (targets: 4 GB; growth 20 in time, 11 in memory)."
     )
     return table("Scale", caption, rows)
 
@@ -135,7 +135,7 @@ def milp() -> Table:
         tuned = measure(partial(ours, mcp_ilp.read(path)))
         rows.append({"system": path.name, "n_D": str(tuned.answer), "ours": str(tuned)})
     caption = (
-        "Seconds, building the models included. The random systems have n = 10,000 and 3 nonzeros a "
-        "row in A; plain is the two-stage model with CBC's default settings (target: 3)."
+        "Seconds, building the models included. The random systems have n = 10,000 and 3 nonzeros "
+        "a row in A; plain is the two-stage model with CBC's default settings (target: 3)."
     )
     return table("MILP", caption, rows)

@@ -15,6 +15,7 @@ from mcp_ilp.formats.source import Source
 SPACE = " "  # stands for any run of white space
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "spaces"}
 SAMPLE = 1_000  # rows from which the layout is judged
+MOST_TITLES = 20  # rows above a header
 MOST_CELL_LINES = 50  # that a cell in quotes may run over
 
 _COMMENT = re.compile(r"[#%]([#%\s]|$)|```\w*$|(?=[-=|:+, \t]*$).*[-=]{3}")
@@ -34,6 +35,7 @@ class Table:
     rows: list[Row]  # without empty ones
     comments: list[str]
     separator: str | None = None  # None for a sheet
+    last_comment: str = ""  # above the first row
 
     @property
     def origin(self) -> str:
@@ -44,15 +46,17 @@ class Table:
 
 def split_text(source: Source, separator: str | None = None) -> Table:
     lines: list[tuple[int, str]] = []
-    comments = []
+    comments, last_comment = [], ""
     for number, line in enumerate(source.text.split("\n"), 1):
         stripped = line.strip()
         if not lines and (declared := re.fullmatch(r'"?sep=([^"])"?[,;]*', line.strip(" "), re.I)):
             separator = separator or declared[1]
         elif _COMMENT.match(stripped):
             comments.append(stripped)
+            last_comment = last_comment if lines else stripped
         elif stripped:
             lines.append((number, line))
+    lines = lines if separator else _without_matlab_syntax(lines)
     separator = separator or _separator([line for _, line in lines[:SAMPLE]])
     rows, remaining = [], iter(lines)
     for number, line in remaining:
@@ -67,7 +71,7 @@ def split_text(source: Source, separator: str | None = None) -> Table:
             raise source.error(cause, number) from None
         if cells:
             rows.append(Row(number, cells, line.lstrip()[0] in "#%"))
-    return Table(source, rows, comments, separator)
+    return Table(source, rows, comments, separator, last_comment)
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -82,6 +86,17 @@ def split_line(line: str, separator: str) -> list[str]:
         return tidy(line.split(separator))
     line = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
     return tidy(next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)))
+
+
+def _without_matlab_syntax(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """The rows of a matrix typed as A = [1 2; 3 4]; or with a semicolon after each row alone."""
+    opening = re.match(r"\s*(\w+\s*=\s*)?\[", lines[0][1]) if lines else None
+    if opening and re.search(r"\]\s*;?\s*$", lines[-1][1]) and sum("[" in x for _, x in lines) == 1:
+        inner = [(n, re.sub(r"^.*\[|\]", "", line)) for n, line in lines]
+        return [(n, row) for n, line in inner for row in line.split(";") if row.strip()]
+    if any(";" in line.rstrip()[:-1] for _, line in lines[:SAMPLE]):
+        return lines
+    return [(n, row) for n, line in lines if (row := line.rstrip(" ").removesuffix(";")).strip()]
 
 
 def _ends_in_quotes(line: str, separator: str) -> bool:

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import csv
+import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from mcp_ilp.arrays import Mask
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats import xlsx
-from mcp_ilp.formats.cells import split_line
-from mcp_ilp.formats.naming import HEADING, find_row, named_table, row_named, rows_named
+from mcp_ilp.formats.cells import MOST_TITLES, Row, split_line
+from mcp_ilp.formats.headings import name_columns
+from mcp_ilp.formats.naming import find_row, is_json, named_table, row_named, rows_named
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.system_json import texts
 from mcp_ilp.formats.versions import load_json
 from mcp_ilp.system import System
 
 GROUPS = (":differential", ":algebraic", ":actuated", ":measured", ":forbidden", ":all")
+_FLAGS = {"", "true", "false", "yes", "no", "y", "n", "0", "1", "x", "allowed", "forbidden"}
 
 
 def apply_lists(
@@ -48,9 +48,9 @@ def apply_lists(
             mask |= _group(system, item)
         else:
             source = Source.open(
-                "-" if item == "@-" else folder / Path(item[1:]).expanduser(), encoding
+                "-" if item == "@-" else folder / os.path.expanduser(item[1:]), encoding
             )
-            mask[_read_list(system, source)] = True
+            mask[_read_list(system, source, "allow" if allow is None else "forbid")] = True
             notes += [f"{Path(source.name).name}: {note}" for note in source.notes]
     result = system.with_forbidden(mask if allow is None else ~mask)
     if freed := int((system.forbidden_mask & ~result.forbidden_mask).sum()):
@@ -59,37 +59,63 @@ def apply_lists(
     return result
 
 
-def _read_list(system: System, source: Source) -> list[int]:
-    if not xlsx.is_workbook(source) and re.match(r'\s*\[\s*["\]]', source.text):
+def _read_list(system: System, source: Source, opposite: str) -> list[int]:
+    if is_json(source):
+        items = load_json(source)
+        if not isinstance(items, list) or not all(type(item) in (str, int) for item in items):
+            raise source.error("expected a JSON list of names or row numbers")
         with source.located():
-            return [row_named(system, name) for name in texts(load_json(source), "the list")]
+            return [row_named(system, str(item)) for item in items]
     positions: list[int] = []
-    for line, cell in _list_cells(system, source):
+    for line, cells in _listed_cells(system, source, opposite):
         with source.located(line):
-            source.require_decoded([cell])
-            if find_row(system, cell) is not None or xlsx.is_workbook(source):
-                words = [cell]
-            else:
-                words = [word for word in re.split(r"[,;\s]+", cell) if word]
-                words = words if find_row(system, words[0] if words else "") is not None else [cell]
-            positions += [row for word in words for row in rows_named(system, word)]
+            source.require_decoded(cells)
+            items = [item for cell in cells for item in _items(system, cell)]
+            positions += [row for item in items for row in rows_named(system, item)]
+            named = [item in system.equations for item in items]
+            if any(named) and not all(named) and len(items) > 1 and any(map(str.isdecimal, items)):
+                raise InputError(
+                    "names and numbers share a line; head the list's column 'equation'"
+                )
     return positions
 
 
-def _list_cells(system: System, source: Source) -> Iterator[tuple[int, str]]:
-    """Every cell; or, under a heading such as "equation", those of its column."""
+def _items(system: System, cell: str) -> list[str]:
+    """The cell itself, unless it is several names with spaces or commas between them."""
+    parts = [part for part in re.split(r"[,;\s]+", cell) if part]
+    several = find_row(system, cell) is None and parts and find_row(system, parts[0]) is not None
+    return parts if several else [cell]
+
+
+def _listed_cells(system: System, source: Source, opposite: str) -> list[tuple[int, list[str]]]:
+    """Every cell by line; or, under a heading such as "equation", those of its column."""
     rows, column = named_table(system, source, whole_lines=True), slice(None)
-    for number, row in enumerate(rows[:20]):
-        if any(find_row(system, cell) is not None for cell in row.cells):
+    for number, (line, cells, _) in enumerate(rows[:MOST_TITLES]):
+        if any(find_row(system, cell) is not None for cell in cells):
             break
-        if headings := [i for i, cell in enumerate(row.cells) if cell and HEADING.fullmatch(cell)]:
-            if len(headings) > 1:
-                raise source.error("several columns could hold the list; keep one", row.line)
-            source.notes.append(f"the list starts under the heading on line {row.line}")
+        if headed := name_columns(cells):
             rows = rows[number + 1 :]
-            column = slice(headings[0], headings[0] + 1) if len(row.cells) > 1 else column
+            _require_plain_list(source, Row(line, cells), rows, headed, opposite)
+            source.notes.append(f"the list starts under the heading on line {line}")
+            column = slice(headed[0], headed[0] + 1) if len(cells) > 1 else column
             break
-    return ((row.line, cell) for row in rows for cell in row.cells[column] if cell)
+    return [(row.line, [cell for cell in row.cells[column] if cell]) for row in rows]
+
+
+def _require_plain_list(
+    source: Source, heading: Row, rows: list[Row], headed: list[int], opposite: str
+) -> None:
+    """Refuse a table in which being listed is not all that counts."""
+    if len(headed) > 1:
+        raise source.error("several columns could hold the list; keep one", heading.line)
+    if opposite in heading.cells[headed[0]].lower():
+        cause = f"it is headed {heading.cells[headed[0]]!r}; did you mean --{opposite}?"
+        raise source.error(cause, heading.line)
+    for column, title in enumerate(heading.cells):
+        values = {"".join(row.cells[column : column + 1]).lower() for row in rows}
+        if column != headed[0] and values <= _FLAGS and values - {""}:
+            cause = f"the column {title!r} holds flags, which are not read; list just the names"
+            raise source.error(cause, heading.line)
 
 
 def _group(system: System, name: str) -> Mask:

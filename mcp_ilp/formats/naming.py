@@ -8,15 +8,16 @@ import unicodedata
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import xlsx
 from mcp_ilp.formats.cells import SPACE, Row, split_text
-from mcp_ilp.formats.numbers import parse_count
+from mcp_ilp.formats.numbers import parse_count, parse_real
 from mcp_ilp.formats.source import Source
 from mcp_ilp.selection import position_of
 from mcp_ilp.system import System
 
-HEADING = re.compile(
-    r"(?i)(forbid(den)?|allow(ed)?)?[ _]?"
-    r"((eq|equation|state|node|row|name|label|id)s?)?([ _]?names?)?:?"
-)
+
+def is_json(source: Source) -> bool:
+    return (
+        not xlsx.is_workbook(source) and re.match(r'\s*[{\[]\s*[-\d"}\]]', source.text) is not None
+    )
 
 
 def named_table(system: System, source: Source, whole_lines: bool = False) -> list[Row]:
@@ -59,8 +60,10 @@ def find_row(system: System, item: str) -> int | None:
     for spelling in (item, unicodedata.normalize("NFC", item), unicodedata.normalize("NFD", item)):
         if (row := system.equations.find(spelling)) is not None:
             return row
-    number = parse_count(item)
-    return number - 1 if number and number <= system.n and _has_row_numbers(system) else None
+    number = parse_real(item) if re.fullmatch(r"\d+(\.0+|\.\d+e\+\d+)?", item) else None
+    if number and number % 1 == 0 and number <= system.n and _has_row_numbers(system):
+        return int(number) - 1
+    return None
 
 
 def _has_row_numbers(system: System) -> bool:

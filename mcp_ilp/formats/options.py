@@ -35,9 +35,18 @@ class Options:
     def __post_init__(self) -> None:
         if self.format is not None:
             require_choice("format", self.format, FORMATS)
+        kinds = {
+            "variables": Mapping,
+            "columns": list | tuple | None,
+            "separator": str | None,
+            "sheet": str | None,
+        }
+        for name, kind in kinds.items():
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"{name} cannot be {getattr(self, name)!r}")
         for role in self.variables:
             require_choice("role for a variable", role, ROLES)
-        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
+        if self.columns is not None and len(self.columns) != 2:
             raise InputError("columns must name two columns: the source and the target")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(f"the separator must be one character, not {self.separator!r}")

@@ -21,7 +21,7 @@ from mcp_ilp.system import System
 _BY_SUFFIX = {".json": "json", ".mtx": "mtx", ".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
 _BY_TEXT = {
     "mtx": r"(?im)^[ \t]*%+[ \t]*Matrix[ _]?Market",
-    "json": r'\A\s*[{\[]\s*["}\[\]]',
+    "json": r'\A\s*[{\[]\s*["{}\[\]]',
     "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)",
     "pajek": r"(?im)^[ \t]*\*(vertices|network)\b",
     "gml": r'(?im)(^|")[ \t]*graph\s*\[',

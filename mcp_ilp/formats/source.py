@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO
 
 from mcp_ilp.errors import InputError, LimitError, McpError
+from mcp_ilp.files import as_path
 from mcp_ilp.limits import MAX_FILE_BYTES
 
 LARGE = 2**19  # bytes
@@ -42,8 +43,7 @@ class Source:
     @classmethod
     def open(cls, path: str | os.PathLike[str], encoding: str | None = None) -> Source:
         """Read a file, or standard input for "-"."""
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"expected the path of a file, not {type(path).__name__}")
+        as_path(path)
         name = "standard input" if str(path) == "-" else str(path)
         try:
             if str(path) != "-" and Path(path).stat().st_size > MAX_FILE_BYTES:
@@ -79,7 +79,7 @@ class Source:
         if self._encoding is not None:
             try:
                 b"a".decode(self._encoding, "replace")
-            except (LookupError, ValueError):
+            except (LookupError, TypeError, ValueError):
                 raise InputError(f"unknown encoding {self._encoding!r}") from None
             return codecs.lookup(self._encoding).name
         start = self.data[:200]

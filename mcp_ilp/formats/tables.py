@@ -6,12 +6,14 @@ from typing import Any
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import dense, xlsx
-from mcp_ilp.formats.cells import SAMPLE, Table, split_text, usual_width
-from mcp_ilp.formats.edge_layout import MOST_TITLES, named_columns
+from mcp_ilp.formats.cells import MOST_TITLES, SAMPLE, Row, Table, split_text, usual_width
+from mcp_ilp.formats.edge_layout import could_be_node
 from mcp_ilp.formats.edges import SIZE_COMMENT, read_edges, read_large_edges
+from mcp_ilp.formats.headings import arc_columns, is_attribute
 from mcp_ilp.formats.numbers import parse_entry
-from mcp_ilp.formats.options import ROLES, Options, Workspace
+from mcp_ilp.formats.options import Options, Workspace
 from mcp_ilp.formats.source import Source
+from mcp_ilp.words import listed
 
 
 def read_table(source: Source, options: Options) -> Any:
@@ -34,17 +36,28 @@ def read_table(source: Source, options: Options) -> Any:
         raise source.error("it holds no data")
     if _is_edge_list(table, options):
         return read_edges(table, options)
-    return dense.read_dense(table, options.header)
+    matrix = dense.read_dense(table, options.header)
+    if options.format is None and matrix.shape[0] != matrix.shape[1]:
+        raise source.error(
+            f"A must be square, but it is {matrix.shape[0]} by {matrix.shape[1]}; if the file is a "
+            "list of arcs, pass --format edges"
+        )
+    return matrix
 
 
 def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Workspace:
-    wanted = {*ROLES, "E", *(name.upper() for name in options.variables.values())}
-    values = {}
+    labels = {options.variables.get(role, role).upper() for role in ("states", "equations")}
+    matrices = {*"AEFBCMDK", *map(str.upper, options.variables.values())}
+    values: dict[str, Any] = {}
     for name, table in sheets.items():
-        if name.upper() in wanted:
-            table.source = Source(f"sheet {name}", b"")
+        table.source = Source(f"sheet {name}", b"")
+        if name.upper() in labels:
+            values[name] = [cell for row in table.rows for cell in row.cells]
+        elif name.upper() in matrices:
             values[name] = dense.read_dense(table, options.header)
     source.notes.append("workbook with a sheet for each matrix")
+    if unused := [name for name in sheets if name not in values]:
+        source.notes.append(f"sheets not used (see --var): {listed(unused)}")
     return Workspace(values)
 
 
@@ -53,22 +66,19 @@ def _is_edge_list(table: Table, options: Options) -> bool:
         return options.format == "edges"
     if options.columns or options.lone_nodes or options.directed is not None:
         return True
-    if table.source.suffix in (".edges", ".edgelist") or any(
-        map(SIZE_COMMENT.match, table.comments)
-    ):
+    if table.source.suffix in (".edges", ".edgelist"):
+        return True
+    if any(map(SIZE_COMMENT.match, table.comments)):
         return True
     rows = table.rows[:SAMPLE]
-    if any(
-        named_columns(row)
-        for row in rows[:MOST_TITLES]
-        if row.cells[0] or len(rows) != len(row.cells)
-    ):
-        return True
     later = [row.cells[1] for row in rows[1:] or rows if len(row.cells) > 1]
     if 2 * sum(map(dense.is_text, later)) > len(later) and dense.is_text(rows[-1].cells[:2][-1]):
         return True
-    if usual_width(rows) <= 4 and len(rows) > MOST_TITLES + 6:
-        return not _is_one_wide_and_sparse(table)
+    for number, row in enumerate(rows[:MOST_TITLES]):
+        if named := arc_columns(row.cells):
+            return _headed_is_arcs(table, row, rows[number + 1 :], named)
+    if len(rows) > MOST_TITLES + max(len(row.cells) for row in rows):  # too long to be square
+        return usual_width(rows) <= 4 or _starts_with_nodes(rows[MOST_TITLES:])
     try:
         layout = dense.find_layout(table, options.header)
     except InputError:
@@ -76,29 +86,44 @@ def _is_edge_list(table: Table, options: Options) -> bool:
     return _numbers_are_arcs(table, layout)
 
 
-def _is_one_wide_and_sparse(table: Table) -> bool:
-    """A labelled matrix with blanks for zeros has short rows under a long one."""
-    return any(
-        len(row.cells) == len(table.rows) - i for i, row in enumerate(table.rows[:MOST_TITLES])
-    )
+def _headed_is_arcs(table: Table, header: Row, body: list[Row], named: tuple[int, int]) -> bool:
+    """Headings such as "head" and "tail" over a square of numbers may be the names of states."""
+    labelled = all(dense.is_text(row.cells[0]) for row in body) and 0 not in named
+    if len(body) != len(header.cells) - labelled or len(body) < 2:
+        return True
+    if not all(
+        could_be_node(cell) for row in body for i, cell in enumerate(row.cells) if i in named
+    ):
+        return False
+    if arc_columns(header.cells, weak=False):
+        return True
+    raise _either(table, len(body))
 
 
 def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
-    """Whether a table of numbers is arcs. Some small square ones could be either."""
-    height, width = len(layout.body), layout.width
+    """Whether a short table of numbers is arcs. A small square one could be either."""
+    width, header = layout.width, layout.column_labels or []
+    is_square = len(layout.body) == width
     if layout.has_row_labels:
-        return (width == 1 or (width == 2 and height > 3)) and (
-            height > 1 or not layout.column_labels
-        )
-    ends = {parse_entry(cell) for row in layout.body[:SAMPLE] for cell in row.cells[:2]}
-    are_nodes = all(end is not None and end >= 0 and end % 1 == 0 for end in ends)
-    if width == 1 or (width > 2 and (not are_nodes or ends <= {0, 1})):
-        return False
-    if height != width:
-        return width <= 3 or height > 2 * width
-    if width > 3 or not are_nodes:
-        return False
-    raise table.source.error(
-        f"{height} lines of {width} whole numbers could be a matrix or a list of arcs; pass "
+        return width == 1 and not header if is_square else width <= 2
+    if not is_square:
+        return width == 2 or (width == 3 and _starts_with_nodes(layout.body))
+    if width == 3 and header and is_attribute(header[-1]):
+        return True
+    pairs = width == 2 and all(could_be_node(cell) for row in layout.body for cell in row.cells)
+    if pairs or (width == 3 and _starts_with_nodes(layout.body)):
+        raise _either(table, width)
+    return False
+
+
+def _starts_with_nodes(rows: list[Row]) -> bool:
+    """Whether the first two columns hold whole numbers, and more than just zeros and ones."""
+    ends = {end for row in rows for end in map(parse_entry, row.cells[:2]) if end is not None}
+    return all(end >= 0 and end % 1 == 0 for end in ends) and not ends <= {0, 1}
+
+
+def _either(table: Table, size: int) -> InputError:
+    return table.source.error(
+        f"{size} lines of {size} numbers could be a matrix or a list of arcs; pass "
         "--format matrix or --format edges"
     )

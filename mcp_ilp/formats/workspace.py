@@ -72,7 +72,7 @@ class _Chooser:
 
     def choose(self) -> None:
         second_order = bool(self.names.get("K") or self.names.get("M"))
-        main = "K" if second_order or not self._main("A") else "A"
+        main = "K" if second_order or not self._has_first_order_matrix() else "A"
         if not (name := self._main(main)):
             name, main = self._only_matrix(), "A"
         self.names[main] = name
@@ -91,6 +91,13 @@ class _Chooser:
     def unused_squares(self) -> list[str]:
         square = [name for name in self.values if self._fits("F", name)]
         return [name for name in square if name not in self.names.values() and self.n > 1]
+
+    def _has_first_order_matrix(self) -> bool:
+        """Beside a K, a number or a vector called A is an area or an amplitude."""
+        if not (name := self._main("A")):
+            return False
+        rows, columns = (*self.values[name].shape, 1)[:2]
+        return "A" in self.names or rows == columns > 1 or not self._main("K")
 
     def _main(self, role: str) -> str:
         if role in self.names:

@@ -30,7 +30,7 @@ def read_sheets(source: Source, only: str | None = None) -> dict[str, Table]:
             name: _table(source, values[name], formulas[name])
             for name in ([only] if only else names)
         }
-    return {name: table for name, table in tables.items() if table.rows}
+    return {name.strip(): table for name, table in tables.items() if table.rows}
 
 
 def one_sheet(source: Source, sheets: dict[str, Table]) -> Table:

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from mcp_ilp.arrays import Sparse
-from mcp_ilp.errors import LimitError
+from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.solution import Status
-from mcp_ilp.system import System
+from mcp_ilp.system import System, require_system
 
 PRIME = 2**61 - 1
 
@@ -32,6 +32,7 @@ class RankVerdict:
 
 def rank_test(system: System, *, seed: int = 0) -> RankVerdict:
     """Find n_D by trying 1, 2, ... inputs, each of which enters every allowed equation."""
+    require_system(system)
     instance = Instance(system.A, system.F, seed)
     if instance.is_singular:
         return RankVerdict(status="singular")
@@ -67,6 +68,8 @@ class Instance:
                 f"the rank test takes at most {MAX_RANK_EQUATIONS:,} equations, not {self.n:,}; "
                 "the graph method of check, and verify, work at any size"
             )
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
         self._random = np.random.default_rng(seed)
         self._A, values_F = self._fill(A.toarray()), self._fill(F.toarray())
         S = self._A - values_F * int(self._random.integers(1, PRIME))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 
 import numpy as np
 
 from mcp_ilp.errors import InfeasibleError, InputError, SolverError
-from mcp_ilp.files import replacing
+from mcp_ilp.files import as_path, replacing
 from mcp_ilp.milp.adapter import Model, Solver, grouped, total
 from mcp_ilp.milp.inputs import Pencil, match_pencil, require_milp_size
 from mcp_ilp.milp.models import add_assignment
@@ -19,7 +18,7 @@ from mcp_ilp.system import System
 
 def export(system: System, path: str | os.PathLike[str], settings: Settings) -> None:
     """Write the model whose optimum is n_D, and which is infeasible if the problem is."""
-    suffix = Path(path).suffix.lower()
+    suffix = as_path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"cannot export a model as {path}: the name must end in .lp or .mps")
     require_milp_size(system)

@@ -29,6 +29,7 @@ def plot(
     Without it a new figure is made. Either way the figure is returned.
     """
     import numpy as np
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from mcp_ilp.plotting.blocks import draw_blocks
@@ -49,11 +50,11 @@ def plot(
         axes = list(
             Figure(size, layout="constrained").subplots(1, len(views[view]), squeeze=False)[0]
         )
-    if len(axes) != len(views[view]):
-        raise InputError(f"the view {view!r} needs {len(views[view])} axes, not {len(axes)}")
+    if len(axes) != len(views[view]) or not all(isinstance(each, Axes) for each in axes):
+        raise InputError(f"the view {view!r} needs {len(views[view])} axes, not {ax!r}")
     found = solution.solution if isinstance(solution, Choice) else solution or solve(system)
-    if found.system.n != system.n:
-        raise InputError("the solution belongs to another system")
+    if not isinstance(found, Solution) or found.system.n != system.n:
+        raise InputError(f"expected a solution of this system, not {found!r}")
 
     scene = Scene(system, found)
     for draw, target in zip(views[view], axes, strict=True):

@@ -26,6 +26,9 @@ def test_a_typed_list(text):
         "My list\nwhy,equation\nkinematic,e3\nlaw,e4\n",
         "e3\r\ne4".encode("utf-16"),
         '["e3", "e4"]',
+        "[3, 4]",
+        "id,equation\n1,e3\n2,e4\n",
+        "Var1\n   3.0000000e+00\n   4.0000000e+00\n",
     ],
 )
 def test_a_list_in_a_file(save, content):
@@ -66,6 +69,19 @@ def test_a_bad_list(text, message):
         apply_lists(SYSTEM, text, None)
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("equation,is_forbidden\ne1,FALSE\ne2,TRUE\n", "'is_forbidden' holds flags"),
+        ("1,e3\n2,e4\n", "names and numbers share a line"),
+        ("allowed\ne1\n", "did you mean --allow"),
+    ],
+)
+def test_a_table_that_is_more_than_a_list(save, content, message):
+    with pytest.raises(InputError, match=f"line 1: .*{message}"):
+        apply_lists(SYSTEM, f"@{save(content)}", None)
+
+
 def test_a_mistyped_first_line_is_not_taken_for_a_heading(save):
     with pytest.raises(InputError, match=r"line 1: no equation is named 'E3'"):
         apply_lists(SYSTEM, f"@{save('E3' + chr(10) + 'e4')}", None)
@@ -78,6 +94,10 @@ def test_a_mistyped_first_line_is_not_taken_for_a_heading(save):
         "equation;cost\ne3;0\ne1;1,5\ne2;2\n",
         "Prices\ncost,note,name\n1.5,x,e1\n2,,e2\n0,y,e3\n",
         "1 1.5\n2 2\n3 0\n",
+        "id,equation,weight_kg,cost\n1,e2,7,2\n2,e1,7,1.5\n3,e3,7,0\n",
+        ",0\ne1,1.5\ne2,2\ne3,0\n",
+        "1.5,2,0\n",
+        "[1.5, 2, 0]",
         "cost\n1.5\n2\n0\n",
         '{"e1": 1.5, "e2": 2, "e3": 0}',
     ],
@@ -96,6 +116,9 @@ def test_a_cost_file(save, content):
         ("e1,cheap\ne2,1\ne3,1\n", "'e1' is 'cheap'"),
         ("e1;1\ne2;1,234\ne3;1\n", "line 2: the cost of equation 'e2' .* ambiguous"),
         ("e1,1\ne2,1,5\ne3,1\n", "line 2: expected 2 cells for 'e2'"),
+        ("e1;1.500\ne2;900\ne3;1\n", "'e1' .* ambiguous"),
+        ("name,cost 2020,cost 2021\ne1,1,2\n", "line 1: head one column"),
+        ('{"e1": 1, "1": 5}', "'e1' is given twice"),
         ("e1,1\ne1,2\n", "line 2: .*'e1' is given twice"),
     ],
 )

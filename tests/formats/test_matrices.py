@@ -108,6 +108,7 @@ def npz(tmp_path):
         ({"jacobian": A}, {}, System(A)),
         ({"J": A, "mass": E}, {"variables": {"A": "J", "F": "mass"}}, System(A, E)),
         ({"A": A, "M": E}, {"variables": {"F": ""}}, System(A)),
+        ({"M": E, "K": A, "a": [[0.1]], "A": [[2]]}, {}, System.from_second_order(E, None, A)),
         ({"M": E, "K": A}, {}, System.from_second_order(E, None, A)),
         (
             {"A": A, "names": ["p ", "q", "q"]},

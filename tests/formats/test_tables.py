@@ -35,6 +35,13 @@ PLAIN = "1,2\n2,3\n3,3\n2,10\n"
         "My network\n" + PLAIN,
         "regulator,gene\n" + PLAIN,
         "#from,to\n" + PLAIN,
+        "line,from_bus,to_bus,r\n7,1,2,0.1\n8,2,3,0.1\n9,3,3,0.1\n10,2,10,0.1\n",
+        "Target gene,Source gene\n2,1\n3,2\n3,3\n10,2\n",
+        "# id,target,source\n1,2,1\n2,3,2\n3,3,3\n4,10,2\n",
+        "#\tsource\ttarget\n1\t1\t2\n2\t2\t3\n3\t3\t3\n4\t2\t10\n",
+        ",0,1\n0,1,2\n1,2,3\n2,3,3\n3,2,10\n",
+        "EndNodes_1,EndNodes_2,Weight\n" + PLAIN.replace("\n", ",0.5\n"),
+        "Links from June to July\n" + PLAIN.replace(",", " "),
         '"Weight","Target","Source"\n0,2,1\n1,3,2\n,3,3\n1,"10","2"\n',
         'from,to,note\n1,2,"two\nlines, ""quoted"""\n2,3,5" pipe\n3,3,\n2,10,x\n',
         ",source,target\n0,1,2\n1,2,3\n2,3,3\n3,2,10\n",
@@ -58,6 +65,16 @@ def test_names_are_never_retyped(save):
     system = read(save('source,target\n007,7\n7.0,NA\n"a, b",1e3\n"#tag",None\n'))
     assert system.equations == ["007", "7", "7.0", "NA", "a, b", "1e3", "#tag", "None"]
     assert "names are text, so '007' and '7' are different nodes" in system.notes
+
+
+@pytest.mark.parametrize("content", ['"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', "0,1\na,b\nb,c\n"])
+def test_the_default_output_of_r_and_pandas(save, content):
+    assert arcs_of(read(save(content))) == {("a", "b"), ("b", "c")}
+
+
+def test_states_named_like_the_ends_of_an_arc(save):
+    content = "source,pipe,tank,target\n-1,0,0,0\n1,-2,0,0\n0,2,-3,0\n0,0,3,-4\n"
+    assert read(save(content)).states == ["source", "pipe", "tank", "target"]
 
 
 def test_one_name_in_two_unicode_spellings_is_one_node(save):
@@ -87,6 +104,12 @@ def test_isolated_nodes_stay(save):
         ("predator,prey\nwolf,hare\n", "line 1: .*--header or --no-header", {"header": True}, 2),
         ("wolf,hare\nfox,hen\n", "line 1: .*--header or --no-header", {"header": False}, 4),
         ("a b\nb c\nd\n", "line 3: .*--lone-nodes", {"lone_nodes": True}, 4),
+        ("1 -> 2\n2 -> 3\n3 -> 4\n", "--columns", {"columns": [1, 3]}, 4),
+        ("1 pp 2\n2 pp 3\n3 pp 4\n4 pp 5\n", "--columns", {"columns": [1, 3]}, 5),
+        ("from to\n1 5 6\n2 6 7\n3 7 5\n", "--columns", {"columns": [2, 3]}, 3),
+        ("0.5,1.2\n-0.3,0\n0,1\n", "line 1: '0.5' .*--format edges", {"format": "edges"}, 5),
+        ("1 2 0 0 0\n2 3 0 0 0\n", "2 by 5; .*--format edges", {"format": "edges"}, 3),
+        ("head,neck,tail\n0,1,0\n1,0,1\n0,1,0\n", "--format matrix", {"format": "matrix"}, 3),
         ("a likes b\nb likes c\n", "--columns", {"columns": [1, 3]}, 3),
         ("a b\nb c d\nc a\n", "line 2: .*--columns", {"columns": [1, 2]}, 3),
         ("id,x,y\n1,5,6\n2,6,7\n3,7,8\n4,8,5\n", "--columns", {"columns": ["x", "y"]}, 4),
@@ -112,6 +135,9 @@ def test_an_ambiguity_names_the_option_that_settles_it(save, content, message, o
         "Title\n\nname,p,q,r\np,0,1,0\nq,0,0,0\nr,1,0,1\n",
         '"p" "q" "r"\n"p" 0 1 0\n"q" 0 0 0\n"r" 1 0 1\n',
         ",0,1,2\n0,0,1,0\n1,0,0,0\n2,1,0,1\n",
+        "[0 1 0;0 0 0;-1 0 3]",
+        "A = [0, 1, 0;\n     0, 0, 0;\n     1, 0, 1];\n",
+        "0 1 0;\n0 0 0;\n1 0 1;\n",
         "p,0,1,0\nq,0,0,0\nr,1,0,1\n",
     ],
 )
@@ -123,6 +149,8 @@ def test_one_matrix_in_many_forms(save, content):
     ("content", "message"),
     [
         ("", "empty"),
+        ("(1, 2)\n(2, 3)\n(3, 4)\n", "does not look like the name of a node"),
+        ("* * 0\n0 * *\n* * 0\n", "line 1"),
         ("# only a comment\n", "no data"),
         ("source,target\n", "no arcs"),
         ("target,weight\na,1.5\nb,2\nc,1\n", "line 1: cannot tell which columns"),
@@ -130,7 +158,7 @@ def test_one_matrix_in_many_forms(save, content):
         ("0,1,0\n0,x,0\n1,0,1\n", "line 2: .*'x', not a number"),
         ("0,1,0\n0,,0\n1,0,1\n", "line 2: .* empty"),
         ("0,1,0\n0,1\n1,0,1\n", "line 2: row 2 has 2 entries, not 3"),
-        ("0,1,0\n0,0,1\n", "square .* 2 by 3"),
+        ("0,1,0\n0,0,1\n", "square.* 2 by 3"),
         ("# Nodes: 3 Edges: 3\n1 2\n", "promises 3 edges, but it has 1"),
         ("a,b\n#b,c\nb,a\n", "line 2: this may be a comment or an arc"),
         ('a,b\n"b,c\n', "line 2: a quotation mark"),
@@ -167,6 +195,15 @@ def test_workbooks(tmp_path):
     assert arcs_of(read(path, sheet="arcs")) == ARCS
     model = read(workbook(path, A=[[None, 0, 1], [None, 1, 0]], E=[[1, 0], [0, 0]]))
     assert (dense(model.A), dense(model.F)) == ([[0, 1], [1, 0]], [[1, 0], [0, 0]])
+    sheets = {
+        "A": [[0, 1], [1, 0]],
+        "E ": [[1, 0], [0, 0]],
+        "states": [["p"], ["q"]],
+        "E old": [[1]],
+    }
+    model = read(workbook(path, **sheets))
+    assert (model.F.nnz, model.states) == (1, ["p", "q"])
+    assert "sheets not used (see --var): E old" in model.notes
     for cell, cause in (("=1+1", "never calculated"), ("#N/A", "the error #N/A")):
         with pytest.raises(InputError, match=f"B2 holds .*{cause}"):
             read(workbook(path, s=[["From", "To"], [1, cell]]))
