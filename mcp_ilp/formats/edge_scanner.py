@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -57,7 +59,10 @@ def _name_nodes(text: Bytes, keys: Indices, spans: Indices) -> tuple[Names, Indi
         str(key) if key >= 0 else str(data[start:end], "utf-8", "surrogateescape")
         for key, start, end in zip(distinct.tolist(), starts, ends, strict=True)
     )
-    if any(name != clean(name) or not name.isprintable() for name in names):
+    # Give up on what the general reader would trim, or take for the end of a row or for a rule.
+    if re.search(r";\n|[-=]{3}", "\n".join((*names, ""))) or not all(map(str.isprintable, names)):
+        return None
+    if tuple(map(clean, names)) != names:
         return None
     return Names(names), positions
 

@@ -3,29 +3,18 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.options import Network, Options, Workspace
+from mcp_ilp.formats.recognition import parse, recognise
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.system_json import read_system
 from mcp_ilp.formats.workspace import choose_variables, single_matrix
 from mcp_ilp.patterns import from_entries
 from mcp_ilp.system import System
-
-_BY_SUFFIX = {".json": "json", ".mtx": "mtx", ".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
-_BY_TEXT = {
-    "mtx": r"(?im)^[ \t]*%+[ \t]*Matrix[ _]?Market",
-    "json": r'\A\s*[{\[]\s*["{}\[\]]',
-    "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)",
-    "pajek": r"(?im)^[ \t]*\*(vertices|network)\b",
-    "gml": r'(?im)(^|")[ \t]*graph\s*\[',
-}
 
 
 def read(
@@ -91,56 +80,15 @@ def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tu
 
 
 def _content(source: Source, options: Options, table_is_matrix: bool) -> Any:
-    """A System, a Network, a Workspace or a matrix. A reader is imported only when it is used."""
+    """A System, a Network, a Workspace or a matrix."""
     if not source.data or source.data.isspace():
         raise source.error("it is empty")
-    kind = options.format or _recognise(source)
-    if kind == "json":
-        content: Any = read_system(source, options.tolerance)
-    elif kind in ("pajek", "gml", "graphml"):
-        content = _reader(kind, f"read_{kind}")(source, options)
-    elif kind in ("table", "matrix", "edges"):
-        forced = (
-            replace(options, format="matrix") if table_is_matrix and kind == "table" else options
-        )
-        content = _reader("tables", "read_table")(source, forced)
-    else:
-        module, function = {
-            "matlab": ("matlab", "read_matlab"),
-            "numpy": ("numpy_files", "read_numpy"),
-            "mtx": ("matrix_market", "read_matrix_market"),
-            "archive": ("matrix_market", "read_archive"),
-        }[kind]
-        content = _reader(module, function)(source)
-    _refuse_idle_options(options, content, kind in ("table", "matrix", "edges"))
+    kind = options.format or recognise(source)
+    is_table = kind in ("table", "matrix", "edges")
+    forced = table_is_matrix and kind == "table"
+    content = parse(kind, source, replace(options, format="matrix") if forced else options)
+    _refuse_idle_options(options, content, is_table)
     return content
-
-
-def _reader(module: str, function: str) -> Any:
-    return getattr(import_module(f"mcp_ilp.formats.{module}"), function)
-
-
-def _recognise(source: Source) -> str:
-    data = source.data
-    if re.match(rb"MATLAB \d\.\d MAT|\x89HDF", data) or data[124:128] in (b"\0\1IM", b"\1\0MI"):
-        return "matlab"
-    if data.startswith((b"PK\3\4", b"PK\5\6")):
-        if b"xl/workbook.xml" in data or b".npy" in data:
-            return "table" if b"xl/workbook.xml" in data else "numpy"
-        raise source.error("this zip file is cut short, or is neither .npz nor .xlsx; unpack it")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("this is an old or encrypted Office file; save it as .xlsx or CSV")
-    if data.startswith(b"\x93NUMPY"):
-        return "numpy"
-    if data[257:262] == b"ustar":
-        return "archive"
-    if source.suffix == ".mat" and b"\0" in data[:20]:
-        return "matlab"
-    start = source.head(2_000).text[: 2**16]
-    if start.startswith("# Created by Octave"):
-        raise source.error("this is Octave's text format; write the file with: save -v7")
-    kinds = (kind for kind, pattern in _BY_TEXT.items() if re.search(pattern, start))
-    return next(kinds, _BY_SUFFIX.get(source.suffix, "table"))
 
 
 def _refuse_idle_options(options: Options, content: Any, is_table: bool) -> None:

@@ -218,6 +218,8 @@ def test_workbooks(tmp_path):
         ("{}000000000000,{}\r", "1" * 25 + ",1\r", True),
         ("{},{}\n", "5, 6\n", False),
         ("{},{}\n", '"5",6\n', False),
+        ("{} {};\n", "", False),
+        ("{} {}\n", "--- ---\n", False),
         ("{} {}\n", "# late remark\n", False),
     ],
 )
