@@ -33,5 +33,6 @@ def solution_frame(solution: Solution) -> pd.DataFrame:
 def equation_frame(system: System, **columns: Any) -> pd.DataFrame:
     import pandas as pd
 
-    index = pd.Index(list(system.equations), dtype=object, name=system.words.equation)
+    names = np.fromiter(system.equations, dtype=object, count=system.n)
+    index = pd.Index(names, dtype=object, name=system.words.equation, copy=False)
     return pd.DataFrame({**columns, "forbidden": system.forbidden_mask}, index=index)

@@ -52,8 +52,8 @@ class Names(Sequence[str]):
         if isinstance(self._items, tuple):
             return [self._items[position] for position in positions.tolist()]
         if isinstance(self._items, range):
-            return self._spell(positions + self._items.start)
-        return self._spell(self._items[positions])
+            return list(self._spell((positions + self._items.start).tolist()))
+        return list(self._spell(self._items[positions].tolist()))
 
     def by_row(self, pattern: Sparse) -> list[list[str]]:
         """For each row of a CSR pattern, the names of its columns."""
@@ -73,9 +73,9 @@ class Names(Sequence[str]):
     def _positions(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self)}
 
-    def _spell(self, numbers: Indices) -> list[str]:
-        prefix = self._prefix
-        return [f"{prefix}{number}" for number in numbers.tolist()]
+    def _spell(self, numbers: Iterable[int]) -> Iterator[str]:
+        digits = map(repr, numbers)
+        return map(self._prefix.__add__, digits) if self._prefix else digits
 
     def __len__(self) -> int:
         return len(self._items)
@@ -90,7 +90,9 @@ class Names(Sequence[str]):
         return f"{self._prefix}{self._items[key]}"
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._items if isinstance(self._items, tuple) else self[:])
+        if isinstance(self._items, tuple):
+            return iter(self._items)
+        return self._spell(self._items if isinstance(self._items, range) else self._items.tolist())
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self.find(name) is not None

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.adjacency import adjacency
 from mcp_ilp.formats.options import Network, Options, Workspace
 from mcp_ilp.formats.recognition import parse, recognise
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.workspace import choose_variables, single_matrix
-from mcp_ilp.patterns import from_entries
 from mcp_ilp.system import System
 
 
@@ -115,7 +115,7 @@ def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
         ends = (
             (content.tails, content.heads) if options.transpose else (content.heads, content.tails)
         )
-        A = from_entries(*ends, (len(content.nodes),) * 2)
+        A = adjacency(*ends, len(content.nodes))
         system = System(A, equations=content.nodes, states=content.nodes)
         system.is_network = True
         return system

@@ -46,10 +46,11 @@ class Source:
         as_path(path)
         name = "standard input" if str(path) == "-" else str(path)
         try:
-            if str(path) != "-" and Path(path).stat().st_size > MAX_FILE_BYTES:
+            size = 0 if str(path) == "-" else Path(path).stat().st_size
+            if size > MAX_FILE_BYTES:
                 raise LimitError(f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
             with nullcontext(sys.stdin.buffer) if str(path) == "-" else open(path, "rb") as file:
-                source = cls(name, _drain(file, name), encoding)
+                source = cls(name, _drain(file, name, size), encoding)
         except (OSError, ValueError) as error:
             if isinstance(error, McpError):
                 raise
@@ -152,10 +153,12 @@ class Source:
             raise type(error)(str(self.error(str(error), line))) from None
 
 
-def _drain(file: IO[bytes], name: str) -> bytes:
+def _drain(file: IO[bytes], name: str, step: int = 0) -> bytes:
+    """All that is left. With a large enough `step` it comes in one piece and is not copied."""
     chunks, size = [], 0
+    step = max(step, 2**24)
     try:
-        while chunk := file.read(2**24):
+        while chunk := file.read(step):
             chunks.append(chunk)
             if (size := size + len(chunk)) > MAX_FILE_BYTES:
                 raise LimitError(f"{name} holds more than the limit of {MAX_FILE_BYTES:,} bytes")

@@ -76,7 +76,10 @@ def _times(systems: pd.DataFrame) -> Figure | None:
         low, median, high = (seconds.quantile(share) for share in (0.25, 0.5, 0.75))
         if len(median):
             sizes = median.index.to_numpy(dtype=float)
-            axes.errorbar(sizes, median, [median - low, high - median], marker=marker, label=label)
+            line = "" if (systems["family"] == "file").any() else "-"
+            axes.errorbar(
+                sizes, median, [median - low, high - median], fmt=marker + line, label=label
+            )
     if not axes.has_data():
         return None
     axes.set(xscale="log", yscale="log", xlabel="equations $n$", ylabel="median time (s)")
@@ -105,7 +108,7 @@ def _forbidden(systems: pd.DataFrame) -> Figure | None:
             enough = counts["feasible"].where(counts["feasible"] >= 10)
             right.plot(100 * counts["paper_wrong"] / enough, **style)
         left.set(title=f"{family}: feasible", ylabel="% of systems")
-        right.set(title=f"{family}: refused by the printed theorem", ylabel="% of feasible systems")
+        right.set(title=f"{family}: printed theorem wrong", ylabel="% of feasible systems")
         left.legend(title="algebraic share", frameon=False, fontsize="small")
     for axes in grid[-1]:
         axes.set_xlabel("share of forbidden equations")

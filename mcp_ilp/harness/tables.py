@@ -36,7 +36,7 @@ def build_tables(runs: pd.DataFrame, summary: pd.DataFrame, group_by: Sequence[s
 
     def table(name: str, caption: str, columns: dict[str, Any]) -> Table:
         labels = {key: summary[key].map(_label) for key in group_by}
-        cells = pd.DataFrame({**labels, **columns})
+        cells = pd.DataFrame(labels | {key: texts for key, texts in columns.items() if any(texts)})
         return Table(name, caption, cells, len(group_by), has_total=len(summary) > 1)
 
     def counts(*names: str) -> dict[str, Any]:

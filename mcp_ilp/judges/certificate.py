@@ -74,12 +74,14 @@ class _Checker:
         if status == "optimal":
             self.optimal()
         elif status == "singular":
-            self.too_few_columns("singular", self.pencil, self.witness("singular"))
+            self.too_few_columns(
+                "singular", self.system.A + self.system.F, self.witness("singular")
+            )
         else:
             self.infeasible(reasons)
 
     def optimal(self) -> None:
-        pencil_matching, matching = self.pencil_matching(), self.matching()
+        pencil_matching, matching = self.pencil_matching, self.matching()
         self.none_of(self.forbidden & (matching < 0), "forbidden-matched", "is left unmatched")
         longer = searches.has_augmenting_path(self.system.A, matching)
         _require(not longer, "maximum", "the matching of A can be enlarged, so it bounds nothing")
@@ -106,7 +108,7 @@ class _Checker:
 
     def infeasible(self, reasons: tuple[str, ...]) -> None:
         """Each reason given must hold, and the other must not."""
-        pencil_matching = self.pencil_matching()
+        pencil_matching = self.pencil_matching
         if "matching" in reasons:
             self.too_few_columns("matching", self.system.A, self.forbidden_witness("matching"))
         else:
@@ -138,26 +140,32 @@ class _Checker:
 
     @cached_property
     def pencil(self) -> Sparse:
-        return self.system.A + self.system.F
+        """`A - sF` for searches, which can do without an `F` that is just the perfect matching."""
+        A, F = self.system.A, self.system.F
+        is_matching = np.array_equal(F.indices, self.pencil_matching) and np.diff(F.indptr).all()
+        return A if is_matching else A + F
 
+    @cached_property
     def pencil_matching(self) -> Indices:
-        rule = "pencil-matching"
-        column_of = self.valid(self.solution.certificate.pencil_matching, self.pencil, rule)
+        rule, given = "pencil-matching", self.solution.certificate.pencil_matching
+        column_of = self.valid(given, rule, self.system.F, self.system.A)
         self.none_of(column_of < 0, rule, "is left unmatched in A - sF")
         return column_of
 
     def matching(self) -> Indices:
-        return self.valid(self.solution.certificate.matching, self.system.A, "matching")
+        return self.valid(self.solution.certificate.matching, "matching", self.system.A)
 
-    def valid(self, given: Indices | None, pattern: Sparse, rule: str) -> Indices:
-        """`given`, if it is a matching of `pattern`."""
+    def valid(self, given: Indices | None, rule: str, *patterns: Sparse) -> Indices:
+        """`given`, if it is a matching of the patterns' union."""
         n = self.system.n
         column_of = self.positions(given, rule, lowest=-1)
         _require(len(column_of) == n, "shape", f"the {rule} has {len(column_of)} rows, not {n}")
         used = column_of[column_of >= 0]
         _require(np.count_nonzero(mask_of(used, n)) == len(used), rule, "a state is matched twice")
-        hits = np.count_nonzero(np.repeat(column_of, np.diff(pattern.indptr)) == pattern.indices)
-        _require(hits == len(used), rule, "an equation is matched to a state that is not in it")
+        rows = np.flatnonzero(column_of >= 0)
+        for pattern in patterns:
+            rows = rows[~pattern[rows, column_of[rows]]] if len(rows) else rows
+        self.none_of(mask_of(rows, n), rule, "is matched to a state that is not in it")
         return column_of
 
     def witness(self, reason: str) -> Indices:

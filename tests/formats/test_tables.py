@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from mcp_ilp import InputError, read
-from mcp_ilp.formats import edges, source
+from mcp_ilp.formats import adjacency, edges, source
 from tests.support import arcs_of, dense
 
 ARCS = {("1", "2"), ("2", "3"), ("3", "3"), ("2", "10")}
@@ -228,6 +228,7 @@ def test_the_fast_path_equals_the_general_one(save, monkeypatch, line, odd, is_f
     lines = [line.format(*pair) for pair in pairs]
     path = save("\ufeff# remark\n" + "".join(lines[:3900]) + odd + "".join(lines[3900:]).rstrip())
     general, scanned, scan = read(path), [], edges.scan
+    monkeypatch.setattr(adjacency, "MANY", 0)
     monkeypatch.setattr(source, "LARGE", path.stat().st_size // 2)
     monkeypatch.setattr(edges, "scan", lambda *given: scanned.append(scan(*given)) or scanned[0])
     assert read(path) == general

@@ -6,6 +6,7 @@ import scipy.sparse as sp
 
 from mcp_ilp import Certificate, CertificateError, System, check, place, rank_test, solve, verify
 from mcp_ilp.harness.census import decode
+from mcp_ilp.judges import searches
 from tests.support import paper_example, spring
 
 EXAMPLE = paper_example()
@@ -24,6 +25,12 @@ def corrupted(system, **changes):
     verify(system, solution)
     proof = {key: changes.pop(key) for key in set(changes) & set(Certificate.__annotations__)}
     return replace(solution, certificate=replace(solution.certificate, **proof), **changes)
+
+
+@pytest.fixture(autouse=True, params=["searches in Python", "searches in SciPy"])
+def _either_search(request, monkeypatch):
+    monkeypatch.setattr(searches, "SMALL", 200 if "Python" in request.param else 0)
+    monkeypatch.setattr(searches, "CHUNK", 3)
 
 
 @pytest.mark.parametrize(
