@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 # The folder with the public models that the study `real` reads. Without it that study is skipped.
-DATA ?= ../shared/data
+DATA ?=
 
 BIN := $(VENV)/bin
 STUDIES := agreement census forbidden erdos-renyi scaling placement $(if $(wildcard $(DATA)),real)

@@ -101,7 +101,7 @@ def test_at_the_time_limit_the_best_placement_comes_with_a_bound(solver):
     system = set_cover(sorted(map(sorted, lines)), 81)
     placement = place(system, time_limit=6, solver=solver)
     assert placement.status == "unknown"
-    assert 0 <= placement.lower_bound < 61 <= placement.cost == len(placement.equations)
+    assert 1 <= placement.lower_bound < 61 <= placement.cost == len(placement.equations)
     assert "Not proved optimal" in str(placement)
     verify(system, placement)
 

@@ -30,11 +30,12 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> tuple[Solutio
         return first, None
 
     unit = min(costs[costs > 0], default=1.0)  # the solver's tolerances are absolute
-    bound = 0.0
+    fewest = 0 if not pencil.dynamic.any() else first.n_inputs  # each input needs an equation
+    bound = math.fsum(np.sort(costs[~system.forbidden_mask])[:fewest])
     try:
         sets = _candidate_sets(system, solver, pencil)
         outcome = _search(system, solver, costs / unit, sets)
-        bound = max(outcome.bound or 0.0, 0.0) * unit
+        bound = max(bound, (outcome.bound or 0.0) * unit)
         if outcome.values is not None:
             chosen = integers(outcome, "y", system.n) == 1
             best = _realise(first, Solver(settings), chosen, sets)
