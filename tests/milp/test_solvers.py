@@ -48,8 +48,8 @@ def test_a_space_in_the_temporary_folder_and_nothing_left(scratch):
 
 
 def test_a_run_that_cbc_stops_is_unknown(fake_cbc):
-    fake_cbc(f'model=$1; shift; exec "{cbc.cbc_path()}" "$model" -maxIterations 1 "$@"')
-    solution = solve(System(random_pattern(300, 5)), "milp")
+    fake_cbc(f'exec "{cbc.cbc_path()}" "$1" -seconds 0.000001 -solve -solution solution')
+    solution = solve(System(random_pattern(1000, 5)), "milp")
     assert (solution.status, solution.n_inputs, solution.B) == ("unknown", None, None)
 
 
