@@ -118,7 +118,10 @@ def test_a_saved_matrix_passes_check(cli, tmp_path, suffix, observe):
     assert cli("solve", PAPER, "--save-B", path, *observe)[0] == 0
     assert cli("check", PAPER, "--B", path, "--method", "rank", *observe)[0] == 0
     if (suffix, observe) == ("mat", []):
-        assert dense(scipy.io.loadmat(path, spmatrix=False)["B"].T) == [[1, 0, 0, 0, 0], [0, 1, 0, 0, 0]]
+        assert dense(scipy.io.loadmat(path, spmatrix=False)["B"].T) == [
+            [1, 0, 0, 0, 0],
+            [0, 1, 0, 0, 0],
+        ]
 
 
 def test_check_refuses_too_little_and_forbidden_entries(cli, save):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from mcp_ilp import InputError, System, read
@@ -88,7 +88,6 @@ def test_matrices_round_trip(tmp_path, kind):
 
 
 @given(seed=seeds, labels=st.lists(st.text(max_size=4), min_size=9, max_size=9, unique=True))
-@settings(max_examples=60)
 def test_a_saved_system_comes_back_whole(tmp_path, seed, labels):
     base, rng = random_system(seed), np.random.default_rng(seed)
     system = System(

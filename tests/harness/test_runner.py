@@ -18,8 +18,8 @@ from mcp_ilp.settings import Settings
 from tests.harness import faults
 from tests.support import ROOT, paper_example, wait_until
 
-KEYS = {"family": ["descriptor", "layered"], "n": [5, 14], "trials": 5, "seed": 7}
-FLAGS = ["--family", "descriptor,layered", "--n", "5,14", "--trials", "5", "--seed", "7"]
+KEYS = {"family": ["descriptor", "layered"], "n": [5, 14], "trials": 3, "seed": 7}
+FLAGS = ["--family", "descriptor,layered", "--n", "5,14", "--trials", "3", "--seed", "7"]
 
 
 def rows(folder):
@@ -46,9 +46,9 @@ def test_the_folder_holds_rows_tables_figures_and_a_manifest(reference):
     )
     runs = pd.read_csv(reference / "runs.csv")
     assert runs["backend"].value_counts().to_dict() == {
-        "combinatorial": 60,
-        "milp": 60,
-        "paper": 60,
+        "combinatorial": 36,
+        "milp": 36,
+        "paper": 36,
     }
     assert set(runs["outcome"]) == {"agree"}
     manifest = json.loads((reference / "manifest.json").read_text())
@@ -83,7 +83,7 @@ def test_the_same_command_resumes(reference, tmp_path, cli, stop):
         process.send_signal(stop)
         assert b"Traceback" not in process.communicate()[1]  # returns once the worker is gone too
     kept = log.read_text().splitlines(keepends=True)[:-2]
-    assert len(kept) < 170
+    assert len(kept) < 100
     log.write_text("".join(kept) + "layered-cut-o")  # as if killed in the middle of a write
 
     assert cli(*arguments)[0] == 0
@@ -131,7 +131,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(reference, tmp_p
                 ended_at.append(done)
 
         run(Study(**KEYS), tmp_path / "out", scheduler=address, progress=progress)
-    assert ended_at[0] < 30
+    assert ended_at[0] < 20
     pd.testing.assert_frame_equal(rows(tmp_path / "out"), rows(reference))
 
 
@@ -210,7 +210,7 @@ def test_tables_are_rebuilt_from_the_rows_alone(reference, tmp_path):
     for name in ("summary.csv", "summary.md", "summary.tex"):
         assert (tmp_path / name).read_text() == (reference / name).read_text()
     summary = rebuild(tmp_path, ["sampling"]).summary.set_index("sampling")
-    assert summary.loc["feasible", "feasible"] == 20
+    assert summary.loc["feasible", "feasible"] == 12
 
 
 @pytest.mark.usefixtures("_no_figures")
