@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mcp_ilp.cli.inputs import assignments
+from mcp_ilp.cli.inputs import assignments, option
 from mcp_ilp.cli.output import SUCCESS, UNSETTLED, AsJson
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.versions import dump
@@ -18,23 +18,35 @@ if TYPE_CHECKING:
     from mcp_ilp.harness import Results
 
 
-def _text(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
-
 def experiment(
     file: Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="A TOML file.")] = None,
-    family: Annotated[str | None, _text("NAMES", "By default, five random families.")] = None,
-    n: Annotated[str | None, _text("SIZES", "As in 10,20.", "--n")] = None,
-    trials: Annotated[int | None, _text("K", "Systems at each point of the grid.")] = None,
-    seed: Annotated[int | None, _text("S", "The study's seed.")] = None,
-    keys: Annotated[list[str] | None, _text("KEY=VALUES", "Any key of a study.", "--set")] = None,
-    group_by: Annotated[str | None, _text("KEYS", "What a row of the summary is about.")] = None,
-    data: Annotated[Path | None, _text("DIR", "Where the paths of a study's files start.")] = None,
-    jobs: Annotated[int | None, _text("J", "Worker processes; by default one a core.")] = None,
-    scheduler: Annotated[str | None, _text("ADDRESS", "Run on this Dask cluster.")] = None,
-    out: Annotated[Path | None, _text("DIR", "By default results/NAME.")] = None,
-    rebuild: Annotated[Path | None, _text("DIR", "Only redo its tables and figures.")] = None,
+    family: Annotated[
+        str | None, option(metavar="NAMES", help="By default, five random families.")
+    ] = None,
+    n: Annotated[str | None, option("--n", metavar="SIZES", help="As in 10,20.")] = None,
+    trials: Annotated[
+        int | None, option(metavar="K", help="Systems at each point of the grid.")
+    ] = None,
+    seed: Annotated[int | None, option(metavar="S", help="The study's seed.")] = None,
+    keys: Annotated[
+        list[str] | None, option("--set", metavar="KEY=VALUES", help="Any key of a study.")
+    ] = None,
+    group_by: Annotated[
+        str | None, option(metavar="KEYS", help="What a row of the summary is about.")
+    ] = None,
+    data: Annotated[
+        Path | None, option(metavar="DIR", help="Where the paths of a study's files start.")
+    ] = None,
+    jobs: Annotated[
+        int | None, option(metavar="J", help="Worker processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[Path | None, option(metavar="DIR", help="By default results/NAME.")] = None,
+    rebuild: Annotated[
+        Path | None, option(metavar="DIR", help="Only redo its tables and figures.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare the back ends on many systems, and write tables and figures."""

@@ -36,47 +36,45 @@ class Loaded:
                 raise InputError(f"{output} is an input of this command; choose another name")
 
 
-def _option(*names: str, help: str, metavar: str | None = None) -> Any:
+def option(*names: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, show_default=False)
 
 
 def load(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The system; - is standard input.")],
-    F: Annotated[Path | None, _option("--F", "--E", metavar="FILE", help="A file with F.")] = None,
+    F: Annotated[Path | None, option("--F", "--E", metavar="FILE", help="A file with F.")] = None,
     forbid: Annotated[
-        list[str] | None, _option(metavar="LIST", help=f"No input here: {_LIST}.")
+        list[str] | None, option(metavar="LIST", help=f"No input here: {_LIST}.")
     ] = None,
-    allow: Annotated[list[str] | None, _option(metavar="LIST", help="Inputs only here.")] = None,
+    allow: Annotated[list[str] | None, option(metavar="LIST", help="Inputs only here.")] = None,
     observe: Annotated[
-        bool, _option("--observe", help="Outputs and states, for observability.")
+        bool, option("--observe", help="Outputs and states, for observability.")
     ] = False,
     format: Annotated[
-        str | None, _option(metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
+        str | None, option(metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
     ] = None,
     var: Annotated[
-        list[str] | None, _option(metavar="ROLE=NAME", help="Name a variable, as in A=sys.A1.")
+        list[str] | None, option(metavar="ROLE=NAME", help="Name a variable, as in A=sys.A1.")
     ] = None,
-    tolerance: Annotated[float, _option(help="Entries up to this size count as zero.")] = 0.0,
+    tolerance: Annotated[float, option(help="Entries up to this size count as zero.")] = 0.0,
     transpose: Annotated[
-        bool, _option("--transpose", help="Transpose A and F; reverse arcs.")
+        bool, option("--transpose", help="Transpose A and F; reverse arcs.")
     ] = False,
     directed: Annotated[
-        bool | None, _option("--directed/--undirected", help="Overrule the file.")
+        bool | None, option("--directed/--undirected", help="Overrule the file.")
     ] = None,
-    header: Annotated[bool | None, _option("--header/--no-header", help="Of a table.")] = None,
+    header: Annotated[bool | None, option("--header/--no-header", help="Of a table.")] = None,
     columns: Annotated[
-        str | None, _option(metavar="FROM,TO", help="Of an edge list, by name or number.")
+        str | None, option(metavar="FROM,TO", help="Of an edge list, by name or number.")
     ] = None,
     lone_nodes: Annotated[
-        bool, _option("--lone-nodes", help="A line with one name is a node.")
+        bool, option("--lone-nodes", help="A line with one name is a node.")
     ] = False,
     separator: Annotated[
-        str | None, _option(metavar="CHAR", help="A character, tab or space.")
+        str | None, option(metavar="CHAR", help="A character, tab or space.")
     ] = None,
-    encoding: Annotated[
-        str | None, _option(metavar="NAME", help="Of text, if not Unicode.")
-    ] = None,
-    sheet: Annotated[str | None, _option(metavar="NAME", help="Of a workbook.")] = None,
+    encoding: Annotated[str | None, option(metavar="NAME", help="Of text, if not Unicode.")] = None,
+    sheet: Annotated[str | None, option(metavar="NAME", help="Of a workbook.")] = None,
 ) -> Loaded:
     options = Options(
         format=format,
@@ -103,11 +101,11 @@ def load(
     return Loaded(system, options, (file,) if F is None else (file, F))
 
 
-def assignments(given: list[str] | None, option: str) -> list[tuple[str, str]]:
+def assignments(given: list[str] | None, flag: str) -> list[tuple[str, str]]:
     """Split each KEY=VALUE."""
     for text in given or ():
         if "=" not in text:
-            raise InputError(f"{option} needs the form KEY=VALUE, not {text!r}")
+            raise InputError(f"{flag} needs the form KEY=VALUE, not {text!r}")
     return [(key.strip(), value) for key, _, value in (text.partition("=") for text in given or ())]
 
 

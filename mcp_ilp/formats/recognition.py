@@ -15,13 +15,14 @@ from mcp_ilp.formats import (
     pajek,
     system_json,
     tables,
+    xlsx,
 )
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 
 _BY_SUFFIX = {".json": "json", ".mtx": "mtx", ".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
-_BY_TEXT = {
-    "mtx": r"(?im)^[ \t]*%+[ \t]*Matrix[ _]?Market",
+_BY_TEXT: dict[str, str | re.Pattern[str]] = {
+    "mtx": matrix_market.BANNER,
     "json": r'\A\s*[{\[]\s*["{}\[\]]',
     "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)",
     "pajek": r"(?im)^[ \t]*\*(vertices|network)\b",
@@ -35,8 +36,10 @@ def recognise(source: Source) -> str:
     if re.match(rb"MATLAB \d\.\d MAT|\x89HDF", data) or data[124:128] in (b"\0\1IM", b"\1\0MI"):
         return "matlab"
     if data.startswith((b"PK\3\4", b"PK\5\6")):
-        if b"xl/workbook.xml" in data or b".npy" in data:
-            return "table" if b"xl/workbook.xml" in data else "numpy"
+        if xlsx.is_workbook(source):
+            return "table"
+        if b".npy" in data:
+            return "numpy"
         raise source.error("this zip file is cut short, or is neither .npz nor .xlsx; unpack it")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error("this is an old or encrypted Office file; save it as .xlsx or CSV")
