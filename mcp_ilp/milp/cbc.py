@@ -11,10 +11,12 @@ import math
 import os
 import re
 import shutil
+import signal
 import subprocess
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from pathlib import Path
 
@@ -58,18 +60,37 @@ def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[],
     seconds = min(deadline - time.monotonic(), 1e8)
     limit = ["-timeMode", "elapsed", "-seconds", f"{max(seconds, 0.01):.2f}"]
     command = [cbc_path(), model.name, *limit, *_COMMANDS[method], "-solution", "solution"]
-    with (model.parent / "log").open("wb") as log:
-        try:
-            process = subprocess.Popen(
-                command, cwd=model.parent, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
-        except OSError as error:
-            raise SolverError(f"cannot run CBC at {command[0]}: {error.strerror}") from None
-        try:
-            yield partial(_finish, process, model.parent, deadline, GRACE * (method == "search"))
-        finally:
-            process.kill()
-            process.wait()
+    with (model.parent / "log").open("wb") as log, ExitStack() as cleanup:
+        with _interrupts_deferred():  # one in the middle of Popen would leave CBC running
+            try:
+                process = subprocess.Popen(
+                    command, cwd=model.parent, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                )
+            except OSError as error:
+                raise SolverError(f"cannot run CBC at {command[0]}: {error.strerror}") from None
+            cleanup.callback(process.wait)
+            cleanup.callback(process.kill)
+        yield partial(_finish, process, model.parent, deadline, GRACE * (method == "search"))
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Run Python's handlers for Ctrl-C and the like after the block, not inside it."""
+    caught: list[int] = []
+    handlers = {}
+    try:
+        if threading.current_thread() is threading.main_thread():  # they run in no other
+            for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+                number = getattr(signal, name, None)
+                if number is not None and callable(handler := signal.getsignal(number)):
+                    handlers[number] = handler
+                    signal.signal(number, lambda received, _: caught.append(received))
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in caught:
+            signal.raise_signal(number)
 
 
 def _finish(

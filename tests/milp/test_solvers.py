@@ -101,6 +101,25 @@ def test_an_interrupt_ends_cbc_and_leaves_no_files(fake_cbc, scratch, tmp_path, 
             os.kill(int(pid), 0)
 
 
+def test_an_interrupt_while_cbc_is_being_started_ends_it_too(fake_cbc, monkeypatch):
+    fake_cbc("exec sleep 20")
+    popen, started = subprocess.Popen, []
+
+    def interrupted(*arguments, **options):
+        started.append(popen(*arguments, **options))
+        signal.raise_signal(signal.SIGINT)
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", interrupted)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solve(spring(), "milp")
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert [process.returncode for process in started] == [-signal.SIGKILL]
+
+
 def test_highs_gives_the_same_answers():
     for seed in range(25):
         solution = solve(system := random_system(seed), "milp", solver="highs")
