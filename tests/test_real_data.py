@@ -4,7 +4,7 @@ import pytest
 
 from combinatorial import jit
 from mcp_ilp import place, read, solve, verify
-from mcp_ilp.formats.lists import apply_lists
+from mcp_ilp.formats.lists.equations import apply_lists
 from tests.support import DATA, needs_data
 
 pytestmark = needs_data

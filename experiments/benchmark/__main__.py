@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from experiments.benchmark import kernels, whole
 from mcp_ilp.files import write_text
-from mcp_ilp.harness.folder import environment
-from mcp_ilp.harness.tables import Table, as_markdown
+from mcp_ilp.harness.reporting.tables import Table, as_markdown
+from mcp_ilp.harness.running.folder import environment
 
 PAGE = whole.ROOT / "docs" / "benchmark.md"
 SECTIONS: dict[str, Callable[[], Table | None]] = {

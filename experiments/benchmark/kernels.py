@@ -13,9 +13,9 @@ import mcp_ilp
 from combinatorial import maximum_matching
 from experiments.benchmark import patterns, peers
 from experiments.benchmark.timing import CAP, Timed, Timing, measure, ratio, table
-from mcp_ilp.arrays import Sparse
-from mcp_ilp.harness import generators
-from mcp_ilp.harness.tables import Table
+from mcp_ilp.harness.families import generators
+from mcp_ilp.harness.reporting.tables import Table
+from mcp_ilp.problem.arrays import Sparse
 
 N = 10**6
 NAMES = [name for name in patterns.STANDARD if patterns.WEB.exists() or "web" not in name]

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.arrays import Indices, Sparse, entry_rows
-from mcp_ilp.patterns import from_entries, identity
+from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
+from mcp_ilp.problem.patterns import from_entries, identity
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 WEB = DATA / "web-NotreDame.txt.gz"

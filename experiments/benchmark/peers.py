@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from experiments.benchmark.timing import Timed
-from mcp_ilp.arrays import Sparse, entry_rows
-from mcp_ilp.system import System
+from mcp_ilp.problem.arrays import Sparse, entry_rows
+from mcp_ilp.problem.system import System
 
 
 def count_matched(columns: Any) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 import pulp
 
 from mcp_ilp import System
-from mcp_ilp.milp.cbc import cbc_path
+from mcp_ilp.backends.milp.cbc import cbc_path
 
 
 def plain_two_stage(system: System) -> int | None:

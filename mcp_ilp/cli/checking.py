@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 import mcp_ilp
+from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.stored import header, read_results
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
 from mcp_ilp.formats.reading import read_matrix
-from mcp_ilp.formats.result_json import header, read_results
-from mcp_ilp.labelled import fitted
-from mcp_ilp.placement import Choice
+from mcp_ilp.problem.labelled import fitted
 
 
 def check(

@@ -11,9 +11,9 @@ import typer
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
-from mcp_ilp.formats.lists import apply_lists
+from mcp_ilp.formats.lists.equations import apply_lists
 from mcp_ilp.formats.options import FORMATS, Options
-from mcp_ilp.system import System
+from mcp_ilp.problem.system import System
 
 _LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}

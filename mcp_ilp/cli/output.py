@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
+from mcp_ilp.answers.report import describe_system
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.formats.matrices.writing import matrix_suffix, write_inputs
 from mcp_ilp.formats.versions import dump
-from mcp_ilp.formats.writing import matrix_suffix, write_inputs
-from mcp_ilp.report import describe_system
-from mcp_ilp.solution import Solution
-from mcp_ilp.system import System
+from mcp_ilp.problem.system import System
 
 SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED = range(4)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}

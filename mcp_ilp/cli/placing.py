@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 import mcp_ilp
+from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.stored import header
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import (
     EXIT,
@@ -16,11 +19,8 @@ from mcp_ilp.cli.output import (
     save_matrix,
     show,
 )
-from mcp_ilp.equation_roles import ROLES
-from mcp_ilp.formats.cost_files import read_costs
-from mcp_ilp.formats.result_json import header
-from mcp_ilp.placement import Choice
-from mcp_ilp.settings import DEFAULT_TIME_LIMIT
+from mcp_ilp.formats.lists.costs import read_costs
+from mcp_ilp.questions.roles import ROLES
 from mcp_ilp.words import listed
 
 Placer = Annotated[str, typer.Option(metavar="NAME", help="auto, combinatorial or milp.")]

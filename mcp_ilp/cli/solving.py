@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 import mcp_ilp
-from mcp_ilp.backends import BACKENDS
+from mcp_ilp.answers.stored import header
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, require_choice
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import (
     EXIT,
@@ -21,8 +22,7 @@ from mcp_ilp.cli.output import (
     save_matrix,
     show,
 )
-from mcp_ilp.formats.result_json import header
-from mcp_ilp.settings import DEFAULT_TIME_LIMIT, require_choice
+from mcp_ilp.questions.solve import BACKENDS
 
 
 def solve(

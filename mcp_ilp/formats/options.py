@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mcp_ilp.arrays import Indices
+from mcp_ilp.backends.settings import require_choice
 from mcp_ilp.errors import InputError
-from mcp_ilp.names import Names
-from mcp_ilp.settings import require_choice
+from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.names import Names
 
 FORMATS = ("json", "matlab", "numpy", "mtx", "matrix", "edges", "pajek", "gml", "graphml")
 ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations")

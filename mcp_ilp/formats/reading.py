@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.adjacency import adjacency
+from mcp_ilp.formats.matrices.workspace import choose_variables, single_matrix
+from mcp_ilp.formats.networks.adjacency import adjacency
 from mcp_ilp.formats.options import Network, Options, Workspace
-from mcp_ilp.formats.recognition import parse, recognise
+from mcp_ilp.formats.registry import parse, recognise
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.workspace import choose_variables, single_matrix
-from mcp_ilp.system import System
+from mcp_ilp.problem.system import System
 
 
 def read(

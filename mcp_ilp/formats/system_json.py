@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from mcp_ilp.arrays import Sparse
 from mcp_ilp.errors import InputError
 from mcp_ilp.files import write_text
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import dump, line_of, load_document
-from mcp_ilp.names import Names
-from mcp_ilp.patterns import as_pattern, from_entries
-from mcp_ilp.selection import position_of
-from mcp_ilp.system import System
+from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.patterns import as_pattern, from_entries
+from mcp_ilp.problem.selection import position_of
+from mcp_ilp.problem.system import System
 
 FORMAT = 1
 KEYS = (

@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats import dense, xlsx
-from mcp_ilp.formats.cells import MOST_TITLES, SAMPLE, Row, Table, split_text, usual_width
-from mcp_ilp.formats.edge_layout import could_be_node
-from mcp_ilp.formats.edges import SIZE_COMMENT, read_edges, read_large_edges
-from mcp_ilp.formats.headings import arc_columns, is_attribute
-from mcp_ilp.formats.numbers import parse_entry
+from mcp_ilp.formats.matrices import dense
+from mcp_ilp.formats.networks.edge_layout import could_be_node
+from mcp_ilp.formats.networks.edges import SIZE_COMMENT, read_edges, read_large_edges
 from mcp_ilp.formats.options import Options, Workspace
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text import xlsx
+from mcp_ilp.formats.text.cells import MOST_TITLES, SAMPLE, Row, Table, split_text, usual_width
+from mcp_ilp.formats.text.headings import arc_columns, is_attribute
+from mcp_ilp.formats.text.numbers import parse_entry
 from mcp_ilp.words import listed
 
 

@@ -7,8 +7,8 @@ from collections import Counter
 from typing import Any
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.numbers import parse_real
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.numbers import parse_real
 
 
 def require_version(version: object, newest: int, what: str) -> None:

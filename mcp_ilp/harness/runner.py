@@ -13,20 +13,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcp_ilp.backends import BACKENDS
+from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
-from mcp_ilp.harness import folder as storage
-from mcp_ilp.harness.disagreements import save_disagreements, saved_disagreements
 from mcp_ilp.harness.families import Case
-from mcp_ilp.harness.judging import Plan, Row
 from mcp_ilp.harness.parameters import Parameter
-from mcp_ilp.harness.pools import DaskPool, LocalPool, Pool, WorkerDied, available_cores
-from mcp_ilp.harness.rows import crashed_rows
+from mcp_ilp.harness.reporting.summary import summarise
+from mcp_ilp.harness.reporting.tables import as_text, build_tables, write_tables
+from mcp_ilp.harness.running import folder as storage
+from mcp_ilp.harness.running.disagreements import save_disagreements, saved_disagreements
+from mcp_ilp.harness.running.judging import Plan, Row
+from mcp_ilp.harness.running.pools import DaskPool, LocalPool, Pool, WorkerDied, available_cores
+from mcp_ilp.harness.running.rows import crashed_rows
 from mcp_ilp.harness.study import Study
-from mcp_ilp.harness.summary import summarise
-from mcp_ilp.harness.tables import as_text, build_tables, write_tables
-from mcp_ilp.settings import Settings
-from mcp_ilp.system import System
+from mcp_ilp.problem.system import System
+from mcp_ilp.questions.solve import BACKENDS
 
 BATCH_SIZE, BATCH_EQUATIONS = 8, 400  # a batch is closed when it reaches either
 
@@ -115,7 +115,7 @@ def _preflight(plan: Plan, cases: list[Case]) -> None:
         if case.family == "file":
             case.build()
     if any("milp" in case.backends for case in cases):
-        from mcp_ilp.milp.adapter import require_solver
+        from mcp_ilp.backends.milp.adapter import require_solver
 
         require_solver(plan.settings)
 
@@ -160,7 +160,7 @@ def _batches(cases: list[Case]) -> list[list[Case]]:
 
 
 def _report(folder: Path, runs: pd.DataFrame, group_by: Sequence[str]) -> Results:
-    from mcp_ilp.harness.figures import write_figures  # workers need no Matplotlib
+    from mcp_ilp.harness.reporting.figures import write_figures  # workers need no Matplotlib
 
     summary = summarise(runs, group_by)
     write_tables(folder, summary, build_tables(runs, summary, group_by))

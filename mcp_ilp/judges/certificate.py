@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.arrays import Indices, Mask, Sparse, mask_of
+from mcp_ilp.answers.placement import Choice, Placement, Repair
+from mcp_ilp.answers.solution import REASONS, Solution
 from mcp_ilp.errors import CertificateError, InputError
 from mcp_ilp.judges import searches
-from mcp_ilp.placement import Choice, Placement, Repair
-from mcp_ilp.solution import REASONS, Solution
-from mcp_ilp.system import System
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse, mask_of
+from mcp_ilp.problem.system import System
 
 
 def verify(system: System, result: Solution | Choice) -> None:

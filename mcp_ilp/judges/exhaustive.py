@@ -7,9 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from mcp_ilp.arrays import Floats
 from mcp_ilp.judges.rank import Instance
-from mcp_ilp.system import System
+from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.system import System
 
 
 def cheapest_cost(system: System, costs: Floats | None = None) -> float | None:

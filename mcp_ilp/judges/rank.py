@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from mcp_ilp.arrays import Sparse
+from mcp_ilp.answers.solution import Status
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
-from mcp_ilp.solution import Status
-from mcp_ilp.system import System, require_system
+from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.system import System, require_system
 
 PRIME = 2**61 - 1
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.arrays import Indices, Mask, Sparse, entry_rows, mask_of
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows, mask_of
 
 SMALL = 200  # up to this many rows, a search in Python is done before SciPy's is even imported
 CHUNK = 2**16  # entries looked up at once; NumPy widens each index to 64 bits

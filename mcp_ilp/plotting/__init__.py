@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from mcp_ilp.backends import solve
+from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.settings import require_choice
 from mcp_ilp.errors import InputError
-from mcp_ilp.placement import Choice
-from mcp_ilp.settings import require_choice
-from mcp_ilp.solution import Solution
-from mcp_ilp.system import System, require_system
+from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.questions.solve import solve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from mcp_ilp.arrays import Indices, entry_rows
 from mcp_ilp.plotting.scene import FAULT, INPUT, S_ARC, Scene, add_legend, short
+from mcp_ilp.problem.arrays import Indices, entry_rows
 from mcp_ilp.words import counted
 
 MOST_LEVELS, MOST_ACROSS = 8, 6  # beyond either, blocks of one level and kind are drawn as one

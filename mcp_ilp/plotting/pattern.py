@@ -10,8 +10,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from mcp_ilp.arrays import Indices, Sparse, entry_rows
 from mcp_ilp.plotting.scene import ENTRY, FAULT, FORBIDDEN, INPUT, S_ARC, Scene, add_legend, short
+from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
 
 NAMED = 40  # up to this many equations, each is labelled
 RESOLUTION = 600  # beyond this many, neighbouring entries share a dot

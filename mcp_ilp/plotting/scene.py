@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from combinatorial import OVERDETERMINED, UNDERDETERMINED, dm_decomposition
-from mcp_ilp.arrays import Indices, mask_of
-from mcp_ilp.placement import actuated_rows
-from mcp_ilp.solution import Solution
-from mcp_ilp.system import System
+from mcp_ilp.answers.placement import actuated_rows
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.problem.arrays import Indices, mask_of
+from mcp_ilp.problem.system import System
 from mcp_ilp.words import printable
 
 # From the palette of Okabe and Ito, which stays distinct with colour blindness.

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.combinatorial_backend import solve
-from mcp_ilp.solution import solved
+from mcp_ilp.answers.solution import solved
+from mcp_ilp.backends.combinatorial import solve
 
 
 def right(system, _settings):

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from mcp_ilp import Certificate, CertificateError, System, check, place, rank_test, solve, verify
-from mcp_ilp.harness.census import decode
+from mcp_ilp.harness.families.census import decode
 from mcp_ilp.judges import searches
 from tests.support import paper_example, spring
 

@@ -1,0 +1,1 @@
+"""The result types, each with its sentences, its JSON and its DataFrame."""

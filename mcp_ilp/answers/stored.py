@@ -1,0 +1,166 @@
+"""Results as JSON, and back."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mcp_ilp.answers.placement import Choice, Placement, Repair
+from mcp_ilp.answers.solution import Certificate, Solution
+from mcp_ilp.errors import CertificateError, InputError
+from mcp_ilp.files import write_text
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.system_json import name_lists, texts
+from mcp_ilp.formats.versions import dump, load_document
+from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.costs import cost_vector
+from mcp_ilp.problem.selection import select
+from mcp_ilp.problem.system import System, require_system
+
+if TYPE_CHECKING:
+    from mcp_ilp.questions.check import Check
+
+FORMAT = 1
+_NULL = type(None)
+
+
+def header(kind: str, system: System) -> dict[str, Any]:
+    """The keys with which every result opens."""
+    read = {
+        "nonzeros_A": system.A.nnz,
+        "nonzeros_F": system.F.nnz,
+        "F_is_assumed_identity": system.assumed_identity,
+        "notes": list(system.notes),
+    }
+    return {"format": FORMAT, "kind": kind, "n": system.n, "observe": system.is_dual, "read": read}
+
+
+def solution_document(solution: Solution) -> dict[str, Any]:
+    matchings = {key: getattr(solution.certificate, key) for key in ("pencil_matching", "matching")}
+    return {
+        **header("solution", solution.system),
+        "backend": solution.backend,
+        "status": solution.status,
+        "n_inputs": solution.n_inputs,
+        "inputs": solution.inputs,
+        "reasons": list(solution.reasons),
+        "at_fault": solution.at_fault,
+        "paper_refuses": solution.paper_refuses,
+        "forbidden": solution.system.forbidden,
+        "certificate": {key: None if m is None else m.tolist() for key, m in matchings.items()},
+    }
+
+
+def choice_document(choice: Choice) -> dict[str, Any]:
+    document = solution_document(choice.solution)
+    document |= {"status": choice.status, "lower_bound": choice.lower_bound}
+    if isinstance(choice, Repair):
+        extra = {"equations": choice.equations, "forbidden": choice.original.forbidden}
+        return {**document, "kind": "repair", **extra}
+    assert isinstance(choice, Placement)
+    costs = None if choice.costs is None else choice.costs.tolist()
+    priced = {"equations": choice.equations, "cost": choice.cost, "costs": costs}
+    return {**document, "kind": "placement", **priced}
+
+
+def check_document(check: Check) -> dict[str, Any]:
+    fields = ["method", "controllable", "singular", "missing_inputs", "uncontrollable_modes"]
+    fields += ["at_fault", "forbidden_entered"]
+    return {**header("check", check.system), **{key: getattr(check, key) for key in fields}}
+
+
+def write_document(document: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    write_text(path, dump(document))
+
+
+def read_result(path: str | os.PathLike[str], system: System) -> Solution | Placement | Repair:
+    """Load a saved result of `solve`, `place` or `repair` for `system`. It is not yet verified."""
+    return read_results(path, system)[0][0]
+
+
+def read_results(
+    path: str | os.PathLike[str], system: System
+) -> tuple[list[Solution | Placement | Repair], bool]:
+    """The result, then each back end's if it has several; and whether the forbidden set is its."""
+    require_system(system)
+    source = Source.open(path)
+    document = load_document(source, FORMAT)
+    with source.located():
+        documents = [document, *(_get(document, "backends", dict, _NULL) or {}).values()]
+        results = [_result(part, system) for part in documents]
+        forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
+    return results, set(forbidden) == set(system.forbidden)
+
+
+def _result(document: Any, system: System) -> Solution | Placement | Repair:
+    if not isinstance(document, dict) or "status" not in document:
+        raise InputError("this is not a result of solve, place or repair")
+    if (n := _get(document, "n", int)) != system.n:
+        raise InputError(f"the result is for {n:,} equations, but the system has {system.n:,}")
+    if bool(_get(document, "observe", bool, _NULL)) != system.is_dual:
+        raise InputError(f"the result was made {'without' if system.is_dual else 'with'} --observe")
+    kind, status = document.get("kind", "solution"), _get(document, "status", str)
+    if kind == "solution":
+        return _solution(document, system, status)
+    if kind not in ("placement", "repair"):
+        raise InputError(f"a result of the kind {kind!r} has no certificate")
+
+    found = status == "unknown" and document.get("n_inputs") is not None
+    inner = "optimal" if found else status
+    chosen = select(texts(document.get("equations"), "equations"), system.equations, "equation")
+    common = {"status": status, "lower_bound": _get(document, "lower_bound", int, float, _NULL)}
+    result: Placement | Repair
+    if kind == "repair":
+        repaired = system.with_forbidden(system.forbidden_mask & ~chosen)
+        result = Repair(solution=_solution(document, repaired, inner), original=system, **common)
+    else:
+        costs = _get(document, "costs", list, _NULL)
+        result = Placement(
+            solution=_solution(document, system, inner),
+            cost=_get(document, "cost", int, float, _NULL),
+            costs=None if costs is None else cost_vector(system, costs),
+            **common,
+        )
+    if not np.array_equal(result.positions, np.flatnonzero(chosen)):
+        raise CertificateError("equations", "the listed equations are not those of the solution")
+    return result
+
+
+def _solution(document: dict[str, Any], system: System, status: Any) -> Solution:
+    names, certificate = system.equations, _get(document, "certificate", dict)
+    inputs = name_lists(document.get("inputs"), "inputs", names, "equation")
+    witnesses = {
+        reason: np.flatnonzero(select(texts(members, "at_fault"), names, "equation"))
+        for reason, members in (_get(document, "at_fault", dict, _NULL) or {}).items()
+    }
+    return Solution(
+        system=system,
+        backend=_get(document, "backend", str, _NULL) or "",
+        status=status,
+        n_inputs=_get(document, "n_inputs", int, _NULL),
+        B=inputs.T.tocsr() if inputs.shape[0] else None,
+        reasons=tuple(texts(document.get("reasons"), "reasons")),
+        paper_refuses=_get(document, "paper_refuses", bool, _NULL),
+        certificate=Certificate(
+            pencil_matching=_positions(certificate, "pencil_matching"),
+            matching=_positions(certificate, "matching"),
+            witnesses=witnesses,
+        ),
+    )
+
+
+def _positions(certificate: dict[str, Any], key: str) -> Indices | None:
+    values = _get(certificate, key, list, _NULL)
+    if values is None:
+        return None
+    if not all(type(value) is int and abs(value) < 2**62 for value in values):
+        raise InputError(f'"{key}" must be a list of whole numbers')
+    return np.array(values, dtype=np.int64)
+
+
+def _get(document: dict[str, Any], key: str, *kinds: type) -> Any:
+    if type(document.get(key)) not in kinds:
+        raise InputError(f'"{key}" is missing or has the wrong type')
+    return document.get(key)

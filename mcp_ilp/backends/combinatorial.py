@@ -1,0 +1,70 @@
+"""The `combinatorial` package behind the shared interface."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from combinatorial.inputs import closed_components, extra_connections, find_faults
+from combinatorial.pattern import Pattern
+from combinatorial.placement import fewest_actuated, fewest_to_allow
+from combinatorial.structure import Structure
+from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.problem.system import System
+
+NAME = "combinatorial"
+
+
+def solve(system: System, settings: Settings | None = None) -> Solution:
+    """Algorithm 3 with the corrected condition."""
+    return _solution(system, _structure(system), NAME)
+
+
+def solve_as_printed(system: System, settings: Settings | None = None) -> Solution:
+    """Algorithm 3 as printed, which calls some feasible problems infeasible."""
+    return _solution(system, _structure(system), "paper")
+
+
+def fewest_equations(system: System) -> Solution | None:
+    """A solution that actuates the fewest equations, or None if the candidate sets overlap."""
+    structure = _structure(system)
+    if find_faults(structure):
+        return _solution(system, structure, NAME)
+    placed = fewest_actuated(structure)
+    if placed is None:
+        return None
+    certificate = Certificate(pencil_matching=structure.dm.matching, matching=placed[0])
+    return solved(system, NAME, certificate, placed[1], len(closed_components(structure)) > 0)
+
+
+def repaired(system: System) -> Solution | None:
+    """A solution with the fewest forbidden equations allowed, or None if the sets overlap."""
+    structure = _structure(system)
+    if not structure.dm.is_consistent:
+        return _solution(system, structure, NAME)
+    rows = fewest_to_allow(structure)
+    if rows is None:
+        return None
+    return solve(system.with_forbidden(system.forbidden_mask & ~mask_of(rows, system.n)))
+
+
+def _structure(system: System) -> Structure:
+    return Structure.of(Pattern.wrap(system.A), Pattern.wrap(system.F), system.forbidden_mask)
+
+
+def _solution(system: System, structure: Structure, backend: str) -> Solution:
+    as_printed = backend == "paper"
+    faults = find_faults(structure, as_printed)
+    if "singular" in faults:
+        return unsolvable(system, backend, Certificate(witnesses=faults))
+    certificate = Certificate(
+        pencil_matching=structure.dm.matching,
+        matching=structure.matching.column_of,
+        witnesses=faults,
+    )
+    if faults:
+        wrongly = as_printed and not find_faults(structure)
+        return replace(unsolvable(system, backend, certificate), paper_refuses=wrongly)
+    further = extra_connections(structure, as_printed)
+    return solved(system, backend, certificate, further, len(closed_components(structure)) > 0)

@@ -1,0 +1,133 @@
+"""Run CBC on a model file.
+
+PuLP's own call is not used: it breaks on a space in the temporary folder's path, leaves CBC running
+and files behind when interrupted, and, depending on its version, calls a stopped run optimal or an
+optimal run stopped.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import shutil
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
+from pathlib import Path
+
+import pulp
+
+from mcp_ilp.backends.milp.outcome import Method, Outcome, TimeUp
+from mcp_ilp.errors import SolverError
+
+GRACE = 5.0  # seconds that a search gets past its limit to write down its best solution
+
+# A network model's vertices are integral, so the simplex method alone solves it.
+_COMMANDS = {
+    "primal": ["-primalSimplex"],
+    "dual": ["-dualSimplex"],
+    "search": ["-preprocess", "off", "-ratioGap", "0", "-increment", "1e-9", "-solve"],
+}
+
+
+def cbc_path() -> str:
+    """The program named by MCP_ILP_CBC, else the one that came with PuLP, else `cbc` on PATH."""
+    chosen = os.environ.get("MCP_ILP_CBC")
+    for candidate in [chosen] if chosen else [_bundled(), "cbc"]:
+        if found := shutil.which(candidate):
+            return os.path.abspath(found)
+    raise SolverError(
+        f"the CBC solver was not found{f' at MCP_ILP_CBC={chosen}' if chosen else ''}. Install it "
+        'with: pip install --force-reinstall "pulp[cbc]", or set MCP_ILP_CBC to a cbc program'
+    )
+
+
+@cache
+def _bundled() -> str:
+    if hasattr(pulp, "PULP_CBC_CMD"):  # PuLP 3
+        return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+    return str(pulp.COIN_CMD().path)
+
+
+@contextmanager
+def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[], Outcome]]:
+    """Start CBC and give a function that waits for it. Leaving the block ends the process."""
+    seconds = min(deadline - time.monotonic(), 1e8)
+    limit = ["-timeMode", "elapsed", "-seconds", f"{max(seconds, 0.01):.2f}"]
+    command = [cbc_path(), model.name, *limit, *_COMMANDS[method], "-solution", "solution"]
+    with (model.parent / "log").open("wb") as log, ExitStack() as cleanup:
+        with _interrupts_deferred():  # one in the middle of Popen would leave CBC running
+            try:
+                process = subprocess.Popen(
+                    command, cwd=model.parent, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                )
+            except OSError as error:
+                raise SolverError(f"cannot run CBC at {command[0]}: {error.strerror}") from None
+            cleanup.callback(process.wait)
+            cleanup.callback(process.kill)
+        yield partial(_finish, process, model.parent, deadline, GRACE * (method == "search"))
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Run Python's handlers for Ctrl-C and the like after the block, not inside it."""
+    caught: list[int] = []
+    handlers = {}
+    try:
+        if threading.current_thread() is threading.main_thread():  # they run in no other
+            for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+                number = getattr(signal, name, None)
+                if number is not None and callable(handler := signal.getsignal(number)):
+                    handlers[number] = handler
+                    signal.signal(number, lambda received, _: caught.append(received))
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in caught:
+            signal.raise_signal(number)
+
+
+def _finish(
+    process: subprocess.Popen[bytes], folder: Path, deadline: float, grace: float
+) -> Outcome:
+    # Polling in short steps: Popen.wait's own steps grow to 50 ms, which dwarfs a small solve.
+    began = time.monotonic()
+    while process.poll() is None:
+        if time.monotonic() > deadline + grace:
+            raise TimeUp
+        time.sleep(min(0.0003 + (time.monotonic() - began) / 50, 0.02))
+    log = (folder / "log").read_text(errors="replace")
+    if process.returncode != 0 or not (folder / "solution").exists():
+        last = log.strip().rpartition("\n")[2]
+        raise SolverError(f"CBC failed with exit status {process.returncode}: {last}")
+    return parse((folder / "solution").read_text(), log, time.monotonic() >= deadline)
+
+
+def parse(solution: str, log: str, late: bool) -> Outcome:
+    """Read CBC's solution file. Every model here is feasible, so any other verdict is a fault."""
+    verdict, _, body = solution.partition("\n")
+    lines = re.findall(r"^[ *]*\d+ +(\S+) +(\S+) +\S+ *$", body, re.MULTILINE)
+    values = {name: float(value) for name, value in lines}
+    if verdict.startswith("Optimal"):
+        return Outcome(True, values)
+    if not verdict.startswith("Stopped"):
+        if late:  # CBC may call a model infeasible when the limit interrupts its first relaxation
+            raise TimeUp
+        raise SolverError(f"CBC answered '{verdict}' for a feasible model; try the solver highs")
+    found = verdict.startswith("Stopped on time - objective")
+    bound = re.search(r"^Lower bound: +(-?[\d.]+(?:e[-+]?\d+)?)", log, re.MULTILINE)
+    if bound is None or not found or not math.isfinite(float(bound[1])):
+        return Outcome(False, values if found else None)
+    return Outcome(False, values, float(bound[1]) - _rounding(bound[1]))
+
+
+def _rounding(number: str) -> float:
+    """How far a printed number may lie above the true one."""
+    digits, _, exponent = number.partition("e")
+    return float(10.0 ** (int(exponent or 0) - len(digits.partition(".")[2])) / 2)

@@ -1,0 +1,102 @@
+"""The fewest inputs from three models: two matchings and one for reachability."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
+from mcp_ilp.backends.milp.adapter import Solver
+from mcp_ilp.backends.milp.models import Arcs, feeds, lowest_labels, reached_from, start_matching
+from mcp_ilp.backends.milp.outcome import TimeUp
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.errors import LimitError
+from mcp_ilp.limits import MAX_MILP_SIZE
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows
+from mcp_ilp.problem.system import System
+
+NAME = "milp"
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """A matching of `A - sF` with as many rows, and then as many s-arcs, as possible."""
+
+    matching: Indices
+    dynamic: Mask  # matched by an s-arc: each s-component has such a row, and no other block does
+    feeds: Arcs
+
+    @property
+    def is_singular(self) -> bool:
+        return bool((self.matching < 0).any())
+
+
+def solve(system: System, settings: Settings) -> Solution:
+    """The MILP's answer, or the status "unknown" at the time limit."""
+    try:
+        return solve_with_pencil(system, Solver(settings))[0]
+    except TimeUp:
+        return Solution(system=system, backend=NAME, status="unknown")
+
+
+def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]:
+    require_milp_size(system)
+    # Matchable row sets form a matroid, so these costs give a maximum matching that also covers as
+    # many forbidden rows as any matching does. It is solved while the other models are built.
+    with start_matching(solver, system.A, 1 + system.forbidden_mask) as wait:
+        pencil = match_pencil(system, solver)
+        if pencil.is_singular:
+            crowded = reached_from(solver, pencil.feeds.reversed(), pencil.matching < 0)
+            return unsolvable(system, NAME, Certificate(witnesses={"singular": crowded})), pencil
+        matching = wait()
+    return conclude(system, solver, pencil, matching), pencil
+
+
+def match_pencil(system: System, solver: Solver) -> Pencil:
+    """Each edge that is no s-arc costs 1, and an unmatched row more than all of them."""
+    kinds: Sparse = system.A.astype(np.int8) + 2 * system.F.astype(np.int8)
+    is_s_arc = kinds.data >= 2
+    if system.F.diagonal().all():  # of cost 0, so it is optimal
+        matching = np.arange(system.n)
+    else:
+        with start_matching(solver, kinds, np.full(system.n, system.n + 1), ~is_s_arc) as wait:
+            matching = wait()
+    rows = entry_rows(kinds)
+    dynamic = np.zeros(system.n, dtype=np.bool_)
+    dynamic[rows[is_s_arc & (kinds.indices == matching[rows])]] = True
+    return Pencil(matching, dynamic, feeds(kinds, matching))
+
+
+def conclude(system: System, solver: Solver, pencil: Pencil, matching: Indices) -> Solution:
+    """Find a source for each dynamic row: an unmatched row, or else the first allowed one."""
+    n, forbidden, unmatched = system.n, system.forbidden_mask, matching < 0
+    driven, no_source = 0, n + 1
+    labels = np.where(forbidden, no_source, np.where(unmatched, driven, np.arange(1, n + 1)))
+    source = lowest_labels(solver, pencil.feeds, labels)
+
+    witnesses = {}
+    if (stranded := unmatched & forbidden).any():
+        rivals = feeds(system.A, matching).reversed().within(forbidden)
+        witnesses["matching"] = reached_from(solver, rivals, stranded)
+    if (cut_off := pencil.dynamic & (source == no_source)).any():
+        upstream = pencil.feeds.reversed().within(source == no_source)
+        witnesses["reachability"] = reached_from(solver, upstream, cut_off)
+    if witnesses:
+        certificate = Certificate(
+            pencil_matching=pencil.matching, matching=matching, witnesses=witnesses
+        )
+        return unsolvable(system, NAME, certificate)
+    further = np.unique(source[pencil.dynamic & (source != driven)]) - 1
+    certificate = Certificate(pencil_matching=pencil.matching, matching=matching)
+    return solved(system, NAME, certificate, further)
+
+
+def require_milp_size(system: System) -> None:
+    size = system.n + system.A.nnz + system.F.nnz
+    if size > MAX_MILP_SIZE:
+        raise LimitError(
+            f"this system has {size:,} equations and nonzeros, and the MILP takes at most "
+            f"{MAX_MILP_SIZE:,}. The combinatorial back end has no such limit, and verify checks "
+            "its answers at any size"
+        )

@@ -1,0 +1,1 @@
+"""Lists of equations, and their costs."""

@@ -1,0 +1,35 @@
+"""From a network's arcs to the pattern of `A`."""
+
+from __future__ import annotations
+
+from combinatorial.jit import kernel, prefetch
+from combinatorial.pattern import workspace
+from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.patterns import from_csr, from_entries
+
+MANY = 500_000  # arcs; beyond this, SciPy's conversion mostly waits for memory
+
+
+def adjacency(rows: Indices, columns: Indices, n: int) -> Sparse:
+    """The pattern of the entries. A row may be unsorted and hold repeats; `System` mends that."""
+    if len(rows) <= MANY:
+        return from_entries(rows, columns, (n, n))
+    indptr, indices = workspace(n + 2, 0), workspace(len(rows))
+    _sort_by_row(rows, columns, indptr, indices)
+    return from_csr(indptr[:-1], indices, (n, n))
+
+
+@kernel
+def _sort_by_row(rows: Indices, columns: Indices, indptr: Indices, indices: Indices) -> None:
+    """A counting sort, in which indptr[r + 1] runs from the start of row r to its end."""
+    for entry in range(len(rows)):
+        prefetch(indptr, rows[min(entry + 32, len(rows) - 1)] + 2)
+        indptr[rows[entry] + 2] += 1
+    for row in range(2, len(indptr)):
+        indptr[row] += indptr[row - 1]
+    for entry in range(len(rows)):
+        if entry + 32 < len(rows):
+            prefetch(indptr, rows[entry + 32] + 1)
+            prefetch(indices, indptr[rows[entry + 16] + 1])
+        indices[indptr[rows[entry] + 1]] = columns[entry]
+        indptr[rows[entry] + 1] += 1

@@ -1,0 +1,142 @@
+"""The fast way through a large, regular edge list. On anything irregular it gives up."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combinatorial.jit import compiled, kernel
+from mcp_ilp.formats.networks.edge_layout import Layout
+from mcp_ilp.formats.text.cells import clean
+from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.names import Names
+
+Bytes = NDArray[np.uint8]
+TAB, NEWLINE, RETURN, BLANK, QUOTE, HASH, PERCENT, ZERO, NINE, BRACE = b'\t\n\r "#%09{'
+
+
+def scan(data: bytes, layout: Layout, separator: str) -> tuple[Names, Indices] | None:
+    """The nodes, and for each arc in turn the positions of its source and its target."""
+    text = np.frombuffer(data, dtype=np.uint8)
+    most = 2 * (np.count_nonzero(text <= RETURN) + 1)  # pages that stay unused cost nothing
+    keys = np.empty(most, dtype=np.int64)
+    spans = np.empty(2 * most, dtype=np.int64)  # touched only for names that are not numbers
+    start = 3 * data.startswith(b"\xef\xbb\xbf")
+    with compiled():  # the hash relies on integers that wrap around
+        shape = (layout.first_line, layout.width, *layout.columns, ord(separator))
+        count = _tokenise(text, start, *shape, keys, spans)
+    if count <= 0:
+        return None
+    keys = keys[:count]
+    return number_nodes(keys) if keys.min() >= 0 else _name_nodes(text, keys, spans)
+
+
+def number_nodes(numbers: Indices) -> tuple[Names, Indices]:
+    """Nodes that are all whole numbers come in ascending order."""
+    if numbers.max() > 8 * len(numbers):
+        distinct, positions = np.unique(numbers, return_inverse=True)
+        return Names(distinct), positions
+    present = np.zeros(int(numbers.max()) + 1, dtype=np.bool_)
+    present[numbers] = True
+    if present.all():
+        return Names(range(len(present))), numbers.astype(np.int32)
+    return Names(np.flatnonzero(present)), (np.cumsum(present, dtype=np.int32) - 1)[numbers]
+
+
+def _name_nodes(text: Bytes, keys: Indices, spans: Indices) -> tuple[Names, Indices] | None:
+    import pandas as pd
+
+    positions, distinct = pd.factorize(keys)
+    first = np.full(len(distinct), -1, dtype=np.int64)
+    with compiled():
+        if not _find_first(text, keys, spans, positions, first):
+            return None  # two names share a hash
+    data = text.data
+    starts, ends = spans[2 * first].tolist(), spans[2 * first + 1].tolist()
+    names = tuple(
+        str(key) if key >= 0 else str(data[start:end], "utf-8", "surrogateescape")
+        for key, start, end in zip(distinct.tolist(), starts, ends, strict=True)
+    )
+    # Give up on what the general reader would trim, or take for the end of a row or for a rule.
+    if re.search(r";\n|[-=]{3}", "\n".join((*names, ""))) or not all(map(str.isprintable, names)):
+        return None
+    if tuple(map(clean, names)) != names:
+        return None
+    return Names(names), positions
+
+
+@kernel
+def _tokenise(
+    text: Bytes,
+    at: int,
+    first_line: int,
+    width: int,
+    tail: int,
+    head: int,
+    separator: int,
+    keys: Indices,  # a plain whole number's value, or else a negative hash of the name
+    spans: Indices,  # for such a name, where it starts and ends
+) -> int:
+    """The number of keys, or -1 if a line is irregular."""
+    size, count, spaced = len(text), 0, separator == BLANK
+    while first_line > 1 and at < size:
+        at += 1
+        if text[at - 1] == NEWLINE or (
+            text[at - 1] == RETURN and at < size and text[at] != NEWLINE
+        ):
+            first_line -= 1
+
+    column = 0
+    while at < size:
+        start, value, digits = at, 0, True
+        while at < size and ZERO <= text[at] <= NINE:
+            value = 10 * value + int(text[at]) - ZERO
+            at += 1
+        byte = NEWLINE
+        while at < size:
+            byte = text[at]
+            if byte in (separator, NEWLINE, RETURN) or (spaced and byte == TAB):
+                break
+            if byte in (QUOTE, BRACE) or byte < BLANK or (byte in (HASH, PERCENT) and at == start):
+                return -1
+            value, digits, byte = 1_000_003 * value + int(byte), False, NEWLINE
+            at += 1
+
+        ends_line = byte in (NEWLINE, RETURN)
+        if at > start or not (spaced or (ends_line and column == 0)):
+            if column in (tail, head):
+                if at == start or count + 2 > len(keys):
+                    return -1
+                slot = count + int(column == head)
+                keys[slot] = value
+                if not digits or at - start > 18 or (text[start] == ZERO and at - start > 1):
+                    keys[slot] = -1 - ((31 * value + at - start) & (2**62 - 1))
+                    spans[2 * slot], spans[2 * slot + 1] = start, at
+            column += 1
+        at += 1
+        if (ends_line or at >= size) and column > 0:
+            if column != width:
+                return -1
+            count, column = count + 2, 0
+    return count
+
+
+@kernel
+def _find_first(
+    text: Bytes, keys: Indices, spans: Indices, positions: Indices, first: Indices
+) -> bool:
+    """Note each node's first token. False if a later token of the same hash is another name."""
+    for token in range(len(keys)):
+        earlier = first[positions[token]]
+        if earlier < 0:
+            first[positions[token]] = token
+        elif keys[token] < 0:
+            start, other = spans[2 * token], spans[2 * earlier]
+            if spans[2 * token + 1] - start != spans[2 * earlier + 1] - other:
+                return False
+            for offset in range(spans[2 * token + 1] - start):
+                if text[start + offset] != text[other + offset]:
+                    return False
+    return True

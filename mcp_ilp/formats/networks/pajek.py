@@ -1,0 +1,110 @@
+"""Pajek networks. Vertices may be numbered from 0 or from 1, or go by name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mcp_ilp.formats.networks.building import Edge, declare, declared_network, network
+from mcp_ilp.formats.options import Network, Options
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.numbers import parse_count, parse_real
+from mcp_ilp.limits import require_size
+from mcp_ilp.problem.names import Names
+
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_EDGES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+
+
+@dataclass
+class Section:
+    keyword: str
+    count: int | None
+    line: int
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+
+
+def read_pajek(source: Source, options: Options) -> Network:
+    sections = _sections(source)
+    if not sections or sections[0].keyword != "*vertices" or sections[0].count is None:
+        raise source.error(
+            "expected *Vertices and their number", sections[0].line if sections else 1
+        )
+    vertices, n = sections[0], sections[0].count
+    with source.located(vertices.line):
+        require_size("the network", n, n)
+    if len(sections) == 1:
+        raise source.error("no *Arcs or *Edges follow the vertices; it may be cut short")
+    labels: dict[str, str | None] = {}
+    for line, (key, *rest) in vertices.rows:
+        labels[declare(source, labels, key, line)] = rest[0] if rest else None
+
+    numbers = Names.numbered("", n)
+    if len(labels) != n and not all(key in numbers for key in labels):
+        cause = f"the header promises {n:,} vertices, but {len(labels):,} are listed"
+        raise source.error(cause, vertices.line)
+    order = Names(tuple(labels)) if len(labels) == n and set(labels) != set(numbers) else numbers
+    edges = [edge for section in sections[1:] for edge in _edges(source, section, order)]
+    if labels:
+        if n > len(source.data) + 1_000_000:
+            raise source.error(f"it promises {n:,} vertices, but lists few", vertices.line)
+        labels = {key: labels.get(key) for key in order}
+        return declared_network(source, "Pajek", labels, edges, options)
+    for edge in edges:
+        if edge.tail not in numbers or edge.head not in numbers:
+            raise source.error(f"an edge has a vertex that is not from 1 to {n}", edge.line)
+    ends = np.array([[int(str(key)) - 1 for key in edge[:2]] for edge in edges], dtype=np.int32)
+    tails, heads = ends.reshape(-1, 2).T
+    return network(source, "Pajek", numbers, tails, heads, [e.both_ways for e in edges], options)
+
+
+def _sections(source: Source) -> list[Section]:
+    sections: list[Section] = []
+    for line, text in enumerate(source.text.split("\n"), 1):
+        words = [quoted or bare for quoted, bare in _WORD.findall(text)]
+        if not words or text.lstrip().startswith(("%", "#")):
+            continue
+        keyword = words[0].lower()
+        if not text.lstrip().startswith("*"):
+            if text.count('"') % 2 and sections:
+                raise source.error("a quotation mark is not closed", line)
+            if sections:
+                sections[-1].rows.append((line, words))
+        elif keyword in _EDGES or (keyword == "*vertices" and not sections):
+            sections.append(Section(keyword, parse_count(words[1]) if words[1:] else None, line))
+        elif keyword in ("*partition", "*vector", "*permutation", "*cluster"):
+            source.notes.append(f"the data on vertices from line {line} on is ignored")
+            break
+        elif keyword != "*network" or sections:
+            raise source.error(f"{words[0][:40]} is not expected in a file of one network", line)
+    return sections
+
+
+def _edges(source: Source, section: Section, order: Names) -> Iterator[Edge]:
+    both_ways = section.keyword.startswith("*edges")
+    if section.keyword == "*matrix":
+        yield from _matrix(source, section, order)
+    elif section.keyword.endswith("list"):
+        for line, (tail, *heads) in section.rows:
+            yield from (Edge(tail, head, both_ways, line) for head in heads)
+    elif len(section.rows) < (section.count or 0):
+        cause = f"the header promises {section.count:,} edges, but {len(section.rows):,} follow"
+        raise source.error(cause, section.line)
+    else:
+        for line, words in section.rows:
+            yield Edge(words[0], words[1] if words[1:] else None, both_ways, line)
+
+
+def _matrix(source: Source, section: Section, order: Names) -> Iterator[Edge]:
+    entries, n = [(line, word) for line, words in section.rows for word in words], len(order)
+    if len(entries) != n * n:
+        raise source.error(f"the matrix has {len(entries):,} entries, not {n * n:,}", section.line)
+    for place, (line, word) in enumerate(entries):
+        value = parse_real(word)
+        if value is None or value != value:
+            raise source.error(f"the entry {word[:40]!r} is not a number", line)
+        if value:
+            yield Edge(order[place // n], order[place % n], False, line)

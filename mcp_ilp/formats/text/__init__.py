@@ -1,0 +1,1 @@
+"""From text or a sheet to cells and numbers."""

@@ -1,0 +1,134 @@
+"""The families of a study, their parameters, and the cases that they give."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcp_ilp.formats import read
+from mcp_ilp.formats.lists.equations import apply_lists
+from mcp_ilp.harness.families import census, generators
+from mcp_ilp.harness.families.forbidding import SAMPLINGS
+from mcp_ilp.harness.parameters import Parameter
+from mcp_ilp.limits import MAX_EQUATIONS
+from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.system import System
+
+
+def _size(low: int) -> Parameter:
+    return Parameter(int, [6, 12, 24], low, MAX_EQUATIONS)
+
+
+def _share(default: float) -> Parameter:
+    return Parameter(float, default, high=1)
+
+
+def _density(default: float, low: float = 0) -> Parameter:
+    return Parameter(float, default, low, 1_000)
+
+
+@dataclass(frozen=True)
+class Family:
+    own: Mapping[str, Parameter]
+    generate: Callable[..., System] | None = None  # None if the family is not random
+    forbidden: float = 0.3
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        if self.generate is None:
+            return dict(self.own)
+        return {
+            **self.own,
+            "forbidden": _share(self.forbidden),
+            "sampling": Parameter(str, list(SAMPLINGS), choices=tuple(SAMPLINGS)),
+            "costs": Parameter(str, "unit", choices=("unit", "random")),
+        }
+
+
+FAMILIES = {
+    "descriptor": Family(
+        {
+            "n": _size(1),
+            "density": _density(1.8),
+            "algebraic": _share(0.3),
+            "s_arcs": _density(0.2),
+        },
+        generators.descriptor,
+    ),
+    "erdos-renyi": Family({"n": _size(1), "density": _density(2.0)}, generators.erdos_renyi),
+    "scale-free": Family({"n": _size(3), "density": _density(2.5, 1.01)}, generators.scale_free),
+    "layered": Family(
+        {
+            "n": _size(1),
+            "density": _density(0.7),
+            "algebraic": _share(0.3),
+            "block": Parameter(int, 2, 1, MAX_EQUATIONS),
+        },
+        generators.layered,
+    ),
+    "mechanical": Family(
+        {"n": _size(2), "density": _density(1.2), "constraints": _share(0.3)}, generators.mechanical
+    ),
+    "overlap": Family(
+        {"n": _size(2), "density": _density(2.0, 1), "algebraic": _share(0.5)},
+        generators.overlap,
+        forbidden=0.1,
+    ),
+    "census": Family({"n": Parameter(int, [1, 2], 1, census.LARGEST)}),
+    "file": Family(
+        {
+            **{key: Parameter(str) for key in ("path", "F", "forbid", "allow")},
+            **{key: Parameter(object) for key in ("expected", "expected_paper")},
+            "published": Parameter(float, high=1),
+        }
+    ),
+}
+PARAMETER_NAMES = list({key: None for family in FAMILIES.values() for key in family.parameters})
+
+
+@dataclass(frozen=True)
+class Case:
+    """One system of a study. It is a function of these fields alone."""
+
+    family: str
+    parameters: Mapping[str, Any]
+    trial: int  # for the census, the problem's code
+    study_seed: int
+    backends: tuple[str, ...]
+    weight: int = 1  # how many problems it stands for
+    folder: Path = Path()  # where a file's path starts
+
+    @property
+    def name(self) -> str:
+        return f"{self.family}-{_digest(self.family, self.parameters)[:10]}-{self.trial}"
+
+    @property
+    def seed(self) -> int:
+        """48 bits, which a spreadsheet keeps exactly."""
+        return int(_digest(self.study_seed, self.family, self.parameters, self.trial)[:12], 16)
+
+    def build(self) -> tuple[System, Floats | None]:
+        """The system, and its costs if they are not all 1."""
+        given, family = self.parameters, FAMILIES[self.family]
+        if self.family == "census":
+            return census.decode(given["n"], self.trial), None
+        if family.generate is None:
+            F = self.folder / given["F"] if "F" in given else None
+            system = read(self.folder / given["path"], F=F)
+            return apply_lists(system, given.get("forbid"), given.get("allow"), self.folder), None
+        rng = np.random.default_rng(self.seed)
+        system = family.generate(rng, **{key: given[key] for key in family.own})
+        system = SAMPLINGS[given["sampling"]](rng, system, given["forbidden"])
+        if given["costs"] == "unit":
+            return system, None
+        return system, rng.integers(10, size=system.n).astype(float)
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,103 @@
+"""Random systems. Every pencil is regular by construction."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+from numpy.random import Generator
+
+from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.patterns import from_entries
+from mcp_ilp.problem.system import System
+
+Entries = tuple[Indices, Indices]
+
+
+def descriptor(rng: Generator, n: int, density: float, algebraic: float, s_arcs: float) -> System:
+    """A diagonal entry in `F` for each dynamic row and in `A` for each other, plus random ones."""
+    constraints, dynamic = np.split(rng.permutation(n), [rng.binomial(n, algebraic)])
+    everything = np.arange(n)
+    extra = _scatter(rng, everything, everything, density * n - len(constraints))
+    off_diagonal = _scatter(rng, dynamic, everything, s_arcs * len(dynamic))
+    A = _pattern(n, (constraints, constraints), extra)
+    return _with_shuffled_states(rng, A, _pattern(n, (dynamic, dynamic), off_diagonal))
+
+
+def erdos_renyi(rng: Generator, n: int, density: float) -> System:
+    """A directed G(n, p) of mean out-degree `density`."""
+    p = density / max(n - 1, 1)
+    return System.from_networkx(nx.fast_gnp_random_graph(n, p, _seed(rng), directed=True))
+
+
+def scale_free(rng: Generator, n: int, density: float) -> System:
+    """Directed preferential attachment (Bollobás et al.) with about `density` arcs a node."""
+    growth = 1 / density
+    graph = nx.scale_free_graph(n, growth / 2, 1 - growth, growth / 2, 1, 1, seed=_seed(rng))
+    return System.from_networkx(graph)
+
+
+def layered(rng: Generator, n: int, density: float, algebraic: float, block: int) -> System:
+    """Small DM blocks, each fed only by earlier ones; the algebraic blocks come first."""
+    rows = np.arange(n)
+    ends = np.minimum(np.cumsum(rng.integers(1, block + 1, size=n)), n)
+    number = np.searchsorted(ends, rows, side="right")
+    start, end = np.append(0, ends)[number], ends[number]
+    is_algebraic = start < round(algebraic * n)
+    following = np.where(rows + 1 < end, rows + 1, start)
+    in_cycle = following != rows
+    looped = rows[is_algebraic | (rng.random(n) < 0.5)]
+    fed = rng.choice(rows, size=rng.poisson(density * n))
+    fed = fed[start[fed] > 0]
+    cycles, feeds = (rows[in_cycle], following[in_cycle]), (fed, rng.integers(start[fed]))
+    F = _pattern(n, (rows[~is_algebraic], rows[~is_algebraic]))
+    return _with_shuffled_states(rng, _pattern(n, (looped, looped), cycles, feeds), F)
+
+
+def mechanical(rng: Generator, n: int, density: float, constraints: float) -> System:
+    """x' = v, M v' = K x + D v + Gᵀλ, 0 = G x, in which the equations x' = v are forbidden."""
+    k = max(round(n / (2 + constraints)), -(-n // 3))
+    k = min(k, n // 2)
+    x, v, multipliers = np.arange(k), np.arange(k, 2 * k), np.arange(2 * k, n)
+    springs, dampers = _scatter(rng, x, x, density * k / 2), _scatter(rng, v, v, density * k / 4)
+    held = rng.permutation(k)[: len(multipliers)]
+    also = _scatter(rng, multipliers, x, len(multipliers))
+    bound, coordinates = np.append(multipliers, also[0]), np.append(held, also[1])
+    A = _pattern(
+        n,
+        (x, v),
+        *((k + i, j) for i, j in (springs, springs[::-1])),
+        dampers,
+        dampers[::-1],
+        (bound, coordinates),
+        (k + coordinates, bound),
+    )
+    return System(A, _pattern(n, (x, x), (v, v)), forbidden=x)
+
+
+def overlap(rng: Generator, n: int, density: float, algebraic: float) -> System:
+    """Forbidden dynamic equations, each fed by some of the algebraic ones: a set cover."""
+    actuators, plant = np.split(np.arange(n), [min(max(round(algebraic * n), 1), n - 1)])
+    looped = np.append(actuators, plant[rng.random(len(plant)) < 0.9])
+    first = (plant, rng.choice(actuators, size=len(plant)))
+    further = _scatter(rng, plant, actuators, (density - 1) * len(plant))
+    A = _pattern(n, (looped, looped), first, further)
+    return System(A, _pattern(n, (plant, plant)), forbidden=plant)
+
+
+def _scatter(rng: Generator, rows: Indices, columns: Indices, mean: float) -> Entries:
+    count = rng.poisson(max(mean, 0)) if len(rows) else 0
+    return rng.choice(rows, size=count), rng.choice(columns, size=count)
+
+
+def _pattern(n: int, *parts: Entries) -> Sparse:
+    rows, columns = (np.concatenate(side) for side in zip(*parts, strict=True))
+    return from_entries(rows, columns, (n, n))
+
+
+def _with_shuffled_states(rng: Generator, A: Sparse, F: Sparse) -> System:
+    order = rng.permutation(A.shape[1])
+    return System(A[:, order], F[:, order])
+
+
+def _seed(rng: Generator) -> int:
+    return int(rng.integers(2**32))

@@ -1,0 +1,1 @@
+"""From a study's systems to the rows in its folder."""

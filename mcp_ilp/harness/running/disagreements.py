@@ -1,0 +1,54 @@
+"""Save the systems on which a study found a disagreement."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from mcp_ilp.files import write_text
+from mcp_ilp.formats import read
+from mcp_ilp.harness.families import Case
+from mcp_ilp.harness.running.judging import Plan, judge
+from mcp_ilp.harness.running.shrinking import shrink
+from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.system import System
+
+SUBFOLDER = "disagreements"
+MOST = 3  # one fault usually shows in many systems, and each takes many solves to shrink
+
+
+def save_disagreements(folder: Path, plan: Plan, cases: list[Case], runs: pd.DataFrame) -> None:
+    """Shrink the smallest ones and save each as NAME.json, with NAME.txt saying what is wrong."""
+    failed = runs[runs["outcome"] == "disagree"].sort_values("n", kind="stable")
+    names = set(failed["system"].unique()[:MOST])
+    for case in (case for case in cases if names and case.name in names):
+        path = folder / SUBFOLDER / f"{case.name}.json"
+        if not path.exists():
+            path.parent.mkdir(exist_ok=True)
+            _save(path, plan, case, failed[failed["system"] == case.name]["message"].iloc[0])
+
+
+def saved_disagreements(folder: Path) -> tuple[System, ...]:
+    return tuple(read(path) for path in sorted((folder / SUBFOLDER).glob("[!.]*.json")))
+
+
+def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
+    system, costs = case.build()
+    names = system.equations
+
+    def costs_of(part: System) -> Floats | None:
+        return None if costs is None else costs[[names.find(name) or 0 for name in part.equations]]
+
+    def problems(part: System) -> list[str]:
+        return judge(plan, part, costs_of(part), case.backends).problems
+
+    report = [f"Not shrunk, because the back ends and judges agree when run again: {message}"]
+    if problems(system):
+        system = shrink(system, lambda part: bool(problems(part)))
+        report = problems(system)
+    if (kept := costs_of(system)) is not None:
+        lines = (f"{name},{cost:g}\n" for name, cost in zip(system.equations, kept, strict=True))
+        write_text(path.with_suffix(".costs.csv"), "equation,cost\n" + "".join(lines))
+    write_text(path.with_suffix(".txt"), "\n".join(report) + "\n")
+    system.save(path)

@@ -1,0 +1,156 @@
+"""Where batches run: in worker processes on this machine, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Protocol
+
+from mcp_ilp.errors import InputError, McpError
+from mcp_ilp.harness.families import Case
+from mcp_ilp.harness.running.judging import Plan, Row
+from mcp_ilp.harness.running.rows import run_batch
+
+CONNECT_SECONDS = 30
+
+
+class WorkerDied(Exception):
+    """The process that ran a batch ended before it answered."""
+
+
+class Pool(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many batches can run at once."""
+
+    def submit(self, plan: Plan, cases: Sequence[Case]) -> Future[list[Row]]: ...
+
+    def collect(self, future: Future[list[Row]]) -> list[Row]:
+        """The rows of a finished batch. Raises WorkerDied."""
+
+    def close(self) -> None: ...
+
+
+class LocalPool:
+    """A thread for each worker process.
+
+    Unlike a ProcessPoolExecutor, it loses only one batch when a worker dies, knows which, and does
+    not import the caller's script again.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self.slots = jobs
+        self._threads = ThreadPoolExecutor(jobs)
+        self._workers: dict[int, subprocess.Popen[bytes]] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def submit(self, plan: Plan, cases: Sequence[Case]) -> Future[list[Row]]:
+        return self._threads.submit(self._run, pickle.dumps((plan, cases)))
+
+    def collect(self, future: Future[list[Row]]) -> list[Row]:
+        return future.result()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            workers = list(self._workers.values())
+        for worker in workers:
+            worker.terminate()
+        for worker in workers:
+            with suppress(subprocess.TimeoutExpired):
+                worker.wait(5)
+            worker.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for worker in workers:
+            _release(worker)
+
+    def _run(self, request: bytes) -> list[Row]:
+        worker = self._own_worker()
+        assert worker.stdin is not None
+        assert worker.stdout is not None
+        try:
+            worker.stdin.write(request)
+            worker.stdin.flush()
+            rows: list[Row] = pickle.load(worker.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            _release(worker)
+            with self._lock:
+                del self._workers[threading.get_ident()]
+            raise WorkerDied(f"the worker ended with exit status {worker.returncode}") from None
+        return rows
+
+    def _own_worker(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._closed:
+                raise WorkerDied("the study was stopped")
+            if threading.get_ident() not in self._workers:
+                self._workers[threading.get_ident()] = subprocess.Popen(
+                    [sys.executable, "-P", "-m", "mcp_ilp.harness.running.worker"],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+                    start_new_session=True,  # Ctrl-C must not look like a crash of CBC
+                )
+            return self._workers[threading.get_ident()]
+
+
+def _release(worker: subprocess.Popen[bytes]) -> None:
+    for pipe in (worker.stdin, worker.stdout):
+        with suppress(OSError):
+            if pipe is not None:
+                pipe.close()
+    worker.wait()
+
+
+class DaskPool:
+    """A Dask cluster, which by itself moves the batches of a lost worker to another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        try:
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            self._client.close()
+            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+        self._executor = self._client.get_executor(pure=False)
+        self.slots = sum(self._client.nthreads().values())
+
+    def submit(self, plan: Plan, cases: Sequence[Case]) -> Future[list[Row]]:
+        future: Future[list[Row]] = self._executor.submit(run_batch, plan, tuple(cases))
+        return future
+
+    def collect(self, future: Future[list[Row]]) -> list[Row]:
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker:
+            raise WorkerDied("the Dask workers that ran it ended") from None
+        except Exception as error:
+            raise McpError(
+                f"the Dask cluster failed ({type(error).__name__}: {error}). Every worker needs "
+                "this version of mcp-ilp. Finished rows are saved, and the same command resumes"
+            ) from None
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,71 @@
+"""From a case to its rows of runs.csv."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from combinatorial import jit
+from mcp_ilp.harness.families import Case
+from mcp_ilp.harness.running.judging import Plan, Row, Verdict, judge
+
+
+def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
+    """The rows of some cases. This is what a worker is asked to do."""
+    for module in ("mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"):
+        importlib.import_module(module)  # now, so that no back end is timed with an import
+    with jit.compiled():
+        return [row for case in cases for row in _run_case(plan, case)]
+
+
+def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
+    """The rows of a case that could not be run at all."""
+    rows = {name: {"status": "crashed", "message": message} for name in case.backends}
+    return _rows(plan, case, Verdict(rows=dict(rows)), {})
+
+
+def _run_case(plan: Plan, case: Case) -> list[Row]:
+    try:
+        system, costs = case.build()
+        verdict = judge(plan, system, costs, case.backends)
+    except Exception as error:
+        return crashed_rows(plan, case, f"{type(error).__name__}: {error}")
+    for name, row in verdict.rows.items():
+        expected = case.parameters.get("expected_paper" if name == "paper" else "expected")
+        found = _answer(plan, row)
+        if expected is not None and found is not None and found != expected:
+            verdict.problems.append(f"{name} has {found}, but {expected} is expected")
+    facts = {
+        "n": system.n,
+        "nnz_A": system.A.nnz,
+        "nnz_F": system.F.nnz,
+        "n_algebraic": int((np.diff(system.F.indptr) == 0).sum()),
+        "n_forbidden": int(system.forbidden_mask.sum()),
+    }
+    return _rows(plan, case, verdict, facts)
+
+
+def _answer(plan: Plan, row: Row) -> str | None:
+    if row["status"] == "optimal":
+        return str(row["n_D" if plan.task == "solve" else "cost"])
+    return str(row["status"]) if row["status"] in ("infeasible", "singular") else None
+
+
+def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
+    shared = {
+        "system": case.name,
+        "task": plan.task,
+        "family": case.family,
+        **case.parameters,
+        "trial": case.trial,
+        "seed": case.seed,
+        "weight": case.weight,
+        **facts,
+        "rows": len(verdict.rows),
+        "judge": verdict.judge,
+        "outcome": verdict.outcome,
+        "message": "; ".join(verdict.problems),
+    }
+    return [{**shared, "backend": name, **row} for name, row in verdict.rows.items()]

@@ -1,0 +1,1 @@
+"""The problem: `System`, and what it is made from."""

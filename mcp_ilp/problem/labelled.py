@@ -1,0 +1,130 @@
+"""Matrices that bring their own names: DataFrames, state-space objects and graphs."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.patterns import as_pattern, from_entries
+
+
+def is_frame(value: Any) -> bool:
+    """Whether `value` is a DataFrame, found out without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame)
+
+
+def is_state_space(value: Any) -> bool:
+    """Whether `value` is a model with attributes `A` and `B`, not a matrix."""
+    if is_frame(value) or sp.issparse(value) or isinstance(value, np.ndarray):
+        return False
+    return hasattr(value, "A") and hasattr(value, "B")
+
+
+def labels_of(matrix: Any, name: str) -> tuple[Names | None, Names | None]:
+    """The row and column labels of a DataFrame. The default index 0, 1, ... is no label."""
+    if not is_frame(matrix):
+        return None, None
+    rows, columns = (
+        None
+        if isinstance(axis, sys.modules["pandas"].RangeIndex) and axis.start == 0 and axis.step == 1
+        else Names.of(axis, f"{what} of {name}")
+        for axis, what in ((matrix.index, "rows"), (matrix.columns, "columns"))
+    )
+    return rows, columns
+
+
+def aligned(matrix: Any, name: str, rows: Names | None, columns: Names | None) -> Any:
+    """A DataFrame with its labelled axes in the given order. Anything else is returned as it is."""
+    own_rows, own_columns = labels_of(matrix, name)
+    if own_rows is not None and rows is not None:
+        matrix = matrix.iloc[_order(own_rows, rows, f"rows of {name}")]
+    if own_columns is not None and columns is not None:
+        matrix = matrix.iloc[:, _order(own_columns, columns, f"columns of {name}")]
+    return matrix
+
+
+def identity_order(A: Any) -> Indices | None:
+    """The order of A's columns in which F = I pairs equal labels, if it is not their own."""
+    rows, columns = labels_of(A, "A")
+    if rows is None or columns is None:
+        return None
+    order = [columns.find(name) for name in rows]
+    moved = [row for row, column in enumerate(order) if column not in (None, row)]
+    if moved and None in order:
+        raise InputError(
+            f"{rows[moved[0]]!r} labels row {moved[0] + 1} of A but another column, and other "
+            "labels differ, so it is unclear which state each equation defines; give F"
+        )
+    return np.array(order) if moved else None
+
+
+def _order(own: Names, wanted: Names, what: str) -> list[int | None]:
+    for name in own:
+        if name not in wanted:
+            raise InputError(f"the {what} have the label {name!r}, which the system does not have")
+    order = [own.find(name) for name in wanted]
+    if None in order:
+        raise InputError(f"the {what} lack the label {wanted[order.index(None)]!r}")
+    return order
+
+
+def graph_pattern(graph: Any) -> tuple[Sparse, Names]:
+    """The pattern of `A` and the node names for a NetworkX graph: arc u -> v is A[v, u]."""
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    position = {node: index for index, node in enumerate(graph)}
+    arcs = np.array([(position[u], position[v]) for u, v in graph.edges()], dtype=np.int32)
+    arcs = arcs.reshape(-1, 2)
+    if not graph.is_directed():
+        arcs = np.vstack([arcs, arcs[:, ::-1]])
+    n = len(position)
+    return from_entries(arcs[:, 1], arcs[:, 0], (n, n)), Names.of(graph, "nodes")
+
+
+def node_positions(graph: Any, nodes: Iterable[Any]) -> Indices:
+    """The positions of `nodes`, each given as the node itself or as its text."""
+    position = {str(node): index for index, node in enumerate(graph)}
+    position.update({node: index for index, node in enumerate(graph)})
+    try:
+        listed = [nodes] if isinstance(nodes, str) else list(nodes)
+        return np.array([position[node] for node in listed], dtype=np.int64)
+    except KeyError as error:
+        raise InputError(f"the graph has no node {error.args[0]!r}") from None
+    except TypeError:
+        raise InputError(f"expected a list of nodes, not {nodes!r}") from None
+
+
+def fitted(
+    matrix: Any, name: str, rows: Names | None, columns: Names | None, tolerance: float = 0.0
+) -> Sparse:
+    """The pattern of a matrix whose rows, columns or both must be the given ones.
+
+    Where one side is free, a vector stands for a single column or row.
+    """
+    if rows is None or columns is None:
+        if hasattr(matrix, "to_frame"):  # a Series
+            matrix = matrix.to_frame() if columns is None else matrix.to_frame().T
+        elif _is_vector(matrix):
+            matrix = [[value] for value in matrix] if columns is None else [matrix]
+    pattern = as_pattern(aligned(matrix, name, rows, columns), name, tolerance)
+    for names, size, side in zip((rows, columns), pattern.shape, ("rows", "columns"), strict=True):
+        if names is not None and size != len(names):
+            raise InputError(
+                f"{name} is {pattern.shape[0]} by {pattern.shape[1]}, "
+                f"but this system needs {len(names)} {side}"
+            )
+    return pattern
+
+
+def _is_vector(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1
+    return isinstance(value, list | tuple) and len(value) > 0 and all(map(np.isscalar, value))

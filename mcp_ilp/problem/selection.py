@@ -1,0 +1,76 @@
+"""Turn a user's list of equations into a mask."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sized
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.problem.arrays import Mask, mask_of
+from mcp_ilp.problem.names import Names
+
+Selection: TypeAlias = Iterable[str | int] | Mask
+
+
+def select(selection: Any, names: Names, noun: str) -> Mask:
+    """The mask for names, 0-based positions, or a Boolean vector. `noun` is for messages."""
+    n = len(names)
+    if isinstance(selection, str | Integral) and not isinstance(selection, bool):
+        selection = [selection]
+    if not isinstance(selection, Iterable) or isinstance(selection, dict):
+        raise InputError(f"expected a list of {noun}s, by name or position, not {selection!r}")
+    if getattr(selection, "ndim", 1) != 1:
+        raise InputError(f"a list of {noun}s must have one dimension")
+    if n > 2 and isinstance(selection, Sized) and len(selection) == n and _is_binary(selection):
+        raise InputError(
+            f"{n} zeros and ones would be taken as positions; for a mask use True and False"
+        )
+    if isinstance(selection, np.ndarray) and selection.dtype.kind in "iu":
+        for extreme in (selection.min(initial=0), selection.max(initial=0)):
+            position_of(extreme, names, noun)
+        return mask_of(selection, n)
+    if isinstance(selection, np.ndarray) and selection.dtype == np.bool_:
+        return _flags(selection, n, noun)
+    items = list(selection)
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        if hasattr(selection, "items") and set(map(str, selection.keys())) == set(names):  # type: ignore[attr-defined]
+            return select([str(name) for name, flag in selection.items() if flag], names, noun)
+        return _flags(items, n, noun)
+    return mask_of(np.array([position_of(item, names, noun) for item in items], dtype=np.int64), n)
+
+
+def position_of(item: Any, names: Names, noun: str) -> int:
+    """The position of one name or 0-based position."""
+    if isinstance(item, str):
+        position = names.find(item)
+        if position is None:
+            raise InputError(f"no {noun} is named {str(item)!r}{_hint(item, names)}")
+        return position
+    if isinstance(item, bool) or not isinstance(item, Integral):
+        raise InputError(f"{item!r} is neither the name nor the position of any {noun}")
+    if not 0 <= int(item) < len(names):
+        raise InputError(f"no {noun} has position {item}; positions run from 0 to {len(names) - 1}")
+    return int(item)
+
+
+def _is_binary(items: Iterable[Any]) -> bool:
+    return all(isinstance(x, Integral) and not isinstance(x, bool) and x in (0, 1) for x in items)
+
+
+def _flags(flags: Any, n: int, noun: str) -> Mask:
+    if len(flags) != n:
+        raise InputError(f"a Boolean mask needs one value for each {noun}: {n}, not {len(flags)}")
+    return np.array(flags, dtype=np.bool_)
+
+
+def _hint(name: str, names: Names) -> str:
+    if len(names) <= 6:
+        return f"; the names are {', '.join(map(repr, names))}"
+    from difflib import get_close_matches
+
+    close = get_close_matches(name, names[:20_000], n=1, cutoff=0.8)
+    suggestion = f" (the closest is {close[0]!r})" if close else ""
+    return f"{suggestion}; the names run from {names[0]!r} to {names[-1]!r}"

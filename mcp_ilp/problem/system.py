@@ -1,0 +1,236 @@
+"""The problem: zero patterns, names and forbidden equations."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.problem import labelled
+from mcp_ilp.problem.arrays import Mask, Sparse
+from mcp_ilp.problem.labelled import fitted
+from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.patterns import as_pattern, identity, same_pattern
+from mcp_ilp.problem.second_order import first_order_form
+from mcp_ilp.problem.selection import Selection, select
+from mcp_ilp.words import CONTROL, OBSERVE, Words
+
+
+class System:
+    """The zero pattern of `F x' = A x + B u`, with the equations that no input may enter.
+
+    `A` and `F` are arrays, SciPy sparse matrices or labelled DataFrames; `F=None` is the identity.
+    `A` may also be a model with attributes `A` and `B` (and perhaps `E` and `C`), such as
+    python-control's. `forbidden`, or its complement `allowed`, lists names or 0-based positions, or
+    is a Boolean mask. `B` and `C` are the model's own inputs and outputs; `solve` ignores them.
+    Entries no larger than `tolerance` count as zero. The caller's data is copied, never changed.
+
+    >>> spring = System([[0, 1, 0], [1, 0, 1], [0, 0, 1]], np.diag([1, 1, 0]), forbidden=["e1", 1])
+    >>> spring.n, spring.forbidden
+    (3, ['e1', 'e2'])
+
+    Treat the attributes as read-only. `A`, `F`, `B` and `C` are Boolean CSR arrays.
+    """
+
+    A: Sparse
+    F: Sparse
+    B: Sparse | None
+    C: Sparse | None
+    equations: Names
+    states: Names
+    forbidden_mask: Mask
+    assumed_identity: bool  # no F was given
+    is_dual: bool  # the observability problem of another system
+    is_network: bool  # made from a graph, so that a number in a list is a node and not a row
+    notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
+
+    def __init__(
+        self,
+        A: Any,
+        F: Any = None,
+        forbidden: Selection | None = None,
+        *,
+        allowed: Selection | None = None,
+        equations: Iterable[Any] | None = None,
+        states: Iterable[Any] | None = None,
+        B: Any = None,
+        C: Any = None,
+        tolerance: float = 0.0,
+    ) -> None:
+        if labelled.is_state_space(A):
+            F = _first(F, getattr(A, "E", None), getattr(A, "F", None))
+            states = _first(states, getattr(A, "state_labels", None))
+            A, B, C = A.A, _first(B, A.B), _first(C, getattr(A, "C", None))
+        rows, columns = _labels(A, F)
+        self.A = as_pattern(A, "A", tolerance)
+        n = self.A.shape[0]
+        if self.A.shape != (n, n) or n == 0:
+            raise InputError(f"A must be square and not empty, but it is {n} by {self.A.shape[1]}")
+        self.equations = _names(_first(equations, rows), "e", "equations", n)
+        self.states = _names(_first(states, columns), "x", "states", n)
+        rows, columns = _first(rows, self.equations), _first(columns, self.states)
+
+        self.assumed_identity = F is None
+        self.F = identity(n) if F is None else fitted(F, "F", rows, columns, tolerance)
+        self.B = None if B is None else fitted(B, "B", rows, None, tolerance)
+        self.C = None if C is None else fitted(C, "C", None, columns, tolerance)
+        if F is None and (order := labelled.identity_order(A)) is not None:
+            self.A, self.C = (
+                None if M is None else as_pattern(M[:, order], "A") for M in (self.A, self.C)
+            )
+            self.states = Names(tuple(self.states.take(order)))
+        self.is_dual = self.is_network = False
+        self.notes = ()
+        self.forbidden_mask = self._mask(forbidden, allowed)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        forbidden: Iterable[Any] | None = None,
+        *,
+        allowed: Iterable[Any] | None = None,
+    ) -> System:
+        """The system with `F = I` in which an arc u -> v means that u occurs in v's equation.
+
+        An undirected edge acts both ways and weights are ignored. `forbidden` and `allowed` list
+        nodes, never positions.
+        """
+        A, names = labelled.graph_pattern(graph)
+        system = cls(
+            A,
+            forbidden=None if forbidden is None else labelled.node_positions(graph, forbidden),
+            allowed=None if allowed is None else labelled.node_positions(graph, allowed),
+            equations=names,
+            states=names,
+        )
+        system.is_network = True
+        return system
+
+    @classmethod
+    def from_second_order(
+        cls,
+        M: Any,
+        D: Any,
+        K: Any,
+        forbidden: Selection | None = None,
+        *,
+        allowed: Selection | None = None,
+        B: Any = None,
+        C: Any = None,
+        tolerance: float = 0.0,
+    ) -> System:
+        """The first-order form of `M q'' + D q' + K q = B u`, `y = C q`. `D` may be None.
+
+        With k coordinates, the states are x1..xk (q) and v1..vk (q'). The equations e1..ek say
+        x' = v; they are forbidden unless `forbidden` or `allowed` is given. A labelled `K` lends
+        its labels: a column q gives the states q and q' and the equation d(q).
+        """
+        parts = first_order_form(M, D, K, B, C, tolerance)
+        if forbidden is None and allowed is None:
+            forbidden = np.arange(len(parts["states"]) // 2)
+        return cls(**parts, forbidden=forbidden, allowed=allowed)
+
+    @property
+    def n(self) -> int:
+        """The number of equations, which is also the number of states."""
+        return len(self.equations)
+
+    @property
+    def forbidden(self) -> list[str]:
+        """The names of the forbidden equations."""
+        return self.equations.take(np.flatnonzero(self.forbidden_mask))
+
+    @property
+    def allowed(self) -> list[str]:
+        """The names of the equations that an input may enter."""
+        return self.equations.take(np.flatnonzero(~self.forbidden_mask))
+
+    @property
+    def words(self) -> Words:
+        """What reports call the rows, the columns and the signals."""
+        return OBSERVE if self.is_dual else CONTROL
+
+    def with_forbidden(
+        self, forbidden: Selection | None = None, *, allowed: Selection | None = None
+    ) -> System:
+        """The same model with another forbidden set in place of its own."""
+        other = copy.copy(self)
+        other.forbidden_mask = self._mask(forbidden, allowed)
+        return other
+
+    def dual(
+        self, forbidden: Selection | None = None, *, allowed: Selection | None = None
+    ) -> System:
+        """The observability problem: `A` and `F` transposed, and `C` in the place of `B`.
+
+        Its rows are this system's states, so `forbidden` lists the states that no output may
+        measure; by default there are none.
+        """
+        other = copy.copy(self)
+        other.A, other.F, other.B, other.C = (
+            None if matrix is None else matrix.T.tocsr()
+            for matrix in (self.A, self.F, self.C, self.B)
+        )
+        other.equations, other.states = self.states, self.equations
+        other.is_dual = not self.is_dual
+        return other.with_forbidden(forbidden, allowed=allowed)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the system as a JSON file that `mcp_ilp.read` reads back whole."""
+        from mcp_ilp.formats.system_json import write_system
+
+        write_system(self, path)
+
+    def _mask(self, forbidden: Selection | None, allowed: Selection | None) -> Mask:
+        noun = self.words.equation
+        if allowed is None:
+            return select(() if forbidden is None else forbidden, self.equations, noun)
+        if forbidden is not None:
+            raise InputError(f"give either the forbidden or the allowed {noun}s, not both")
+        return ~select(allowed, self.equations, noun)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, System):
+            return NotImplemented
+        return (
+            all(same_pattern(getattr(self, name), getattr(other, name)) for name in "AFBC")
+            and (self.equations, self.states) == (other.equations, other.states)
+            and np.array_equal(self.forbidden_mask, other.forbidden_mask)
+            and self.is_dual == other.is_dual
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<System n={self.n}, {self.A.nnz} nonzeros in A, {self.F.nnz} in F, "
+            f"{np.count_nonzero(self.forbidden_mask)} forbidden{', dual' if self.is_dual else ''}>"
+        )
+
+
+def require_system(value: object) -> None:
+    if not isinstance(value, System):
+        raise InputError(
+            f"expected a System, not {type(value).__name__}; make one with mcp_ilp.System, "
+            "System.from_networkx or mcp_ilp.read"
+        )
+
+
+def _labels(A: Any, F: Any) -> tuple[Names | None, Names | None]:
+    rows, columns = labelled.labels_of(A, "A")
+    F_rows, F_columns = labelled.labels_of(F, "F")
+    return _first(rows, F_rows), _first(columns, F_columns)
+
+
+def _names(labels: Iterable[Any] | None, prefix: str, what: str, n: int) -> Names:
+    names = Names.numbered(prefix, n) if labels is None else Names.of(labels, what)
+    if len(names) != n:
+        raise InputError(f"there are {len(names)} names for {n} {what}")
+    return names
+
+
+def _first(*values: Any) -> Any:
+    return next((value for value in values if value is not None), None)
