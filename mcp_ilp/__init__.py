@@ -3,7 +3,10 @@
 The public interface is what `__all__` lists here, in `mcp_ilp.harness` and in `combinatorial`.
 """
 
+from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.cross_validation import CrossValidation
 from mcp_ilp.answers.placement import Placement, Repair
+from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Certificate, Solution
 from mcp_ilp.answers.stored import read_result
 from mcp_ilp.errors import (
@@ -17,13 +20,17 @@ from mcp_ilp.errors import (
 )
 from mcp_ilp.formats import read
 from mcp_ilp.judges.certificate import verify
-from mcp_ilp.judges.rank import RankVerdict, rank_test
+from mcp_ilp.judges.rank import rank_test
 from mcp_ilp.plotting import plot
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.check import Check, check
-from mcp_ilp.questions.place import place, repair
+from mcp_ilp.questions.check import check
+from mcp_ilp.questions.cross_validate import cross_validate
+from mcp_ilp.questions.export_model import export_model
+from mcp_ilp.questions.place import place
+from mcp_ilp.questions.repair import repair
 from mcp_ilp.questions.roles import roles
-from mcp_ilp.questions.solve import CrossValidation, cross_validate, export_model, solve
+from mcp_ilp.questions.solve import solve
+from mcp_ilp.version import __version__ as __version__
 
 __all__ = [
     "Certificate",

@@ -35,3 +35,9 @@ class CertificateError(McpError):
 
     def __str__(self) -> str:
         return f"rule '{self.rule}' fails: {self.detail}"
+
+
+def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
+    """Refuse a value that is none of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
-from mcp_ilp.problem.patterns import from_entries, identity
+from mcp_ilp.problem.arrays import Sparse, entry_rows
+from mcp_ilp.problem.patterns import from_entries, from_parts, identity
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 WEB = DATA / "web-NotreDame.txt.gz"
@@ -58,7 +58,7 @@ def chain(n: int) -> Sparse:
     A greedy start leaves one augmenting path that runs through every row.
     """
     rows = np.arange(n - 1)
-    return _square(n, (rows, rows), (rows, rows + 1), (np.array([n - 1]), np.array([0])))
+    return from_parts(n, (rows, rows), (rows, rows + 1), (np.array([n - 1]), np.array([0])))
 
 
 def ladder(n: int) -> Sparse:
@@ -70,24 +70,19 @@ def ladder(n: int) -> Sparse:
     rows, extra = np.arange(n - 2), np.array([n - 2, n - 1])
     inner = rows[:-2]
     onward = [(inner, inner - inner % 2 + step) for step in (2, 3)]
-    return _square(n, (rows, rows), (rows, rows ^ 1), *onward, (extra, extra - (n - 2)))
+    return from_parts(n, (rows, rows), (rows, rows ^ 1), *onward, (extra, extra - (n - 2)))
 
 
 def star(n: int) -> Sparse:
     """A hub that occurs in every equation and in whose equation every state occurs."""
     leaves, hub = np.arange(1, n), np.zeros(n - 1, dtype=np.int64)
-    return _square(n, (hub, leaves), (leaves, hub))
+    return from_parts(n, (hub, leaves), (leaves, hub))
 
 
 def deep_order(n: int) -> Sparse:
     """Blocks of two equations, each fed by the two blocks after it."""
     rows = np.arange(n)
-    return _square(n, (rows, rows ^ 1), (rows[:-2], rows[2:]), (rows[:-4], rows[4:]))
-
-
-def _square(n: int, *parts: tuple[Indices, Indices]) -> Sparse:
-    rows, columns = (np.concatenate(side) for side in zip(*parts, strict=True))
-    return from_entries(rows, columns, (n, n))
+    return from_parts(n, (rows, rows ^ 1), (rows[:-2], rows[2:]), (rows[:-4], rows[4:]))
 
 
 STANDARD: dict[str, Callable[[int], Sparse]] = {

@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Solution, Status
+from mcp_ilp.answers.documents import write_document
+from mcp_ilp.answers.report import Report, named
+from mcp_ilp.answers.solution import Solution, Status, describe_inputs
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
 from mcp_ilp.problem.system import System
+from mcp_ilp.words import counted
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Choice:
+class Choice(Report):
     """A set of equations that was chosen to be as small or as cheap as possible.
 
     At the time limit the status is "unknown", and the best set found, if any, is still given.
@@ -35,28 +38,30 @@ class Choice:
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `save` and `--json` write."""
-        from mcp_ilp.answers.stored import choice_document
-
-        return choice_document(self)
+        return {**self.solution.to_dict(), "status": self.status, "lower_bound": self.lower_bound}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as a JSON file for `read_result` or `mcp-ilp verify`."""
-        from mcp_ilp.answers.stored import write_document
-
         write_document(self.to_dict(), path)
 
     def __str__(self) -> str:
-        from mcp_ilp.answers.report import describe_choice
-
-        return describe_choice(self)
+        if not self.found:
+            return str(self.solution)
+        lines = [f"Optimal: {self._action()}"]
+        if self.status != "optimal":
+            lines = [
+                f"Not proved optimal: the time limit passed. The best found is to {self._action()}",
+                f"The optimum is at least {self.lower_bound:.12g}.",
+            ]
+        inputs = counted(self.solution.n_inputs or 0, self.solution.system.words.input)
+        return "\n".join([*lines, f"That takes n_D = {inputs}:", *describe_inputs(self.solution)])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.status}, backend={self.backend!r}>"
 
-    def _repr_html_(self) -> str:
-        from mcp_ilp.answers.report import as_html
-
-        return as_html(str(self))
+    def _action(self) -> str:
+        """What to do with the set, as the end of a sentence."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -87,6 +92,17 @@ class Placement(Choice):
     def equations(self) -> list[str]:
         return self.solution.system.equations.take(self.positions)
 
+    def to_dict(self) -> dict[str, Any]:
+        costs = None if self.costs is None else self.costs.tolist()
+        priced = {"equations": self.equations, "cost": self.cost, "costs": costs}
+        return {**super().to_dict(), "kind": "placement", **priced}
+
+    def _action(self) -> str:
+        system, rows = self.solution.system, self.positions
+        price = "" if self.costs is None else f" at a cost of {self.cost:.12g}"
+        names = f": {named(system.equations, rows)}" if len(rows) else "."
+        return f"{system.words.actuate} {counted(len(rows), system.words.equation)}{price}{names}"
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Repair(Choice):
@@ -107,6 +123,16 @@ class Repair(Choice):
     @property
     def equations(self) -> list[str]:
         return self.original.equations.take(self.positions)
+
+    def to_dict(self) -> dict[str, Any]:
+        extra = {"equations": self.equations, "forbidden": self.original.forbidden}
+        return {**super().to_dict(), "kind": "repair", **extra}
+
+    def _action(self) -> str:
+        if len(rows := self.positions) == 0:
+            return "the system is feasible as it is."
+        what = counted(len(rows), f"forbidden {self.system.words.equation}")
+        return f"allow {what}: {named(self.system.equations, rows)}"
 
 
 def actuated_rows(solution: Solution) -> Indices:

@@ -9,9 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.answers.documents import header, write_document
+from mcp_ilp.answers.frames import equation_frame
+from mcp_ilp.answers.report import Report, explain_fault, named
+from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
+from mcp_ilp.words import SHOWN, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +23,9 @@ if TYPE_CHECKING:
 Status: TypeAlias = Literal["optimal", "infeasible", "singular", "unknown"]
 
 REASONS = ("matching", "reachability")
+PAPER_REFUSES = (
+    "The system is feasible, although Theorem 1(a) as printed by Terasaki and Sato refuses it."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +38,7 @@ class Certificate:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Solution:
+class Solution(Report):
     """The fewest inputs for `system`, or why there are none.
 
     `status`, `reasons` and `n_inputs` are unique. `B` is one of usually many optimal patterns.
@@ -59,35 +66,22 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `save` and `--json` write."""
-        from mcp_ilp.answers.stored import solution_document
-
-        return solution_document(self)
+        return _document(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as a JSON file for `read_result` or `mcp-ilp verify`."""
-        from mcp_ilp.answers.stored import write_document
-
         write_document(self.to_dict(), path)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each equation: `forbidden`, its `input` (from 1, or NA), and `fault`."""
-        from mcp_ilp.answers.frames import solution_frame
-
-        return solution_frame(self)
+        return _frame(self)
 
     def __str__(self) -> str:
-        from mcp_ilp.answers.report import describe_solution
-
-        return describe_solution(self)
+        return _describe(self)
 
     def __repr__(self) -> str:
         detail = f"n_inputs={self.n_inputs}" if self.B is not None else f"reasons={self.reasons}"
         return f"<Solution {self.status}, {detail}, backend={self.backend!r}>"
-
-    def _repr_html_(self) -> str:
-        from mcp_ilp.answers.report import as_html
-
-        return as_html(str(self))
 
 
 def solved(
@@ -123,3 +117,81 @@ def unsolvable(system: System, backend: str, certificate: Certificate) -> Soluti
         reasons=tuple(reason for reason in REASONS if reason in certificate.witnesses),
         certificate=certificate,
     )
+
+
+def _describe(solution: Solution) -> str:
+    system, words = solution.system, solution.system.words
+    if solution.status == "unknown":
+        return "Unknown: the solver reached its time limit before it had an answer."
+    if solution.status == "optimal":
+        headline = f"Optimal: n_D = {solution.n_inputs}, the fewest {words.input}s."
+        return "\n".join([headline, *describe_inputs(solution)])
+    if solution.status == "singular":
+        rows = solution.certificate.witnesses["singular"]
+        return f"Singular: {explain_fault(system, 'singular', rows)}"
+
+    lines = [f"Infeasible ({', '.join(solution.reasons)})."]
+    for reason, rows in solution.certificate.witnesses.items():
+        if reason == "reachability" and solution.backend == "paper":
+            names = named(system.equations, rows)
+            lines.append(f"  Theorem 1(a) as printed needs an allowed {words.equation} in {names}.")
+        else:
+            lines.append(f"  {explain_fault(system, reason, rows)}")
+    if solution.paper_refuses:
+        return "\n".join([*lines, f"{PAPER_REFUSES} Use the combinatorial back end."])
+    advice = (
+        f"For the fewest forbidden {words.equation}s to allow, run `mcp-ilp repair` with the same "
+        "file and options, or call mcp_ilp.repair."
+    )
+    return "\n".join([*lines, advice])
+
+
+def describe_inputs(solution: Solution) -> list[str]:
+    """A line for each of the first inputs."""
+    system, words = solution.system, solution.system.words
+    assert solution.B is not None
+    if solution.B.nnz == 0:
+        return [
+            f"  No {words.input} is needed, because det(A - sF) is constant. By convention "
+            f"n_D = 1, and {words.matrix} is all zero."
+        ]
+    B = solution.B[:, :SHOWN].tocsc()
+    lines = [
+        f"  {words.signal}{number + 1} {words.enters} {named(system.equations, rows)}"
+        for number, rows in enumerate(np.split(B.indices, B.indptr[1:-1]))
+    ]
+    if (more := solution.B.shape[1] - SHOWN) > 0:
+        lines.append(f"  and {counted(more, f'more {words.input}')}; the JSON form lists all")
+    return [*lines, PAPER_REFUSES] if solution.paper_refuses else lines
+
+
+def _document(solution: Solution) -> dict[str, Any]:
+    matchings = {key: getattr(solution.certificate, key) for key in ("pencil_matching", "matching")}
+    return {
+        **header("solution", solution.system),
+        "backend": solution.backend,
+        "status": solution.status,
+        "n_inputs": solution.n_inputs,
+        "inputs": solution.inputs,
+        "reasons": list(solution.reasons),
+        "at_fault": solution.at_fault,
+        "paper_refuses": solution.paper_refuses,
+        "forbidden": solution.system.forbidden,
+        "certificate": {key: None if m is None else m.tolist() for key, m in matchings.items()},
+    }
+
+
+def _frame(solution: Solution) -> pd.DataFrame:
+    import pandas as pd
+
+    system = solution.system
+    number = np.zeros(system.n, dtype=np.int64)
+    if solution.B is not None:
+        B = solution.B.tocsr()
+        number[entry_rows(B)] = B.indices + 1
+    fault = np.full(system.n, "", dtype=object)
+    for reason, rows in solution.certificate.witnesses.items():
+        at_fault = mask_of(rows, system.n)
+        fault[at_fault] = [f"{other}, {reason}" if other else reason for other in fault[at_fault]]
+    inputs = pd.arrays.IntegerArray(number, number == 0)
+    return equation_frame(system, **{system.words.input: inputs, "fault": fault})

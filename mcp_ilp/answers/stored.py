@@ -1,78 +1,25 @@
-"""Results as JSON, and back."""
+"""Saved results, read back."""
 
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from mcp_ilp.answers.placement import Choice, Placement, Repair
+from mcp_ilp.answers.documents import FORMAT
+from mcp_ilp.answers.placement import Placement, Repair
 from mcp_ilp.answers.solution import Certificate, Solution
 from mcp_ilp.errors import CertificateError, InputError
-from mcp_ilp.files import write_text
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.system_json import name_lists, texts
-from mcp_ilp.formats.versions import dump, load_document
+from mcp_ilp.formats.versions import load_document
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.costs import cost_vector
 from mcp_ilp.problem.selection import select
 from mcp_ilp.problem.system import System, require_system
 
-if TYPE_CHECKING:
-    from mcp_ilp.questions.check import Check
-
-FORMAT = 1
 _NULL = type(None)
-
-
-def header(kind: str, system: System) -> dict[str, Any]:
-    """The keys with which every result opens."""
-    read = {
-        "nonzeros_A": system.A.nnz,
-        "nonzeros_F": system.F.nnz,
-        "F_is_assumed_identity": system.assumed_identity,
-        "notes": list(system.notes),
-    }
-    return {"format": FORMAT, "kind": kind, "n": system.n, "observe": system.is_dual, "read": read}
-
-
-def solution_document(solution: Solution) -> dict[str, Any]:
-    matchings = {key: getattr(solution.certificate, key) for key in ("pencil_matching", "matching")}
-    return {
-        **header("solution", solution.system),
-        "backend": solution.backend,
-        "status": solution.status,
-        "n_inputs": solution.n_inputs,
-        "inputs": solution.inputs,
-        "reasons": list(solution.reasons),
-        "at_fault": solution.at_fault,
-        "paper_refuses": solution.paper_refuses,
-        "forbidden": solution.system.forbidden,
-        "certificate": {key: None if m is None else m.tolist() for key, m in matchings.items()},
-    }
-
-
-def choice_document(choice: Choice) -> dict[str, Any]:
-    document = solution_document(choice.solution)
-    document |= {"status": choice.status, "lower_bound": choice.lower_bound}
-    if isinstance(choice, Repair):
-        extra = {"equations": choice.equations, "forbidden": choice.original.forbidden}
-        return {**document, "kind": "repair", **extra}
-    assert isinstance(choice, Placement)
-    costs = None if choice.costs is None else choice.costs.tolist()
-    priced = {"equations": choice.equations, "cost": choice.cost, "costs": costs}
-    return {**document, "kind": "placement", **priced}
-
-
-def check_document(check: Check) -> dict[str, Any]:
-    fields = ["method", "controllable", "singular", "missing_inputs", "uncontrollable_modes"]
-    fields += ["at_fault", "forbidden_entered"]
-    return {**header("check", check.system), **{key: getattr(check, key) for key in fields}}
-
-
-def write_document(document: dict[str, Any], path: str | os.PathLike[str]) -> None:
-    write_text(path, dump(document))
 
 
 def read_result(path: str | os.PathLike[str], system: System) -> Solution | Placement | Repair:
@@ -83,15 +30,22 @@ def read_result(path: str | os.PathLike[str], system: System) -> Solution | Plac
 def read_results(
     path: str | os.PathLike[str], system: System
 ) -> tuple[list[Solution | Placement | Repair], bool]:
-    """The result, then each back end's if it has several; and whether the forbidden set is its."""
+    """The result, then any other back end's in it; and whether the forbidden set is its."""
     require_system(system)
     source = Source.open(path)
     document = load_document(source, FORMAT)
     with source.located():
-        documents = [document, *(_get(document, "backends", dict, _NULL) or {}).values()]
-        results = [_result(part, system) for part in documents]
+        parts = (_get(document, "backends", dict, _NULL) or {}).values()
+        others = [part for part in parts if not _repeats(part, document)]
+        results = [_result(part, system) for part in (document, *others)]
         forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
     return results, set(forbidden) == set(system.forbidden)
+
+
+def _repeats(part: Any, document: dict[str, Any]) -> bool:
+    """A cross-validation opens with a copy of one back end's result."""
+    added = ("agree", "problems", "backends")
+    return bool(part == {key: value for key, value in document.items() if key not in added})
 
 
 def _result(document: Any, system: System) -> Solution | Placement | Repair:

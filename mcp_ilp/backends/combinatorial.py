@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from combinatorial.inputs import closed_components, extra_connections, find_faults
@@ -10,7 +11,7 @@ from combinatorial.placement import fewest_actuated, fewest_to_allow
 from combinatorial.structure import Structure
 from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.problem.arrays import Indices, mask_of
 from mcp_ilp.problem.system import System
 
 NAME = "combinatorial"
@@ -29,8 +30,8 @@ def solve_as_printed(system: System, settings: Settings | None = None) -> Soluti
 def fewest_equations(system: System) -> Solution | None:
     """A solution that actuates the fewest equations, or None if the candidate sets overlap."""
     structure = _structure(system)
-    if find_faults(structure):
-        return _solution(system, structure, NAME)
+    if faults := find_faults(structure):
+        return _unsolvable(system, structure, NAME, faults)
     placed = fewest_actuated(structure)
     if placed is None:
         return None
@@ -55,16 +56,21 @@ def _structure(system: System) -> Structure:
 
 def _solution(system: System, structure: Structure, backend: str) -> Solution:
     as_printed = backend == "paper"
-    faults = find_faults(structure, as_printed)
+    if faults := find_faults(structure, as_printed):
+        return _unsolvable(system, structure, backend, faults)
+    further, refused = extra_connections(structure, as_printed), closed_components(structure)
+    return solved(system, backend, _certificate(structure), further, len(refused) > 0)
+
+
+def _unsolvable(
+    system: System, structure: Structure, backend: str, faults: Mapping[str, Indices]
+) -> Solution:
     if "singular" in faults:
         return unsolvable(system, backend, Certificate(witnesses=faults))
-    certificate = Certificate(
-        pencil_matching=structure.dm.matching,
-        matching=structure.matching.column_of,
-        witnesses=faults,
-    )
-    if faults:
-        wrongly = as_printed and not find_faults(structure)
-        return replace(unsolvable(system, backend, certificate), paper_refuses=wrongly)
-    further = extra_connections(structure, as_printed)
-    return solved(system, backend, certificate, further, len(closed_components(structure)) > 0)
+    certificate = replace(_certificate(structure), witnesses=faults)
+    wrongly = backend == "paper" and not find_faults(structure)
+    return replace(unsolvable(system, backend, certificate), paper_refuses=wrongly)
+
+
+def _certificate(structure: Structure) -> Certificate:
+    return Certificate(pencil_matching=structure.dm.matching, matching=structure.matching.column_of)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from numbers import Real
 
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, require_choice
 
 DEFAULT_TIME_LIMIT = 300.0
 SOLVERS = ("cbc", "highs")
@@ -21,9 +21,3 @@ class Settings:
         if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0:
             raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
         require_choice("solver", self.solver, SOLVERS)
-
-
-def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
-    """Refuse a value that is none of the choices."""
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")

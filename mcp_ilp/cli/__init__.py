@@ -13,6 +13,7 @@ from mcp_ilp.cli import checking, experiment, placing, solving
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.output import BAD_INPUT, NEGATIVE, UNSETTLED
 from mcp_ilp.errors import CertificateError, InfeasibleError, McpError
+from mcp_ilp.version import __version__
 from mcp_ilp.words import printable
 
 app = typer.Typer(
@@ -32,9 +33,7 @@ app.command()(experiment.experiment)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"mcp-ilp {version('mcp-ilp')}")
+        print(f"mcp-ilp {__version__}")
         raise typer.Exit
 
 

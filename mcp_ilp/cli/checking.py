@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import mcp_ilp
+from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.placement import Choice
-from mcp_ilp.answers.stored import header, read_results
+from mcp_ilp.answers.stored import read_results
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
 from mcp_ilp.formats.reading import read_matrix

@@ -9,7 +9,7 @@ import typer
 
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.formats.matrices.writing import matrix_suffix, write_inputs
+from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
 from mcp_ilp.problem.system import System
 
@@ -50,6 +50,7 @@ def show(
 
 def save_matrix(solution: Solution, path: Path | None) -> None:
     if path is not None and solution.B is not None:
-        write_inputs(solution, path)
+        system = solution.system
+        write_pattern(system.words.matrix, solution.B.T if system.is_dual else solution.B, path)
     elif path is not None:
         print(f"{path} was not written, because there is no matrix to save.", file=sys.stderr)

@@ -7,7 +7,7 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.placement import Choice
-from mcp_ilp.answers.stored import header
+from mcp_ilp.answers.roles import describe_roles, roles_document
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import (
@@ -20,8 +20,6 @@ from mcp_ilp.cli.output import (
     show,
 )
 from mcp_ilp.formats.lists.costs import read_costs
-from mcp_ilp.questions.roles import ROLES
-from mcp_ilp.words import listed
 
 Placer = Annotated[str, typer.Option(metavar="NAME", help="auto, combinatorial or milp.")]
 
@@ -67,15 +65,7 @@ def _text(choice: Choice) -> str:
 
 def roles(loaded: Loaded, as_json: AsJson = False) -> int:
     """Say which equations always, sometimes or never need an input of their own."""
-    system, words = loaded.system, loaded.system.words
-    role = mcp_ilp.roles(system)["role"]
-    status = mcp_ilp.solve(system).status
-    lines = [f"Which {words.equation}s need an {words.input} of their own:"]
-    for name in ROLES:
-        members = role.index[role == name].tolist()
-        lines.append(f"  {name} ({len(members):,}): {listed(members) or '-'}")
-    if status != "optimal":
-        lines.append(f"The system is {status} all the same; solve says why.")
-    facts = {**header("roles", system), "status": status}
-    show(system, as_json, lambda: "\n".join(lines), lambda: {**facts, "roles": role.to_dict()})
+    system = loaded.system
+    found = (system, mcp_ilp.roles(system), status := mcp_ilp.solve(system).status)
+    show(system, as_json, lambda: describe_roles(*found), lambda: roles_document(*found))
     return EXIT[status]

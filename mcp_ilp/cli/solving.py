@@ -3,13 +3,14 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import mcp_ilp
-from mcp_ilp.answers.stored import header
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, require_choice
+from mcp_ilp.answers.documents import header
+from mcp_ilp.backends import BACKENDS
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.output import (
     EXIT,
@@ -22,7 +23,7 @@ from mcp_ilp.cli.output import (
     save_matrix,
     show,
 )
-from mcp_ilp.questions.solve import BACKENDS
+from mcp_ilp.errors import require_choice
 
 
 def solve(
@@ -50,7 +51,7 @@ def solve(
     if backend == "both":
         both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver)
         solution = both.solutions["combinatorial"]
-        show(system, as_json, lambda: f"{solution}\n{_verdict(both)}", lambda: _document(both))
+        show(system, as_json, both.__str__, both.to_dict)
         if not both.problems:
             save_matrix(solution, save)
         return EXIT[solution.status] if both.agree else UNSETTLED
@@ -63,22 +64,6 @@ def solve(
     show(system, as_json, solution.__str__, solution.to_dict)
     save_matrix(solution, save)
     return EXIT[solution.status]
-
-
-def _verdict(both: mcp_ilp.CrossValidation) -> str:
-    solution = both.solutions["combinatorial"]
-    if both.agree:
-        answer = f"n_D = {solution.n_inputs}" if solution.n_inputs else solution.status
-        return f"The back ends agree on {answer}, and both certificates verify."
-    if not both.problems:
-        return "Not cross-validated: the MILP reached its time limit (--time-limit)."
-    return "\n  ".join(["THE BACK ENDS DISAGREE. Trust neither answer.", *both.problems])
-
-
-def _document(both: mcp_ilp.CrossValidation) -> dict[str, Any]:
-    parts = {name: solution.to_dict() for name, solution in both.solutions.items()}
-    verdict = {"agree": both.agree, "problems": list(both.problems), "backends": parts}
-    return {**parts["combinatorial"], **verdict}
 
 
 def plot(

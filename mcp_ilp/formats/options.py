@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mcp_ilp.backends.settings import require_choice
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.patterns import require_tolerance
 
 FORMATS = ("json", "matlab", "numpy", "mtx", "matrix", "edges", "pajek", "gml", "graphml")
 ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations")
@@ -50,8 +49,7 @@ class Options:
             raise InputError("columns must name two columns: the source and the target")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(f"the separator must be one character, not {self.separator!r}")
-        if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf):
-            raise InputError(f"the tolerance must be a number, 0 or more, not {self.tolerance!r}")
+        require_tolerance(self.tolerance)
 
 
 @dataclass

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.families import Case
@@ -26,7 +27,6 @@ from mcp_ilp.harness.running.pools import DaskPool, LocalPool, Pool, WorkerDied,
 from mcp_ilp.harness.running.rows import crashed_rows
 from mcp_ilp.harness.study import Study
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.solve import BACKENDS
 
 BATCH_SIZE, BATCH_EQUATIONS = 8, 400  # a batch is closed when it reaches either
 

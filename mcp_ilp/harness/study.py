@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from mcp_ilp.backends import COMPARED
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.formats.source import Source
@@ -21,7 +22,6 @@ from mcp_ilp.formats.versions import require_version
 from mcp_ilp.harness.families import FAMILIES, PARAMETER_NAMES, Case, census
 from mcp_ilp.harness.parameters import Parameter, refuse_unknown
 from mcp_ilp.limits import MAX_MILP_SIZE, MAX_NONZEROS, MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
-from mcp_ilp.questions.solve import COMPARED
 
 FORMAT = 1
 DEFAULT_FAMILIES = ("descriptor", "erdos-renyi", "scale-free", "layered", "mechanical")

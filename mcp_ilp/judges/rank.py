@@ -7,27 +7,17 @@ wrong verdict is a polynomial in n over the prime, which is about 2.3e18.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Status
+from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.system import System, require_system
 
 PRIME = 2**61 - 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class RankVerdict:
-    """The answer by definition, in the terms of a `Solution`."""
-
-    status: Status
-    n_inputs: int | None = None
-    reasons: tuple[str, ...] = ()
 
 
 def rank_test(system: System, *, seed: int = 0) -> RankVerdict:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends.settings import require_choice
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.questions.solve import solve
 

@@ -23,8 +23,7 @@ def as_pattern(matrix: Any, name: str, tolerance: float = 0.0) -> Sparse:
     >>> as_pattern([[0, 1e-300], [2, 0]], "A").toarray().tolist()
     [[False, True], [True, False]]
     """
-    if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
-        raise InputError(f"the tolerance must be a finite number, 0 or more, not {tolerance!r}")
+    require_tolerance(tolerance)
     values = _from_sparse(matrix, name) if sp.issparse(matrix) else _from_dense(matrix, name)
     if values.dtype != np.bool_:
         _refuse_nan(values, name)
@@ -33,6 +32,11 @@ def as_pattern(matrix: Any, name: str, tolerance: float = 0.0) -> Sparse:
         values.data[:] = False
     values.eliminate_zeros()
     return from_csr(values.indptr, values.indices, values.shape)
+
+
+def require_tolerance(tolerance: object) -> None:
+    if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
+        raise InputError(f"the tolerance must be a finite number, 0 or more, not {tolerance!r}")
 
 
 def from_csr(indptr: Indices, indices: Indices, shape: tuple[int, int]) -> Sparse:
@@ -46,6 +50,12 @@ def from_entries(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Spa
     """The pattern with a nonzero at each (row, column). A repeated pair is one nonzero."""
     matrix = sp.csr_array((np.ones(len(rows), dtype=np.bool_), (rows, columns)), shape=shape)
     return from_csr(matrix.indptr, matrix.indices, shape)
+
+
+def from_parts(n: int, *parts: tuple[Indices, Indices]) -> Sparse:
+    """The n by n pattern with the entries of all parts, each a pair of rows and columns."""
+    rows, columns = (np.concatenate(side) for side in zip(*parts, strict=True))
+    return from_entries(rows, columns, (n, n))
 
 
 def identity(n: int) -> Sparse:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,42 +10,14 @@ import scipy.sparse as sp
 from combinatorial import OVERDETERMINED, dm_decomposition
 from combinatorial.constrained import Cover
 from combinatorial.pattern import as_pattern
-from mcp_ilp.backends.settings import require_choice
-from mcp_ilp.errors import InputError
+from mcp_ilp.answers.check import Check
+from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.labelled import fitted
 from mcp_ilp.problem.system import System, require_system
 
 METHODS = ("graph", "rank")
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Check:
-    """Whether a `B` makes a system structurally controllable, and what it lacks if not."""
-
-    system: System
-    method: str
-    controllable: bool
-    singular: bool = False
-    missing_inputs: int = 0  # n - rank [A | B]: so many more inputs are needed at the least
-    uncontrollable_modes: int | None = None  # by the rank test
-    at_fault: dict[str, list[str]] = field(default_factory=dict)  # by the graph method
-    forbidden_entered: list[str] = field(default_factory=list)  # `controllable` ignores these
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result in the form that `--json` writes."""
-        from mcp_ilp.answers.stored import check_document
-
-        return check_document(self)
-
-    def __str__(self) -> str:
-        from mcp_ilp.answers.report import describe_check
-
-        return describe_check(self)
-
-    def __repr__(self) -> str:
-        return f"<Check controllable={self.controllable}, method={self.method!r}>"
 
 
 def check(system: System, B: Any = None, method: str = "graph", *, seed: int = 0) -> Check:

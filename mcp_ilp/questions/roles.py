@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING
 from combinatorial.constrained import match_covering
 from combinatorial.pattern import Pattern
 from combinatorial.roles import row_roles
-from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.report import explain_fault
+from mcp_ilp.answers.roles import roles_frame
 from mcp_ilp.errors import InfeasibleError
 from mcp_ilp.problem.system import System, require_system
 
 if TYPE_CHECKING:
     import pandas as pd
-
-ROLES = ("always", "sometimes", "never")
 
 
 def roles(system: System) -> pd.DataFrame:
@@ -27,12 +25,9 @@ def roles(system: System) -> pd.DataFrame:
     >>> roles(System([[0, 0, 0], [1, 0, 0], [1, 0, 0]]))["role"].to_dict()
     {'e1': 'always', 'e2': 'sometimes', 'e3': 'sometimes'}
     """
-    import pandas as pd
-
     require_system(system)
     A = Pattern.wrap(system.A)
     cover, matching = match_covering(A, system.forbidden_mask)
     if not cover.is_complete:
         raise InfeasibleError(explain_fault(system, "matching", cover.crowded_rows()))
-    codes = row_roles(A, system.forbidden_mask, matching)
-    return equation_frame(system, role=pd.Categorical.from_codes(codes, pd.Index(ROLES)))
+    return roles_frame(system, row_roles(A, system.forbidden_mask, matching))

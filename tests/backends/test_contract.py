@@ -8,8 +8,8 @@ import pytest
 
 import mcp_ilp
 from mcp_ilp import System, check, cross_validate, rank_test, solve, verify
+from mcp_ilp.backends import BACKENDS
 from mcp_ilp.harness.families.census import decode
-from mcp_ilp.questions.solve import BACKENDS
 from tests.support import paper_example, random_system, spring
 
 

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 from mcp_ilp import InputError, cross_validate, place, read, solve
+from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness import Study, rebuild, regenerate, run
 from mcp_ilp.harness.families.generators import overlap
 from mcp_ilp.harness.reporting import figures
 from mcp_ilp.harness.running import judging
 from mcp_ilp.harness.running.folder import claim, read_runs
-from mcp_ilp.questions.solve import BACKENDS
 from tests.harness import faults
 from tests.support import ROOT, paper_example, wait_until
 

@@ -113,7 +113,7 @@ def _require_plain_list(
         raise source.error(cause, heading.line)
     for column, title in enumerate(heading.cells):
         values = {"".join(row.cells[column : column + 1]).lower() for row in rows}
-        if column != headed[0] and values <= _FLAGS and values - {""}:
+        if not name_columns([title]) and values <= _FLAGS and values - {""}:
             cause = f"the column {title!r} holds flags, which are not read; list just the names"
             raise source.error(cause, heading.line)
 

@@ -1,13 +1,13 @@
-"""Save the pattern of the inputs, or of the outputs."""
+"""Save a pattern as a MATLAB or Matrix Market file."""
 
 from __future__ import annotations
 
 import os
 from pathlib import Path
 
-from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.files import replacing
+from mcp_ilp.problem.arrays import Sparse
 
 
 def matrix_suffix(path: str | os.PathLike[str]) -> str:
@@ -17,15 +17,13 @@ def matrix_suffix(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def write_inputs(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Write `B`, or for a dual system `C`, with ones for its nonzeros."""
+def write_pattern(name: str, pattern: Sparse, path: str | os.PathLike[str]) -> None:
+    """Write the matrix with ones for its nonzeros. In a MATLAB file it is called `name`."""
     import scipy.io
 
-    assert solution.B is not None
-    matrix = (solution.B.T if solution.system.is_dual else solution.B).astype(float)
-    suffix = matrix_suffix(path)
+    matrix, suffix = pattern.astype(float), matrix_suffix(path)
     with replacing(path) as scratch, scratch.open("wb") as file:
         if suffix == ".mat":
-            scipy.io.savemat(file, {solution.system.words.matrix: matrix.tocsc()})
+            scipy.io.savemat(file, {name: matrix.tocsc()})
         else:
             scipy.io.mmwrite(file, matrix, symmetry="general")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mcp_ilp.problem.arrays import Indices, Sparse
-from mcp_ilp.problem.patterns import from_entries
+from mcp_ilp.problem.patterns import from_parts
 from mcp_ilp.problem.system import System
 
 Entries = tuple[Indices, Indices]
@@ -19,8 +19,8 @@ def descriptor(rng: Generator, n: int, density: float, algebraic: float, s_arcs:
     everything = np.arange(n)
     extra = _scatter(rng, everything, everything, density * n - len(constraints))
     off_diagonal = _scatter(rng, dynamic, everything, s_arcs * len(dynamic))
-    A = _pattern(n, (constraints, constraints), extra)
-    return _with_shuffled_states(rng, A, _pattern(n, (dynamic, dynamic), off_diagonal))
+    A = from_parts(n, (constraints, constraints), extra)
+    return _with_shuffled_states(rng, A, from_parts(n, (dynamic, dynamic), off_diagonal))
 
 
 def erdos_renyi(rng: Generator, n: int, density: float) -> System:
@@ -49,8 +49,8 @@ def layered(rng: Generator, n: int, density: float, algebraic: float, block: int
     fed = rng.choice(rows, size=rng.poisson(density * n))
     fed = fed[start[fed] > 0]
     cycles, feeds = (rows[in_cycle], following[in_cycle]), (fed, rng.integers(start[fed]))
-    F = _pattern(n, (rows[~is_algebraic], rows[~is_algebraic]))
-    return _with_shuffled_states(rng, _pattern(n, (looped, looped), cycles, feeds), F)
+    F = from_parts(n, (rows[~is_algebraic], rows[~is_algebraic]))
+    return _with_shuffled_states(rng, from_parts(n, (looped, looped), cycles, feeds), F)
 
 
 def mechanical(rng: Generator, n: int, density: float, constraints: float) -> System:
@@ -62,7 +62,7 @@ def mechanical(rng: Generator, n: int, density: float, constraints: float) -> Sy
     held = rng.permutation(k)[: len(multipliers)]
     also = _scatter(rng, multipliers, x, len(multipliers))
     bound, coordinates = np.append(multipliers, also[0]), np.append(held, also[1])
-    A = _pattern(
+    A = from_parts(
         n,
         (x, v),
         *((k + i, j) for i, j in (springs, springs[::-1])),
@@ -71,7 +71,7 @@ def mechanical(rng: Generator, n: int, density: float, constraints: float) -> Sy
         (bound, coordinates),
         (k + coordinates, bound),
     )
-    return System(A, _pattern(n, (x, x), (v, v)), forbidden=x)
+    return System(A, from_parts(n, (x, x), (v, v)), forbidden=x)
 
 
 def overlap(rng: Generator, n: int, density: float, algebraic: float) -> System:
@@ -80,18 +80,13 @@ def overlap(rng: Generator, n: int, density: float, algebraic: float) -> System:
     looped = np.append(actuators, plant[rng.random(len(plant)) < 0.9])
     first = (plant, rng.choice(actuators, size=len(plant)))
     further = _scatter(rng, plant, actuators, (density - 1) * len(plant))
-    A = _pattern(n, (looped, looped), first, further)
-    return System(A, _pattern(n, (plant, plant)), forbidden=plant)
+    A = from_parts(n, (looped, looped), first, further)
+    return System(A, from_parts(n, (plant, plant)), forbidden=plant)
 
 
 def _scatter(rng: Generator, rows: Indices, columns: Indices, mean: float) -> Entries:
     count = rng.poisson(max(mean, 0)) if len(rows) else 0
     return rng.choice(rows, size=count), rng.choice(columns, size=count)
-
-
-def _pattern(n: int, *parts: Entries) -> Sparse:
-    rows, columns = (np.concatenate(side) for side in zip(*parts, strict=True))
-    return from_entries(rows, columns, (n, n))
 
 
 def _with_shuffled_states(rng: Generator, A: Sparse, F: Sparse) -> System:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from mcp_ilp.backends import COMPARED
 from mcp_ilp.errors import InputError
-from mcp_ilp.harness.running.judging import OUTCOMES
-from mcp_ilp.questions.solve import COMPARED
 
+# "unchecked" is a verified answer with no second one to compare it with.
+OUTCOMES = ("agree", "disagree", "unknown", "crashed", "unchecked")
 MIX = ("singular", "matching", "reachability", "both", "n_D=1", "n_D=2", "n_D=3", "n_D>3")
 
 

@@ -11,8 +11,7 @@ import pandas as pd
 
 from mcp_ilp.files import write_text
 from mcp_ilp.harness.reporting.escaping import for_csv, for_latex, for_markdown
-from mcp_ilp.harness.reporting.summary import MIX, by_system
-from mcp_ilp.harness.running.judging import OUTCOMES
+from mcp_ilp.harness.reporting.summary import MIX, OUTCOMES, by_system
 from mcp_ilp.words import printable
 
 _MATH = {"n": "$n$", "n_D": "$n_D$", "n_D/n": "$n_D/n$", "mean n_D": "mean $n_D$"}

@@ -11,20 +11,18 @@ from typing import Any, TypeVar
 from combinatorial import jit
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends import Backend
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import CertificateError, NotApplicableError
 from mcp_ilp.judges.exhaustive import cheapest_cost
 from mcp_ilp.judges.rank import Instance, rank_test
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.cross_validate import differences, objection_to
 from mcp_ilp.questions.place import place
-from mcp_ilp.questions.solve import Backend, differences, objection_to
 
 T = TypeVar("T")
 Row = dict[str, Any]
-
-# "unchecked" is a verified answer with no second one to compare it with.
-OUTCOMES = ("agree", "disagree", "unknown", "crashed", "unchecked")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,31 @@
+"""The answer of `rank_test`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mcp_ilp.answers.report import Report
+from mcp_ilp.answers.solution import Status
+
+_REASONS = {
+    "matching": "  Even with every input that is allowed, [A | B] has too low a rank.",
+    "reachability": "  Some dynamics are out of the reach of every input that is allowed.",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankVerdict(Report):
+    """The answer by definition, in the terms of a `Solution`."""
+
+    status: Status
+    n_inputs: int | None = None
+    reasons: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        if self.status == "optimal":
+            return f"Optimal by the rank test: n_D = {self.n_inputs}."
+        if self.status == "singular":
+            return "Singular by the rank test: det(A - sF) is zero for every s."
+        headline = f"Infeasible by the rank test ({', '.join(self.reasons)})."
+        causes = [_REASONS[reason] for reason in self.reasons]
+        return "\n".join([headline, *causes, "The rank test does not say where; solve does."])
