@@ -60,3 +60,13 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return value
+
+
+def set_cover(sets, n_actuators):
+    """Forbidden dynamic equations, each fed by the algebraic equations in its set."""
+    n = n_actuators + len(sets)
+    A = np.eye(n)
+    for row, members in enumerate(sets, n_actuators):
+        A[row, list(members)] = 1
+    dynamic = np.arange(n) >= n_actuators
+    return System(A, np.diag(dynamic), forbidden=dynamic)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import os
 import signal
 import sys
+from collections.abc import Callable
+from typing import Any
 
 import typer
 
@@ -17,18 +20,44 @@ from mcp_ilp.version import __version__
 from mcp_ilp.words import printable
 
 app = typer.Typer(
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    *(solving.solve, checking.check, checking.verify),
-    *(placing.place, placing.repair, placing.roles, solving.plot),
-):
-    app.command()(on_system(command))
-app.command()(experiment.experiment)
+# Each command, with the examples that its help shows. They run in a clone of the project.
+COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
+    solving.solve: (
+        "solve examples/spring.json",
+        "solve examples/paper.json --forbid e4,e5 --backend both",
+    ),
+    checking.check: ("check examples/spring.json --B examples/spring-B.csv",),
+    checking.verify: (
+        "solve examples/spring.json --json > result.json",
+        "verify examples/spring.json result.json",
+    ),
+    placing.place: (
+        "place examples/circuit.json --allow :algebraic --cost examples/circuit-costs.csv",
+    ),
+    placing.repair: ("repair examples/circuit.json",),
+    placing.roles: ("roles examples/paper.json",),
+    solving.plot: ("plot examples/paper.json -o paper.png",),
+    experiment.experiment: ("experiment --family descriptor --n 10 --trials 5",),
+}
+
+
+def _add(command: Callable[..., Any], examples: tuple[str, ...]) -> None:
+    text = inspect.cleandoc(command.__doc__ or "")
+    lines = "".join(f"\n  mcp-ilp {example}" for example in examples)
+    # A summary that is given is wrapped and not cut off; \b keeps the examples' lines as they are.
+    register = app.command(
+        short_help=text.partition("\n")[0], help=f"{text}\n\n\b\nExample:{lines}"
+    )
+    register(command if command is experiment.experiment else on_system(command))
+
+
+for entry in COMMANDS.items():
+    _add(*entry)
 
 
 def _print_version(wanted: bool) -> None:
@@ -43,7 +72,10 @@ def _overview(
         False, "--version", callback=_print_version, is_eager=True, help="Print the version."
     ),
 ) -> None:
-    """Fewest inputs for structural controllability of F x' = A x + B u with forbidden equations.
+    """Find the fewest inputs that can steer every state of F x' = A x + B u.
+
+    Only the places of the nonzeros of A and F count, and equations that no input may enter can be
+    forbidden. Each command's --help shows an example.
 
     Exit status: 0 solved or confirmed; 1 infeasible, singular, not controllable or refuted; 2 bad
     input; 3 the back ends disagree, or there is no answer within the limit.

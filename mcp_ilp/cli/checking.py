@@ -9,10 +9,11 @@ import mcp_ilp
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.stored import read_results
-from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.inputs import Loaded, choice
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
 from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.problem.labelled import fitted
+from mcp_ilp.questions.check import METHODS
 
 
 def check(
@@ -20,13 +21,22 @@ def check(
     matrix: Annotated[
         Path | None,
         typer.Option(
-            "--B", "--C", metavar="FILE", help="B (with --observe, C), if not the file's."
+            "--B",
+            "--C",
+            metavar="FILE",
+            help="A file with B (with --observe, with C). By default the system's own.",
         ),
     ] = None,
-    method: Annotated[str, typer.Option(metavar="graph|rank", help="How to test it.")] = "graph",
+    method: Annotated[
+        str, choice(METHODS, "Test by the graph, or by ranks with random values.")
+    ] = "graph",
     as_json: AsJson = False,
 ) -> int:
-    """Test whether a given B is enough, and say what is missing."""
+    """Test whether given inputs are enough.
+
+    B has a row for each equation and a column for each input. If it does not make the system
+    structurally controllable, the report says what is missing.
+    """
     system, B = loaded.system, None
     if matrix is not None:
         letter, tolerance = system.words.matrix, loaded.options.tolerance
@@ -47,7 +57,11 @@ def verify(
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="What --json printed.")],
     as_json: AsJson = False,
 ) -> int:
-    """Recheck a saved result by its certificate. Give the options that it was made with."""
+    """Recheck a saved result.
+
+    A result that --json printed carries a proof, which is checked here without solving again.
+    Give the input options that the result was made with.
+    """
     system, rule, same_forbidden = loaded.system, None, True
     try:
         results, same_forbidden = read_results(result, system)

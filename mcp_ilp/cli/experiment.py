@@ -2,8 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +10,7 @@ import typer
 
 from mcp_ilp.cli.inputs import assignments, option
 from mcp_ilp.cli.output import SUCCESS, UNSETTLED, AsJson
+from mcp_ilp.cli.progress import progress_bar
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.versions import dump
 
@@ -19,37 +19,65 @@ if TYPE_CHECKING:
 
 
 def experiment(
-    file: Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="A TOML file.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[STUDY]", help="A study file, in TOML.")
+    ] = None,
     family: Annotated[
-        str | None, option(metavar="NAMES", help="By default, five random families.")
+        str | None,
+        option(
+            metavar="NAMES",
+            help="The kinds of system, as in descriptor,layered. By default five random kinds.",
+        ),
     ] = None,
-    n: Annotated[str | None, option("--n", metavar="SIZES", help="As in 10,20.")] = None,
+    n: Annotated[
+        str | None, option("--n", metavar="SIZES", help="The numbers of equations, as in 10,20.")
+    ] = None,
     trials: Annotated[
-        int | None, option(metavar="K", help="Systems at each point of the grid.")
+        int | None,
+        option(metavar="K", help="How many systems to draw for each combination of parameters."),
     ] = None,
-    seed: Annotated[int | None, option(metavar="S", help="The study's seed.")] = None,
+    seed: Annotated[
+        int | None, option(metavar="S", help="The same seed gives the same systems.")
+    ] = None,
     keys: Annotated[
-        list[str] | None, option("--set", metavar="KEY=VALUES", help="Any key of a study.")
+        list[str] | None,
+        option(
+            "--set",
+            metavar="KEY=VALUES",
+            help="Set any key of a study file, as in forbidden=0.2,0.5.",
+        ),
     ] = None,
     group_by: Annotated[
-        str | None, option(metavar="KEYS", help="What a row of the summary is about.")
+        str | None,
+        option(
+            metavar="KEYS", help="Give the summary a row for each value of these, as in family,n."
+        ),
     ] = None,
     data: Annotated[
-        Path | None, option(metavar="DIR", help="Where the paths of a study's files start.")
+        Path | None,
+        option(metavar="DIR", help="The folder in which the study's own files are found."),
     ] = None,
     jobs: Annotated[
-        int | None, option(metavar="J", help="Worker processes; by default one a core.")
+        int | None,
+        option(metavar="J", help="How many processes work at once. By default one for each core."),
     ] = None,
     scheduler: Annotated[
-        str | None, option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        str | None, option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None,
-    out: Annotated[Path | None, option(metavar="DIR", help="By default results/NAME.")] = None,
+    out: Annotated[
+        Path | None, option(metavar="DIR", help="The folder to write. By default results/NAME.")
+    ] = None,
     rebuild: Annotated[
-        Path | None, option(metavar="DIR", help="Only redo its tables and figures.")
+        Path | None,
+        option(metavar="DIR", help="Redo the tables and figures of this folder, without solving."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compare the back ends on many systems, and write tables and figures."""
+    """Compare the back ends on many systems.
+
+    The systems come from the study file, or from the flags, which also override the file. The
+    rows, tables and figures go into one folder, and the same command resumes a stopped run.
+    """
     from mcp_ilp import harness
 
     given = [*assignments(keys, "--set"), ("family", family), ("n", n), ("group_by", group_by)]
@@ -64,7 +92,7 @@ def experiment(
     study = harness.Study.read(file, **overrides) if file else harness.Study(**overrides)
     out = out or Path("results", Path(study["name"]).name.lstrip(".") or "study")
     try:
-        with _progress_bar() as progress:
+        with progress_bar() as progress:
             results = harness.run(study, out, jobs=jobs, scheduler=scheduler, progress=progress)
     except KeyboardInterrupt:
         print(f"Stopped. Finished rows are in {out}; the same command resumes.", file=sys.stderr)
@@ -82,18 +110,6 @@ def _values(key: str, text: str) -> Any:
             values[place] = float(value)
             values[place] = int(value)
     return values if len(values) > 1 else values[0]
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console, columns = Console(stderr=True), Progress.get_default_columns()
-    quiet = not console.is_terminal
-    with Progress(*columns, MofNCompleteColumn(), console=console, disable=quiet) as bar:
-        task = bar.add_task("systems", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def _finish(results: "Results", folder: Path, as_json: bool) -> None:

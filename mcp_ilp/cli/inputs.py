@@ -12,7 +12,8 @@ import typer
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.lists.equations import apply_lists
-from mcp_ilp.formats.options import FORMATS, Options
+from mcp_ilp.formats.options import Options
+from mcp_ilp.formats.registry import NAMES
 from mcp_ilp.problem.system import System
 
 _LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
@@ -40,41 +41,93 @@ def option(*names: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, show_default=False)
 
 
+def choice(values: tuple[str, ...], help: str) -> Any:
+    """An option with a few values, which the shell completes. The library refuses any other."""
+    return typer.Option(metavar="|".join(values), help=help, autocompletion=lambda: list(values))
+
+
 def load(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The system; - is standard input.")],
-    F: Annotated[Path | None, option("--F", "--E", metavar="FILE", help="A file with F.")] = None,
-    forbid: Annotated[
-        list[str] | None, option(metavar="LIST", help=f"No input here: {_LIST}.")
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="The file with the system, or - for standard input."),
+    ],
+    F: Annotated[
+        Path | None,
+        option(
+            "--F",
+            "--E",
+            metavar="FILE",
+            help="A second file with F. Without any, F is the identity.",
+        ),
     ] = None,
-    allow: Annotated[list[str] | None, option(metavar="LIST", help="Inputs only here.")] = None,
+    forbid: Annotated[
+        list[str] | None,
+        option(metavar="LIST", help=f"Equations that no input may enter: {_LIST}."),
+    ] = None,
+    allow: Annotated[
+        list[str] | None, option(metavar="LIST", help="The only equations that an input may enter.")
+    ] = None,
     observe: Annotated[
-        bool, option("--observe", help="Outputs and states, for observability.")
+        bool, option("--observe", help="Ask for sensors, not inputs. The lists then name states.")
     ] = False,
     format: Annotated[
-        str | None, option(metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help=f"Read FILE in this format: {', '.join(NAMES)}. By default it is recognised.",
+            autocompletion=lambda: list(NAMES),
+        ),
     ] = None,
     var: Annotated[
-        list[str] | None, option(metavar="ROLE=NAME", help="Name a variable, as in A=sys.A1.")
+        list[str] | None,
+        option(
+            metavar="ROLE=NAME", help="Say which variable of a MATLAB file is which, as in A=sys.J."
+        ),
     ] = None,
-    tolerance: Annotated[float, option(help="Entries up to this size count as zero.")] = 0.0,
+    tolerance: Annotated[
+        float, option(metavar="SIZE", help="Entries up to this size count as zero.")
+    ] = 0.0,
     transpose: Annotated[
-        bool, option("--transpose", help="Transpose A and F; reverse arcs.")
+        bool, option("--transpose", help="Transpose A and F, which reverses a network's arcs.")
     ] = False,
     directed: Annotated[
-        bool | None, option("--directed/--undirected", help="Overrule the file.")
+        bool | None,
+        option(
+            "--directed/--undirected",
+            help="Whether a network's edges act one way or both, whatever the file says.",
+        ),
     ] = None,
-    header: Annotated[bool | None, option("--header/--no-header", help="Of a table.")] = None,
+    header: Annotated[
+        bool | None,
+        option(
+            "--header/--no-header",
+            help="Whether a table's first row holds the names of its columns.",
+        ),
+    ] = None,
     columns: Annotated[
-        str | None, option(metavar="FROM,TO", help="Of an edge list, by name or number.")
+        str | None,
+        option(
+            metavar="FROM,TO",
+            help="The columns of an edge list that hold the arcs, by name or from 1.",
+        ),
     ] = None,
     lone_nodes: Annotated[
-        bool, option("--lone-nodes", help="A line with one name is a node.")
+        bool,
+        option(
+            "--lone-nodes", help="In an edge list, a line with one name is a node without arcs."
+        ),
     ] = False,
     separator: Annotated[
-        str | None, option(metavar="CHAR", help="A character, tab or space.")
+        str | None,
+        option(metavar="CHAR", help="What separates a table's cells: a character, tab or space."),
     ] = None,
-    encoding: Annotated[str | None, option(metavar="NAME", help="Of text, if not Unicode.")] = None,
-    sheet: Annotated[str | None, option(metavar="NAME", help="Of a workbook.")] = None,
+    encoding: Annotated[
+        str | None,
+        option(metavar="NAME", help="The encoding of a text that is not Unicode, as in cp1252."),
+    ] = None,
+    sheet: Annotated[
+        str | None, option(metavar="NAME", help="The sheet of a workbook to read.")
+    ] = None,
 ) -> Loaded:
     options = Options(
         format=format,

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,9 @@ import typer
 
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.settings import SOLVERS
+from mcp_ilp.cli.inputs import choice
+from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
 from mcp_ilp.problem.system import System
@@ -24,8 +28,10 @@ def _checked_matrix_path(path: Path | None) -> Path | None:
 
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For the MILP.")]
-SolverName = Annotated[str, typer.Option(metavar="cbc|highs", help="For the MILP.")]
+TimeLimit = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Stop the MILP solver after this time.")
+]
+SolverName = Annotated[str, choice(SOLVERS, "The program that solves the MILP.")]
 SaveMatrix = Annotated[
     Path | None,
     typer.Option(
@@ -33,7 +39,7 @@ SaveMatrix = Annotated[
         "--save-C",
         metavar="FILE",
         callback=_checked_matrix_path,
-        help="Save B (with --observe, C) as .mtx or .mat.",
+        help="Save the pattern of B (with --observe, of C) as .mtx or .mat.",
     ),
 ]
 
@@ -54,3 +60,8 @@ def save_matrix(solution: Solution, path: Path | None) -> None:
         write_pattern(system.words.matrix, solution.B.T if system.is_dual else solution.B, path)
     elif path is not None:
         print(f"{path} was not written, because there is no matrix to save.", file=sys.stderr)
+
+
+def searching(time_limit: float) -> AbstractContextManager[None]:
+    """Around a call that may run the MILP for a long time."""
+    return working(f"Solving (a MILP run stops after {time_limit:g} s; see --time-limit)")

@@ -9,7 +9,7 @@ import mcp_ilp
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.roles import describe_roles, roles_document
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.inputs import Loaded, choice
 from mcp_ilp.cli.output import (
     EXIT,
     AsJson,
@@ -17,17 +17,22 @@ from mcp_ilp.cli.output import (
     SolverName,
     TimeLimit,
     save_matrix,
+    searching,
     show,
 )
 from mcp_ilp.formats.lists.costs import read_costs
+from mcp_ilp.questions.choosing import PLACERS
 
-Placer = Annotated[str, typer.Option(metavar="NAME", help="auto, combinatorial or milp.")]
+Placer = Annotated[
+    str, choice(PLACERS, "The method. auto tries the fast combinatorial one, then the MILP.")
+]
 
 
 def place(
     loaded: Loaded,
     cost: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A name and a cost on each line.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A file with an equation and its cost on each line."),
     ] = None,
     backend: Placer = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -35,11 +40,16 @@ def place(
     save: SaveMatrix = None,
     as_json: AsJson = False,
 ) -> int:
-    """Find the fewest, or the cheapest, equations to actuate."""
+    """Find the fewest, or the cheapest, equations to actuate.
+
+    An equation is actuated if an input enters it. Where solve counts the signals, place counts
+    the places at which they act.
+    """
     loaded.protect(save)
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
-    placement = mcp_ilp.place(system, costs, backend, time_limit=time_limit, solver=solver)
+    with searching(time_limit):
+        placement = mcp_ilp.place(system, costs, backend, time_limit=time_limit, solver=solver)
     show(system, as_json, lambda: _text(placement), placement.to_dict)
     save_matrix(placement.solution, save)
     return EXIT[placement.status]
@@ -52,19 +62,27 @@ def repair(
     solver: SolverName = "cbc",
     as_json: AsJson = False,
 ) -> int:
-    """Find the fewest forbidden equations to allow so that the system is feasible."""
-    result = mcp_ilp.repair(loaded.system, backend, time_limit=time_limit, solver=solver)
+    """Find the fewest forbidden equations to allow.
+
+    Use it when solve says "infeasible", which means that no choice of inputs works.
+    """
+    with searching(time_limit):
+        result = mcp_ilp.repair(loaded.system, backend, time_limit=time_limit, solver=solver)
     show(loaded.system, as_json, lambda: _text(result), result.to_dict)
     return EXIT[result.status]
 
 
-def _text(choice: Choice) -> str:
-    credit = f"\nFound by the {choice.backend} back end, and verified." if choice.found else ""
-    return f"{choice}{credit}"
+def _text(chosen: Choice) -> str:
+    credit = f"\nFound by the {chosen.backend} back end, and verified." if chosen.found else ""
+    return f"{chosen}{credit}"
 
 
 def roles(loaded: Loaded, as_json: AsJson = False) -> int:
-    """Say which equations always, sometimes or never need an input of their own."""
+    """Say which equations need an input of their own.
+
+    There are usually many ways to use the fewest inputs. An equation has an input to itself
+    always, sometimes or never among them.
+    """
     system = loaded.system
     found = (system, mcp_ilp.roles(system), status := mcp_ilp.solve(system).status)
     show(system, as_json, lambda: describe_roles(*found), lambda: roles_document(*found))

@@ -11,7 +11,7 @@ import mcp_ilp
 from mcp_ilp.answers.documents import header
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.inputs import Loaded, choice
 from mcp_ilp.cli.output import (
     EXIT,
     SUCCESS,
@@ -21,15 +21,24 @@ from mcp_ilp.cli.output import (
     SolverName,
     TimeLimit,
     save_matrix,
+    searching,
     show,
 )
 from mcp_ilp.errors import require_choice
+from mcp_ilp.plotting import VIEWS
+
+CHOICES = (*BACKENDS, "both")
 
 
 def solve(
     loaded: Loaded,
     backend: Annotated[
-        str, typer.Option(metavar="NAME", help="combinatorial, milp, paper (as printed) or both.")
+        str,
+        choice(
+            CHOICES,
+            "The method. paper is the algorithm as printed, with its error; both "
+            "compares combinatorial with milp.",
+        ),
     ] = "combinatorial",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: SolverName = "cbc",
@@ -39,24 +48,31 @@ def solve(
     ] = None,
     as_json: AsJson = False,
 ) -> int:
-    """Find the fewest inputs, or the equations at fault."""
-    require_choice("back end", backend, (*BACKENDS, "both"))
+    """Find the fewest inputs, or the equations at fault.
+
+    An input is one signal, and may enter several equations. If the forbidden equations leave no
+    way to control the system, the report says which of them are the cause.
+    """
+    require_choice("back end", backend, CHOICES)
     loaded.protect(save, export)
     system = loaded.system
     if export is not None:
         try:
-            mcp_ilp.export_model(system, export, time_limit=time_limit, solver=solver)
+            with searching(time_limit):
+                mcp_ilp.export_model(system, export, time_limit=time_limit, solver=solver)
         except mcp_ilp.InfeasibleError as error:
             print(f"{export} was not written: {error}", file=sys.stderr)
     if backend == "both":
-        both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver)
+        with searching(time_limit):
+            both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver)
         solution = both.solutions["combinatorial"]
         show(system, as_json, both.__str__, both.to_dict)
         if not both.problems:
             save_matrix(solution, save)
         return EXIT[solution.status] if both.agree else UNSETTLED
 
-    solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver)
+    with searching(time_limit):
+        solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver)
     if solution.status == "optimal" or (solution.status != "unknown" and backend != "paper"):
         mcp_ilp.verify(system, solution)
     if backend == "milp" and solution.status == "optimal":
@@ -71,10 +87,14 @@ def plot(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .pdf or .svg file.")
     ],
-    view: Annotated[str, typer.Option(metavar="NAME", help="pattern, blocks or both.")] = "both",
+    view: Annotated[str, choice(VIEWS, "Which picture to draw.")] = "both",
     as_json: AsJson = False,
 ) -> int:
-    """Draw the pattern in DM block order, and the order of the blocks."""
+    """Draw the structure of a system.
+
+    A block is a group of equations that all depend on each other. The view "pattern" shows the
+    nonzeros sorted into blocks, and "blocks" shows which block acts on which.
+    """
     from mcp_ilp.plotting.saving import picture_format, save_figure
 
     picture_format(output)

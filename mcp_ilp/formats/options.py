@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import require_tolerance
 
-FORMATS = ("json", "matlab", "numpy", "mtx", "matrix", "edges", "pajek", "gml", "graphml")
 ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations")
 
 
@@ -32,8 +31,6 @@ class Options:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        if self.format is not None:
-            require_choice("format", self.format, FORMATS)
         kinds = {
             "variables": Mapping,
             "columns": list | tuple | None,
@@ -51,6 +48,11 @@ class Options:
             raise InputError(f"the separator must be one character, not {self.separator!r}")
         require_tolerance(self.tolerance)
 
+    def given(self) -> list[str]:
+        """The names of the options that differ from their defaults."""
+        default = Options()
+        return [name for name, value in vars(self).items() if value != getattr(default, name)]
+
 
 @dataclass
 class Network:
@@ -66,3 +68,6 @@ class Workspace:
     """Named matrices and lists of labels. A struct's fields are named `struct.field`."""
 
     values: dict[str, Any]  # None for a variable of a kind that cannot be used
+
+
+Content: TypeAlias = Any  # a System, a Network, a Workspace or a matrix

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats import registry, tables
 from mcp_ilp.formats.matrices.workspace import choose_variables, single_matrix
 from mcp_ilp.formats.networks.adjacency import adjacency
-from mcp_ilp.formats.options import Network, Options, Workspace
-from mcp_ilp.formats.registry import parse, recognise
+from mcp_ilp.formats.options import Content, Network, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.system import System
 
@@ -79,30 +79,26 @@ def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tu
     return content, f"{role} from {Path(path).name}: {'; '.join(source.notes)}"
 
 
-def _content(source: Source, options: Options, table_is_matrix: bool) -> Any:
-    """A System, a Network, a Workspace or a matrix."""
+def _content(source: Source, options: Options, table_is_matrix: bool) -> Content:
     if not source.data or source.data.isspace():
         raise source.error("it is empty")
-    kind = options.format or recognise(source)
-    is_table = kind in ("table", "matrix", "edges")
-    forced = table_is_matrix and kind == "table"
-    content = parse(kind, source, replace(options, format="matrix") if forced else options)
-    _refuse_idle_options(options, content, is_table)
+    chosen = (
+        registry.recognise(source) if options.format is None else registry.named(options.format)
+    )
+    if chosen is None and table_is_matrix:
+        chosen, options = registry.named("matrix"), replace(options, format="matrix")
+    chosen = chosen or registry.named(tables.kind_of(source, options))
+    content = chosen.read(source, options)
+    _refuse_idle_options(options, chosen, content)
     return content
 
 
-def _refuse_idle_options(options: Options, content: Any, is_table: bool) -> None:
-    is_network, default = isinstance(content, Network), Options()
-    applies = {
-        "variables": isinstance(content, Workspace) or set(options.variables) <= set("FBC"),
-        "tolerance": not is_network,
-        "transpose": not isinstance(content, System),
-        "directed": is_network,
-        **dict.fromkeys(("columns", "lone_nodes"), is_network and is_table),
-        **dict.fromkeys(("header", "separator", "sheet"), is_table),
-    }
-    for name, useful in applies.items():
-        if not useful and getattr(options, name) != getattr(default, name):
+def _refuse_idle_options(options: Options, chosen: registry.Format, content: Content) -> None:
+    useful = {"format", "encoding", *chosen.options}
+    if isinstance(content, Workspace) or set(options.variables) <= set("FBC"):  # of further files
+        useful.add("variables")
+    for name in options.given():
+        if name not in useful:
             raise InputError(f"the option {name} does not apply to this kind of file")
 
 

@@ -1,64 +1,60 @@
-"""Which format a file has, and which reader takes it."""
+"""The table of formats: how each is recognised, its reader, and the options that apply to it."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
+from mcp_ilp.errors import require_choice
 from mcp_ilp.formats import system_json, tables
 from mcp_ilp.formats.matrices import matlab, matrix_market, numpy_files
 from mcp_ilp.formats.networks import gml, graphml, pajek
-from mcp_ilp.formats.options import Options
+from mcp_ilp.formats.options import Content, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx
 
-_BY_SUFFIX = {".json": "json", ".mtx": "mtx", ".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
-_BY_TEXT: dict[str, str | re.Pattern[str]] = {
-    "mtx": matrix_market.BANNER,
-    "json": r'\A\s*[{\[]\s*["{}\[\]]',
-    "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)",
-    "pajek": r"(?im)^[ \t]*\*(vertices|network)\b",
-    "gml": r'(?im)(^|")[ \t]*graph\s*\[',
-}
+
+class Format(NamedTuple):
+    name: str  # as `--format` takes it
+    has_sign: Callable[[Source], object] | None  # whether the content gives the format away
+    read: Callable[[Source, Options], Content]
+    options: frozenset[str]  # those that can change how it is read
+    suffixes: tuple[str, ...] = ()  # they decide where no format finds its sign
 
 
-def recognise(source: Source) -> str:
-    """The format by content, else by suffix; "table" is a dense matrix or an edge list."""
-    data = source.data
-    if re.match(rb"MATLAB \d\.\d MAT|\x89HDF", data) or data[124:128] in (b"\0\1IM", b"\1\0MI"):
-        return "matlab"
-    if data.startswith((b"PK\3\4", b"PK\5\6")):
-        if xlsx.is_workbook(source):
-            return "table"
-        if b".npy" in data:
-            return "numpy"
+MATRIX = frozenset({"tolerance", "transpose"})
+NETWORK = frozenset({"directed", "transpose"})
+TABLE = frozenset({"header", "separator", "sheet"})
+
+# Signs are tried in this order, so the binary formats come first.
+FORMATS = (
+    Format("matlab", matlab.has_sign, matlab.read, MATRIX),
+    Format("numpy", numpy_files.has_sign, numpy_files.read, MATRIX),
+    Format("mtx", matrix_market.has_sign, matrix_market.read, MATRIX, (".mtx",)),
+    Format("json", system_json.has_sign, system_json.read, frozenset({"tolerance"}), (".json",)),
+    Format("graphml", graphml.has_sign, graphml.read, NETWORK, (".graphml",)),
+    Format("pajek", pajek.has_sign, pajek.read, NETWORK, (".paj",)),
+    Format("gml", gml.has_sign, gml.read, NETWORK, (".gml",)),
+    Format("matrix", None, tables.read_matrix, MATRIX | TABLE),
+    Format("edges", None, tables.read_edge_list, NETWORK | TABLE | {"columns", "lone_nodes"}),
+)
+NAMES = tuple(each.name for each in FORMATS)
+
+
+def named(name: str) -> Format:
+    require_choice("format", name, NAMES)
+    return FORMATS[NAMES.index(name)]
+
+
+def recognise(source: Source) -> Format | None:
+    """The format by its sign, else by its suffix. A table has neither; see `tables.kind_of`."""
+    if xlsx.is_workbook(source):
+        return None
+    if source.data.startswith((b"PK\3\4", b"PK\5\6")) and not numpy_files.has_sign(source):
         raise source.error("this zip file is cut short, or is neither .npz nor .xlsx; unpack it")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error("this is an old or encrypted Office file; save it as .xlsx or CSV")
-    if data.startswith(b"\x93NUMPY"):
-        return "numpy"
-    if data[257:262] == b"ustar":
-        return "archive"
-    if source.suffix == ".mat" and b"\0" in data[:20]:
-        return "matlab"
-    start = source.head(2_000).text[: 2**16]
-    if start.startswith("# Created by Octave"):
+    if source.data.startswith(b"# Created by Octave"):
         raise source.error("this is Octave's text format; write the file with: save -v7")
-    kinds = (kind for kind, pattern in _BY_TEXT.items() if re.search(pattern, start))
-    return next(kinds, _BY_SUFFIX.get(source.suffix, "table"))
-
-
-def parse(kind: str, source: Source, options: Options) -> Any:
-    """A System, a Network, a Workspace or a matrix."""
-    readers: dict[str, Callable[[], Any]] = {
-        "json": lambda: system_json.read_system(source, options.tolerance),
-        "matlab": lambda: matlab.read_matlab(source),
-        "numpy": lambda: numpy_files.read_numpy(source),
-        "mtx": lambda: matrix_market.read_matrix_market(source),
-        "archive": lambda: matrix_market.read_archive(source),
-        "pajek": lambda: pajek.read_pajek(source, options),
-        "gml": lambda: gml.read_gml(source, options),
-        "graphml": lambda: graphml.read_graphml(source, options),
-    }
-    return readers[kind]() if kind in readers else tables.read_table(source, options)
+    signed = (each for each in FORMATS if each.has_sign and each.has_sign(source))
+    return next(signed, next((each for each in FORMATS if source.suffix in each.suffixes), None))

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from mcp_ilp.errors import InputError, LimitError, McpError
 from mcp_ilp.files import as_path
@@ -38,6 +38,7 @@ class Source:
         self.name = name
         self.data = data
         self.notes: list[str] = []
+        self.tables: dict[object, Any] = {}  # split once, for recognition and for reading
         self._encoding = encoding
 
     @classmethod
@@ -106,6 +107,11 @@ class Source:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise self.error("there is a NUL byte; this is no text file of a known format", line)
         return text
+
+    @cached_property
+    def opening(self) -> str:
+        """The start of the text, in which a format leaves its sign."""
+        return self.head(2_000).text[: 2**16]
 
     def head(self, lines: int) -> Source:
         """A source with the first lines of this one, if it is large and UTF-8."""

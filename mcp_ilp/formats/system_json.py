@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.files import write_text
+from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import dump, line_of, load_document
 from mcp_ilp.problem.arrays import Sparse
@@ -36,7 +38,11 @@ KEYS = (
 )
 
 
-def read_system(source: Source, tolerance: float) -> System:
+def has_sign(source: Source) -> object:
+    return re.match(r'\s*[{\[]\s*["{}\[\]]', source.opening)
+
+
+def read(source: Source, options: Options) -> System:
     document = load_document(source, FORMAT)
     if "status" in document:
         raise source.error("this is a result, not a system")
@@ -55,7 +61,7 @@ def read_system(source: Source, tolerance: float) -> System:
     fields: dict[str, Any] = {}
     for key in KEYS[1:]:
         with source.located(line_of(source, key)):
-            fields[key] = _field(key, document, fields, tolerance)
+            fields[key] = _field(key, document, fields, options.tolerance)
     inputs, outputs = fields.pop("inputs"), fields.pop("outputs")
     fields["B"] = fields["B"] if inputs is None else inputs.T
     fields["C"] = fields["C"] if outputs is None else outputs

@@ -8,7 +8,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats.matrices import dense
 from mcp_ilp.formats.networks.edge_layout import could_be_node
 from mcp_ilp.formats.networks.edges import SIZE_COMMENT, read_edges, read_large_edges
-from mcp_ilp.formats.options import Options, Workspace
+from mcp_ilp.formats.options import Content, Network, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx
 from mcp_ilp.formats.text.cells import MOST_TITLES, SAMPLE, Row, Table, split_text, usual_width
@@ -17,33 +17,62 @@ from mcp_ilp.formats.text.numbers import parse_entry
 from mcp_ilp.words import listed
 
 
-def read_table(source: Source, options: Options) -> Any:
-    """A Network, a matrix, or a Workspace for a workbook with a sheet for each matrix."""
-    if xlsx.is_workbook(source):
-        sheets = xlsx.read_sheets(source, options.sheet)
-        if len(sheets) > 1 and (
-            {"A", "K"} & {name.upper() for name in sheets} or options.variables
-        ):
-            return _workspace(source, sheets, options)
-        table = xlsx.one_sheet(source, sheets)
-    else:
-        if (head := source.head(2 * SAMPLE)) is not source:
-            sample = split_text(head, options.separator)
-            is_list = len(sample.rows) > SAMPLE and _is_edge_list(sample, options)
-            if is_list and (network := read_large_edges(source, sample, options)) is not None:
-                return network
-        table = split_text(source, options.separator)
-    if not table.rows:
-        raise source.error("it holds no data")
-    if _is_edge_list(table, options):
-        return read_edges(table, options)
-    matrix = dense.read_dense(table, options.header)
+def kind_of(source: Source, options: Options) -> str:
+    """The name of the format that a table has: "matrix" or "edges"."""
+    if _has_a_sheet_for_each_matrix(source, options):
+        return "matrix"
+    return "edges" if _is_edge_list(_sample(source, options), options) else "matrix"
+
+
+def read_edge_list(source: Source, options: Options) -> Network:
+    sample = _sample(source, options)
+    if sample.source is not source and (network := read_large_edges(source, sample, options)):
+        return network
+    return read_edges(_whole(source, options), options)
+
+
+def read_matrix(source: Source, options: Options) -> Content:
+    """A matrix, or a Workspace for a workbook with a sheet for each matrix."""
+    if _has_a_sheet_for_each_matrix(source, options):
+        return _workspace(source, _sheets(source, options), options)
+    matrix = dense.read_dense(_whole(source, options), options.header)
     if options.format is None and matrix.shape[0] != matrix.shape[1]:
         raise source.error(
             f"A must be square, but it is {matrix.shape[0]} by {matrix.shape[1]}; if the file is a "
             "list of arcs, pass --format edges"
         )
     return matrix
+
+
+def _sample(source: Source, options: Options) -> Table:
+    """The first rows of a large text, or else the whole table."""
+    if not xlsx.is_workbook(source) and "sample" not in source.tables:
+        head = source.head(2 * SAMPLE)
+        source.tables["sample"] = None if head is source else split_text(head, options.separator)
+    sample: Table | None = source.tables.get("sample")
+    return sample if sample and len(sample.rows) > SAMPLE else _whole(source, options)
+
+
+def _whole(source: Source, options: Options) -> Table:
+    if xlsx.is_workbook(source):
+        return xlsx.one_sheet(source, _sheets(source, options))
+    if "whole" not in source.tables:
+        source.tables["whole"] = split_text(source, options.separator)
+    table: Table = source.tables["whole"]
+    if not table.rows:
+        raise source.error("it holds no data")
+    return table
+
+
+def _sheets(source: Source, options: Options) -> dict[str, Table]:
+    if "sheets" not in source.tables:
+        source.tables["sheets"] = xlsx.read_sheets(source, options.sheet)
+    return dict(source.tables["sheets"])
+
+
+def _has_a_sheet_for_each_matrix(source: Source, options: Options) -> bool:
+    names = {name.upper() for name in _sheets(source, options)} if xlsx.is_workbook(source) else ()
+    return len(names) > 1 and bool({"A", "K"}.intersection(names) or options.variables)
 
 
 def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Workspace:
@@ -63,8 +92,6 @@ def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Wo
 
 
 def _is_edge_list(table: Table, options: Options) -> bool:
-    if options.format is not None:
-        return options.format == "edges"
     if options.columns or options.lone_nodes or options.directed is not None:
         return True
     if table.source.suffix in (".edges", ".edgelist"):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from mcp_ilp.answers.report import Report
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
@@ -33,8 +34,8 @@ BATCH_SIZE, BATCH_EQUATIONS = 8, 400  # a batch is closed when it reaches either
 Progress = Callable[[int, int], object]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Results:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Results(Report):
     runs: pd.DataFrame  # a row for each system and back end
     summary: pd.DataFrame  # a row for each group, and a last one for all if there are several
     group_by: tuple[str, ...]
@@ -47,6 +48,9 @@ class Results:
 
     def __str__(self) -> str:
         return "\n".join(map(as_text, build_tables(self.runs, self.summary, self.group_by)))
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.runs['system'].nunique():,} systems, ok={self.ok}>"
 
 
 def run(
@@ -160,7 +164,7 @@ def _batches(cases: list[Case]) -> list[list[Case]]:
 
 
 def _report(folder: Path, runs: pd.DataFrame, group_by: Sequence[str]) -> Results:
-    from mcp_ilp.harness.reporting.figures import write_figures  # workers need no Matplotlib
+    from mcp_ilp.harness.reporting.figures import write_figures  # a Study alone needs no Matplotlib
 
     summary = summarise(runs, group_by)
     write_tables(folder, summary, build_tables(runs, summary, group_by))

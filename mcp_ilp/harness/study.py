@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from mcp_ilp.answers.report import Report
 from mcp_ilp.backends import COMPARED
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.errors import InputError, LimitError
@@ -22,6 +23,7 @@ from mcp_ilp.formats.versions import require_version
 from mcp_ilp.harness.families import FAMILIES, PARAMETER_NAMES, Case, census
 from mcp_ilp.harness.parameters import Parameter, refuse_unknown
 from mcp_ilp.limits import MAX_MILP_SIZE, MAX_NONZEROS, MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
+from mcp_ilp.words import counted, listed, printable
 
 FORMAT = 1
 DEFAULT_FAMILIES = ("descriptor", "erdos-renyi", "scale-free", "layered", "mechanical")
@@ -39,7 +41,7 @@ _BACKEND = Parameter(str, list(COMPARED), choices=COMPARED)
 _GROUP = Parameter(str, choices=("family", *PARAMETER_NAMES))
 
 
-class Study:
+class Study(Report):
     """Families with a grid over their parameters. The keywords are the keys of a study file.
 
     `family` is a name, a table with `name` and parameters, or a list of either. A parameter given
@@ -103,6 +105,22 @@ class Study:
     def __getitem__(self, key: str) -> Any:
         """A setting, with its default filled in."""
         return copy.deepcopy(self._keys[key])
+
+    def __str__(self) -> str:
+        tables, keys = self._keys["family"], self._keys
+        systems = counted(sum(map(_size, tables)), "system")
+        lines = [f"Study {printable(keys['name'])}: {keys['task']} {systems}, seed {keys['seed']}"]
+        for table in tables:
+            trials = f", {table['trials']:,} for each combination" if "trials" in table else ""
+            lines.append(f"  {table['name']}: {counted(_size(table), 'system')}{trials}")
+            for key, values in {**_grid(table), "backends": table["backends"]}.items():
+                lines.append(f"    {key} = {listed([str(value) for value in values])}")
+        lines.append(f"Each MILP run has {keys['time_limit']:g} s with {keys['solver']}.")
+        return "\n".join([*lines, f"The summary is by {', '.join(keys['group_by'])}."])
+
+    def __repr__(self) -> str:
+        names = dict.fromkeys(table["name"] for table in self._keys["family"])
+        return f"<Study {self['name']!r}, task={self['task']!r}, families={list(names)}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The study with every default written out; `Study(**that)` is the same study."""
@@ -217,6 +235,13 @@ def _grid(table: dict[str, Any]) -> dict[str, list[Any]]:
 
 def _count(table: dict[str, Any]) -> int:
     return int(math.prod(map(len, _grid(table).values())) * table.get("trials", 1))
+
+
+def _size(table: dict[str, Any]) -> int:
+    """How many systems a family solves."""
+    if table["name"] == "census":
+        return sum(len(census.classes(n)) for n in table["n"])
+    return _count(table)
 
 
 def _cells(table: dict[str, Any]) -> Iterator[dict[str, Any]]:

@@ -13,6 +13,8 @@ from mcp_ilp.questions.solve import solve
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+VIEWS = ("pattern", "blocks", "both")
+
 
 def plot(
     system: System,
@@ -43,7 +45,7 @@ def plot(
         "blocks": [draw_blocks],
         "both": [draw_pattern, draw_blocks],
     }
-    require_choice("view", view, tuple(views))
+    require_choice("view", view, VIEWS)
     if ax is None:
         size = (5.4 * len(views[view]), 6.1)
         axes = list(

@@ -5,6 +5,7 @@ import sys
 import pytest
 import scipy.io
 
+import mcp_ilp
 from mcp_ilp import System
 from tests.support import EXAMPLES, ROOT, dense
 
@@ -158,3 +159,15 @@ def test_a_small_solve_imports_nothing_that_it_does_not_use():
     assert "n_D = 2" in output
     heavy = {"numba", "pandas", "networkx", "pulp", "matplotlib", "rich", "flint", "h5py"}
     assert not heavy & set(output.split())
+
+
+def test_each_answer_of_a_cross_validation_is_verified_once(cli, save, monkeypatch):
+    document = json.loads(cli("solve", PAPER, "--backend", "both", "--json")[1])
+    verified, verify = [], mcp_ilp.verify
+    monkeypatch.setattr(
+        mcp_ilp, "verify", lambda *given: verified.append(given[1].backend) or verify(*given)
+    )
+    assert cli("verify", PAPER, save(json.dumps(document)))[0] == 0
+    assert verified == ["combinatorial", "milp"]
+    document["backends"]["combinatorial"]["n_inputs"] = 1
+    assert cli("verify", PAPER, save(json.dumps(document)))[0] == 1

@@ -7,31 +7,17 @@ import pytest
 
 from combinatorial import jit
 from mcp_ilp import (
-    InfeasibleError,
     InputError,
     NotApplicableError,
     System,
     check,
     place,
     rank_test,
-    repair,
-    roles,
     solve,
     verify,
 )
-from mcp_ilp.backends.milp import cbc
 from mcp_ilp.judges.exhaustive import cheapest_cost
-from tests.support import paper_example, random_system, spring
-
-
-def set_cover(sets, n_actuators):
-    """Forbidden dynamic equations, each fed by the algebraic equations in its set."""
-    n = n_actuators + len(sets)
-    A = np.eye(n)
-    for row, members in enumerate(sets, n_actuators):
-        A[row, list(members)] = 1
-    dynamic = np.arange(n) >= n_actuators
-    return System(A, np.diag(dynamic), forbidden=dynamic)
+from tests.support import paper_example, random_system, set_cover, spring
 
 
 def assert_works(system, placement):
@@ -106,15 +92,6 @@ def test_at_the_time_limit_the_best_placement_comes_with_a_bound(solver):
     verify(system, placement)
 
 
-def test_a_printed_bound_is_not_rounded_up():
-    solution = "Stopped on time - objective value 9\n 0 y3 1 0\n"
-    outcome = cbc.parse(solution, "Lower bound:   7.667\n", late=True)
-    assert (outcome.optimal, outcome.values) == (False, {"y3": 1})
-    assert 7.666 < outcome.bound < 23 / 3
-    relaxed = "Stopped on time (no integer solution - continuous used) - objective value 7\n"
-    assert cbc.parse(relaxed + " 0 y3 0.5 0\n", "", late=True).values is None
-
-
 @pytest.mark.parametrize(
     ("cost", "cause"),
     [
@@ -132,62 +109,6 @@ def test_a_printed_bound_is_not_rounded_up():
 def test_a_bad_cost_names_the_equation(cost, cause):
     with pytest.raises(InputError, match=cause):
         place(paper_example(), cost)
-
-
-@pytest.mark.parametrize(("backend", "count"), [("auto", 200), ("milp", 50)])
-def test_repair_matches_exhaustive_search(backend, count):
-    sizes = Counter()
-    for seed in range(count):
-        system = random_system(seed, 7)
-        result = repair(system, backend)
-        best = cheapest_cost(system.with_forbidden(), system.forbidden_mask.astype(float))
-        assert result.status == ("singular" if best is None else "optimal")
-        if best is not None:
-            assert len(result.equations) == best
-            assert set(result.system.forbidden) == set(system.forbidden) - set(result.equations)
-            assert rank_test(result.system).status == "optimal"
-            sizes[best] += 1
-    assert {0, 1, 2} <= set(sizes)
-
-
-def test_repair_with_overlapping_sets():
-    closed = set_cover([(0, 1), (1, 2), (1, 3)], 4).with_forbidden(allowed=[])
-    result = repair(closed)
-    assert (result.backend, result.equations) == ("milp", ["e2"])
-    assert "mcp-ilp repair" in str(solve(closed))
-
-
-def matchable_row_sets(A):
-    """Every set of rows that some matching covers, by trying all."""
-    states = {(frozenset(), frozenset())}
-    for row, entries in enumerate(A):
-        columns = np.flatnonzero(entries).tolist()
-        states |= {
-            (rows | {row}, used | {c}) for rows, used in states for c in columns if c not in used
-        }
-    return {rows for rows, _ in states}
-
-
-@pytest.mark.usefixtures("either_mode")
-def test_roles_match_exhaustive_search():
-    seen = Counter()
-    for seed in range(400):
-        system = random_system(seed, 7)
-        required = set(np.flatnonzero(system.forbidden_mask))
-        covering = [rows for rows in matchable_row_sets(system.A.toarray()) if required <= rows]
-        if not covering:
-            with pytest.raises(InfeasibleError, match="allow"):
-                roles(system)
-            continue
-        largest = [rows for rows in covering if len(rows) == max(map(len, covering))]
-        names = {frozenset([True]): "never", frozenset([False]): "always"}
-        expected = [
-            names.get(frozenset(row in rows for rows in largest), "sometimes")
-            for row in range(system.n)
-        ]
-        assert roles(system)["role"].to_dict() == dict(zip(system.equations, expected, strict=True))
-        seen.update(expected)
-    assert min(seen[role] for role in ("always", "sometimes", "never")) > 30
 
 
 def is_observable(A, F, C, rng):

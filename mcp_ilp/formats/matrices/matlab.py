@@ -8,17 +8,27 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
 
-from mcp_ilp.formats.options import Workspace
+from mcp_ilp.formats.options import Options, Workspace
 from mcp_ilp.formats.source import Source
 
 _PARSER = Path(__file__).with_name("matlab_parser.py")
 
 
-def read_matlab(source: Source) -> Workspace:
+def has_sign(source: Source) -> object:
+    data = source.data
+    return (
+        re.match(rb"MATLAB \d\.\d MAT|\x89HDF", data)
+        or data[124:128] in (b"\0\1IM", b"\1\0MI")
+        or (source.suffix == ".mat" and b"\0" in data[:20])  # version 4 has no header
+    )
+
+
+def read(source: Source, options: Options) -> Workspace:
     try:
         done = subprocess.run(
             [sys.executable, "-P", str(_PARSER)],

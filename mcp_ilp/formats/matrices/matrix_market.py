@@ -15,7 +15,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.options import Workspace
+from mcp_ilp.formats.options import Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
 from mcp_ilp.limits import require_size
@@ -25,6 +25,18 @@ BANNER = re.compile(r"^[ \t]*%+[ \t]*Matrix[ _]?Market(.*)$", re.IGNORECASE | re
 _CONTENT = re.compile(r"^[ \t]*([^%#\s][^%#\n]*)", re.MULTILINE)
 _VALUES = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+
+
+def has_sign(source: Source) -> object:
+    return _is_tar(source) or BANNER.search(source.opening)
+
+
+def read(source: Source, options: Options) -> Sparse | Workspace:
+    return read_archive(source) if _is_tar(source) else read_matrix_market(source)
+
+
+def _is_tar(source: Source) -> bool:
+    return source.data[257:262] == b"ustar"
 
 
 def read_matrix_market(source: Source) -> Sparse:

@@ -8,11 +8,16 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.options import Workspace
+from mcp_ilp.formats.options import Options, Workspace
 from mcp_ilp.formats.source import Source
 
 
-def read_numpy(source: Source) -> Any:
+def has_sign(source: Source) -> object:
+    data = source.data
+    return data.startswith(b"\x93NUMPY") or (data.startswith(b"PK\3\4") and b".npy" in data)
+
+
+def read(source: Source, options: Options) -> Any:
     """A workspace, or a single matrix. Pickled objects are never loaded."""
     with source.blaming("NumPy file"), warnings.catch_warnings(action="ignore"):
         content = np.load(source.stream(), allow_pickle=False)

@@ -22,7 +22,11 @@ class Record(NamedTuple):
     line: int
 
 
-def read_gml(source: Source, options: Options) -> Network:
+def has_sign(source: Source) -> object:
+    return re.search(r'(?im)(^|")[ \t]*graph\s*\[', source.opening)
+
+
+def read(source: Source, options: Options) -> Network:
     records = list(_records(source))
     graphs = [record for record in records if record.path == ("graph",)]
     if len(graphs) != 1:

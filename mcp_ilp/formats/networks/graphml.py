@@ -14,7 +14,11 @@ _DIRECTED = {"true": True, "1": True, "directed": True}
 _DIRECTED |= {"false": False, "0": False, "undirected": False}
 
 
-def read_graphml(source: Source, options: Options) -> Network:
+def has_sign(source: Source) -> object:
+    return re.match(r"\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)", source.opening)
+
+
+def read(source: Source, options: Options) -> Network:
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", source.data)
     if declared and options.encoding is None and not declared[1].lower().startswith(b"utf"):
         text = Source(source.name, source.data, declared[1].decode()).text

@@ -27,7 +27,11 @@ class Section:
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
 
 
-def read_pajek(source: Source, options: Options) -> Network:
+def has_sign(source: Source) -> object:
+    return re.search(r"(?im)^[ \t]*\*(vertices|network)\b", source.opening)
+
+
+def read(source: Source, options: Options) -> Network:
     sections = _sections(source)
     if not sections or sections[0].keyword != "*vertices" or sections[0].count is None:
         raise source.error(

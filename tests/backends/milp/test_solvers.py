@@ -164,3 +164,12 @@ def test_the_milp_calls_no_graph_routine():
     sources.append((ROOT / "mcp_ilp" / "judges" / "rank.py").read_text())
     assert len(sources) > 5
     assert not any("csgraph" in source for source in sources)
+
+
+def test_a_printed_bound_is_not_rounded_up():
+    solution = "Stopped on time - objective value 9\n 0 y3 1 0\n"
+    outcome = cbc.parse(solution, "Lower bound:   7.667\n", late=True)
+    assert (outcome.optimal, outcome.values) == (False, {"y3": 1})
+    assert 7.666 < outcome.bound < 23 / 3
+    relaxed = "Stopped on time (no integer solution - continuous used) - objective value 7\n"
+    assert cbc.parse(relaxed + " 0 y3 0.5 0\n", "", late=True).values is None

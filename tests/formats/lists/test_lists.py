@@ -125,3 +125,8 @@ def test_a_cost_file(save, content):
 def test_a_bad_cost_file_names_the_equation(save, content, message):
     with pytest.raises(InputError, match=message):
         cost_vector(spring([]), read_costs(spring([]), save(content)))
+
+
+def test_a_column_of_ids_is_no_column_of_flags(save):
+    path = save("id,equation\n1,e3\n")
+    assert apply_lists(SYSTEM, f"@{path}", None).forbidden == ["e3"]
