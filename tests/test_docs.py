@@ -27,6 +27,12 @@ def test_python_examples(monkeypatch, page):
     assert (failed, attempted > 0) == (0, True)
 
 
+def test_every_column_of_a_studys_rows_is_described():
+    header = (ROOT / "tests/stored/format-1/experiment/runs.csv").read_text().partition("\n")[0]
+    page = PAGES["experiments.md"].read_text("utf-8")
+    assert [name for name in header.split(",") if f"`{name}`" not in page] == []
+
+
 def test_links_lead_somewhere():
     links = [
         path.parent / target
