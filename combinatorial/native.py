@@ -3,24 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload
 
 # Kernels allocate nothing, so Numba's reference counting is off: it would dominate inner loops.
 OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
 
 
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache on disk, except that a damaged file or a failed write only costs time."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()  # an empty index, so that the new compilation can be saved
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def compile_kernel(function: Callable[..., Any]) -> Any:
     """A compiled kernel that releases the interpreter lock, cached on disk where possible."""
-    try:
-        return numba.njit(function, cache=True, **OPTIONS)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return numba.njit(function, **OPTIONS)
+    dispatcher = numba.njit(function, **OPTIONS)
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
+        dispatcher._cache = _OptionalCache(function)  # what cache=True does with Numba's own class
+    return dispatcher
 
 
 @cache

@@ -24,6 +24,10 @@ class Check(Report):
     at_fault: dict[str, list[str]] = field(default_factory=dict)  # by the graph method
     forbidden_entered: list[str] = field(default_factory=list)  # `controllable` ignores these
 
+    def __bool__(self) -> bool:
+        """Whether `B` is enough and enters no forbidden equation."""
+        return self.controllable and not self.forbidden_entered
+
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `--json` writes."""
         own = [each.name for each in fields(self) if each.name != "system"]

@@ -23,6 +23,9 @@ class CrossValidation(Report):
         finished = all(solution.status != "unknown" for solution in self.solutions.values())
         return finished and not self.problems
 
+    def __bool__(self) -> bool:
+        return self.agree
+
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `--json` writes: the first answer, the verdict, and all."""
         parts = {name: solution.to_dict() for name, solution in self.solutions.items()}

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
-from mcp_ilp.files import write_text
-from mcp_ilp.formats.versions import dump
 from mcp_ilp.problem.system import System
 
 FORMAT = 1
@@ -21,7 +18,3 @@ def header(kind: str, system: System) -> dict[str, Any]:
         "notes": list(system.notes),
     }
     return {"format": FORMAT, "kind": kind, "n": system.n, "observe": system.is_dual, "read": read}
-
-
-def write_document(document: dict[str, Any], path: str | os.PathLike[str]) -> None:
-    write_text(path, dump(document))

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mcp_ilp.answers.documents import write_document
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import Solution, Status, describe_inputs
+from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted
@@ -42,22 +42,26 @@ class Choice(Report):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as a JSON file for `read_result` or `mcp-ilp verify`."""
-        write_document(self.to_dict(), path)
+        write_json(path, self.to_dict())
 
     def __str__(self) -> str:
         if not self.found:
             return str(self.solution)
-        lines = [f"Optimal: {self._action()}"]
+        lines = [f"Optimal{self._tolerance()}: {self._action()}"]
         if self.status != "optimal":
             lines = [
                 f"Not proved optimal: the time limit passed. The best found is to {self._action()}",
-                f"The optimum is at least {self.lower_bound:.12g}.",
+                f"The optimum is at least {self.lower_bound:.15g}.",
             ]
         inputs = counted(self.solution.n_inputs or 0, self.solution.system.words.input)
         return "\n".join([*lines, f"That takes n_D = {inputs}:", *describe_inputs(self.solution)])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.status}, backend={self.backend!r}>"
+
+    def _tolerance(self) -> str:
+        """How much cheaper another set may be, as the words after "Optimal"."""
+        return ""
 
     def _action(self) -> str:
         """What to do with the set, as the end of a sentence."""
@@ -97,9 +101,14 @@ class Placement(Choice):
         priced = {"equations": self.equations, "cost": self.cost, "costs": costs}
         return {**super().to_dict(), "kind": "placement", **priced}
 
+    def _tolerance(self) -> str:
+        if self.cost is None or self.lower_bound is None or self.lower_bound >= self.cost:
+            return ""
+        return f" to within a tolerance of {self.cost - self.lower_bound:.2g}"
+
     def _action(self) -> str:
         system, rows = self.solution.system, self.positions
-        price = "" if self.costs is None else f" at a cost of {self.cost:.12g}"
+        price = "" if self.costs is None else f" at a cost of {self.cost:.15g}"
         names = f": {named(system.equations, rows)}" if len(rows) else "."
         return f"{system.words.actuate} {counted(len(rows), system.words.equation)}{price}{names}"
 

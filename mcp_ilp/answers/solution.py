@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from mcp_ilp.answers.documents import header, write_document
+from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.report import Report, explain_fault, named
+from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
@@ -70,7 +71,7 @@ class Solution(Report):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as a JSON file for `read_result` or `mcp-ilp verify`."""
-        write_document(self.to_dict(), path)
+        write_json(path, self.to_dict())
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each equation: `forbidden`, its `input` (from 1, or NA), and `fault`."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import io
-import os
 import signal
 import sys
 from collections.abc import Callable
@@ -13,11 +12,10 @@ from typing import Any
 import typer
 
 from mcp_ilp.cli import checking, experiment, placing, solving
+from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
-from mcp_ilp.cli.output import BAD_INPUT, NEGATIVE, UNSETTLED
-from mcp_ilp.errors import CertificateError, InfeasibleError, McpError
+from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
 from mcp_ilp.version import __version__
-from mcp_ilp.words import printable
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -53,7 +51,7 @@ def _add(command: Callable[..., Any], examples: tuple[str, ...]) -> None:
     register = app.command(
         short_help=text.partition("\n")[0], help=f"{text}\n\n\b\nExample:{lines}"
     )
-    register(command if command is experiment.experiment else on_system(command))
+    register(reported()(command if command is experiment.experiment else on_system(command)))
 
 
 for entry in COMMANDS.items():
@@ -78,7 +76,8 @@ def _overview(
     forbidden. Each command's --help shows an example.
 
     Exit status: 0 solved or confirmed; 1 infeasible, singular, not controllable or refuted; 2 bad
-    input; 3 the back ends disagree, or there is no answer within the limit.
+    input; 3 the back ends disagree, or there is no answer within the limit; 4 an unexpected
+    error.
     """
 
 
@@ -94,28 +93,12 @@ def main() -> None:
 def run(arguments: list[str]) -> int:
     """Run a command and return its exit status."""
     try:
-        try:
+        with reported():
             app(arguments, prog_name="mcp-ilp")
-        finally:
-            sys.stdout.flush()
+    except typer.Exit as stop:
+        return stop.exit_code
     except SystemExit as stop:
-        return int(stop.code or 0)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except InfeasibleError as error:
-        return _fail("infeasible", error, NEGATIVE)
-    except CertificateError as error:
-        return _fail("error: the answer failed its own check, which is a bug", error, UNSETTLED)
-    except McpError as error:
-        return _fail("error", error, BAD_INPUT)
-    except MemoryError:
-        return _fail("error", "there is not enough memory for this system", BAD_INPUT)
-    except OSError as error:
-        return _fail("error", error, BAD_INPUT)
+        # Typer itself ends with 1 if it cannot print the help; only a command may say "no".
+        is_ours = isinstance(stop.__context__, typer.Exit)
+        return UNEXPECTED if stop.code == NEGATIVE and not is_ours else int(stop.code or 0)
     return 0
-
-
-def _fail(kind: str, cause: object, status: int) -> int:
-    print(f"{kind}: {printable(str(cause))}", file=sys.stderr)
-    return status

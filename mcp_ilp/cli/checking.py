@@ -12,7 +12,7 @@ from mcp_ilp.answers.stored import read_results
 from mcp_ilp.cli.inputs import Loaded, choice
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
 from mcp_ilp.formats.reading import read_matrix
-from mcp_ilp.problem.labelled import fitted
+from mcp_ilp.problem.labelled import fitted, without_default_index
 from mcp_ilp.questions.check import METHODS
 
 
@@ -42,6 +42,7 @@ def check(
         letter, tolerance = system.words.matrix, loaded.options.tolerance
         values, note = read_matrix(matrix, letter, loaded.options)
         system.notes = (*system.notes, note)
+        values = values if system.is_dual else without_default_index(values)
         rows, columns = (None, system.equations) if system.is_dual else (system.equations, None)
         try:
             B = fitted(values, letter, rows, columns, tolerance)
@@ -49,7 +50,7 @@ def check(
             raise mcp_ilp.InputError(f"{matrix}: {error}") from None
     result = mcp_ilp.check(system, B.T if B is not None and system.is_dual else B, method)
     show(system, as_json, result.__str__, result.to_dict)
-    return SUCCESS if result.controllable and not result.forbidden_entered else NEGATIVE
+    return SUCCESS if result else NEGATIVE
 
 
 def verify(

@@ -17,7 +17,7 @@ from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
 from mcp_ilp.problem.system import System
 
-SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED = range(4)
+SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED, UNEXPECTED = range(5)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
 
 

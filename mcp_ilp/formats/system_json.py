@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import write_text
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.versions import dump, line_of, load_document
+from mcp_ilp.formats.versions import line_of, load_document, write_json
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import as_pattern, from_entries
@@ -147,4 +146,4 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
     if system.C is not None:
         document["outputs"] = system.states.by_row(system.C)
     flags = {"dual": system.is_dual, "network": system.is_network}
-    write_text(path, dump(document | {key: True for key in flags if flags[key]}))
+    write_json(path, document | {key: True for key in flags if flags[key]}, depth=2)

@@ -3,12 +3,51 @@
 from __future__ import annotations
 
 import json
+import os
+import warnings
 from collections import Counter
 from typing import Any
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.files import as_path, write_text
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_real
+
+_OTHER_SUFFIXES = frozenset(
+    [
+        ".csv",
+        ".tsv",
+        ".txt",
+        ".dat",
+        ".xls",
+        ".xlsx",
+        ".mat",
+        ".mtx",
+        ".npy",
+        ".npz",
+        ".h5",
+        ".pkl",
+        ".pickle",
+        ".gz",
+        ".zip",
+        ".edges",
+        ".edgelist",
+        ".gml",
+        ".graphml",
+        ".gexf",
+        ".net",
+        ".paj",
+        ".sif",
+        ".dot",
+        ".xml",
+        ".yaml",
+        ".toml",
+        ".md",
+        ".tex",
+        ".pdf",
+        ".png",
+    ]
+)
 
 
 def require_version(version: object, newest: int, what: str) -> None:
@@ -66,6 +105,16 @@ def dump(document: dict[str, Any], ascii_only: bool = False) -> str:
         for key, value in document.items()
     )
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def write_json(path: str | os.PathLike[str], document: dict[str, Any], depth: int = 1) -> None:
+    """Write a system or a result. If the name promises another format, warn the user's own line,
+    which lies `depth` calls above the caller.
+    """
+    if (suffix := as_path(path).suffix.lower()) in _OTHER_SUFFIXES:
+        cause = f"{path} is written as JSON, whatever {suffix} suggests; end its name in .json"
+        warnings.warn(cause, stacklevel=2 + depth)
+    write_text(path, dump(document))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

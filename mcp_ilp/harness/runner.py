@@ -22,10 +22,11 @@ from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.harness.reporting.summary import summarise
 from mcp_ilp.harness.reporting.tables import as_text, build_tables, write_tables
 from mcp_ilp.harness.running import folder as storage
+from mcp_ilp.harness.running.cluster import DaskPool
 from mcp_ilp.harness.running.disagreements import save_disagreements, saved_disagreements
 from mcp_ilp.harness.running.judging import Plan, Row
-from mcp_ilp.harness.running.pools import DaskPool, LocalPool, Pool, WorkerDied, available_cores
-from mcp_ilp.harness.running.rows import crashed_rows
+from mcp_ilp.harness.running.pools import LocalPool, Pool, WorkerDied, available_cores
+from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
 from mcp_ilp.harness.study import Study
 from mcp_ilp.problem.system import System
 
@@ -45,6 +46,9 @@ class Results(Report):
     def ok(self) -> bool:
         """Whether no system ended as a disagreement, as unknown or as crashed."""
         return bool(self.runs["outcome"].isin(["agree", "unchecked"]).all())
+
+    def __bool__(self) -> bool:
+        return self.ok
 
     def __str__(self) -> str:
         return "\n".join(map(as_text, build_tables(self.runs, self.summary, self.group_by)))
@@ -118,10 +122,7 @@ def _preflight(plan: Plan, cases: list[Case]) -> None:
     for case in cases:
         if case.family == "file":
             case.build()
-    if any("milp" in case.backends for case in cases):
-        from mcp_ilp.backends.milp.adapter import require_solver
-
-        require_solver(plan.settings)
+    require_solver_for(plan, cases)
 
 
 def _execute(
@@ -133,7 +134,8 @@ def _execute(
     left = len(cases)
     report(left)
     while waiting or running:
-        while waiting and len(running) < 2 * pool.slots:
+        slots = pool.slots  # a cluster counts its workers again, and notices if none is left
+        while waiting and len(running) < 2 * max(slots, 1):
             job = waiting.popleft()
             running[pool.submit(plan, job[0])] = job
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:

@@ -216,7 +216,7 @@ def _impossibility(table: dict[str, Any], task: str) -> str | None:
         if task == "place" and "expected_paper" in table:
             return 'expected_paper needs task = "solve"'
         return "give forbid or allow, not both" if {"forbid", "allow"} <= table.keys() else None
-    if "random" in table.get("costs", ()) and task != "place":
+    if set(table.get("costs", ())) - {"unit"} and task != "place":
         return 'costs need task = "place"'
     density = max(table.get("density", [0]))
     if density > (most := min(table["n"]) - (table["name"] == "erdos-renyi")):

@@ -13,6 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import as_pattern, from_entries
+from mcp_ilp.problem.strangers import refuse_stranger
 
 
 def is_frame(value: Any) -> bool:
@@ -44,6 +45,9 @@ def labels_of(matrix: Any, name: str) -> tuple[Names | None, Names | None]:
 def aligned(matrix: Any, name: str, rows: Names | None, columns: Names | None) -> Any:
     """A DataFrame with its labelled axes in the given order. Anything else is returned as it is."""
     own_rows, own_columns = labels_of(matrix, name)
+    if is_frame(matrix):
+        own_rows = own_rows or _default_labels(rows, matrix.shape[0])
+        own_columns = own_columns or _default_labels(columns, matrix.shape[1])
     if own_rows is not None and rows is not None:
         matrix = matrix.iloc[_order(own_rows, rows, f"rows of {name}")]
     if own_columns is not None and columns is not None:
@@ -51,9 +55,18 @@ def aligned(matrix: Any, name: str, rows: Names | None, columns: Names | None) -
     return matrix
 
 
+def without_default_index(matrix: Any) -> Any:
+    """A DataFrame or Series whose rows have no labels as an array. Anything else as it is."""
+    frame = matrix.to_frame() if hasattr(matrix, "to_frame") else matrix
+    return frame.to_numpy() if is_frame(frame) and labels_of(frame, "B")[0] is None else matrix
+
+
 def identity_order(A: Any) -> Indices | None:
     """The order of A's columns in which F = I pairs equal labels, if it is not their own."""
     rows, columns = labels_of(A, "A")
+    if rows or columns:
+        n = len(A)
+        rows, columns = rows or _default_labels(columns, n), columns or _default_labels(rows, n)
     if rows is None or columns is None:
         return None
     order = [columns.find(name) for name in rows]
@@ -64,6 +77,14 @@ def identity_order(A: Any) -> Indices | None:
             "labels differ, so it is unclear which state each equation defines; give F"
         )
     return np.array(order) if moved else None
+
+
+def _default_labels(other: Names | None, size: int) -> Names | None:
+    """The default index 0, 1, ... counts as labels where `other` has these in another order."""
+    default = Names(range(size))
+    if other is None or len(other) != size or not all(name in default for name in other):
+        return None
+    return None if other == default else default
 
 
 def _order(own: Names, wanted: Names, what: str) -> list[int | None]:
@@ -78,7 +99,8 @@ def _order(own: Names, wanted: Names, what: str) -> list[int | None]:
 
 def graph_pattern(graph: Any) -> tuple[Sparse, Names]:
     """The pattern of `A` and the node names for a NetworkX graph: arc u -> v is A[v, u]."""
-    if not hasattr(graph, "is_directed"):
+    if not hasattr(graph, "edges") or not hasattr(graph, "is_directed"):
+        refuse_stranger(graph, "the graph")
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
     position = {node: index for index, node in enumerate(graph)}
     arcs = np.array([(position[u], position[v]) for u, v in graph.edges()], dtype=np.int32)

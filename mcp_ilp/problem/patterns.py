@@ -12,6 +12,7 @@ import scipy.sparse as sp
 from mcp_ilp.errors import InputError
 from mcp_ilp.limits import require_size
 from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.strangers import refuse_stranger
 
 
 def as_pattern(matrix: Any, name: str, tolerance: float = 0.0) -> Sparse:
@@ -94,6 +95,7 @@ def _from_sparse(matrix: Sparse, name: str) -> Sparse:
 
 
 def _from_dense(matrix: Any, name: str) -> Sparse:
+    refuse_stranger(matrix, name)
     if np.ma.isMaskedArray(matrix) and np.ma.count_masked(matrix):  # type: ignore[no-untyped-call,unused-ignore]
         raise InputError(f"{name} has masked entries; fill them with zero or with a value")
     try:
@@ -121,7 +123,7 @@ def _numbers_of(cells: Any, name: str) -> Any:
             raise InputError(
                 f"{name} holds {cell!r} at row {row + 1}, column {column + 1}; it is not a number"
             ) from None
-        if numbers[row, column] == 0 and cell != 0:  # a fraction below the range of a float
+        if numbers[row, column] == 0 and cell:  # a fraction below the range of a float
             numbers[row, column] = math.ulp(0.0)
     return numbers
 

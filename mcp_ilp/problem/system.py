@@ -17,6 +17,7 @@ from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import as_pattern, identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
 from mcp_ilp.problem.selection import Selection, select
+from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.words import CONTROL, OBSERVE, Words
 
 
@@ -66,7 +67,7 @@ class System:
             states = _first(states, getattr(A, "state_labels", None))
             A, B, C = A.A, _first(B, A.B), _first(C, getattr(A, "C", None))
         rows, columns = _labels(A, F)
-        self.A = as_pattern(A, "A", tolerance)
+        self.A = as_pattern(labelled.aligned(A, "A", rows, columns), "A", tolerance)
         n = self.A.shape[0]
         if self.A.shape != (n, n) or n == 0:
             raise InputError(f"A must be square and not empty, but it is {n} by {self.A.shape[1]}")
@@ -213,6 +214,7 @@ class System:
 
 def require_system(value: object) -> None:
     if not isinstance(value, System):
+        refuse_stranger(value, "the system")
         raise InputError(
             f"expected a System, not {type(value).__name__}; make one with mcp_ilp.System, "
             "System.from_networkx or mcp_ilp.read"

@@ -14,7 +14,7 @@ from mcp_ilp.answers.check import Check
 from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.arrays import Indices, Sparse
-from mcp_ilp.problem.labelled import fitted
+from mcp_ilp.problem.labelled import fitted, without_default_index
 from mcp_ilp.problem.system import System, require_system
 
 METHODS = ("graph", "rank")
@@ -28,6 +28,8 @@ def check(system: System, B: Any = None, method: str = "graph", *, seed: int = 0
     """
     require_system(system)
     require_choice("method", method, METHODS)
+    if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
+        B = without_default_index(B)
     inputs = system.B if B is None else fitted(B, "B", system.equations, None)
     if inputs is None:
         raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from mcp_ilp.answers.solution import Solution, Status
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError, require_choice
 from mcp_ilp.problem.system import System, require_system
@@ -22,10 +21,6 @@ def checked_settings(system: System, backend: str, time_limit: float, solver: st
 def require_milp(backend: str, why: str) -> None:
     if backend == "combinatorial":
         raise NotApplicableError(f"the combinatorial back end does not apply: {why}. Use milp")
-
-
-def status_of(solution: Solution, bound: float | None) -> Status:
-    return solution.status if bound is None else "unknown"
 
 
 def whole_bound(bound: float) -> int:

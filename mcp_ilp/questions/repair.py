@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcp_ilp.answers.placement import Repair
 from mcp_ilp.backends import combinatorial
+from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.judges.certificate import verify
 from mcp_ilp.problem.system import System
@@ -11,7 +12,6 @@ from mcp_ilp.questions.choosing import (
     OVERLAP,
     checked_settings,
     require_milp,
-    status_of,
     whole_bound,
 )
 
@@ -29,21 +29,23 @@ def repair(
     ['e2']
     """
     settings = checked_settings(system, backend, time_limit, solver)
-    solution, bound = None if backend == "milp" else combinatorial.repaired(system), None
-    if solution is None:
+    solution = None if backend == "milp" else combinatorial.repaired(system)
+    if solution is not None:
+        found = Found(solution)
+    else:
         require_milp(backend, OVERLAP)
-        from mcp_ilp.backends.milp.placement import fewest_to_allow
+        from mcp_ilp.backends.milp.placement import fewest_to_allow  # imports PuLP
 
-        solution, bound = fewest_to_allow(system, settings)
+        found = fewest_to_allow(system, settings)
 
-    count = int((system.forbidden_mask & ~solution.system.forbidden_mask).sum())
-    proved = count if solution.status == "optimal" else None
+    count = int((system.forbidden_mask & ~found.solution.system.forbidden_mask).sum())
+    proved = count if found.solution.status == "optimal" else None
     result = Repair(
-        status=status_of(solution, bound),
-        solution=solution,
+        status=found.status,
+        solution=found.solution,
         original=system,
-        lower_bound=proved if bound is None else whole_bound(bound),
+        lower_bound=proved if found.bound is None else whole_bound(found.bound),
     )
-    if solution.status != "unknown":
+    if found.solution.status != "unknown":
         verify(system, result)
     return result

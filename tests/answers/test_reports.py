@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 
 from mcp_ilp import System, check, cross_validate, place, rank_test, repair, solve
@@ -28,3 +30,23 @@ def test_it_prints_as_a_report(make, text):
     assert text in str(result)
     assert f"<b>{str(result).splitlines()[0]}</b>" in result._repr_html_()
     assert len(repr(result)) < 100
+
+
+def test_a_verdict_is_true_only_if_it_says_yes():
+    assert [bool(check(spring(), B)) for B in ([0, 0, 1], [0, 0, 0], [0, 1, 0])] == [
+        True,
+        False,
+        False,
+    ]
+    assert cross_validate(spring())
+    assert not cross_validate(spring(), time_limit=1e-9)
+
+
+@pytest.mark.parametrize("make", [spring, lambda: solve(spring()), lambda: place(spring())])
+def test_saving_under_the_name_of_another_format_warns(tmp_path, make):
+    with pytest.warns(UserWarning, match=r"x\.csv is written as JSON") as caught:
+        make().save(tmp_path / "x.csv")
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings(action="error"):
+        make().save(tmp_path / "x.json")
+    assert (tmp_path / "x.csv").read_text() == (tmp_path / "x.json").read_text()

@@ -1,6 +1,9 @@
+import numba
 import numpy as np
+import pytest
+from numba.core import caching
 
-from combinatorial import jit
+from combinatorial import jit, native
 
 
 def test_a_kernel_compiles_where_no_cache_can_be_written():
@@ -10,3 +13,33 @@ def test_a_kernel_compiles_where_no_cache_can_be_written():
     first, loaded = jit.kernel(namespace["first"]), jit.kernels_loaded()
     assert (first(np.arange(3, 9)), jit.kernels_loaded()) == (3, loaded)
     assert (first(np.arange(5, 10**5)), jit.kernels_loaded()) == (5, loaded + 1)
+
+
+@pytest.fixture
+def fresh_kernel(tmp_path, monkeypatch):
+    """Give a function that compiles one kernel anew, as a new process would."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    return lambda: native.compile_kernel(last)
+
+
+def last(array):
+    return array[-1]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 40])
+def test_a_damaged_cache_is_compiled_again_and_mended(fresh_kernel, tmp_path, suffix, kept):
+    fresh_kernel()(np.arange(3))
+    [path] = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[:kept])
+    assert fresh_kernel()(np.arange(5)) == 4
+    assert (mended := fresh_kernel())(np.arange(6)) == 5
+    assert sum(mended.stats.cache_hits.values()) == 1
+
+
+def test_a_cache_that_cannot_be_written_stops_nothing(fresh_kernel, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
+    assert fresh_kernel()(np.arange(5)) == 4

@@ -8,20 +8,17 @@ optimal run stopped.
 from __future__ import annotations
 
 import math
-import os
 import re
-import shutil
 import signal
 import subprocess
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
-import pulp
-
+from mcp_ilp.backends.milp.cbc_program import cbc_path as cbc_path
 from mcp_ilp.backends.milp.outcome import Method, Outcome, TimeUp
 from mcp_ilp.errors import SolverError
 
@@ -33,25 +30,6 @@ _COMMANDS = {
     "dual": ["-dualSimplex"],
     "search": ["-preprocess", "off", "-ratioGap", "0", "-increment", "1e-9", "-solve"],
 }
-
-
-def cbc_path() -> str:
-    """The program named by MCP_ILP_CBC, else the one that came with PuLP, else `cbc` on PATH."""
-    chosen = os.environ.get("MCP_ILP_CBC")
-    for candidate in [chosen] if chosen else [_bundled(), "cbc"]:
-        if found := shutil.which(candidate):
-            return os.path.abspath(found)
-    raise SolverError(
-        f"the CBC solver was not found{f' at MCP_ILP_CBC={chosen}' if chosen else ''}. Install it "
-        'with: pip install --force-reinstall "pulp[cbc]", or set MCP_ILP_CBC to a cbc program'
-    )
-
-
-@cache
-def _bundled() -> str:
-    if hasattr(pulp, "PULP_CBC_CMD"):  # PuLP 3
-        return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
-    return str(pulp.COIN_CMD().path)
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -37,14 +38,16 @@ def _solve(model: Path, deadline: float) -> Outcome:
     highs.setOptionValue("mip_abs_gap", 1e-9)
     highs.readModel(str(model))
     highs.HandleUserInterrupt = True
-    highs.startSolve()  # in a thread, so that Ctrl-C gets through
-    try:
-        while not highs.wait(0.1)[0]:
-            pass
-    except BaseException:
-        highs.cancelSolve()
-        highs.wait()
-        raise
+    # In a thread, so that Ctrl-C gets through. Not by startSolve, which allows one run at a time.
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            run = thread.submit(highs.run)
+            while not wait([run], 0.1).done:
+                pass
+        except BaseException:
+            highs.cancelSolve()
+            raise
+    run.result()
 
     status, info = highs.getModelStatus(), highs.getInfo()
     values = None

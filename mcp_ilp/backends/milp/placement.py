@@ -3,58 +3,70 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution, solved
+from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, integers, total
 from mcp_ilp.backends.milp.inputs import NAME, Pencil, solve_with_pencil
 from mcp_ilp.backends.milp.models import add_assignment, lowest_labels, start_matching
 from mcp_ilp.backends.milp.outcome import Outcome, TimeUp
+from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Indices, Mask, mask_of
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
 
 
-def cheapest(system: System, costs: Floats, settings: Settings) -> tuple[Solution, float | None]:
-    """A solution that actuates the cheapest set found, and a lower bound unless it is optimal."""
+def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
+    """A solution that actuates the cheapest set found."""
     solver = Solver(settings)
     try:
-        first, pencil = solve_with_pencil(system, solver)
+        best, pencil = solve_with_pencil(system, solver)
     except TimeUp:
-        return Solution(system=system, backend=NAME, status="unknown"), None
-    if first.status != "optimal":
-        return first, None
+        return Found(Solution(system=system, backend=NAME, status="unknown"))
+    if best.status != "optimal":
+        return Found(best)
 
-    unit = min(costs[costs > 0], default=1.0)  # the solver's tolerances are absolute
-    fewest = 0 if not pencil.dynamic.any() else first.n_inputs  # each input needs an equation
-    bound = math.fsum(np.sort(costs[~system.forbidden_mask])[:fewest])
-    try:
+    def price(solution: Solution) -> float:
+        return math.fsum(costs[actuated_rows(solution)])
+
+    fewest = 0 if not pencil.dynamic.any() else best.n_inputs  # each input needs an equation
+    usable = ~system.forbidden_mask
+    bound = math.fsum(np.sort(costs[usable])[:fewest])
+    with suppress(TimeUp):
         sets = _candidate_sets(system, solver, pencil)
-        outcome = _search(system, solver, costs / unit, sets)
-        bound = max(bound, (outcome.bound or 0.0) * unit)
-        if outcome.values is not None:
+        while True:
+            is_priced = costs[usable].any()  # if all are free, the fewest are chosen
+            weights = weights_for(costs * usable if is_priced else np.ones(system.n))
+            outcome = _search(system, solver, weights.values, usable, sets)
+            bound = max(bound, (outcome.bound or 0.0) * weights.rate * is_priced)
+            if outcome.values is None:
+                break
             chosen = integers(outcome, "y", system.n) == 1
-            best = _realise(first, Solver(settings), chosen, sets)
-            if outcome.optimal:
-                return best, None
-            first = min(best, first, key=lambda found: math.fsum(costs[actuated_rows(found)]))
-    except TimeUp:
-        pass
-    return first, bound
+            found = _realise(best, Solver(settings), chosen, sets)
+            if outcome.optimal and weights.prove_exactly(weights.values[chosen].sum()):
+                return Found(found)
+            best = min(found, best, key=price)
+            if not outcome.optimal:
+                break
+            # A row that alone costs more than the set is of no use, and only blurs the others.
+            if not (too_dear := usable & (costs > price(best))).any():
+                return Found(best, bound=price(best) * (1 - 1 / RESOLUTION))
+            usable &= ~too_dear
+    return Found(best, bound, stopped=True)
 
 
-def fewest_to_allow(system: System, settings: Settings) -> tuple[Solution, float | None]:
-    """A solution for the system with the fewest forbidden rows allowed, and a bound likewise."""
+def fewest_to_allow(system: System, settings: Settings) -> Found:
+    """A solution for the system with the fewest forbidden rows allowed."""
     forbidden = system.forbidden_mask
-    found, bound = cheapest(system.with_forbidden(), forbidden.astype(float), settings)
-    if found.status != "optimal":
-        return replace(found, system=system), None
-    still_forbidden = forbidden & ~mask_of(actuated_rows(found), system.n)
-    return replace(found, system=system.with_forbidden(still_forbidden)), bound
+    found = cheapest(system.with_forbidden(), forbidden.astype(float), settings)
+    repaired = system.with_forbidden(forbidden & ~mask_of(actuated_rows(found.solution), system.n))
+    return found._replace(solution=replace(found.solution, system=repaired))
 
 
 def _candidate_sets(system: System, solver: Solver, pencil: Pencil) -> list[list[int]]:
@@ -79,17 +91,18 @@ def _candidate_sets(system: System, solver: Solver, pencil: Pencil) -> list[list
     return sets
 
 
-def _search(system: System, solver: Solver, costs: Floats, sets: list[list[int]]) -> Outcome:
+def _search(
+    system: System, solver: Solver, weights: Floats, usable: Mask, sets: list[list[int]]
+) -> Outcome:
     """Choose rows y_i such that the others can be matched and every candidate set is met."""
     model = Model("placement")
-    y = model.variables("y", np.where(system.forbidden_mask, 0, 1).tolist())
+    y = model.variables("y", usable.astype(int).tolist())
     add_assignment(model, system.A, y, exact=False)
     for members in sets:
         model.require(total([y[row] for row in members]) >= 1)
-    model.minimise(y, costs.tolist() if costs.any() else [1] * system.n)
+    model.minimise(y, weights.tolist())
     with solver.start(model, "search") as wait:
-        outcome = wait()
-    return outcome if costs.any() else replace(outcome, bound=0.0)
+        return wait()
 
 
 def _realise(first: Solution, solver: Solver, chosen: Mask, sets: list[list[int]]) -> Solution:

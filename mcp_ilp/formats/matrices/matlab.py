@@ -35,7 +35,7 @@ def read(source: Source, options: Options) -> Workspace:
             input=source.data,
             capture_output=True,
             timeout=60 + len(source.data) / 1e6,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             check=False,
         )
     except subprocess.TimeoutExpired:

@@ -20,6 +20,9 @@ from mcp_ilp.limits import MAX_EQUATIONS
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.system import System
 
+# What is added to a whole number from 0 to 9. Large, close costs try a solver's tolerances.
+COSTS = {"random": 0, "close": 10**7}
+
 
 def _size(low: int) -> Parameter:
     return Parameter(int, [6, 12, 24], low, MAX_EQUATIONS)
@@ -47,7 +50,7 @@ class Family:
             **self.own,
             "forbidden": _share(self.forbidden),
             "sampling": Parameter(str, list(SAMPLINGS), choices=tuple(SAMPLINGS)),
-            "costs": Parameter(str, "unit", choices=("unit", "random")),
+            "costs": Parameter(str, "unit", choices=("unit", *COSTS)),
         }
 
 
@@ -127,7 +130,7 @@ class Case:
         system = SAMPLINGS[given["sampling"]](rng, system, given["forbidden"])
         if given["costs"] == "unit":
             return system, None
-        return system, rng.integers(10, size=system.n).astype(float)
+        return system, COSTS[given["costs"]] + rng.integers(10, size=system.n).astype(float)
 
 
 def _digest(*parts: Any) -> str:

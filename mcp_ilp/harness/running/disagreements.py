@@ -48,7 +48,7 @@ def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
         system = shrink(system, lambda part: bool(problems(part)))
         report = problems(system)
     if (kept := costs_of(system)) is not None:
-        lines = (f"{name},{cost:g}\n" for name, cost in zip(system.equations, kept, strict=True))
+        lines = (f"{name},{cost:.17g}\n" for name, cost in zip(system.equations, kept, strict=True))
         write_text(path.with_suffix(".costs.csv"), "equation,cost\n" + "".join(lines))
     write_text(path.with_suffix(".txt"), "\n".join(report) + "\n")
     system.save(path)

@@ -52,14 +52,15 @@ _PACKAGES = (
 
 
 class Log:
-    """The rows of a study so far."""
+    """The rows of a study so far. A crash may be the machine's fault, so that system runs again."""
 
     def __init__(self, folder: Path, study: Study) -> None:
         used = {key for table in study["family"] for key in table} - {"n"}
         self._columns = [*_FIRST, *(key for key in PARAMETER_NAMES if key in used), *_LAST]
         self._constants = {"group_by": " ".join(study["group_by"]), "format": FORMAT}
         self._path = folder / RUNS
-        self._rows = _complete_rows(self._path) if self._path.exists() else []
+        earlier = _complete_rows(self._path) if self._path.exists() else []
+        self._rows = [row for row in earlier if row["outcome"] != "crashed"]
         self._rewrite()
 
     @property

@@ -1,4 +1,4 @@
-"""Where batches run: in worker processes on this machine, or on a Dask cluster."""
+"""Where batches run: what a pool is, and the pool of processes on this machine."""
 
 from __future__ import annotations
 
@@ -12,12 +12,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Protocol
 
-from mcp_ilp.errors import InputError, McpError
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.judging import Plan, Row
-from mcp_ilp.harness.running.rows import run_batch
-
-CONNECT_SECONDS = 30
 
 
 class WorkerDied(Exception):
@@ -95,7 +91,7 @@ class LocalPool:
                     [sys.executable, "-P", "-m", "mcp_ilp.harness.running.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+                    env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
                     start_new_session=True,  # Ctrl-C must not look like a crash of CBC
                 )
             return self._workers[threading.get_ident()]
@@ -107,47 +103,6 @@ def _release(worker: subprocess.Popen[bytes]) -> None:
             if pipe is not None:
                 pipe.close()
     worker.wait()
-
-
-class DaskPool:
-    """A Dask cluster, which by itself moves the batches of a lost worker to another."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        try:
-            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            self._client.close()
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
-        self._executor = self._client.get_executor(pure=False)
-        self.slots = sum(self._client.nthreads().values())
-
-    def submit(self, plan: Plan, cases: Sequence[Case]) -> Future[list[Row]]:
-        future: Future[list[Row]] = self._executor.submit(run_batch, plan, tuple(cases))
-        return future
-
-    def collect(self, future: Future[list[Row]]) -> list[Row]:
-        from distributed import KilledWorker
-
-        try:
-            return future.result()
-        except KilledWorker:
-            raise WorkerDied("the Dask workers that ran it ended") from None
-        except Exception as error:
-            raise McpError(
-                f"the Dask cluster failed ({type(error).__name__}: {error}). Every worker needs "
-                "this version of mcp-ilp. Finished rows are saved, and the same command resumes"
-            ) from None
-
-    def close(self) -> None:
-        self._client.close()
 
 
 def available_cores() -> int:

@@ -20,6 +20,14 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
         return [row for case in cases for row in _run_case(plan, case)]
 
 
+def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
+    """Raise SolverError once if the solver is missing, not once for every system."""
+    if any("milp" in case.backends for case in cases):
+        from mcp_ilp.backends.milp.adapter import require_solver  # imports PuLP
+
+        require_solver(plan.settings)
+
+
 def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
     """The rows of a case that could not be run at all."""
     rows = {name: {"status": "crashed", "message": message} for name in case.backends}

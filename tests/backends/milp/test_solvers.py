@@ -1,8 +1,10 @@
+import json
 import os
 import signal
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import pytest
@@ -18,7 +20,7 @@ from mcp_ilp import (
     solve,
     verify,
 )
-from mcp_ilp.backends.milp import cbc, inputs
+from mcp_ilp.backends.milp import cbc, cbc_program, inputs
 from tests.support import EXAMPLES, ROOT, paper_example, random_system, spring, wait_until
 
 
@@ -173,3 +175,32 @@ def test_a_printed_bound_is_not_rounded_up():
     assert 7.666 < outcome.bound < 23 / 3
     relaxed = "Stopped on time (no integer solution - continuous used) - objective value 7\n"
     assert cbc.parse(relaxed + " 0 y3 0.5 0\n", "", late=True).values is None
+
+
+def test_highs_runs_in_several_threads_at_once():
+    systems = [System(random_pattern(300, 3, seed)) for seed in range(6)]
+    with ThreadPoolExecutor(3) as threads:
+        found = list(threads.map(lambda each: solve(each, "milp", solver="highs"), systems))
+    assert [each.n_inputs for each in found] == [solve(each).n_inputs for each in systems]
+
+
+@pytest.mark.parametrize(
+    "content", [b"\xcf\xfa\xed\xfe another processor", b"#!/bin/sh\nexit 127\n"]
+)
+def test_a_bundled_cbc_that_cannot_run_gives_way_to_one_on_the_path(save, monkeypatch, content):
+    working = save(f'#!/bin/sh\nexec "{cbc.cbc_path()}" "$@"\n', "cbc")
+    (broken := save(content, "bundled")).chmod(0o755)
+    monkeypatch.setattr(cbc_program, "_bundled", lambda: str(broken))
+    monkeypatch.setenv("PATH", str(working.parent))
+    with pytest.raises(SolverError, match=r"bundled cannot run here .*brew install cbc"):
+        solve(spring(), "milp")
+    working.chmod(0o755)
+    assert solve(spring(), "milp").n_inputs == 1
+
+
+def test_the_solvers_package_prints_nothing_into_the_json(cli, monkeypatch):
+    monkeypatch.setenv("CBCBOX_BUILD", "generic")  # only PuLP 4 has this package
+    cbc_program._bundled.cache_clear()
+    output = cli("solve", EXAMPLES / "paper.json", "--backend", "milp", "--json")[1]
+    cbc_program._bundled.cache_clear()
+    assert json.loads(output)["n_inputs"] == 2

@@ -1,0 +1,17 @@
+"""What a search for the cheapest set gives back."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mcp_ilp.answers.solution import Solution, Status
+
+
+class Found(NamedTuple):
+    solution: Solution  # actuates the best set, or says why there is none
+    bound: float | None = None  # no set costs less; None if that is the set's own cost
+    stopped: bool = False  # by the time limit
+
+    @property
+    def status(self) -> Status:
+        return "unknown" if self.stopped else self.solution.status
