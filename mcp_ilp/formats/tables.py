@@ -6,8 +6,8 @@ from typing import Any
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.matrices import dense
-from mcp_ilp.formats.networks.edge_layout import could_be_node
-from mcp_ilp.formats.networks.edges import SIZE_COMMENT, read_edges, read_large_edges
+from mcp_ilp.formats.networks.edge_lists.edges import SIZE_COMMENT, read_edges, read_large_edges
+from mcp_ilp.formats.networks.edge_lists.layout import could_be_node
 from mcp_ilp.formats.options import Content, Network, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx

@@ -11,7 +11,8 @@ import pytest
 
 from mcp_ilp import InputError, read
 from mcp_ilp.formats import source
-from mcp_ilp.formats.networks import adjacency, edges
+from mcp_ilp.formats.networks import adjacency
+from mcp_ilp.formats.networks.edge_lists import edges
 from tests.support import arcs_of, dense
 
 ARCS = {("1", "2"), ("2", "3"), ("3", "3"), ("2", "10")}

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combinatorial.jit import compiled, kernel
-from mcp_ilp.formats.networks.edge_layout import Layout
+from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import clean
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names

@@ -10,8 +10,8 @@ from itertools import count, islice
 import numpy as np
 
 from mcp_ilp.formats.networks.building import network
-from mcp_ilp.formats.networks.edge_layout import Layout, find_layout, is_comment, is_direction
-from mcp_ilp.formats.networks.edge_scanner import number_nodes, scan
+from mcp_ilp.formats.networks.edge_lists.layout import Layout, find_layout, is_comment, is_direction
+from mcp_ilp.formats.networks.edge_lists.scanner import number_nodes, scan
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SPACE, Row, Table

@@ -1,0 +1,1 @@
+"""Edge lists. They have no sign of their own, so they are recognised on evidence."""
