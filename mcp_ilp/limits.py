@@ -4,6 +4,7 @@ from mcp_ilp.errors import LimitError
 
 MAX_EQUATIONS = 100_000_000
 MAX_NONZEROS = 1_000_000_000  # for each matrix, so that A - sF still fits 32-bit indices
+MAX_EMPTY = 10_000_000  # equations that a file declares beyond those that its entries can touch
 MAX_FILE_BYTES = 2**33  # after decompression
 MAX_NESTING = 64
 MAX_MILP_SIZE = 3_000_000  # equations plus the nonzeros of A and F
@@ -20,3 +21,12 @@ def require_size(what: str, rows: int, columns: int, nonzeros: int = 0) -> None:
         )
     if nonzeros > MAX_NONZEROS:
         raise LimitError(f"{what} has {nonzeros:,} entries; the limit is {MAX_NONZEROS:,}")
+
+
+def require_filled(n: int, touched: int) -> None:
+    """Refuse a file whose few bytes would take gigabytes, as one with a damaged size does."""
+    if n - touched > MAX_EMPTY:
+        raise LimitError(
+            f"it declares {n:,} equations, but has entries for at most {touched:,}; the limit is "
+            f"{MAX_EMPTY:,} without any, so check its size"
+        )

@@ -128,6 +128,13 @@ def load(
     sheet: Annotated[
         str | None, option(metavar="NAME", help="The sheet of a workbook to read.")
     ] = None,
+    weights: Annotated[
+        str | None,
+        option(
+            metavar="COLUMN",
+            help="The column or attribute with a network's weights. A weight of 0 is then no arc.",
+        ),
+    ] = None,
 ) -> Loaded:
     options = Options(
         format=format,
@@ -143,6 +150,7 @@ def load(
         separator=_SEPARATORS.get(separator or "", separator),
         encoding=encoding,
         sheet=sheet,
+        weights=weights,
     )
     system = read(file, F, **asdict(options))
     if observe:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.problem.arrays import Indices
@@ -29,6 +29,7 @@ class Options:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    weights: str | int | None = None
 
     def __post_init__(self) -> None:
         kinds = {
@@ -36,6 +37,7 @@ class Options:
             "columns": list | tuple | None,
             "separator": str | None,
             "sheet": str | None,
+            "weights": str | int | None,
         }
         for name, kind in kinds.items():
             if not isinstance(getattr(self, name), kind):
@@ -67,7 +69,25 @@ class Network:
 class Workspace:
     """Named matrices and lists of labels. A struct's fields are named `struct.field`."""
 
-    values: dict[str, Any]  # None for a variable of a kind that cannot be used
+    values: dict[str, Any]  # or an Unloaded, or an Unreadable
+    load: Callable[[Collection[str]], Mapping[str, Any]] = lambda _: {}  # gives the Unloaded
+
+    def take(self, names: Collection[str]) -> list[Any]:
+        """The values of these variables, loaded now if they were not yet."""
+        if lacking := [name for name in names if isinstance(self.values[name], Unloaded)]:
+            loaded = self.load(lacking)
+            self.values |= {name: loaded[name] for name in lacking}
+        return [self.values[name] for name in names]
+
+
+class Unloaded(NamedTuple):
+    """A large matrix that may never be needed."""
+
+    shape: tuple[int, ...]
+
+
+class Unreadable(NamedTuple):
+    kind: str  # as in "ss object"
 
 
 Content: TypeAlias = Any  # a System, a Network, a Workspace or a matrix

@@ -8,12 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import scipy.sparse as sp
+
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats import registry, tables
+from mcp_ilp.formats import bundles
+from mcp_ilp.formats.matrices.triplets import Triplets, as_matrices
 from mcp_ilp.formats.matrices.workspace import choose_variables, single_matrix
 from mcp_ilp.formats.networks.adjacency import adjacency
-from mcp_ilp.formats.options import Content, Network, Options, Workspace
+from mcp_ilp.formats.options import Network, Options, Workspace
 from mcp_ilp.formats.source import Source
+from mcp_ilp.limits import require_filled
 from mcp_ilp.problem.system import System
 
 
@@ -32,6 +36,7 @@ def read(
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    weights: str | int | None = None,
 ) -> System:
     """Read a system from a file, or from standard input for "-". `F` is a second file with `F`.
 
@@ -50,17 +55,21 @@ def read(
         separator=separator,
         encoding=encoding,
         sheet=sheet,
+        weights=weights,
     )
+    table_is = None if F is None else "matrix"
     given_F, F_note = (None, "") if F is None else read_matrix(F, "F", options)
-    source = Source.open(path, encoding)
-    with source.located():
-        content = _content(source, options, table_is_matrix=F is not None)
+    with (file := Source.open(path, encoding)).located():
+        source, content = bundles.parse(file, options, table_is)
+        if source is file:
+            content = bundles.with_its_set(source, content, options, F is not None)
         system = _assemble(source, content, given_F, options)
         source.require_decoded(
             name for names in (system.equations, system.states) for name in names
         )
     name = "standard input" if str(path) == "-" else Path(path).name
-    notes = [f"{name}: {source.notes[0]}", *source.notes[1:], F_note]
+    kind, *more = source.all_notes
+    notes = [f"{name}: {kind}", *more, F_note]
     notes += [f"entries up to {tolerance:g} count as zero"] if tolerance else []
     notes += ["A and F are transposed"] if transpose else []
     system.notes = tuple(filter(None, notes))
@@ -68,38 +77,16 @@ def read(
 
 
 def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tuple[Any, str]:
-    """The matrix in a file of its own, and a note on it."""
-    source = Source.open(path, options.encoding)
-    with source.located():
-        content = _content(source, Options(separator=options.separator), table_is_matrix=True)
+    """The matrix in a file of its own, and a note on it. An F is triplets if A is."""
+    table_is = "triplets" if (role, options.format) == ("F", "triplets") else "matrix"
+    with (file := Source.open(path, options.encoding)).located():
+        own = Options(separator=options.separator, encoding=options.encoding)
+        source, content = bundles.parse(file, own, table_is)
         if isinstance(content, Workspace):
             content = single_matrix(content, role, options)
         if isinstance(content, Network | System):
             raise InputError(f"{role} must be a matrix: MATLAB, NumPy, Matrix Market, CSV or xlsx")
-    return content, f"{role} from {Path(path).name}: {'; '.join(source.notes)}"
-
-
-def _content(source: Source, options: Options, table_is_matrix: bool) -> Content:
-    if not source.data or source.data.isspace():
-        raise source.error("it is empty")
-    chosen = (
-        registry.recognise(source) if options.format is None else registry.named(options.format)
-    )
-    if chosen is None and table_is_matrix:
-        chosen, options = registry.named("matrix"), replace(options, format="matrix")
-    chosen = chosen or registry.named(tables.kind_of(source, options))
-    content = chosen.read(source, options)
-    _refuse_idle_options(options, chosen, content)
-    return content
-
-
-def _refuse_idle_options(options: Options, chosen: registry.Format, content: Content) -> None:
-    useful = {"format", "encoding", *chosen.options}
-    if isinstance(content, Workspace) or set(options.variables) <= set("FBC"):  # of further files
-        useful.add("variables")
-    for name in options.given():
-        if name not in useful:
-            raise InputError(f"the option {name} does not apply to this kind of file")
+    return content, f"{role} from {Path(path).name}: {'; '.join(source.all_notes)}"
 
 
 def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
@@ -111,15 +98,23 @@ def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
         ends = (
             (content.tails, content.heads) if options.transpose else (content.heads, content.tails)
         )
+        require_filled(len(content.nodes), 2 * len(content.tails))
         A = adjacency(*ends, len(content.nodes))
         system = System(A, equations=content.nodes, states=content.nodes)
         system.is_network = True
         return system
 
+    if isinstance(content, Triplets):
+        content, F = (
+            as_matrices(content, F) if isinstance(F, Triplets) else (*as_matrices(content), F)
+        )
     parts = {"A": content}
     if isinstance(content, Workspace):
         overruled = {**options.variables, "F": ""} if F is not None else options.variables
         parts = choose_variables(source, content, replace(options, variables=overruled))
+    matrices = [value for value in (*parts.values(), F) if sp.issparse(value)]
+    if sp.issparse(main := parts["K" if "K" in parts else "A"]):
+        require_filled(main.shape[0], 2 * sum(matrix.nnz for matrix in matrices))
     if "K" in parts:
         if F is not None or options.transpose:
             raise InputError("a second-order model takes no separate F and cannot be transposed")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from mcp_ilp.errors import require_choice
-from mcp_ilp.formats import system_json, tables
-from mcp_ilp.formats.matrices import matlab, matrix_market, numpy_files
-from mcp_ilp.formats.networks import gml, graphml, pajek
-from mcp_ilp.formats.options import Content, Options
+from mcp_ilp.errors import InputError, require_choice
+from mcp_ilp.formats import foreign, system_json, tables
+from mcp_ilp.formats.matrices import matlab, matrix_market, numpy_files, triplets
+from mcp_ilp.formats.networks import gexf, gml, graphml, lgl, pajek, sif, tgf
+from mcp_ilp.formats.networks.edge_lists import declarations, edges
+from mcp_ilp.formats.options import Content, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx
 
@@ -25,36 +27,77 @@ class Format(NamedTuple):
 MATRIX = frozenset({"tolerance", "transpose"})
 NETWORK = frozenset({"directed", "transpose"})
 TABLE = frozenset({"header", "separator", "sheet"})
+WEIGHTED = NETWORK | {"weights"}
+ARCS = WEIGHTED | TABLE | {"columns", "lone_nodes"}
 
-# Signs are tried in this order, so the binary formats come first.
+# Signs are tried in this order.
 FORMATS = (
     Format("matlab", matlab.has_sign, matlab.read, MATRIX),
     Format("numpy", numpy_files.has_sign, numpy_files.read, MATRIX),
     Format("mtx", matrix_market.has_sign, matrix_market.read, MATRIX, (".mtx",)),
     Format("json", system_json.has_sign, system_json.read, frozenset({"tolerance"}), (".json",)),
-    Format("graphml", graphml.has_sign, graphml.read, NETWORK, (".graphml",)),
-    Format("pajek", pajek.has_sign, pajek.read, NETWORK, (".paj",)),
-    Format("gml", gml.has_sign, gml.read, NETWORK, (".gml",)),
+    Format("graphml", graphml.has_sign, graphml.read, WEIGHTED, (".graphml",)),
+    Format("gexf", gexf.has_sign, gexf.read, WEIGHTED, (".gexf",)),
+    Format("pajek", pajek.has_sign, pajek.read, WEIGHTED, (".paj",)),
+    Format("gml", gml.has_sign, gml.read, WEIGHTED, (".gml",)),
+    Format("konect", declarations.has_konect_sign, edges.read, ARCS),
+    Format("sif", sif.has_sign, sif.read, ARCS),
+    Format("lgl", lgl.has_sign, lgl.read, WEIGHTED),
+    Format("tgf", tgf.has_sign, tgf.read, NETWORK, (".tgf",)),
+    Format("triplets", None, triplets.read, MATRIX | TABLE),
     Format("matrix", None, tables.read_matrix, MATRIX | TABLE),
-    Format("edges", None, tables.read_edge_list, NETWORK | TABLE | {"columns", "lone_nodes"}),
+    Format("edges", None, edges.read, ARCS),
 )
 NAMES = tuple(each.name for each in FORMATS)
 
 
-def named(name: str) -> Format:
+def parse(source: Source, options: Options, table_is: str | None = None) -> Content:
+    """What a file holds. `table_is` names the format of a bare table, if that is known."""
+    if not source.data or source.data.isspace():
+        raise source.error("it is empty")
+    chosen = _recognise(source) if options.format is None else _named(options.format)
+    if chosen is None and table_is is not None:
+        chosen, options = _named(table_is), replace(options, format=table_is)
+    if chosen is None:
+        chosen, content = _read_table(source, options)
+    else:
+        content = chosen.read(source, options)
+    refuse_idle_options(options, chosen.options, content)
+    return content
+
+
+def refuse_idle_options(options: Options, useful: frozenset[str], content: Content) -> None:
+    useful |= {"format", "encoding"}
+    if isinstance(content, Workspace) or set(options.variables) <= set("FBC"):  # of further files
+        useful |= {"variables"}
+    for name in options.given():
+        if name not in useful:
+            raise InputError(f"the option {name} does not apply to this kind of file")
+
+
+def _named(name: str) -> Format:
     require_choice("format", name, NAMES)
     return FORMATS[NAMES.index(name)]
 
 
-def recognise(source: Source) -> Format | None:
-    """The format by its sign, else by its suffix. A table has neither; see `tables.kind_of`."""
+def _recognise(source: Source) -> Format | None:
+    """The format by its sign, else by its suffix. A table has neither."""
     if xlsx.is_workbook(source):
         return None
-    if source.data.startswith((b"PK\3\4", b"PK\5\6")) and not numpy_files.has_sign(source):
-        raise source.error("this zip file is cut short, or is neither .npz nor .xlsx; unpack it")
-    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("this is an old or encrypted Office file; save it as .xlsx or CSV")
-    if source.data.startswith(b"# Created by Octave"):
-        raise source.error("this is Octave's text format; write the file with: save -v7")
-    signed = (each for each in FORMATS if each.has_sign and each.has_sign(source))
-    return next(signed, next((each for each in FORMATS if source.suffix in each.suffixes), None))
+    for each in FORMATS:
+        if each.has_sign and each.has_sign(source):
+            return each
+    foreign.refuse(source, foreign.CERTAIN)
+    return next((each for each in FORMATS if source.suffix in each.suffixes), None)
+
+
+def _read_table(source: Source, options: Options) -> tuple[Format, Content]:
+    """A matrix is plain to see. Anything else may be another format, and must prove to be arcs."""
+    try:
+        if (chosen := _named(tables.kind_of(source, options))).name == "matrix":
+            return chosen, chosen.read(source, options)
+    except InputError:
+        foreign.refuse(source, foreign.LIKELY)
+        raise
+    foreign.refuse(source, foreign.LIKELY)
+    return chosen, chosen.read(source, options)

@@ -29,6 +29,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_WESTERN = "it is not UTF-8, so it is read as Windows-1252; if names look wrong, pass --encoding"
 
 
 class Source:
@@ -40,6 +41,7 @@ class Source:
         self.notes: list[str] = []
         self.tables: dict[object, Any] = {}  # split once, for recognition and for reading
         self._encoding = encoding
+        self._is_western = False
 
     @classmethod
     def open(cls, path: str | os.PathLike[str], encoding: str | None = None) -> Source:
@@ -51,17 +53,21 @@ class Source:
             if size > MAX_FILE_BYTES:
                 raise LimitError(f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
             with nullcontext(sys.stdin.buffer) if str(path) == "-" else open(path, "rb") as file:
-                source = cls(name, _drain(file, name, size), encoding)
+                return cls.of(name, file, encoding, size)
         except (OSError, ValueError) as error:
             if isinstance(error, McpError):
                 raise
             raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+
+    @classmethod
+    def of(cls, name: str, file: IO[bytes], encoding: str | None = None, size: int = 0) -> Source:
+        """All that `file` holds, decompressed."""
+        source = cls(name, _drain(file, name, size), encoding)
         for magic, module in _COMPRESSED.items():
             if re.match(magic, source.data):
                 with source.blaming(f"{module} file"):
-                    source.data = _drain(
-                        importlib.import_module(module).open(source.stream()), name
-                    )
+                    unpacked = importlib.import_module(module).open(source.stream())
+                    source.data = _drain(unpacked, name)
         return source
 
     def stream(self) -> io.BytesIO:
@@ -70,7 +76,22 @@ class Source:
     @property
     def suffix(self) -> str:
         """The suffix in lower case, before that of a compressor."""
-        return Path(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower())).suffix
+        return Path(uncompressed(self.name)).suffix.lower()
+
+    @cached_property
+    def zip_names(self) -> list[str]:
+        """The members, if this is a zip file, as workbooks and NumPy's archives are too."""
+        if not self.data.startswith((b"PK\3\4", b"PK\5\6")):
+            return []
+        import zipfile
+
+        with self.blaming("zip file"):
+            return zipfile.ZipFile(self.stream()).namelist()
+
+    @property
+    def all_notes(self) -> list[str]:
+        """The reader's notes, which open with the format, and then any on the encoding."""
+        return self.notes + [_WESTERN] * self._is_western
 
     @cached_property
     def encoding(self) -> str:
@@ -94,14 +115,16 @@ class Source:
     def text(self) -> str:
         """The content with "\\n" for every line end.
 
-        Bytes that are not UTF-8 are harmless in a comment, so they are refused only once they turn
-        up in a name; see `require_decoded`.
+        What is not UTF-8 is read as Windows-1252 where that is safe. Otherwise such bytes are still
+        harmless in a comment, and are refused only once they turn up in a name.
         """
         try:
-            errors = "surrogateescape" if self.encoding == "utf-8" else "strict"
-            text = self.data.decode(self.encoding, errors)
+            text = self.data.decode(self.encoding)
         except UnicodeError as error:
-            raise self.error(f"it is not valid {self.encoding}: {error}") from None
+            if self.encoding != "utf-8":
+                raise self.error(f"it is not valid {self.encoding}: {error}") from None
+            self._is_western = self._encoding is None and _may_be_western(self.data)
+            text = self.data.decode("cp1252" if self._is_western else "utf-8", "surrogateescape")
         text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
@@ -110,8 +133,22 @@ class Source:
 
     @cached_property
     def opening(self) -> str:
-        """The start of the text, in which a format leaves its sign."""
-        return self.head(2_000).text[: 2**16]
+        """The start of the text, in which a format leaves its sign. Empty if it is no text."""
+        try:
+            return self.head(2_000).text[: 2**16]
+        except InputError:
+            return ""
+
+    def first_lines(self, comments: str = "") -> list[str]:
+        """The whole lines of `opening`, trimmed, but for blank ones and those with such a start."""
+        lines = self.opening.split("\n")[: -1 if len(self.opening) == 2**16 else None]
+        return [line for line in map(str.strip, lines) if line and line[0] not in comments]
+
+    def use_encoding(self, encoding: str) -> None:
+        """Decode the text anew, in the encoding that the content itself declares."""
+        self._encoding, self._is_western = encoding, False
+        for cached in ("encoding", "text", "opening"):
+            vars(self).pop(cached, None)
 
     def head(self, lines: int) -> Source:
         """A source with the first lines of this one, if it is large and UTF-8."""
@@ -128,8 +165,8 @@ class Source:
             return
         if (place := self.text.find(found[0])) >= 0:
             raise self.error(
-                f"the byte 0x{ord(found[0]) - 0xDC00:02X} in a name is not UTF-8; name the file's "
-                "encoding, for example with --encoding cp1252",
+                f"the byte 0x{ord(found[0]) - 0xDC00:02X} in a name is not UTF-8; save the "
+                "file as UTF-8 or, if all of it is in one code page, name that with --encoding",
                 self.text.count("\n", 0, place) + 1,
             )
 
@@ -157,6 +194,20 @@ class Source:
             if str(error).startswith((f"{self.name}:", f"{self.name}, line")):
                 raise
             raise type(error)(str(self.error(str(error), line))) from None
+
+
+def uncompressed(name: str) -> str:
+    """A file's name without the suffix of a compressor."""
+    return re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+
+
+def _may_be_western(data: bytes) -> bool:
+    """Whether Windows-1252 can at worst misspell a name, and never split or join two."""
+    if not data.decode("utf-8", "ignore").isascii():  # partly UTF-8: a name may be there both ways
+        return False
+    undefined, space = rb"[\x81\x8d\x8f\x90\x9d]", rb"(?<!\d)\xa0|\xa0(?!\d{3})"
+    second_half = rb"[\x80-\xff][|{}]"  # of a character in the code pages of East Asia
+    return not re.search(b"|".join([undefined, space, second_half]), data)
 
 
 def _drain(file: IO[bytes], name: str, step: int = 0) -> bytes:

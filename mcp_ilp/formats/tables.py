@@ -1,19 +1,22 @@
-"""Decide whether a table is a matrix or an edge list, and read it."""
+"""Decide whether a table is a matrix or may be an edge list, and read the matrices."""
 
 from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.matrices import dense
-from mcp_ilp.formats.networks.edge_lists.edges import SIZE_COMMENT, read_edges, read_large_edges
-from mcp_ilp.formats.networks.edge_lists.layout import could_be_node
-from mcp_ilp.formats.options import Content, Network, Options, Workspace
+from mcp_ilp.formats.networks.edge_lists.columns import could_be_node, overlap
+from mcp_ilp.formats.networks.edge_lists.declarations import SIZE_COMMENT, konect_kind
+from mcp_ilp.formats.options import Content, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx
-from mcp_ilp.formats.text.cells import MOST_TITLES, SAMPLE, Row, Table, split_text, usual_width
+from mcp_ilp.formats.text.cells import MOST_TITLES, SAMPLE, Row, Table, usual_width
 from mcp_ilp.formats.text.headings import arc_columns, is_attribute
 from mcp_ilp.formats.text.numbers import parse_entry
+from mcp_ilp.formats.text.sampling import all_sheets, sample_table, whole_table
 from mcp_ilp.words import listed
 
 
@@ -21,57 +24,34 @@ def kind_of(source: Source, options: Options) -> str:
     """The name of the format that a table has: "matrix" or "edges"."""
     if _has_a_sheet_for_each_matrix(source, options):
         return "matrix"
-    return "edges" if _is_edge_list(_sample(source, options), options) else "matrix"
-
-
-def read_edge_list(source: Source, options: Options) -> Network:
-    sample = _sample(source, options)
-    if sample.source is not source and (network := read_large_edges(source, sample, options)):
-        return network
-    return read_edges(_whole(source, options), options)
+    return "edges" if _is_edge_list(sample_table(source, options), options) else "matrix"
 
 
 def read_matrix(source: Source, options: Options) -> Content:
     """A matrix, or a Workspace for a workbook with a sheet for each matrix."""
     if _has_a_sheet_for_each_matrix(source, options):
-        return _workspace(source, _sheets(source, options), options)
-    matrix = dense.read_dense(_whole(source, options), options.header)
+        return _workspace(source, all_sheets(source, options), options)
+    matrix = dense.read_dense(whole_table(source, options), options.header)
     if options.format is None and matrix.shape[0] != matrix.shape[1]:
-        raise source.error(
-            f"A must be square, but it is {matrix.shape[0]} by {matrix.shape[1]}; if the file is a "
-            "list of arcs, pass --format edges"
-        )
+        cause = f"A must be square, but it is {matrix.shape[0]} by {matrix.shape[1]}"
+        advice = "; if the file is a list of arcs, pass --format edges"
+        raise source.error(cause + advice * _may_be_arcs(matrix))
     return matrix
 
 
-def _sample(source: Source, options: Options) -> Table:
-    """The first rows of a large text, or else the whole table."""
-    if not xlsx.is_workbook(source) and "sample" not in source.tables:
-        head = source.head(2 * SAMPLE)
-        source.tables["sample"] = None if head is source else split_text(head, options.separator)
-    sample: Table | None = source.tables.get("sample")
-    return sample if sample and len(sample.rows) > SAMPLE else _whole(source, options)
-
-
-def _whole(source: Source, options: Options) -> Table:
-    if xlsx.is_workbook(source):
-        return xlsx.one_sheet(source, _sheets(source, options))
-    if "whole" not in source.tables:
-        source.tables["whole"] = split_text(source, options.separator)
-    table: Table = source.tables["whole"]
-    if not table.rows:
-        raise source.error("it holds no data")
-    return table
-
-
-def _sheets(source: Source, options: Options) -> dict[str, Table]:
-    if "sheets" not in source.tables:
-        source.tables["sheets"] = xlsx.read_sheets(source, options.sheet)
-    return dict(source.tables["sheets"])
+def _may_be_arcs(matrix: Any) -> bool:
+    """Whether the first two columns link up as nodes do. A matrix would have zeros there."""
+    if not isinstance(matrix, np.ndarray) or matrix.shape[1] < 2:
+        return False
+    ends = matrix[:, :2]
+    are_nodes = (ends > 0).all() and (ends % 1 == 0).all() and (ends[:, 0] != ends[:, 1]).all()
+    return bool(are_nodes and overlap(*ends.T.tolist()))
 
 
 def _has_a_sheet_for_each_matrix(source: Source, options: Options) -> bool:
-    names = {name.upper() for name in _sheets(source, options)} if xlsx.is_workbook(source) else ()
+    names = (
+        {name.upper() for name in all_sheets(source, options)} if xlsx.is_workbook(source) else ()
+    )
     return len(names) > 1 and bool({"A", "K"}.intersection(names) or options.variables)
 
 
@@ -93,6 +73,8 @@ def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Wo
 
 def _is_edge_list(table: Table, options: Options) -> bool:
     if options.columns or options.lone_nodes or options.directed is not None:
+        return True
+    if options.weights is not None or konect_kind(table.comments):
         return True
     if table.source.suffix in (".edges", ".edgelist"):
         return True
@@ -133,7 +115,9 @@ def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
     width, header = layout.width, layout.column_labels or []
     is_square = len(layout.body) == width
     if layout.has_row_labels:
-        return width == 1 and not header if is_square else width <= 2
+        if is_square:
+            return width == 1 and not header
+        return width <= 2 and not (len(header) == 2 and dense.is_text(layout.body[0].cells[0]))
     if not is_square:
         return width == 2 or (width == 3 and _starts_with_nodes(layout.body))
     if width == 3 and header and is_attribute(header[-1]):

@@ -6,6 +6,7 @@ import copy
 import hashlib
 import math
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
@@ -18,6 +19,7 @@ from mcp_ilp.answers.report import Report
 from mcp_ilp.backends import COMPARED
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.formats.bundles import set_of
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import require_version
 from mcp_ilp.harness.families import FAMILIES, PARAMETER_NAMES, Case, census
@@ -143,10 +145,21 @@ class Study(Report):
         names = {cell[key] for cell in cells for key in ("path", "F") if key in cell}
         lists = [cell[key] for cell in cells for key in ("forbid", "allow") if key in cell]
         names |= {text[1:] for text in lists if text.startswith("@")}
+        names |= {name for cell in cells if "path" in cell for name in self._companions(cell)}
         return {
             name: hashlib.sha256(Source.open(self._data / name).data).hexdigest()
             for name in sorted(names)
         }
+
+    def _companions(self, cell: dict[str, Any]) -> list[str]:
+        """The other files of a set such as NAME.A and NAME.E that bear on the answer."""
+        uses_B = re.search(":actuated|:measured", cell.get("forbid", "") + cell.get("allow", ""))
+        files = set_of(self._data / cell["path"], "F" in cell)
+        return [
+            str(Path(cell["path"]).with_name(file.name))
+            for letter, file in files.items()
+            if file.name != Path(cell["path"]).name and letter not in ("C" if uses_B else "BC")
+        ]
 
     def _complete(
         self, table: dict[str, Any], shared: dict[str, Any], where: str

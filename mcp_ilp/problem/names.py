@@ -47,6 +47,11 @@ class Names(Sequence[str]):
             raise InputError(f"{count} {what} are named {name!r}; names must differ")
         return cls(texts)
 
+    @property
+    def are_numbers(self) -> bool:
+        """Whether the names are stored as bare whole numbers."""
+        return not self._prefix and not isinstance(self._items, tuple)
+
     def take(self, positions: Indices) -> list[str]:
         """The names at `positions`."""
         if isinstance(self._items, tuple):

@@ -109,13 +109,13 @@ def test_isolated_nodes_stay(save):
         ("1 -> 2\n2 -> 3\n3 -> 4\n", "--columns", {"columns": [1, 3]}, 4),
         ("1 pp 2\n2 pp 3\n3 pp 4\n4 pp 5\n", "--columns", {"columns": [1, 3]}, 5),
         ("from to\n1 5 6\n2 6 7\n3 7 5\n", "--columns", {"columns": [2, 3]}, 3),
-        ("0.5,1.2\n-0.3,0\n0,1\n", "line 1: '0.5' .*--format edges", {"format": "edges"}, 5),
+        ("1.1,1.2\n1.2,2.1\n2.1,1.1\n", "line 1: '1.1' .*--format edges", {"format": "edges"}, 3),
         ("1 2 0 0 0\n2 3 0 0 0\n", "2 by 5; .*--format edges", {"format": "edges"}, 3),
         ("head,neck,tail\n0,1,0\n1,0,1\n0,1,0\n", "--format matrix", {"format": "matrix"}, 3),
         ("a likes b\nb likes c\n", "--columns", {"columns": [1, 3]}, 3),
         ("a b\nb c d\nc a\n", "line 2: .*--columns", {"columns": [1, 2]}, 3),
         ("id,x,y\n1,5,6\n2,6,7\n3,7,8\n4,8,5\n", "--columns", {"columns": ["x", "y"]}, 4),
-        (b"from,to\nb,caf\xe9\n", "line 2: the byte 0xE9 .*--encoding", {"encoding": "cp1252"}, 2),
+        (b"from,to\nb,\x81b\n", "line 2: the byte 0x81 .*--encoding", {"encoding": "cp850"}, 2),
     ],
 )
 def test_an_ambiguity_names_the_option_that_settles_it(save, content, message, options, n):

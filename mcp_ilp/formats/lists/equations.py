@@ -51,7 +51,7 @@ def apply_lists(
                 "-" if item == "@-" else folder / os.path.expanduser(item[1:]), encoding
             )
             mask[_read_list(system, source, "allow" if allow is None else "forbid")] = True
-            notes += [f"{Path(source.name).name}: {note}" for note in source.notes]
+            notes += [f"{Path(source.name).name}: {note}" for note in source.all_notes]
     result = system.with_forbidden(mask if allow is None else ~mask)
     if freed := int((system.forbidden_mask & ~result.forbidden_mask).sum()):
         notes.append(f"the list replaces the file's own, and so allows {freed:,} that it forbids")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
+from mcp_ilp.formats.text.headings import words
 from mcp_ilp.formats.text.numbers import parse_entry
 from mcp_ilp.problem.names import Names
 
@@ -57,6 +58,8 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
     layout, source = find_layout(table, header), table.source
     labelled = layout.has_row_labels and layout.column_labels is not None
     width, blanks, values = layout.width, 0, []
+    if width == 0:
+        raise source.error("it holds no numbers")
     for number, row in enumerate(layout.body, 1):
         cells = row.cells[layout.has_row_labels :]
         if len(cells) > width or (
@@ -77,9 +80,14 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
     sides = ["row"] * layout.has_row_labels + ["column"] * (layout.column_labels is not None)
     labels = f"{' and '.join(sides)} labels" if sides else "no labels"
     source.notes.append(f"dense matrix {table.origin}, with {labels}")
-    if layout.skipped:
+    rows = [row for row in table.rows if not row.marked]
+    start = rows[layout.skipped]
+    marked = sum(row.marked and row.line > start.line for row in table.rows)
+    source.notes += table.notes_on_skipping(start.line, marked)
+    if labelled and words(start.cells[0])[:1] in (["from"], ["source"], ["src"]):
         source.notes.append(
-            f"skipped as a title: lines up to {table.rows[layout.skipped - 1].line}"
+            f"its corner says {start.cells[0][:40]!r}, but an arc is taken to run from the column "
+            "to the row; --transpose reverses that"
         )
     if blanks:
         source.notes.append(f"{blanks:,} empty cells count as zero")

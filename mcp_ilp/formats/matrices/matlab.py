@@ -1,4 +1,4 @@
-"""MATLAB files, versions 4 to 7.3.
+"""MATLAB files, versions 4 to 7.3, and plain HDF5.
 
 They are parsed in a process of their own, because a damaged file can crash the compiled readers of
 SciPy and HDF5 outright.
@@ -6,17 +6,22 @@ SciPy and HDF5 outright.
 
 from __future__ import annotations
 
+import json
 import os
 import pickle
 import re
 import subprocess
 import sys
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
-from mcp_ilp.formats.options import Options, Workspace
+from mcp_ilp.formats.matrices.workspace import LABELS
+from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
 
 _PARSER = Path(__file__).with_name("matlab_parser.py")
+REFUSED = 3  # the parser's exit status for a file that is sound but cannot be used
 
 
 def has_sign(source: Source) -> object:
@@ -29,9 +34,19 @@ def has_sign(source: Source) -> object:
 
 
 def read(source: Source, options: Options) -> Workspace:
+    """Large variables are loaded only if they are likely to be needed, or once they are."""
+    named = [name for name in options.variables.values() if name]
+    version, values = _parse(
+        source, [*named, *LABELS, *["A", "E"] * ("A" not in options.variables)]
+    )
+    source.notes.append(version)
+    return Workspace(values, lambda names: _parse(source, names)[1])
+
+
+def _parse(source: Source, wanted: Collection[str]) -> tuple[str, dict[str, Any]]:
     try:
         done = subprocess.run(
-            [sys.executable, "-P", str(_PARSER)],
+            [sys.executable, "-P", str(_PARSER), json.dumps(list(wanted))],
             input=source.data,
             capture_output=True,
             timeout=60 + len(source.data) / 1e6,
@@ -40,11 +55,16 @@ def read(source: Source, options: Options) -> Workspace:
         )
     except subprocess.TimeoutExpired:
         raise source.error("this MATLAB file is damaged: its reader does not finish") from None
+    cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    if done.returncode == REFUSED:
+        raise source.error(cause)
     if done.returncode != 0:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise source.error(
             f"this MATLAB file is damaged or cut short ({cause or 'the reader crashed'})"
         )
     version, values = pickle.loads(done.stdout)
-    source.notes.append(f"MATLAB {version}")
-    return Workspace(values)
+    wrappers: dict[type, Any] = {str: Unreadable, tuple: Unloaded}
+    return version, {
+        name: wrappers[type(value)](value) if type(value) in wrappers else value
+        for name, value in values.items()
+    }

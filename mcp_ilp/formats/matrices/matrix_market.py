@@ -1,4 +1,4 @@
-"""Matrix Market files, and the archives in which SuiteSparse ships them.
+"""Matrix Market files.
 
 SciPy's reader is not used because it rejects or misreads Fortran exponents and loose headers.
 """
@@ -7,15 +7,13 @@ from __future__ import annotations
 
 import io
 import re
-import tarfile
 import warnings
 from collections.abc import Iterator
-from pathlib import PurePosixPath
 
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.options import Options, Workspace
+from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
 from mcp_ilp.limits import require_size
@@ -28,18 +26,10 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
 def has_sign(source: Source) -> object:
-    return _is_tar(source) or BANNER.search(source.opening)
+    return BANNER.search(source.opening)
 
 
-def read(source: Source, options: Options) -> Sparse | Workspace:
-    return read_archive(source) if _is_tar(source) else read_matrix_market(source)
-
-
-def _is_tar(source: Source) -> bool:
-    return source.data[257:262] == b"ustar"
-
-
-def read_matrix_market(source: Source) -> Sparse:
+def read(source: Source, options: Options) -> Sparse:
     layout, field, symmetry = _banner(source)
     size = _CONTENT.search(source.text)
     if size is None:
@@ -84,34 +74,12 @@ def read_matrix_market(source: Source) -> Sparse:
     return sp.coo_array((values, (rows, columns)), shape=(m, n))
 
 
-def read_archive(source: Source) -> Workspace:
-    """NAME.mtx is the variable A, and NAME_X.mtx is the variable X."""
-    with source.blaming("archive"), tarfile.open(fileobj=source.stream(), mode="r:") as archive:
-        members = {
-            PurePosixPath(member.name).stem: file.read()
-            for member in archive
-            if member.name.endswith(".mtx") and not PurePosixPath(member.name).name.startswith(".")
-            if member.isreg() and (file := archive.extractfile(member))
-        }
-    main = min(members, key=len, default="")
-    prefixed = all(name.startswith(f"{main}_") for name in members if name != main)
-    source.notes.append("archive of Matrix Market files")
-    return Workspace(
-        {
-            (name[len(main) + 1 :] or "A") if prefixed else name: read_matrix_market(
-                Source(f"{name}.mtx", data)
-            )
-            for name, data in members.items()
-        }
-    )
-
-
 def _banner(source: Source) -> tuple[str, str, str]:
     banner = BANNER.search(source.text)
     if banner is None:
         raise source.error(
-            "the line '%%MatrixMarket matrix ...' is missing; add it, or read the file with "
-            "--format edges or --format matrix",
+            "the line '%%MatrixMarket matrix ...' is missing; add it or, if each line is a row, a "
+            "column and a value, pass --format triplets",
             1,
         )
     words = banner[1].lower().replace("skew symmetric", "skew-symmetric").split()

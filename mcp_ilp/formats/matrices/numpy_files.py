@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.options import Options, Workspace
+from mcp_ilp.formats.options import Options, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
 
 
 def has_sign(source: Source) -> object:
-    data = source.data
-    return data.startswith(b"\x93NUMPY") or (data.startswith(b"PK\3\4") and b".npy" in data)
+    names = source.zip_names
+    return source.data.startswith(b"\x93NUMPY") or (
+        names and all(x.endswith(".npy") for x in names)
+    )
 
 
 def read(source: Source, options: Options) -> Any:
@@ -34,8 +36,8 @@ def _variable(content: Any, name: str) -> Any:
         array = np.asarray(content[name])
     except ValueError as error:
         if "allow_pickle" in str(error):
-            return None
+            return Unreadable("pickled object")
         raise
     if array.dtype.kind in "US":
         return array.astype(str).ravel().tolist()
-    return array if array.dtype.kind in "biufc" else None
+    return array if array.dtype.kind in "biufc" else Unreadable("array of records")

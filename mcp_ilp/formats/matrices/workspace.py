@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.options import Options, Workspace
+from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.words import listed
 
@@ -25,6 +28,10 @@ _NAMES = {
     ),
     "equations": ("equations", "equation_names"),
 }
+LABELS = (*_NAMES["states"], *_NAMES["equations"])
+_SAVE = "save the model's matrices as plain arrays, as with [A,B,C,D,E] = dssdata(sys)"
+# Objects of these kinds hold no model.
+_HARMLESS = re.compile(r"(string|datetime|duration|categorical|function.handle|large char)\b.*")
 
 
 def choose_variables(source: Source, workspace: Workspace, options: Options) -> dict[str, Any]:
@@ -36,7 +43,9 @@ def choose_variables(source: Source, workspace: Workspace, options: Options) -> 
     source.notes[0] += f", variables {used}"
     if unused := chooser.unused_squares():
         source.notes.append(f"square matrices not used: {listed(unused)}")
-    values = {role: workspace.values[name] for role, name in chosen.items()}
+    if unread := chooser.unreadable():
+        source.notes.append(f"not read: {listed(unread)}")
+    values = dict(zip(chosen, workspace.take(list(chosen.values())), strict=True))
     for role in values.keys() & {"states", "equations"}:
         values[role] = _distinct(source, values[role])
     return values
@@ -46,15 +55,16 @@ def single_matrix(workspace: Workspace, role: str, options: Options) -> Any:
     """The matrix for `role` from a file that was given for that role alone."""
     matrices = [name for name, value in workspace.values.items() if _is_matrix(value)]
     named = [name for name in matrices if _leaf(name).upper() in _NAMES.get(role, (role,))]
-    fitting = (
-        [name for name in matrices if name == options.variables.get(role)] or named or matrices
-    )
+    given = [name for name in matrices if name == options.variables.get(role)]
+    if not (given or named) and (suspects := _possible_models(workspace.values)):
+        raise InputError(f"it has no matrix {role}, and {suspects[0]} cannot be read; {_SAVE}")
+    fitting = given or named or matrices
     if len(fitting) != 1:
         raise InputError(
             f"cannot tell which of its matrices ({listed(matrices) or 'it has none'}) is {role}; "
             f"name it with --var {role}=NAME"
         )
-    return workspace.values[fitting[0]]
+    return workspace.take(fitting)[0]
 
 
 class _Chooser:
@@ -92,6 +102,9 @@ class _Chooser:
         square = [name for name in self.values if self._fits("F", name)]
         return [name for name in square if name not in self.names.values() and self.n > 1]
 
+    def unreadable(self) -> list[str]:
+        return [_called(name, v) for name, v in self.values.items() if isinstance(v, Unreadable)]
+
     def _has_first_order_matrix(self) -> bool:
         """Beside a K, a number or a vector called A is an area or an amplitude."""
         if not (name := self._main("A")):
@@ -110,18 +123,39 @@ class _Chooser:
         )
 
     def _only_matrix(self) -> str:
+        """A lone matrix is A, unless something suggests otherwise. Else advise only what fits."""
         names = [name for name, value in self.values.items() if _is_matrix(value)]
-        if len(names) == 1 and not self.names and _leaf(names[0]).upper() not in "EFBCMD":
+        free = [name for name in names if _leaf(name).upper() not in ("E", "F", "B", "C", "M", "D")]
+        squares = [name for name in free if _is_square(self.values[name])]
+        if suspects := _possible_models(self.values):
+            advice = f"{suspects[0]} may be the model, but cannot be read; {_SAVE}"
+        elif packed := [name for name in free if self._is_packed(name)]:
+            advice = f"{packed[0]} looks like [A B; C D] in one matrix; save its parts one by one"
+        elif len(names) == len(free) == 1 and not self.names:
             return names[0]
-        advice = "name it with --var A=NAME"
-        if any(value is None for value in self.values.values()):
-            advice += ". Objects cannot be read: save a model's matrices (dssdata) as plain arrays"
+        else:
+            advice = "name it with --var A=NAME" if squares else "none of them could be A"
         raise InputError(f"it has no matrix A, nor M and K; it has {self._inventory()}; {advice}")
+
+    def _is_packed(self, name: str) -> bool:
+        """By its name, by a smaller number of states beside it, or by the -Inf that marks one."""
+        value = self.values[name]
+        orders = [
+            np.ravel(number)[0]
+            for key, number in self.values.items()
+            if _leaf(key).lower() in ("n", "nx", "ns", "nstates", "n_states", "order")
+            if isinstance(number, np.ndarray) and number.size == 1
+        ]
+        is_marked = isinstance(value, np.ndarray) and value.size > 1 and value.flat[-1] == -np.inf
+        has_more = any(0 < order.real < min(value.shape) for order in orders)
+        return "ABCD" in name.upper() or has_more or bool(is_marked)
 
     def _refuse_lookalike(self, main: str) -> None:
         """A square M beside A may be F, and a square C beside K may be the damping."""
         role, other = ("F", "M") if main == "A" else ("D", "C")
         settled = self._beside("K") if main == "A" else self._beside("D") + self._beside("E")
+        if main == "K":  # a D of zeros may be the feedthrough
+            settled = [name for name in settled if not _is_zero(self.values[name])]
         if role in self.names or other in self.names or any(self._fits("F", k) for k in settled):
             return
         for name in self._beside(other):
@@ -185,6 +219,30 @@ def _distinct(source: Source, labels: list[str]) -> list[str]:
         f"{label} [{row + 1}]".lstrip() if row in unclear else label
         for row, label in enumerate(labels)
     ]
+
+
+def _possible_models(values: dict[str, Any]) -> list[str]:
+    return [
+        _called(name, value)
+        for name, value in values.items()
+        if isinstance(value, Unreadable) and not _HARMLESS.fullmatch(value.kind)
+    ]
+
+
+def _called(name: str, value: Unreadable) -> str:
+    return f"{name} ({value.kind})"
+
+
+def _is_square(value: Any) -> bool:
+    return len(value.shape) == 2 and value.shape[0] == value.shape[1] > 1
+
+
+def _is_zero(value: Any) -> bool:
+    return (
+        _is_matrix(value)
+        and not isinstance(value, Unloaded)
+        and np.sum(abs(value) > 0, axis=0).sum() == 0
+    )
 
 
 def _is_matrix(value: Any) -> bool:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from mcp_ilp.formats.networks.weights import is_zero, kept_arcs
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.arrays import Indices, Mask
 from mcp_ilp.problem.names import Names
+from mcp_ilp.words import counted
 
 
 class Edge(NamedTuple):
@@ -18,6 +20,7 @@ class Edge(NamedTuple):
     head: str | None
     both_ways: bool
     line: int
+    weight: str | None = None
 
 
 def network(
@@ -26,7 +29,7 @@ def network(
     nodes: Names,
     tails: Indices,
     heads: Indices,
-    both_ways: bool | Sequence[bool],
+    both_ways: Mask,  # for each edge, or one value for all
     options: Options,
 ) -> Network:
     """The network with its undirected edges doubled. The option `directed` overrules the file."""
@@ -44,28 +47,66 @@ def network(
 def declared_network(
     source: Source,
     kind: str,
-    labels: Mapping[str, str | None],
+    labels: Mapping[str, str | None] | Names,
     edges: Sequence[Edge],
     options: Options,
+    groups: Collection[str] = (),
+    weight: str | None = None,
 ) -> Network:
-    """A network whose nodes were declared by id. Their labels name them if they tell them apart."""
-    position = {key: number for number, key in enumerate(labels)}
+    """A network whose nodes were declared by id. Their labels name them if they tell them apart.
+
+    `groups` are the ids that only contain other nodes; unless an edge ends there, they are none.
+    `weight` is what the file calls its weights, if not `weight_name(options)`.
+    """
+    if groups and not isinstance(labels, Names):
+        idle = set(groups).difference(key for edge in edges for key in edge[:2])
+        labels = {key: label for key, label in labels.items() if key not in idle}
+        if idle:
+            source.notes.append(f"{counted(len(idle), 'group')} left out, as a group is no node")
+        if used := len(groups) - len(idle):
+            source.notes.append(f"{counted(used, 'group')} with edges, each read as one more node")
+    ids = labels if isinstance(labels, Names) else Names(tuple(labels))
     ends = []
     for edge in edges:
         for key in edge[:2]:
-            if key not in position:
+            if key is None or (position := ids.find(key)) is None:
                 cause = "lacks an end" if key is None else f"has the undeclared node {key!r}"
                 raise source.error(f"an edge {cause}", edge.line)
-            ends.append(position[key])
+            ends.append(position)
+    kept = _weighed(source, edges, weight or weight_name(options), options)
+    tails, heads = np.array(ends, dtype=np.int32).reshape(-1, 2)[kept].T
+    ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)[kept]
+    names = ids if isinstance(labels, Names) else _by_label(source, labels)
+    return network(source, kind, names, tails, heads, ways, options)
+
+
+def weight_name(options: Options) -> str:
+    """The attribute of an edge that holds its weight."""
+    return "weight" if options.weights is None else str(options.weights)
+
+
+def require_weight_column(source: Source, options: Options, number: int) -> None:
+    """For a format whose weights have a fixed place."""
+    if weight_name(options) not in ("weight", str(number)):
+        raise source.error(f"its weights are in column {number}; pass --weights {number}")
+
+
+def _weighed(source: Source, edges: Sequence[Edge], name: str, options: Options) -> Mask:
+    is_named = options.weights is not None
+    if is_named and all(edge.weight is None for edge in edges):
+        raise source.error(f"no edge has a value for --weights {options.weights}")
+    zeros = [is_zero(source, edge.weight, edge.line, is_named) for edge in edges]
+    return kept_arcs(source, np.array(zeros, dtype=np.bool_), name, options)
+
+
+def _by_label(source: Source, labels: Mapping[str, str | None]) -> Names:
     names = tuple(label or key for key, label in labels.items())
     if len(set(names)) < len(names):
         source.notes.append("the labels repeat, so the nodes are named by their ids")
-        names = tuple(labels)
-    elif names != tuple(labels):
+        return Names(tuple(labels))
+    if names != tuple(labels):
         source.notes.append("the nodes are named by their labels")
-    arcs = np.array(ends, dtype=np.int32)
-    ways = [edge.both_ways for edge in edges]
-    return network(source, kind, Names(names), arcs[::2], arcs[1::2], ways, options)
+    return Names(names)
 
 
 def declare(source: Source, labels: dict[str, str | None], key: str | None, line: int) -> str:

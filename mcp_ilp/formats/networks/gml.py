@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mcp_ilp.formats.networks.building import Edge, declare, declared_network
+from mcp_ilp.formats.networks.building import Edge, declare, declared_network, weight_name
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import MAX_NESTING
@@ -23,7 +23,11 @@ class Record(NamedTuple):
 
 
 def has_sign(source: Source) -> object:
-    return re.search(r'(?im)(^|")[ \t]*graph\s*\[', source.opening)
+    """Graphviz has "graph [" too, but inside braces."""
+    found = re.search(r'(?im)(^|")[ \t]*graph\s*\[', source.opening)
+    return found and not re.search(
+        r"(?im)^\s*(strict\s+)?(di)?graph\b[^[]*\{", source.opening[: found.start()]
+    )
 
 
 def read(source: Source, options: Options) -> Network:
@@ -31,18 +35,27 @@ def read(source: Source, options: Options) -> Network:
     graphs = [record for record in records if record.path == ("graph",)]
     if len(graphs) != 1:
         raise source.error(f"expected one graph, but there are {len(graphs)}")
+    if options.weights is None and not any("weight" in record.values for record in records):
+        weight = "value"  # as Newman's collection and R's igraph have it
+    else:
+        weight = weight_name(options)
     labels: dict[str, str | None] = {}
-    edges = []
+    edges, groups = [], []
     for path, values, line in records:
         if path == ("graph", "node"):
-            labels[declare(source, labels, values.get("id"), line)] = values.get("label")
+            labels[key := declare(source, labels, values.get("id"), line)] = values.get("label")
+            groups += [key] if values.get("isgroup") == "1" else []
         elif path == ("graph", "edge"):
             directed = values.get("directed", graphs[0].values.get("directed", "0")).lower()
             if directed not in ("0", "1", "true", "false"):
                 raise source.error(f"directed must be 0 or 1, not {directed!r}", graphs[0].line)
             both_ways = directed in ("0", "false")
-            edges.append(Edge(values.get("source"), values.get("target"), both_ways, line))
-    return declared_network(source, "GML", labels, edges, options)
+            edges.append(
+                Edge(
+                    values.get("source"), values.get("target"), both_ways, line, values.get(weight)
+                )
+            )
+    return declared_network(source, "GML", labels, edges, options, groups, weight)
 
 
 def _records(source: Source) -> Iterator[Record]:
@@ -53,18 +66,22 @@ def _records(source: Source) -> Iterator[Record]:
         if token == "\n" or token[0] == "#":
             pass
         elif key is None and token == "]" and len(stack) > 1:
-            yield stack.pop()
+            path, values, opened = stack.pop()
+            # Keys may be in capitals, but beside "id" an "ID" is just another attribute.
+            yield Record(
+                path, {key.lower(): value for key, value in values.items()} | values, opened
+            )
         elif key is None and re.fullmatch(r"[^\W\d][\w.:-]*", token):
-            key = token.lower()
+            key = token
         elif key is None or token in ("]", '"'):
             raise source.error(f"expected a {'value' if key else 'key'}, not {token[:40]!r}", line)
         elif token == "[":
             if len(stack) > MAX_NESTING:
                 raise source.error(f"lists are nested more than {MAX_NESTING} deep", line)
-            stack.append(Record((*stack[-1].path, key), {}, line))
+            stack.append(Record((*stack[-1].path, key.lower()), {}, line))
             key = None
         else:
-            if key in _READ and key in stack[-1].values and len(stack) <= 3:
+            if key.lower() in _READ and key in stack[-1].values and len(stack) <= 3:
                 raise source.error(f"{key} is given twice", line)
             stack[-1].values[key] = _unquoted(token)
             key = None

@@ -3,86 +3,98 @@
 from __future__ import annotations
 
 import re
-from xml.parsers import expat
 
-from mcp_ilp.formats.networks.building import Edge, declare, declared_network
+from mcp_ilp.formats.networks.building import Edge, declare, declared_network, weight_name
+from mcp_ilp.formats.networks.xml import Element, Walker, root_of
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.limits import MAX_NESTING
+from mcp_ilp.words import counted
 
 _DIRECTED = {"true": True, "1": True, "directed": True}
 _DIRECTED |= {"false": False, "0": False, "undirected": False}
 
 
 def has_sign(source: Source) -> object:
-    return re.match(r"\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)", source.opening)
+    return root_of(source) == "graphml"
 
 
 def read(source: Source, options: Options) -> Network:
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", source.data)
-    if declared and options.encoding is None and not declared[1].lower().startswith(b"utf"):
-        text = Source(source.name, source.data, declared[1].decode()).text
-    else:
-        text = source.text
-        source.require_decoded([text])
-    reader = _Reader(source)
-    try:
-        reader.parser.Parse(text.strip(" \t").lstrip("\n").encode(errors="replace"), True)
-    except expat.ExpatError as error:
-        raise source.error(
-            f"not valid XML: {expat.ErrorString(error.code)}", error.lineno
-        ) from None
-    labels = reader.labels
-    if not all(re.fullmatch(r"n?\d+", key) for key in labels):  # the ids are names already
+    reader = _Reader(source, options)
+    reader.walk()
+    labels = {key: label or reader.drawn.get(key) for key, label in reader.labels.items()}
+    if not all(re.fullmatch(r"n?\d+(::n\d+)*", key) for key in labels):  # the ids are names already
         labels = dict.fromkeys(labels)
-    return declared_network(source, "GraphML", labels, reader.edges, options)
+    if reader.odd_arrows:
+        source.notes.append(
+            f"yEd draws {counted(reader.odd_arrows, 'edge')} without an arrow at the target, or "
+            "with one at the source; arrowheads are ignored"
+        )
+    return declared_network(source, "GraphML", labels, reader.edges, options, reader.groups)
 
 
-class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.source = source
+class _Reader(Walker):
+    root = "graphml"
+
+    def __init__(self, source: Source, options: Options) -> None:
+        super().__init__(source, options)
         self.labels: dict[str, str | None] = {}
+        self.drawn: dict[str, str] = {}  # the labels that yEd keeps in elements of its own
+        self.groups: set[str] = set()
         self.edges: list[Edge] = []
         self.label_keys: dict[str, str | None] = {}  # by the attribute's name
-        self.open: list[tuple[str, dict[str, str]]] = []
-        self.graphs = 0
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.StartElementHandler = self.start
-        self.parser.EndElementHandler = lambda _: self.open.pop()
-        self.parser.CharacterDataHandler = self.characters
-        self.parser.EntityDeclHandler = lambda *_: self.refuse("entity declarations are not read")
+        self.weight_keys: set[str | None] = set()  # NetworkX writes one for each type of number
+        self.default_weight: str | None = None
+        self.graphs = self.odd_arrows = 0
 
-    def refuse(self, cause: str) -> None:
-        raise self.source.error(cause, self.parser.CurrentLineNumber)
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        tag, line = name.rpartition(":")[2], self.parser.CurrentLineNumber
-        parent, inherited = self.open[-1] if self.open else ("", {})
-        if not parent and tag != "graphml":
-            self.refuse(f"this XML file is <{tag}>, not GraphML; export it as GraphML")
-        if len(self.open) > MAX_NESTING:
-            self.refuse(f"elements are nested more than {MAX_NESTING} deep")
-        self.open.append((tag, attributes))
-        if (parent, tag) == ("graphml", "key") and attributes.get("for") in ("node", "all"):
-            self.label_keys[attributes.get("attr.name", "").lower()] = attributes.get("id")
-        elif (parent, tag) == ("graphml", "graph"):
+    def start(self, element: Element) -> None:
+        place, attributes = (self.parent, element.tag), element.attributes
+        if place == ("graphml", "key"):
+            name, owner = attributes.get("attr.name", ""), attributes.get("for", "all")
+            if owner in ("node", "all"):
+                self.label_keys[name.lower()] = attributes.get("id")
+            if owner in ("edge", "all") and name.lower() == weight_name(self.options).lower():
+                self.weight_keys.add(attributes.get("id"))
+        elif place == ("graphml", "graph"):
             self.graphs += 1
             if self.graphs > 1:
                 self.refuse("there is a second graph; a file must hold one")
-        elif (parent, tag) == ("graph", "node"):
-            declare(self.source, self.labels, attributes.get("id"), line)
-        elif (parent, tag) == ("graph", "edge"):
-            direction = attributes.get("directed", inherited.get("edgedefault", "")).strip().lower()
-            if direction not in _DIRECTED:
-                self.refuse('the graph needs edgedefault="directed" or "undirected"')
-            ends = attributes.get("source"), attributes.get("target")
-            self.edges.append(Edge(*ends, not _DIRECTED[direction], line))
-        elif (parent, tag) == ("graph", "hyperedge"):
+        elif place == ("graph", "node"):
+            key = declare(self.source, self.labels, attributes.get("id"), element.line)
+            self.groups |= {key} if "yfiles.foldertype" in attributes else set()
+        elif place == ("node", "graph"):
+            self.groups.add(self.open[-1].attributes.get("id", ""))
+        elif place == ("graph", "edge"):
+            self._edge(element)
+        elif place == ("graph", "hyperedge"):
             self.refuse("hyperedges have no meaning here")
+        elif element.tag == "Arrows" and self.edges and not self.edges[-1].both_ways:
+            self.odd_arrows += (
+                attributes.get("target") == "none" or attributes.get("source") != "none"
+            )
 
-    def characters(self, text: str) -> None:
-        if [tag for tag, _ in self.open[-3:]] == ["graph", "node", "data"]:
-            wanted = self.label_keys.get("label", self.label_keys.get("name"))
-            if wanted is not None and self.open[-1][1].get("key") == wanted:
-                node = self.open[-2][1]["id"]
-                self.labels[node] = (self.labels[node] or "") + text
+    def _edge(self, element: Element) -> None:
+        attributes, default = element.attributes, self.open[-1].attributes.get("edgedefault", "")
+        direction = attributes.get("directed", default).strip().lower()
+        if direction not in _DIRECTED:
+            self.refuse('the graph needs edgedefault="directed" or "undirected"')
+        ends = attributes.get("source"), attributes.get("target")
+        self.edges.append(Edge(*ends, not _DIRECTED[direction], element.line, self.default_weight))
+
+    def end(self, element: Element) -> None:
+        place, key = (self.parent, element.tag), element.attributes.get("key", "")
+        text = "".join(element.text)
+        if place == ("key", "default") and self.open[-1].attributes.get("id") in self.weight_keys:
+            self.default_weight = text.strip()
+        elif place == ("edge", "data") and key in self.weight_keys and self.edges:
+            self.edges[-1] = self.edges[-1]._replace(weight=text.strip())
+        elif place == ("node", "data"):
+            node = self.open[-1].attributes.get("id")
+            if node in self.labels and key == self.label_keys.get(
+                "label", self.label_keys.get("name")
+            ):
+                self.labels[node] = text
+        elif element.tag in ("NodeLabel", "Label", "Label.Text"):
+            owner = self.innermost("node", "edge")
+            drawn = " ".join((text.strip() or element.attributes.get("Text", "")).split())
+            if owner and owner.tag == "node" and drawn:
+                self.drawn.setdefault(owner.attributes.get("id", ""), drawn)

@@ -1,4 +1,4 @@
-"""Pajek networks. Vertices may be numbered from 0 or from 1, or go by name."""
+"""Pajek networks and projects. Vertices may be numbered from 0 or from 1, or go by name."""
 
 from __future__ import annotations
 
@@ -6,9 +6,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from mcp_ilp.formats.networks.building import Edge, declare, declared_network, network
+from mcp_ilp.formats.networks.building import (
+    Edge,
+    declare,
+    declared_network,
+    require_weight_column,
+)
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
@@ -17,12 +20,14 @@ from mcp_ilp.problem.names import Names
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _EDGES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_ON_VERTICES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 @dataclass
 class Section:
     keyword: str
     count: int | None
+    first_mode: int | None  # in a two-mode network, how many vertices are of the first kind
     line: int
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
 
@@ -32,6 +37,7 @@ def has_sign(source: Source) -> object:
 
 
 def read(source: Source, options: Options) -> Network:
+    require_weight_column(source, options, 3)
     sections = _sections(source)
     if not sections or sections[0].keyword != "*vertices" or sections[0].count is None:
         raise source.error(
@@ -51,7 +57,11 @@ def read(source: Source, options: Options) -> Network:
         cause = f"the header promises {n:,} vertices, but {len(labels):,} are listed"
         raise source.error(cause, vertices.line)
     order = Names(tuple(labels)) if len(labels) == n and set(labels) != set(numbers) else numbers
-    edges = [edge for section in sections[1:] for edge in _edges(source, section, order)]
+    edges = [
+        edge
+        for section in sections[1:]
+        for edge in _edges(source, section, order, vertices.first_mode)
+    ]
     if labels:
         if n > len(source.data) + 1_000_000:
             raise source.error(f"it promises {n:,} vertices, but lists few", vertices.line)
@@ -60,37 +70,48 @@ def read(source: Source, options: Options) -> Network:
     for edge in edges:
         if edge.tail not in numbers or edge.head not in numbers:
             raise source.error(f"an edge has a vertex that is not from 1 to {n}", edge.line)
-    ends = np.array([[int(str(key)) - 1 for key in edge[:2]] for edge in edges], dtype=np.int32)
-    tails, heads = ends.reshape(-1, 2).T
-    return network(source, "Pajek", numbers, tails, heads, [e.both_ways for e in edges], options)
+    return declared_network(source, "Pajek", numbers, edges, options)
 
 
 def _sections(source: Source) -> list[Section]:
+    """Those of the one network. A project also has data on the vertices, before or after it."""
     sections: list[Section] = []
+    inside = True  # and not in such data
     for line, text in enumerate(source.text.split("\n"), 1):
         words = [quoted or bare for quoted, bare in _WORD.findall(text)]
         if not words or text.lstrip().startswith(("%", "#")):
             continue
         keyword = words[0].lower()
         if not text.lstrip().startswith("*"):
-            if text.count('"') % 2 and sections:
-                raise source.error("a quotation mark is not closed", line)
-            if sections:
+            if inside and sections:
+                if text.count('"') % 2:
+                    raise source.error("a quotation mark is not closed", line)
                 sections[-1].rows.append((line, words))
-        elif keyword in _EDGES or (keyword == "*vertices" and not sections):
-            sections.append(Section(keyword, parse_count(words[1]) if words[1:] else None, line))
-        elif keyword in ("*partition", "*vector", "*permutation", "*cluster"):
-            source.notes.append(f"the data on vertices from line {line} on is ignored")
-            break
-        elif keyword != "*network" or sections:
+            elif inside and not source.notes:
+                source.notes.append(f"skipped as a title: the text from line {line} on")
+        elif keyword in _ON_VERTICES:
+            source.notes.append(f"the {keyword[1:]} on line {line} is ignored")
+            inside = False
+        elif keyword == "*network" and not sections:
+            inside = True
+        elif keyword == "*vertices" and not inside:
+            pass
+        elif inside and keyword in (_EDGES if sections else (*_EDGES, "*vertices")):
+            count, first_mode = map(parse_count, [*words, "", ""][1:3])
+            sections.append(Section(keyword, count, first_mode, line))
+        elif keyword in ("*network", "*vertices", *_EDGES):
+            raise source.error("a second network starts here; save each in a file of its own", line)
+        else:
             raise source.error(f"{words[0][:40]} is not expected in a file of one network", line)
     return sections
 
 
-def _edges(source: Source, section: Section, order: Names) -> Iterator[Edge]:
+def _edges(
+    source: Source, section: Section, order: Names, first_mode: int | None
+) -> Iterator[Edge]:
     both_ways = section.keyword.startswith("*edges")
     if section.keyword == "*matrix":
-        yield from _matrix(source, section, order)
+        yield from _matrix(source, section, order, first_mode)
     elif section.keyword.endswith("list"):
         for line, (tail, *heads) in section.rows:
             yield from (Edge(tail, head, both_ways, line) for head in heads)
@@ -99,16 +120,24 @@ def _edges(source: Source, section: Section, order: Names) -> Iterator[Edge]:
         raise source.error(cause, section.line)
     else:
         for line, words in section.rows:
-            yield Edge(words[0], words[1] if words[1:] else None, both_ways, line)
+            weight = words[2] if words[2:] and parse_real(words[2]) is not None else None
+            yield Edge(words[0], words[1] if words[1:] else None, both_ways, line, weight)
 
 
-def _matrix(source: Source, section: Section, order: Names) -> Iterator[Edge]:
+def _matrix(
+    source: Source, section: Section, order: Names, first_mode: int | None
+) -> Iterator[Edge]:
+    """A two-mode matrix has a row for each vertex of one kind, and a column for each other."""
     entries, n = [(line, word) for line, words in section.rows for word in words], len(order)
-    if len(entries) != n * n:
-        raise source.error(f"the matrix has {len(entries):,} entries, not {n * n:,}", section.line)
+    offset = first_mode if first_mode and first_mode < n and len(entries) != n * n else 0
+    height, width = (offset, n - offset) if offset else (n, n)
+    if len(entries) != height * width:
+        cause = f"the matrix has {len(entries):,} entries, not {height * width:,}"
+        raise source.error(cause, section.line)
     for place, (line, word) in enumerate(entries):
         value = parse_real(word)
         if value is None or value != value:
             raise source.error(f"the entry {word[:40]!r} is not a number", line)
         if value:
-            yield Edge(order[place // n], order[place % n], False, line)
+            row, column = divmod(place, width)
+            yield Edge(order[row], order[offset + column], bool(offset), line, word)

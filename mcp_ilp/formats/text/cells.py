@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_entry
+from mcp_ilp.words import counted
 
 SPACE = " "  # stands for any run of white space
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "spaces"}
@@ -36,6 +37,18 @@ class Table:
     comments: list[str]
     separator: str | None = None  # None for a sheet
     last_comment: str = ""  # above the first row
+    comments_above: int = 0  # how many of the comments stand above the first row
+
+    def notes_on_skipping(self, first_line: int, marked: int) -> list[str]:
+        """What is left out if the data starts on that line, less `marked` rows among it."""
+        notes = []
+        if titles := [row for row in self.rows[: MOST_TITLES + 1] if row.line < first_line]:
+            text = " ".join(titles[0].cells)[:40]
+            notes.append(f"skipped as a title: lines up to {titles[-1].line}, from {text!r} on")
+        later = [text for text in self.comments[self.comments_above :] if text[0] in "#%"]
+        if count := len(later) + marked:
+            notes.append(f"skipped as comments: {counted(count, 'line')} among the data")
+        return notes
 
     @property
     def origin(self) -> str:
@@ -46,14 +59,15 @@ class Table:
 
 def split_text(source: Source, separator: str | None = None) -> Table:
     lines: list[tuple[int, str]] = []
-    comments, last_comment = [], ""
+    comments, last_comment, above = [], "", 0
     for number, line in enumerate(source.text.split("\n"), 1):
         stripped = line.strip()
         if not lines and (declared := re.fullmatch(r'"?sep=([^"])"?[,;]*', line.strip(" "), re.I)):
             separator = separator or declared[1]
         elif _COMMENT.match(stripped):
             comments.append(stripped)
-            last_comment = last_comment if lines else stripped
+            if not lines:
+                last_comment, above = stripped, above + 1
         elif stripped:
             lines.append((number, line))
     lines = lines if separator else _without_matlab_syntax(lines)
@@ -71,7 +85,7 @@ def split_text(source: Source, separator: str | None = None) -> Table:
             raise source.error(cause, number) from None
         if cells:
             rows.append(Row(number, cells, line.lstrip()[0] in "#%"))
-    return Table(source, rows, comments, separator, last_comment)
+    return Table(source, rows, comments, separator, last_comment, above)
 
 
 def split_line(line: str, separator: str) -> list[str]:

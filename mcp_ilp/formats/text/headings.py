@@ -16,6 +16,16 @@ _STRONG = (
 )
 _WEAK = (({"tail"}, {"head"}), ({"start"}, {"end"}), ({"origin"}, {"destination", "dest"}))
 _ATTRIBUTES = {"weight", "value", "time", "timestamp", "date", "type", "score", "sign", "count"}
+_WEIGHTS = {"weight", "weights", "w", "value", "val", "score", "sign", "count", "strength"}
+# Words that give the direction once a row is known to be a header. They do not make it one.
+_CAUSES = {"source", "src", "from", "sender", "regulator", "tf", "factor", "cause", "upstream"}
+_CAUSES |= {"pre", "presynaptic", "predecessor", "origin"}
+_EFFECTS = {"target", "tgt", "dst", "dest", "destination", "to", "receiver", "regulated", "effect"}
+_EFFECTS |= {"downstream", "post", "postsynaptic", "successor", "sink"}
+# The heading of a table's key, and that of a further column which holds nodes all the same.
+_KEYS = {"id", "node", "vertex", "name", "label", "index", "key", "no", "equation", "state"}
+_KEYS |= {"t", "time", "step", "year", "date", "day"}
+_LINKS = {"node", "vertex", "id", "parent", "child", "next", "neighbor", "neighbour", "link"}
 _NAMES = re.compile(r"(forbid(den)?|allow(ed)?)? ?((eq|equation|state|node|label)s?)? ?(names?)?")
 _NUMBERS = re.compile(r"(forbid(den)?|allow(ed)?)? ?(id|row|var 1)s?")
 
@@ -47,6 +57,39 @@ def arc_columns(cells: list[str], weak: bool = True) -> tuple[int, int] | None:
 def is_attribute(heading: str) -> bool:
     """Whether a column with this heading describes an arc and so holds no node."""
     return not _ATTRIBUTES.isdisjoint(words(heading)[-1:])
+
+
+def weight_column(cells: list[str]) -> int | None:
+    """The first column that is headed like weights."""
+    return next((i for i, cell in enumerate(cells) if _WEIGHTS.intersection(words(cell))), None)
+
+
+def is_time(heading: str) -> bool:
+    return not {"time", "timestamp", "t", "date", "year", "step"}.isdisjoint(words(heading))
+
+
+def direction(first: str, second: str) -> int:
+    """Above 0 if the headings say that arcs run from the first column, below 0 if to it.
+
+    >>> direction("TF", "gene"), direction("Targets", "Regulator"), direction("a", "b")
+    (1, -2, 0)
+    """
+
+    def leaning(heading: str) -> int:
+        parts = {form for word in words(heading) for form in (word, word.removesuffix("s"))}
+        return bool(parts & _CAUSES) - bool(parts & _EFFECTS)
+
+    return leaning(first) - leaning(second)
+
+
+def describes_nodes(first: str, second: str) -> bool:
+    """Whether the headings are those of a key and of one of its properties."""
+    return bool(_KEYS.intersection(words(first)[-1:])) and _LINKS.isdisjoint(words(second))
+
+
+def are_triplet_headings(cells: list[str]) -> bool:
+    first, second = ({*words(cell)} for cell in [*cells, "", ""][:2])
+    return bool(first & {"row", "rows"} and second & {"col", "cols", "column", "columns"})
 
 
 def name_columns(cells: Iterable[str]) -> list[int]:

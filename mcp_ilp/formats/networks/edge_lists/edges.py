@@ -2,67 +2,132 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
-from collections.abc import Sequence
-from itertools import count, islice
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from mcp_ilp.errors import InputError
 from mcp_ilp.formats.networks.building import network
-from mcp_ilp.formats.networks.edge_lists.layout import Layout, find_layout, is_comment, is_direction
+from mcp_ilp.formats.networks.edge_lists import declarations, evidence
+from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
+from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, column, could_be_node
+from mcp_ilp.formats.networks.edge_lists.layout import (
+    Layout,
+    Unsettled,
+    find_layout,
+    is_comment,
+    is_direction,
+    unsettled,
+)
 from mcp_ilp.formats.networks.edge_lists.scanner import number_nodes, scan
+from mcp_ilp.formats.networks.edge_lists.weight_column import WeightColumn, find_weights, zero_rows
+from mcp_ilp.formats.networks.weights import kept_arcs, lists_all_pairs
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
-from mcp_ilp.limits import require_size
+from mcp_ilp.formats.text.sampling import sample_table, whole_table
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
-from mcp_ilp.words import counted
 
-SIZE_COMMENT = re.compile(r"[#%]\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})\b", re.IGNORECASE)
-_UNDIRECTED = re.compile(r"[#%]+\s*(undirected\b|sym\s)", re.IGNORECASE)  # SNAP, KONECT
+_NO_NODES = {"end", "eof", "nodes", "vertices", "edges", "arcs", "links", "directed", "undirected"}
 
 
-def read_edges(table: Table, options: Options) -> Network:
+def read(source: Source, options: Options) -> Network:
+    try:
+        return _read(source, options)
+    except Unsettled as refusal:
+        with suppress(Unsettled):  # if the advice leads to another refusal, that is the true one
+            _read(source, replace(options, **refusal.remedy))
+        raise InputError(str(refusal)) from None
+
+
+def _read(source: Source, options: Options) -> Network:
+    table = sample_table(source, options)
     layout = find_layout(table, options)
-    rows = [row for row in table.rows if row.line >= layout.first_line]
-    rows = [row for row in rows if not is_comment(row, layout.width)]
+    _require_titles(table, layout)
+    weights = find_weights(table, layout, options)
+    is_network = options.directed is not None or declarations.calls_it_a_network(table)
+
+    def heed(doubts: Iterable[evidence.Doubt]) -> None:
+        """Refuse at the first doubt. If the user says that these are arcs, only report it."""
+        for cause, advice, line in () if declarations.konect_kind(table.comments) else doubts:
+            if options.format != "edges":
+                raise source.error(f"{cause}; {advice}", line)
+            source.notes.append(f"read as arcs, as asked, although {cause}")
+
+    arcs = None if table.source is source else _scanned(source, table, layout, weights, options)
+    rows, marked = layout.body, 0
+    if arcs is None:
+        table = whole_table(source, options)
+        lines = [row for row in table.rows if row.line >= layout.first_line]
+        rows = [row for row in lines if not is_comment(row, layout.width)]
+        marked = len(lines) - len(rows)
+        if len(rows[0].cells) > 1 or not options.lone_nodes:
+            heed(evidence.size_line(layout, rows))
+    heed(evidence.in_the_comments(table, layout))
+    heed(evidence.in_the_columns(layout, is_network))
+    arcs = _arcs(table, layout, rows, weights, options) if arcs is None else arcs
+    heed(evidence.in_the_arcs(layout, arcs, is_network))
+    source.notes += table.notes_on_skipping(layout.header_line or layout.first_line, marked)
+    return _network(source, table, layout, arcs, weights, options)
+
+
+def _scanned(
+    source: Source, head: Table, layout: Layout, weights: WeightColumn | None, options: Options
+) -> Arcs | None:
+    """The same as `_arcs` on the whole file, or None if that is needed after all."""
+    assert head.separator is not None
+    number = -1 if weights is None else weights.number
+    if number is None or max(*layout.columns, number) >= layout.width:
+        return None
+    if layout.type_column is not None or not head.separator.isascii():
+        return None
+    arcs = scan(source.data, layout, head.separator, number)
+    if (
+        arcs
+        and layout.header_line is None
+        and evidence.may_give_the_size(layout.body[0], len(arcs) - 1)
+    ):
+        largest = max(map(int, layout.body[0].cells))
+        return None if largest >= len(arcs.nodes) - 2 else arcs
+    return arcs
+
+
+def _arcs(
+    table: Table, layout: Layout, rows: list[Row], weights: WeightColumn | None, options: Options
+) -> Arcs:
     pairs = [_ends(table, layout, row, options) for row in rows]
     nodes, positions = _nodes([name for pair in pairs for name in pair if name])
     if options.lone_nodes:
         is_arc = np.array([all(pair) for pair in pairs])
         positions = positions[np.repeat(is_arc, np.where(is_arc, 2, 1))]
         rows = [row for row, keep in zip(rows, is_arc.tolist(), strict=True) if keep]
-    both_ways = None
-    if (column := layout.type_column) is not None:
-        both_ways = [_is_undirected(table.source, row, column) for row in rows]
-    return _network(table.source, table, layout, options, nodes, positions, both_ways)
-
-
-def read_large_edges(source: Source, head: Table, options: Options) -> Network | None:
-    """The same as `read_edges` on the whole file, or None if that is needed after all."""
-    layout = find_layout(head, options)
-    if layout.type_column is not None or max(layout.columns) >= layout.width:
-        return None
-    assert head.separator is not None
-    if not head.separator.isascii() or not (scanned := scan(source.data, layout, head.separator)):
-        return None
-    return _network(source, head, layout, options, *scanned, None)
+    arcs = Arcs(nodes, positions[::2], positions[1::2])
+    if weights is not None:
+        arcs.zeros = zero_rows(table, rows, weights, options.weights is not None)
+        if _all_pairs(arcs, weights):
+            zero_rows(table, rows, weights, True)
+    if (kinds := layout.type_column) is not None:
+        arcs.both_ways = [_is_undirected(table.source, row, kinds) for row in rows]
+    return arcs
 
 
 def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str, str]:
     cells = row.cells
-    tail, head = (cells[column] if column < len(cells) else "" for column in layout.columns)
+    tail, head = (cells[end] if end < len(cells) else "" for end in layout.columns)
     if row.marked:
         cause = "this may be a comment or an arc; put a space after the mark, or the name in quotes"
     elif not (tail and head):
         if options.lone_nodes and (tail or head):
             return tail, head
-        cause = (
-            "an arc needs a source and a target; to keep a lone name as a node, pass --lone-nodes"
-        )
+        cause = "an arc needs a source and a target"
+        if _may_be_lone_node(table, layout, row, tail or head):
+            advice = "to keep a lone name as a node, pass --lone-nodes"
+            raise unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
     elif (
         len(cells) == layout.width
         or options.columns is not None
@@ -71,15 +136,77 @@ def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str
     ):
         return tail, head
     else:
-        cause = (
-            f"the line has {len(cells)} cells where others have {layout.width}; put names with a "
-            "separator in quotes, or say which columns hold the arcs, as in --columns 1,2"
-        )
+        cause = f"the line has {len(cells)} cells where others have {layout.width}; write one arc "
+        cause += "on each line, and put names with a separator in quotes"
+        more = {cell for other in (row, *layout.body) for cell in other.cells[2:]}
+        if layout.columns == (0, 1) and are_numbers(more) and not all(map(could_be_node, more)):
+            cause += ", or pass --columns 1,2 if the further cells are weights"
     raise table.source.error(cause, row.line)
 
 
-def _is_undirected(source: Source, row: Row, column: int) -> bool:
-    if not is_direction(cell := row.cells[column : column + 1]):
+def _may_be_lone_node(table: Table, layout: Layout, row: Row, name: str) -> bool:
+    """Not in a file without arcs, and not a keyword or what is left of a last line."""
+    is_cut_off = row is table.rows[-1] and table.separator and table.source.text[-1] != "\n"
+    has_arcs = any(len(other.cells) > 1 for other in table.rows if other.line >= layout.first_line)
+    is_name = bool(name) and could_be_node(name) and name.lower().strip("*[]:") not in _NO_NODES
+    return has_arcs and is_name and not is_cut_off
+
+
+def _require_titles(table: Table, layout: Layout) -> None:
+    """Lines above the arcs that name nodes are data: lone nodes, arcs, or a table of nodes."""
+    names = {cell for end in layout.columns for cell in column(layout.body, end)}
+    for row in layout.titles:
+        if row.cells[0] in names and len(row.cells) <= layout.width + 1:
+            cause = f"the node {row.cells[0][:40]!r} stands above what was taken for the first arc"
+            if all(len(title.cells) == 1 for title in layout.titles) and not layout.header_line:
+                advice = "to keep lone names as nodes, pass --lone-nodes"
+                raise unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
+            raise table.source.error(f"{cause}; keep one table, with one header or none", row.line)
+
+
+def _all_pairs(arcs: Arcs, weights: WeightColumn) -> str | None:
+    if arcs.zeros is None or not arcs.zeros.any() or weights.is_time:
+        return None
+    return lists_all_pairs(arcs.tails, arcs.heads)
+
+
+def _network(
+    source: Source,
+    table: Table,
+    layout: Layout,
+    arcs: Arcs,
+    weights: WeightColumn | None,
+    options: Options,
+) -> Network:
+    tail, head = map(layout.heading, layout.columns)
+    rest = "; other columns are ignored" if layout.width > 2 + (options.weights is not None) else ""
+    source.notes.insert(
+        0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
+    )
+    if (
+        len(arcs) > 1
+        and not evidence.share_names(arcs)
+        and not declarations.konect_kind(table.comments)
+    ):
+        source.notes.append("no node is both a source and a target")
+    is_numbering = layout.body[0].cells == [str(i) for i in range(max(layout.width, 2))]
+    if options.header is None and not layout.header and is_numbering:
+        cause = "if it only numbers the columns, as pandas does, pass --header"
+        source.notes.append(f"line {layout.first_line} is read as an arc; {cause}")
+    source.notes += _lookalikes(arcs.nodes)
+    arcs = declarations.as_declared(source, table, layout, arcs)
+    declared = declarations.is_undirected(table, layout)
+    ways = np.asarray(declared if arcs.both_ways is None else arcs.both_ways)
+    tails, heads = arcs.tails, arcs.heads
+    if weights is not None and arcs.zeros is not None:
+        kept = kept_arcs(source, arcs.zeros, weights.name, options, _all_pairs(arcs, weights))
+        tails, heads, ways = tails[kept], heads[kept], ways[kept] if ways.ndim else ways
+    kind = "KONECT network" if declarations.konect_kind(table.comments) else "edge list"
+    return network(source, f"{kind} {table.origin}", arcs.nodes, tails, heads, ways, options)
+
+
+def _is_undirected(source: Source, row: Row, number: int) -> bool:
+    if not is_direction(cell := row.cells[number : number + 1]):
         raise source.error("the type must be Directed or Undirected", row.line)
     return cell[0].lower() != "directed"
 
@@ -90,51 +217,6 @@ def _nodes(names: list[str]) -> tuple[Names, Indices]:
     if position and all(str(parse_count(name)) == name != "None" for name in position):
         return number_nodes(np.array([int(name) for name in position])[positions])
     return Names(tuple(position)), positions
-
-
-def _network(
-    source: Source,
-    table: Table,
-    layout: Layout,
-    options: Options,
-    nodes: Names,
-    positions: Indices,
-    both_ways: Sequence[bool] | None,
-) -> Network:
-    tail, head = (
-        repr(layout.header[i]) if layout.header and i < len(layout.header) else f"column {i + 1}"
-        for i in layout.columns
-    )
-    notes = [f"arcs from {tail} to {head}, starting on line {layout.first_line}"]
-    notes[0] += "; other columns are ignored" if layout.width > 2 else ""
-    for comment in table.comments:
-        if promised := SIZE_COMMENT.match(comment):
-            nodes = _as_promised(source, nodes, len(positions) // 2, *map(int, promised.groups()))
-            break
-    notes += _lookalikes(nodes)
-    declared = any(_UNDIRECTED.match(comment) for comment in table.comments)
-    ways = declared if both_ways is None else both_ways
-    kind = f"edge list {table.origin}"
-    result = network(source, kind, nodes, positions[::2], positions[1::2], ways, options)
-    source.notes[1:1] = notes
-    return result
-
-
-def _as_promised(source: Source, nodes: Names, arcs: int, n_nodes: int, n_arcs: int) -> Names:
-    """SNAP's header gives away a file that is cut short, and nodes that have no arc."""
-    if arcs < n_arcs:
-        raise source.error(
-            f"its header promises {n_arcs:,} edges, but it has {arcs:,}; if it is meant to be cut "
-            "short, remove that header line"
-        )
-    if n_nodes <= len(nodes):
-        return nodes
-    require_size("the network", n_nodes, n_nodes)
-    if n_nodes > 2 * len(source.data) + 1_000_000:
-        raise source.error(f"its header promises {n_nodes:,} nodes, but it has {len(nodes):,}")
-    source.notes.append(f"{counted(n_nodes - len(nodes), 'isolated node')} added, as in the header")
-    unused = (str(number) for number in count(int("0" not in nodes)) if str(number) not in nodes)
-    return Names((*nodes, *islice(unused, n_nodes - len(nodes))))
 
 
 def _lookalikes(nodes: Names) -> list[str]:

@@ -8,29 +8,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combinatorial.jit import compiled, kernel
+from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import clean
-from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.arrays import Indices, Mask
 from mcp_ilp.problem.names import Names
 
 Bytes = NDArray[np.uint8]
 TAB, NEWLINE, RETURN, BLANK, QUOTE, HASH, PERCENT, ZERO, NINE, BRACE = b'\t\n\r "#%09{'
+POINT, COMMA, PLUS, MINUS, SMALL_E, LARGE_E = b".,+-eE"
 
 
-def scan(data: bytes, layout: Layout, separator: str) -> tuple[Names, Indices] | None:
-    """The nodes, and for each arc in turn the positions of its source and its target."""
+def scan(data: bytes, layout: Layout, separator: str, weight: int) -> Arcs | None:
+    """The arcs. `weight` is the column in which to look for zeros, or -1."""
     text = np.frombuffer(data, dtype=np.uint8)
     most = 2 * (np.count_nonzero(text <= RETURN) + 1)  # pages that stay unused cost nothing
     keys = np.empty(most, dtype=np.int64)
     spans = np.empty(2 * most, dtype=np.int64)  # touched only for names that are not numbers
+    zeros = np.zeros(most // 2, dtype=np.bool_)
     start = 3 * data.startswith(b"\xef\xbb\xbf")
     with compiled():  # the hash relies on integers that wrap around
-        shape = (layout.first_line, layout.width, *layout.columns, ord(separator))
-        count = _tokenise(text, start, *shape, keys, spans)
+        shape = (layout.first_line, layout.width, *layout.columns, weight, ord(separator))
+        count = _tokenise(text, start, *shape, keys, spans, zeros)
     if count <= 0:
         return None
     keys = keys[:count]
-    return number_nodes(keys) if keys.min() >= 0 else _name_nodes(text, keys, spans)
+    if not (named := number_nodes(keys) if keys.min() >= 0 else _name_nodes(text, keys, spans)):
+        return None
+    nodes, ends = named
+    return Arcs(nodes, ends[::2], ends[1::2], zeros[: count // 2] if weight >= 0 else None)
 
 
 def number_nodes(numbers: Indices) -> tuple[Names, Indices]:
@@ -75,9 +81,11 @@ def _tokenise(
     width: int,
     tail: int,
     head: int,
+    weight: int,
     separator: int,
     keys: Indices,  # a plain whole number's value, or else a negative hash of the name
     spans: Indices,  # for such a name, where it starts and ends
+    zeros: Mask,  # for each line, whether its weight is 0
 ) -> int:
     """The number of keys, or -1 if a line is irregular."""
     size, count, spaced = len(text), 0, separator == BLANK
@@ -114,6 +122,20 @@ def _tokenise(
                 if not digits or at - start > 18 or (text[start] == ZERO and at - start > 1):
                     keys[slot] = -1 - ((31 * value + at - start) & (2**62 - 1))
                     spans[2 * slot], spans[2 * slot + 1] = start, at
+            elif column == weight:
+                seen, nonzero, exponent = False, False, False
+                for place in range(start, at):
+                    if ZERO <= text[place] <= NINE:
+                        seen, nonzero = True, nonzero or (text[place] > ZERO and not exponent)
+                    elif seen and not exponent and text[place] in (SMALL_E, LARGE_E):
+                        seen, exponent = False, True
+                    elif not (
+                        text[place] in (POINT, COMMA) or (not seen and text[place] in (PLUS, MINUS))
+                    ):
+                        return -1
+                if not seen or count >= len(keys):
+                    return -1
+                zeros[count // 2] = not nonzero
             column += 1
         at += 1
         if (ends_line or at >= size) and column > 0:

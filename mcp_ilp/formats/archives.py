@@ -1,0 +1,56 @@
+"""The files in a zip or tar archive. Nothing is unpacked to disk."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from mcp_ilp.formats.matrices import numpy_files
+from mcp_ilp.formats.source import Source, uncompressed
+from mcp_ilp.formats.text import xlsx
+
+
+class Member(NamedTuple):
+    path: str
+    load: Callable[[], Source]
+
+    @property
+    def name(self) -> PurePosixPath:
+        """Without its folders, and without the suffix of a compressor."""
+        return PurePosixPath(uncompressed(PurePosixPath(self.path).name))
+
+
+def is_archive(source: Source) -> bool:
+    """Workbooks, NumPy's archives and OpenDocument files are zip files too, but are not meant."""
+    if source.data[257:262] == b"ustar":
+        return True
+    is_other = xlsx.is_workbook(source) or numpy_files.has_sign(source)
+    return bool(source.zip_names) and not is_other and "mimetype" not in source.zip_names
+
+
+def members(source: Source, encoding: str | None) -> list[Member]:
+    """The regular files, but for hidden ones and those that macOS adds."""
+    import tarfile
+    import zipfile
+
+    def load(path: str, open_file: Callable[[], IO[bytes]]) -> Source:
+        with source.blaming("archive"):
+            return Source.of(f"{source.name}: {path}", open_file(), encoding)
+
+    files: dict[str, Callable[[], Any]]
+    with source.blaming("archive"):
+        if source.data[257:262] == b"ustar":
+            tar = tarfile.open(fileobj=source.stream(), mode="r:")  # noqa: SIM115 (in memory)
+            files = {each.name: partial(tar.extractfile, each) for each in tar if each.isreg()}
+        else:
+            zipped = zipfile.ZipFile(source.stream())
+            files = {
+                x.filename: partial(zipped.open, x) for x in zipped.infolist() if not x.is_dir()
+            }
+    return [
+        Member(path, partial(load, path, open_file))
+        for path, open_file in files.items()
+        if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(path).parts)
+    ]

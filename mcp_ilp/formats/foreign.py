@@ -1,0 +1,211 @@
+"""Formats that are known but not read. Each is refused by its name, with a way to convert it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mcp_ilp.formats.networks.xml import root_of
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.numbers import parse_count
+
+Sign = Callable[[Source], object]
+
+
+class Foreign(NamedTuple):
+    name: str
+    has_sign: Sign
+    advice: str
+    suffixes: tuple[str, ...] = ()
+
+
+def refuse(source: Source, table: tuple[Foreign, ...]) -> None:
+    for each in table:
+        if source.suffix in each.suffixes or each.has_sign(source):
+            raise source.error(f"this looks like {each.name}, which is not read; {each.advice}")
+
+
+def _bytes(pattern: bytes) -> Sign:
+    return lambda source: re.match(pattern, source.data, re.DOTALL)
+
+
+def _start(pattern: str, comments: str = "") -> Sign:
+    """The text starts so, after blank lines and those that open with one of the `comments`."""
+    return lambda source: re.match(f"(?i){pattern}", "\n".join(source.first_lines(comments)[:9]))
+
+
+def _line(pattern: str) -> Sign:
+    return lambda source: re.search(rf"(?im)^[ \t]*(?:{pattern})", source.opening)
+
+
+def _is_xml(source: Source) -> bool:
+    """The names in an edge list may be in angle brackets too, but nothing closes them."""
+    is_closed = root_of(source) is not None and re.search(r"</\w|\"\s*/>", source.opening)
+    return bool(is_closed or source.opening.lstrip().startswith("<?xml"))
+
+
+def _is_graph6(source: Source) -> bool:
+    """Without its header, the first character gives the number of nodes, and so the length."""
+    first = "".join(source.first_lines()[:1])
+    if re.match(r">>(di)?(graph|sparse)6<<|[:&][?-~]+$", first):
+        return len(source.first_lines()) == 1 or first[0] == ">"
+    n = ord(first[0]) - 63 if re.fullmatch(r"[?-~]{2,}", first) else 0
+    return (
+        len(source.first_lines()) == 1 and n > 1 and len(first) == 1 + (n * (n - 1) // 2 + 5) // 6
+    )
+
+
+def _is_octave(source: Source) -> bool:
+    """One dense matrix without the banner is a plain table under comments, and is read as one."""
+    kinds = re.findall(r"(?m)^[#%] name: \w+\n[#%] type: (.*)", source.opening)
+    has_banner = re.match(r"[#%] Created by Octave", source.opening) is not None
+    return has_banner or kinds not in ([], ["matrix"]) or "# ndims:" in source.opening
+
+
+def _is_metis(source: Source) -> bool:
+    """A line with the numbers of nodes and edges, and a line for each node with its neighbours."""
+    lines = [line.split() for line in source.first_lines("%")]
+    head = [parse_count(word) for word in lines[0]] if lines else []
+    if not 2 <= len(head) <= 4 or None in head or not re.fullmatch("[01]*", "".join(lines[0][2:3])):
+        return False
+    n, m, code, constraints = (number or 0 for number in [*head, 0, 0][:4])
+    if source.suffix == ".graph" and len({len(words) for words in lines[1:]}) > 1:
+        return True
+    of_a_node = code // 100 + code // 10 % 10 * max(constraints, 1)
+    size = 2 * m * (1 + code % 10) + n * of_a_node
+    is_ragged = any(len(words) != len(head) for words in lines)  # a lone node's line is blank
+    fits = len(lines) == n + 1 or (is_ragged and len(lines) <= n)
+    return fits and len(lines) > 2 and sum(map(len, lines[1:])) == size
+
+
+def _is_netlist(source: Source) -> bool:
+    """Each line but the title is a component with its two nodes and its value."""
+    lines = [line.split() for line in source.first_lines("*;.+")]
+    parts = [words for words in lines if len(words) > 3 and re.match(r"(?i)[a-z]\w*$", words[0])]
+    names, kinds = {words[0] for words in parts}, {words[0][0].upper() for words in parts}
+    are_new = len(names) == len(parts) and names.isdisjoint(x for part in parts for x in part[1:3])
+    are_known = len(kinds & set("RCLVI")) > 1 and kinds <= set("RCLVIEFGHKDQMX")
+    return len(parts) >= len(lines) - 1 and are_new and are_known
+
+
+def _are_rules(source: Source) -> bool:
+    """Each line defines a name by a logical expression, mostly of names that are defined too."""
+    operator = r"&&?|\|\|?|\b(?:and|or)\b"
+    operand = r"(?:[\s(!~]|\bnot\b)*+\w++[\s)]*+"
+    rule = re.compile(
+        rf"(?i)(\w+)\s*\*?\s*(?:,|:?=|<-)({operand}(?:(?:{operator}){operand})*+)(,\s*[\d.]+)?"
+    )
+    lines = source.first_lines("#")[:200]
+    rules = [found for line in lines if (found := rule.fullmatch(line))]
+    logical = [found[2] for found in rules if re.search(rf"(?i){operator}|[!~]|\bnot\b", found[2])]
+    used = {word for text in logical for word in re.findall(r"\w+", text.lower())}
+    defined = {found[1].lower() for found in rules}
+    return 2 * len(rules) > len(lines) and 4 * len(logical) >= len(rules) and bool(used & defined)
+
+
+def _are_equations(source: Source) -> bool:
+    lines = source.first_lines("#%")[:200]
+    sides = [line.split("=")[0] for line in lines if line.count("=") == 1]
+    plain = [side for side in sides if not re.search(r"[,;\t|?]|://|\w\s+\w+\s+\w|\w \w+$", side)]
+    return 2 * len(plain) > len(lines) and not source.opening.rstrip().rstrip(";").endswith("]")
+
+
+_VIA = "load it with {} and save it as GraphML"
+_ARCS = "write a line with a source and a target for each arc"
+_CSV = "save it as CSV"
+_FACTORS = f"{_ARCS}, from each factor to the name that it defines"
+_MATRICES = "export the circuit's matrices A and E from a simulator"
+
+# These signs are sure, so they are heeded before a file is split into cells.
+CERTAIN = (
+    Foreign(
+        "an old or encrypted Office file", _bytes(rb"\xd0\xcf\x11\xe0"), "save it as .xlsx or CSV"
+    ),
+    Foreign(
+        "an OpenDocument file",
+        _bytes(rb"PK.{28}mimetypeapplication/vnd"),
+        "save it as .xlsx or CSV",
+    ),
+    Foreign(
+        "a Python pickle", _bytes(rb"\x80[\x02-\x05]"), "load it in Python and use mcp_ilp.System"
+    ),
+    Foreign("a Parquet, Arrow or ORC table", _bytes(rb"PAR1\x15|ARROW1\0|ORC[\0-\x1f]*\0"), _CSV),
+    Foreign("a database or Stata table", _bytes(rb"SQLite format 3|<stata_dta>"), _CSV),
+    Foreign(
+        "R's data", _bytes(rb"RD[XA][23]\n|X\n\0\0\0"), "save it with write.csv or write_graph"
+    ),
+    Foreign(
+        "a 7z, RAR or Zstandard archive", _bytes(rb"7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd"), "unpack it"
+    ),
+    Foreign("Octave's text format", _is_octave, "write the file with: save -v7"),
+    Foreign(
+        "Graphviz DOT",
+        _line(r'(strict\s+)?(di)?graph(\s+("[^"]*"|[\w.]+))?\s*\{'),
+        "convert it with Graphviz's gv2gml",
+        (".dot", ".gv"),
+    ),
+    Foreign(
+        "UCINET DL", _start(r"dl[\s,]+(n|nr|nc|nm|format)\s*[=\s]"), _VIA.format("igraph's Read_DL")
+    ),
+    Foreign(
+        "a Harwell-Boeing matrix",
+        lambda source: re.match(
+            r"(?i).*\n[ \d]+\n[rcpiq][suhzr][ae] +\d+ +\d+ +\d", source.opening
+        ),
+        "load it with scipy.io.hb_read and save it with scipy.io.mmwrite",
+    ),
+    Foreign(
+        "an adjacency list",
+        _start(r"#.*\n# GMT "),
+        _VIA.format("NetworkX's read_adjlist or read_multiline_adjlist"),
+        (".adjlist", ".multiline_adjlist"),
+    ),
+    Foreign(
+        "DIMACS", _line(r"p (edge|edges|col|sp|max|min|asn|tw) +\d+ +\d+ *$"), _ARCS, (".dimacs",)
+    ),
+    Foreign("a LEDA graph", _start(r"LEDA\.GRAPH", "#"), _VIA.format("NetworkX's read_leda")),
+    Foreign(
+        "graph6 or sparse6",
+        _is_graph6,
+        _VIA.format("NetworkX's read_graph6 or read_sparse6"),
+        (".g6", ".s6"),
+    ),
+    Foreign(
+        "GDF, VNA or Tulip", _start(r"nodedef>|\*(node|tie) data|\(tlp\s"), _VIA.format("Gephi")
+    ),
+    Foreign("a Mermaid chart", _start(r"(graph|flowchart) (TD|TB|LR|RL|BT)\b", "`%"), _ARCS),
+    Foreign("XML other than GraphML and GEXF", _is_xml, "export it as GraphML, or a table as CSV"),
+    Foreign("LaTeX", _line(r"\\(begin|documentclass)\b"), _CSV),
+    Foreign(
+        "MATLAB code",
+        _start(r"function\s+[\w\[\], ]+=", "%"),
+        "run it, and save the matrices as a .mat file",
+    ),
+    Foreign("an ARFF table", _start(r"@relation\s", "%"), _CSV),
+    Foreign(
+        "a netlist",
+        _line(
+            r"\.(end|ends|subckt|model|tran|op|ac|dc|inputs)(\s|$)|INPUT\(\w+\)\s*$|module\s+\w+\s*\("
+        ),
+        _MATRICES,
+        (".cir", ".spice", ".ckt", ".blif"),
+    ),
+    Foreign(
+        "Boolean rules", _start(r"targets\s*,\s*(factors|functions)\b", "#"), _FACTORS, (".bnet",)
+    ),
+)
+
+# These could be coincidence, so they are heeded only for a table that is no matrix.
+LIKELY = (
+    Foreign(
+        "a METIS graph", _is_metis, f"{_ARCS}, under the comment '# Undirected graph'", (".metis",)
+    ),
+    Foreign("a netlist", _is_netlist, _MATRICES),
+    Foreign("Boolean rules", _are_rules, _FACTORS),
+    Foreign(
+        "a list of equations",
+        _are_equations,
+        "declare the states, and list those of each equation, in a JSON system file",
+    ),
+)

@@ -1,0 +1,68 @@
+"""Weights matter only where they are zero, and then only if they are known to be weights."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mcp_ilp.formats.options import Options
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.numbers import parse_real
+from mcp_ilp.problem.arrays import Indices, Mask
+from mcp_ilp.words import counted
+
+_FLAGS = {"yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0}
+
+
+def parse_weight(text: str) -> float | None:
+    value = _FLAGS.get(text.lower(), parse_real(text))
+    return value if value == value else None
+
+
+def is_zero(source: Source, text: str | None, line: int, is_required: bool) -> bool:
+    """Whether a weight is 0. None stands for an edge that is given without one."""
+    value = 1.0 if text is None else parse_weight(text)
+    if value is None and is_required:
+        what = f"the weight {text[:40]!r} is not a number" if text else "the weight is missing"
+        raise source.error(f"{what}, so it is unclear whether there is an arc", line)
+    return value == 0
+
+
+def lists_all_pairs(tails: Indices, heads: Indices) -> str | None:
+    """Which pairs a table has a row for, if it has one for every pair of some kind."""
+    n = 1 + int(max(tails.max(), heads.max()))
+    sources, targets = np.unique(tails), np.unique(heads)
+    wanted = len(sources) * len(targets) - len(np.intersect1d(sources, targets))
+    if 2 * len(tails) < wanted:
+        return None
+    pairs = np.unique((tails.astype(np.int64) * n + heads)[tails != heads])
+    if len(pairs) == n * (n - 1) > 0:
+        return "every pair of nodes"
+    if len(pairs) == wanted and len(sources) > 1 and len(targets) > 2:
+        return "every source with every target"
+    degrees = np.sort(np.bincount(pairs // n, minlength=n))
+    one_way = len(np.intersect1d(pairs, pairs % n * n + pairs // n)) == 0
+    if n > 3 and one_way and np.array_equal(degrees, np.arange(n)):  # a matrix's upper triangle
+        return "every pair of nodes, in one order (pass --undirected if both are meant)"
+    return None
+
+
+def kept_arcs(
+    source: Source, zeros: Mask, column: str, options: Options, pairs: str | None = None
+) -> Mask:
+    """Which rows are arcs. `column` is what --weights takes; `pairs` is from `lists_all_pairs`."""
+    number = int(zeros.sum())
+    if options.weights is None and pairs is None:
+        if number:
+            source.notes.append(
+                f"{counted(number, 'arc')} with 0 in {_called(column)} "
+                f"{'is' if number == 1 else 'are'} kept; if that is a weight and 0 means no arc, "
+                f"pass --weights {column if column.isalnum() else repr(column)}"
+            )
+        return np.ones(len(zeros), dtype=np.bool_)
+    why = f"it lists {pairs}, so " if pairs and options.weights is None else ""
+    source.notes.append(f"{why}a weight of 0 in {_called(column)} is no arc: {number:,} left out")
+    return ~zeros
+
+
+def _called(column: str) -> str:
+    return f"column {column}" if column.isdecimal() else repr(column)

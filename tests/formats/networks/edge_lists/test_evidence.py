@@ -1,0 +1,143 @@
+"""Tables that are no edge lists are refused, and edge lists that look like them are not."""
+
+import re
+
+import pytest
+
+from mcp_ilp import InputError, read
+from tests.support import arcs_of
+
+BODY = "1 2\n1 3\n2 4\n3 4\n"
+ARCS = {("1", "2"), ("1", "3"), ("2", "4"), ("3", "4")}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Id,Label\n1,pump\n2,valve\n3,tank\n", "a table of nodes"),
+        ("Id,Label\n1,1\n2,2\n3,3\n", "a table of nodes"),
+        ("node,community\n1,1\n2,1\n3,2\n4,2\n", "a table of nodes"),
+        ("1 pump\n2 valve\n3 tank\n", "share no names"),
+        ("e1 5\ne2 7\ne3 5\n", "share no names"),
+        ("pump,machine\nvalve,fitting\ntank,vessel\npipe,fitting\n", "share no names"),
+        ("2001 5310\n2002 5422\n2003 5290\n", "share no names"),
+        ("1 1\n2 2\n3 3\n4 4\n", "both columns are the same"),
+        ("0 1\n1 0\n0 0\n1 0\n", "only zeros and ones"),
+        ("0.5,1.2\n-0.3,0\n0,1\n", "'0.5' does not look like the name of a node"),
+        ("x,y\n0.1,2.5\n0.2,2.7\n0.3,2.6\n", "'0.1' does not look like"),
+        ("1 -1\n2 1\n1 2\n", "'-1' does not look like"),
+        (",x,v\ne1,0,1\ne2,2,0\ne3,0,0\n", "square, but it is 3 by 2"),
+        ("0 1 0 2\n3 0 1 0\n0 2 0 1\n", "square, but it is 3 by 4"),
+        ("6 4\n" + BODY, "line 1: '6 4' looks like the size"),
+        ("4 6 6\n" + BODY, "line 1: '4 6 6' looks like the size"),
+        ("6 6\n" + BODY, "line 1: '6 6' looks like the size"),
+        ("6\n" + BODY, "line 1: '6' looks like the size"),
+        ("5,3\na,b\nb,c\na,c\n", "line 1: '5 3' looks like the size"),
+        ("% 4 6 6\n" + BODY, "may declare 6 nodes"),
+        ("My network of 6 nodes\n" + BODY, "may declare 6 nodes"),
+        ("1 2 3\n2 3\n3 1\n4 1\n5 1\n", "write one arc on each"),
+        ("a b c\nb c\nc a\n", "write one arc on each"),
+        (BODY + "END\n", "line 5: an arc needs a source and a target"),
+        (BODY + "4", "line 5: an arc needs a source and a target"),
+        (BODY + "total 4\n", "the last line has 'total'"),
+        ("from,to\na,b\nb,c\nfrom,to\nx,y\n", "its header comes again"),
+        ("Id,Label\n1,a\n2,b\n3,c\nSource,Target\n1,2\n2,1\n", "line 2: the node '1' stands above"),
+        ("a b\nb c\nstart end\nc a\n", "line 1: the node 'a' stands above"),
+        ("pump\nvalve\ntank\n", "an arc needs a source and a target"),
+    ],
+)
+def test_it_is_refused_and_no_option_is_advised(save, content, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        read(save(content))
+    assert "--" not in str(refusal.value).partition("input.txt")[2]
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        ("0,1,3\n1,1,2\n2,2,4\n3,3,4\n", "--columns 2,3"),
+        ("10,1,2\n13,1,3\n14,2,4\n19,3,4\n", "--columns 2,3"),
+        ("3120 1 2\n3120 1 3\n3140 2 4\n3160 3 4\n", "--columns 2,3"),
+        ("1 REF:7 2\n1 REF:8 3\n2 REF:9 4\n3 REF:5 4\n", "--columns 1,3"),
+        ("1 feeds 2 3\n2 feeds 4\n3 feeds 4\n", "--format sif"),
+        ("  source target\n0 1 2\n1 1 3\n2 2 4\n3 3 4\n", "--columns 2,3"),
+        ("target,gene\n2,1\n3,1\n4,2\n4,3\n", "--columns 2,1"),
+        ("4 4 4\n2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n", "--format triplets"),
+        ("2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n4 4 0\n", "--format triplets"),
+        ("row,col,value\n2,1,0.5\n3,1,2\n4,2,1\n4,3,1\n", "--format triplets"),
+        ("# 1\n2 5\n3 1\n# 2\n4 2\n# 3\n4 7\n", "--format lgl"),
+    ],
+)
+def test_the_one_option_that_is_advised_gives_the_right_system(save, content, advice):
+    with pytest.raises(InputError) as refusal:
+        read(path := save(content))
+    assert re.findall(r"--[a-z-]+(?: \S+)?", str(refusal.value).partition(path.name)[2]) == [advice]
+    option, value = advice[2:].split()
+    system = read(path, **{option: value.split(",") if option == "columns" else value})
+    arcs = {(tail.lstrip("x"), head.lstrip("e")) for tail, head in arcs_of(system)}
+    assert arcs == ARCS | ({arc[::-1] for arc in ARCS} if value == "lgl" else set())
+
+
+@pytest.mark.parametrize(
+    ("content", "n", "nnz"),
+    [
+        ("hub a\nhub b\nhub c\n", 4, 3),
+        ("n1 sink\nn2 sink\nn3 sink\n", 4, 3),
+        ("1 2\n3 4\n5 6\n", 6, 3),
+        ("a x\nb y\nc z\n", 6, 3),
+        ("CRP lacZ\nCRP araB\nFNR narG\nFNR araB\n", 5, 4),
+        ("1 2\n2 3\n3 4\n4 5\n", 5, 4),
+        ("1 2 5\n2 3 7\n3 4 2\n4 5 1\n", 5, 4),
+        ("1 2 1\n2 3 1\n3 4 1\n4 1 1\n", 4, 4),
+        ("1 2 0.5\n2 4 1.5\n3 4 2.5\n4 1 1\n", 4, 4),
+        ("1 2 1082040961\n2 4 1082155839\n3 4 1082414391\n4 1 1082439619\n", 4, 4),
+        ("id,parent\n2,1\n3,1\n4,2\n", 4, 3),
+        ("source,target\n1,pump\n2,valve\n3,tank\n", 6, 3),
+        ("# drawn from a network of 500 nodes\n" + BODY, 4, 4),
+        ("# 4 nodes, 4 edges\n" + BODY, 4, 4),
+        ("# 9 9\n" + BODY, 4, 4),
+        ("R1 C1 0.5 17\nC1 L1 0.25 18\nL1 R1 1.5 19\nR1 L1 2 20\nC1 R1 1 21\n", 3, 5),
+        ("http://a/?x=1 http://b/\nhttp://b/ http://a/?x=1\n", 2, 2),
+        ("<a> <b>\n<b> <c>\n<c> <a>\n", 3, 3),
+    ],
+)
+def test_an_edge_list_that_resembles_those_is_read(save, content, n, nnz):
+    system = read(save(content))
+    assert (system.n, system.A.nnz) == (n, nnz)
+
+
+@pytest.mark.parametrize("heading", ["Target,Regulator", "effects,causes", "post_id,pre_id"])
+def test_headings_that_put_the_target_first(save, heading):
+    assert arcs_of(read(save(f"{heading}\nvalve,pump\ntank,valve\n"))) == {
+        ("pump", "valve"),
+        ("valve", "tank"),
+    }
+
+
+@pytest.mark.parametrize("comment", ["# 6 nodes, 4 edges", "% vertices: 6", "# Number of nodes 6"])
+def test_a_comment_that_only_gives_the_size_is_heeded(save, comment):
+    assert read(save(f"{comment}\n{BODY}")).equations == ["1", "2", "3", "4", "5", "6"]
+
+
+def test_lone_nodes_above_the_arcs_are_not_taken_for_titles(save):
+    path = save("pump\nvalve\ndrain\npump valve\nvalve pump\npump pump\nvalve valve\n")
+    with pytest.raises(InputError, match=r"line 1: .*--lone-nodes"):
+        read(path)
+    assert read(path, lone_nodes=True).n == 3
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "note"),
+    [
+        ("My own small network\n" + BODY, {}, "skipped as a title: lines up to 1, from 'My own"),
+        ("1 2\n# 2 3\n#3 4 5\n2 1\n2 4\n", {}, "skipped as comments: 2 lines among the data"),
+        ("0 1 0\n# row\n0 0 1\n1 0 0\n", {}, "skipped as comments: 1 line among the data"),
+        ("0,1\n1,2\n2,3\n", {}, "line 1 is read as an arc; if it only numbers the columns"),
+        ("a x\na y\n", {}, "no node is both a source and a target"),
+        ("# from a network of 500 nodes\n" + BODY, {}, "may declare 500 nodes"),
+        ("from/to,a,b\na,0,1\nb,0,0\n", {}, "--transpose reverses that"),
+        ("6 4\n" + BODY, {"format": "edges"}, "as asked, although '6 4' looks like the size"),
+    ],
+)
+def test_what_is_skipped_or_guessed_is_reported(save, content, options, note):
+    assert note in "\n".join(read(save(content), **options).notes)
