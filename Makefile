@@ -5,9 +5,12 @@ VENV ?= .venv
 DATA ?=
 
 BIN := $(VENV)/bin
+SHORT_TESTS := tests/cli tests/combinatorial/test_jit.py tests/backends/milp tests/plotting \
+	tests/formats/test_tables.py tests/formats/matrices tests/problem/test_system.py \
+	tests/released tests/harness/running
 STUDIES := agreement census forbidden erdos-renyi scaling placement $(if $(wildcard $(DATA)),real)
 
-.PHONY: demo test lint bench results clean $(STUDIES:%=results-%)
+.PHONY: demo test test-lowest lint bench results clean $(STUDIES:%=results-%)
 .SECONDARY:
 
 demo: $(VENV)/with-highs
@@ -17,6 +20,18 @@ demo: $(VENV)/with-highs
 
 test: $(VENV)/with-test
 	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+
+# A short test with each dependency at the lowest version that pyproject.toml admits.
+LOWEST := .venv-lowest
+test-lowest: $(LOWEST)/ready
+	$(LOWEST)/bin/pytest -q -p no:cacheprovider $(SHORT_TESTS)
+
+$(LOWEST)/ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m tests.lowest > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/pins.txt \
+		--editable ".[dask,highs]" hypothesis pytest
+	touch $@
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check

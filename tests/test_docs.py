@@ -6,12 +6,15 @@ import shlex
 
 import pytest
 
+from mcp_ilp.formats.registry import NAMES
 from tests.support import ROOT
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
 
-@pytest.mark.parametrize(("page", "count"), [("README.md", 1), ("tutorial.md", 4)])
+@pytest.mark.parametrize(
+    ("page", "count"), [("README.md", 1), ("tutorial.md", 4), ("formats.md", 1)]
+)
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
     monkeypatch.chdir(ROOT)
     shown = re.findall(r"```console\n\$ mcp-ilp (.*)\n([^$]*?)```", PAGES[page].read_text("utf-8"))
@@ -31,6 +34,16 @@ def test_every_column_of_a_studys_rows_is_described():
     header = (ROOT / "tests/stored/format-1/experiment/runs.csv").read_text().partition("\n")[0]
     page = PAGES["experiments.md"].read_text("utf-8")
     assert [name for name in header.split(",") if f"`{name}`" not in page] == []
+
+
+def test_each_format_has_its_line_on_how_it_is_recognised():
+    table = (
+        PAGES["formats.md"]
+        .read_text("utf-8")
+        .partition("| Recognised by |")[2]
+        .partition("\n\n")[0]
+    )
+    assert set(re.findall(r"(?m)(?:^\||`,) `(\w+)`", table)) == set(NAMES)
 
 
 def test_links_lead_somewhere():

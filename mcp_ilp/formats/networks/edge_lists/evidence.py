@@ -170,7 +170,7 @@ def _is_index(first: list[str], second: list[str], third: list[str]) -> bool:
     if not rises(first) or set(third) <= {"0", "1"} or not all(map(could_be_node, third)):
         return False
     if not counts(first) or sources is None or targets is None:
-        return overlap(second, third) > overlap(first, second)
+        return overlap(second, third) > max(overlap(first, second), 0.0 if counts(first) else 0.2)
     if sources[:-1] == [int(cell) + 1 for cell in first[:-1]]:  # a chain or a ring with weights?
         in_range = min(sources) - 1 <= min(targets) and max(targets) <= max(sources) + 1
         loops = any(a == b for a, b in zip(sources, targets, strict=True))
