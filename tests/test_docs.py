@@ -43,7 +43,7 @@ def test_each_format_has_its_line_on_how_it_is_recognised():
         .partition("| Recognised by |")[2]
         .partition("\n\n")[0]
     )
-    assert set(re.findall(r"(?m)(?:^\||`,) `(\w+)`", table)) == set(NAMES)
+    assert set(re.findall(r"(?m)(?:^\||(?<=`),) `(\w+)`", table)) == set(NAMES)
 
 
 def test_links_lead_somewhere():
