@@ -24,7 +24,7 @@ test: $(VENV)/with-test
 # A short test with each dependency at the lowest version that pyproject.toml admits.
 LOWEST := .venv-lowest
 test-lowest: $(LOWEST)/ready
-	$(LOWEST)/bin/pytest -q -p no:cacheprovider $(SHORT_TESTS)
+	$(LOWEST)/bin/pytest -q -p no:cacheprovider --disable-warnings $(SHORT_TESTS)
 
 $(LOWEST)/ready: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)

@@ -41,11 +41,13 @@ def _spin(task: str, done: threading.Event) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
     """Give a function that takes the numbers of finished systems and of all."""
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console, columns = Console(stderr=True), Progress.get_default_columns()
-    quiet = not console.is_terminal
-    with Progress(*columns, MofNCompleteColumn(), console=console, disable=quiet) as bar:
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True)) as bar:
         task = bar.add_task("systems", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -12,7 +12,7 @@ import pytest
 from mcp_ilp import InputError, read
 from mcp_ilp.formats import source
 from mcp_ilp.formats.networks import adjacency
-from mcp_ilp.formats.networks.edge_lists import edges
+from mcp_ilp.formats.networks.edge_lists import edges, scanner
 from tests.support import arcs_of, dense
 
 ARCS = {("1", "2"), ("2", "3"), ("3", "3"), ("2", "10")}
@@ -235,3 +235,10 @@ def test_the_fast_path_equals_the_general_one(save, monkeypatch, line, odd, is_f
     monkeypatch.setattr(edges, "scan", lambda *given: scanned.append(scan(*given)) or scanned[0])
     assert read(path) == general
     assert bool(scanned[0]) == is_fast
+
+
+def test_two_names_with_one_hash_stay_two_nodes():
+    text = np.frombuffer(b"ab ac ab", dtype=np.uint8)
+    spans = np.array([0, 2, 3, 5, 6, 8])
+    assert scanner._name_nodes(text, np.array([-1, -2, -1]), spans)[0] == ["ab", "ac"]
+    assert scanner._name_nodes(text, np.array([-1, -1, -1]), spans) is None

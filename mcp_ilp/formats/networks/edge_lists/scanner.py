@@ -7,7 +7,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from combinatorial.jit import compiled, kernel
+from combinatorial.jit import compiled, kernel, prefetch
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import clean
@@ -55,22 +55,21 @@ def _name_nodes(text: Bytes, keys: Indices, spans: Indices) -> tuple[Names, Indi
     import pandas as pd
 
     positions, distinct = pd.factorize(keys)
-    first = np.full(len(distinct), -1, dtype=np.int64)
+    lines = np.empty(len(text) + len(distinct), dtype=np.uint8)
+    starts = np.zeros(len(distinct) + 1, dtype=np.int64)
     with compiled():
-        if not _find_first(text, keys, spans, positions, first):
+        if not _gather_names(text, keys, spans, positions, lines, starts):
             return None  # two names share a hash
-    data = text.data
-    starts, ends = spans[2 * first].tolist(), spans[2 * first + 1].tolist()
-    names = tuple(
-        str(key) if key >= 0 else str(data[start:end], "utf-8", "surrogateescape")
-        for key, start, end in zip(distinct.tolist(), starts, ends, strict=True)
-    )
+    joined = str(lines[: starts[-1]].data, "utf-8", "surrogateescape")
     # Give up on what the general reader would trim, or take for the end of a row or for a rule.
-    if re.search(r";\n|[-=]{3}", "\n".join((*names, ""))) or not all(map(str.isprintable, names)):
+    if re.search(r";\n|[-=]{3}", joined) or not joined.replace("\n", "").isprintable():
         return None
-    if tuple(map(clean, names)) != names:
+    names = joined.split("\n")[:-1]
+    if list(map(str.strip if joined.isascii() else clean, names)) != names:
         return None
-    return Names(names), positions
+    for position in np.flatnonzero(distinct >= 0).tolist():
+        names[position] = str(distinct[position])
+    return Names(tuple(names)), positions
 
 
 @kernel
@@ -146,19 +145,27 @@ def _tokenise(
 
 
 @kernel
-def _find_first(
-    text: Bytes, keys: Indices, spans: Indices, positions: Indices, first: Indices
+def _gather_names(
+    text: Bytes, keys: Indices, spans: Indices, positions: Indices, lines: Bytes, starts: Indices
 ) -> bool:
-    """Note each node's first token. False if a later token of the same hash is another name."""
+    """Write each node's name on a line, which stays empty for a number. Nodes are numbered in the
+    order of their first tokens. False if a later token of the same hash is another name.
+    """
+    known, last = 0, len(keys) - 1
     for token in range(len(keys)):
-        earlier = first[positions[token]]
-        if earlier < 0:
-            first[positions[token]] = token
-        elif keys[token] < 0:
-            start, other = spans[2 * token], spans[2 * earlier]
-            if spans[2 * token + 1] - start != spans[2 * earlier + 1] - other:
+        prefetch(starts, positions[min(token + 32, last)])
+        prefetch(lines, starts[positions[min(token + 16, last)]])
+        node, start, length = positions[token], 0, 0
+        if keys[token] < 0:
+            start, length = spans[2 * token], spans[2 * token + 1] - spans[2 * token]
+        at = starts[node]
+        if node == known:
+            for offset in range(length):
+                lines[at + offset] = text[start + offset]
+            lines[at + length], starts[node + 1], known = NEWLINE, at + length + 1, known + 1
+        elif starts[node + 1] - at != length + 1:
+            return False
+        for offset in range(length):
+            if lines[at + offset] != text[start + offset]:
                 return False
-            for offset in range(spans[2 * token + 1] - start):
-                if text[start + offset] != text[other + offset]:
-                    return False
     return True
