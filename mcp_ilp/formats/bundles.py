@@ -12,17 +12,35 @@ from pathlib import Path
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import archives, registry
 from mcp_ilp.formats.archives import Member
+from mcp_ilp.formats.matrices.triplets import Triplets, as_matrices
+from mcp_ilp.formats.networks.edge_lists.declarations import has_konect_sign
+from mcp_ilp.formats.networks.edge_lists.doubt import TRIPLETS
 from mcp_ilp.formats.options import Content, Network, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed
 
+_DATA, _PACKED = r"(?:\.(?:mtx|mm|txt|csv|tsv|dat))?", r"(?:\.(?:gz|bz2|xz))?"
+_SUFFIXES = _DATA + _PACKED
 # A model's name, the letter of one of its matrices, and any suffixes.
-_PART = re.compile(r"(.*[._-]|)([ABCDEFKM])((?:\.(?:mtx|mm|txt|csv|tsv|dat))?(?:\.(?:gz|bz2|xz))?)")
+_PART = re.compile(rf"(.*[._-]|)([ABCDEFKM])({_DATA}){_PACKED}")
 _ABOUT = re.compile(
     r"(?i)(read_?me|licen[cs]e|copying|citation)\b.*|.*\.(md|html?|pdf|bib|png|jpe?g)"
 )
-_MODELS = (".gml", ".graphml", ".gexf", ".net", ".paj", ".mat", ".npz", ".sif", ".lgl", ".edges")
+_MODELS = (
+    ".gml",
+    ".graphml",
+    ".gexf",
+    ".net",
+    ".paj",
+    ".mat",
+    ".npz",
+    ".sif",
+    ".lgl",
+    ".edges",
+    ".json",
+    ".h5",
+)
 
 
 def parse(source: Source, options: Options, table_is: str | None = None) -> tuple[Source, Content]:
@@ -31,8 +49,10 @@ def parse(source: Source, options: Options, table_is: str | None = None) -> tupl
         return source, registry.parse(source, options, table_is)
     members = archives.members(source, options.encoding)
     if matrices := _matrices(members):
+        if rivals := _rivals(members, list(matrices.values())):
+            raise source.error(f"it holds matrices, and also {listed(rivals)}; unpack it")
         source.notes.append("archive of matrices")
-        used, content = list(matrices.values()), _workspace(source, matrices, options)
+        used, content = list(matrices.values()), _workspace(source, matrices, options, {})
         registry.refuse_idle_options(options, registry.MATRIX | registry.TABLE, content)
     else:
         used = [_one_model(source, members)]
@@ -58,47 +78,76 @@ def set_of(path: str | os.PathLike[str], has_F: bool) -> dict[str, Path]:
 
 def with_its_set(source: Source, content: Content, options: Options, has_F: bool) -> Content:
     """A matrix together with the others of its set, if it has one."""
-    if isinstance(content, Network | System | Workspace) or source.name == "standard input":
+    if isinstance(content, System | Workspace) or source.name == "standard input":
         return content
-    own, near = _beside(Path(source.name))
-    if not (files := set_of(source.name, has_F)) or options.format == "triplets":
-        if not has_F and own == "A" and (other := near.get("E", near.get("F"))):
-            source.notes.append(f"{other.name} lies beside it but is not read; --F would name it")
+    files = set_of(path := Path(source.name), has_F)
+    if isinstance(content, Network):
+        if files and options.format is None:
+            raise source.error(f"it belongs to a set of matrices, but has no banner; {TRIPLETS}")
         return content
-    source.notes[0] = f"set of the files {listed([path.name for path in files.values()])}"
-    loaders = {
-        letter: Member(path.name, partial(Source.open, path, options.encoding))
-        for letter, path in files.items()
+    if not files:
+        if not has_F and (other := _likely_F(path)):
+            source.notes.append(f"{other} lies beside it but is not read; if it holds F, pass --F")
+        return content
+    source.notes[0] = f"set of the files {listed([file.name for file in files.values()])}"
+    own = next(letter for letter, file in files.items() if file == path)
+    others = {
+        letter: Member(file.name, partial(Source.open, file, options.encoding))
+        for letter, file in files.items()
         if letter != own
     }
-    return Workspace({own: content, **_workspace(source, loaders, options).values})
+    return _workspace(source, others, options, {own: content})
 
 
 def _beside(path: Path) -> tuple[str, dict[str, Path]]:
-    """The letter in a file's name, and the files whose names differ only in that letter."""
-    if not (part := _PART.fullmatch(path.name)):
+    """The letter in a file's name, and by letter the files that are named as it is."""
+    if not (own := _PART.fullmatch(path.name)):
         return "", {}
-    names = {letter: path.with_name(part[1] + letter + part[3]) for letter in "AEFBCMDK"}
-    present = set()
-    with suppress(OSError):  # where case is ignored, NAME.m would pass for NAME.M
-        present = set(os.listdir(path.parent))
-    return part[2], {letter: file for letter, file in names.items() if file.name in present}
+    parts = (part for name in _neighbours(path) if (part := _PART.fullmatch(name)))
+    files = {
+        part[2]: path.with_name(part[0]) for part in parts if part.group(1, 3) == own.group(1, 3)
+    }
+    files[own[2]] = path
+    return own[2], {letter: files[letter] for letter in "AEFBCMDK" if letter in files}
 
 
-def _workspace(source: Source, files: Mapping[str, Member], options: Options) -> Workspace:
-    values = {}
+def _neighbours(path: Path) -> list[str]:
+    """As they are spelt, for where case is ignored NAME.m would pass for NAME.M."""
+    with suppress(OSError):
+        return sorted(os.listdir(path.parent))
+    return []
+
+
+def _likely_F(path: Path) -> str | None:
+    """A file beside this one that is named like its E or its mass matrix."""
+    stem = re.sub(rf"(?i)((^|[._-])[AK])?{_SUFFIXES}$", "", path.name, count=1)
+    named = re.compile(rf"(?i){re.escape(stem)}{'[._-]' * bool(stem)}[EFM]{_SUFFIXES}")
+    others = (name for name in _neighbours(path) if name != path.name and not name.endswith(".m"))
+    return next(filter(named.fullmatch, others), None)
+
+
+def _workspace(
+    source: Source, files: Mapping[str, Member], options: Options, values: dict[str, Content]
+) -> Workspace:
+    """The files as variables beside `values`. Only those that change the answer must be sound."""
     plain = Options(header=options.header, separator=options.separator)
+    table_is = "triplets" if options.format == "triplets" else "matrix"
     for name, member in files.items():
+        is_square = name.upper() in ("A", "E", "F", "K", "M", "D")
         try:
             with (part := member.load()).located():
-                values[name] = registry.parse(part, plain, "matrix")
-                if isinstance(values[name], Network | System | Workspace):
+                content = registry.parse(part, plain, table_is)
+                if isinstance(content, Network | System | Workspace):
                     raise InputError("it is no plain matrix")
+                if isinstance(content, Triplets) and not is_square:
+                    raise InputError("triplets are read only for square matrices")
+                values[name] = content
         except InputError as error:
-            if name.upper() in ("A", "E", "F", "K", "M", "D") or name in options.variables.values():
+            if is_square or name in options.variables.values():
                 raise
-            values.pop(name, None)
             source.notes.append(f"left out: {error}")
+    if names := [name for name, value in values.items() if isinstance(value, Triplets)]:
+        values |= zip(names, as_matrices(*(values[name] for name in names)), strict=True)
     return Workspace(values)
 
 
@@ -124,10 +173,27 @@ def _matrices(members: list[Member]) -> dict[str, Member]:
     return dict(named)
 
 
+def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
+    """Other files that may be the model: beside a lone matrix, any table not named after it."""
+    suffixes = _MODELS + (".csv", ".tsv", ".xlsx", ".txt", ".dat") * (len(matrices) == 1)
+    return [
+        each.path
+        for each in members
+        if each.name.suffix.lower() in suffixes and each not in matrices
+        if not (
+            each.name.name.startswith(f"{matrices[0].name.stem}_")
+            or _ABOUT.fullmatch(each.name.name)
+        )
+        if each.name.suffix != ".txt" or _holds_a_model(each)
+    ]
+
+
 def _one_model(source: Source, members: list[Member]) -> Member:
     """The one file that is not about the model. KONECT names it out.NAME, among other data."""
     files = [each for each in members if not _ABOUT.fullmatch(str(each.name))]
-    konect = [each for each in files if each.name.name.startswith("out.")]
+    konect = [
+        each for each in files if each.name.name.startswith("out.") and has_konect_sign(each.load())
+    ]
     named = [each for each in files if each.name.suffix.lower() in _MODELS]
     texts = [each for each in files if each.name.suffix.lower() == ".txt"]
     if len(named) == 1 == len(files) - len(texts) and not any(map(_holds_a_model, texts)):

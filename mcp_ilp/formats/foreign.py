@@ -56,6 +56,15 @@ def _is_graph6(source: Source) -> bool:
     )
 
 
+def _is_adjacency_list(source: Source) -> bool:
+    """By NetworkX's header, or by the suffix unless every line is one arc."""
+    if source.suffix.endswith("adjlist") and any(
+        len(x.split()) != 2 for x in source.first_lines("#")
+    ):
+        return True
+    return re.match(r"#.*\n# GMT ", source.opening) is not None
+
+
 def _is_octave(source: Source) -> bool:
     """One dense matrix without the banner is a plain table under comments, and is read as one."""
     kinds = re.findall(r"(?m)^[#%] name: \w+\n[#%] type: (.*)", source.opening)
@@ -143,7 +152,6 @@ CERTAIN = (
         "Graphviz DOT",
         _line(r'(strict\s+)?(di)?graph(\s+("[^"]*"|[\w.]+))?\s*\{'),
         "convert it with Graphviz's gv2gml",
-        (".dot", ".gv"),
     ),
     Foreign(
         "UCINET DL", _start(r"dl[\s,]+(n|nr|nc|nm|format)\s*[=\s]"), _VIA.format("igraph's Read_DL")
@@ -157,9 +165,8 @@ CERTAIN = (
     ),
     Foreign(
         "an adjacency list",
-        _start(r"#.*\n# GMT "),
+        _is_adjacency_list,
         _VIA.format("NetworkX's read_adjlist or read_multiline_adjlist"),
-        (".adjlist", ".multiline_adjlist"),
     ),
     Foreign(
         "DIMACS", _line(r"p (edge|edges|col|sp|max|min|asn|tw) +\d+ +\d+ *$"), _ARCS, (".dimacs",)

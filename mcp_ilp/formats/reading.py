@@ -104,6 +104,8 @@ def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
         system.is_network = True
         return system
 
+    if isinstance(F, Triplets) and not isinstance(content, Triplets):
+        [F] = as_matrices(F)
     if isinstance(content, Triplets):
         content, F = (
             as_matrices(content, F) if isinstance(F, Triplets) else (*as_matrices(content), F)

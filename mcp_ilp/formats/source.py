@@ -39,6 +39,7 @@ class Source:
         self.name = name
         self.data = data
         self.notes: list[str] = []
+        self.asides: list[str] = []  # notes that are made before the format is known
         self.tables: dict[object, Any] = {}  # split once, for recognition and for reading
         self._encoding = encoding
         self._is_western = False
@@ -90,8 +91,8 @@ class Source:
 
     @property
     def all_notes(self) -> list[str]:
-        """The reader's notes, which open with the format, and then any on the encoding."""
-        return self.notes + [_WESTERN] * self._is_western
+        """The reader's notes, which open with the format, and then all others."""
+        return self.notes + self.asides + [_WESTERN] * self._is_western
 
     @cached_property
     def encoding(self) -> str:

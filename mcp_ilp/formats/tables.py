@@ -14,7 +14,13 @@ from mcp_ilp.formats.options import Content, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx
 from mcp_ilp.formats.text.cells import MOST_TITLES, SAMPLE, Row, Table, usual_width
-from mcp_ilp.formats.text.headings import arc_columns, is_attribute
+from mcp_ilp.formats.text.headings import (
+    arc_columns,
+    are_alike,
+    has_alike_pair,
+    is_attribute,
+    triplet_columns,
+)
 from mcp_ilp.formats.text.numbers import parse_entry
 from mcp_ilp.formats.text.sampling import all_sheets, sample_table, whole_table
 from mcp_ilp.words import listed
@@ -81,10 +87,14 @@ def _is_edge_list(table: Table, options: Options) -> bool:
     if any(map(SIZE_COMMENT.match, table.comments)):
         return True
     rows = table.rows[:SAMPLE]
-    later = [row.cells[1] for row in rows[1:] or rows if len(row.cells) > 1]
-    if 2 * sum(map(dense.is_text, later)) > len(later) and dense.is_text(rows[-1].cells[:2][-1]):
-        return True
+    for number in (1, 2):
+        later = [row.cells[number] for row in rows[1:] or rows if len(row.cells) > number]
+        is_last_text = dense.is_text(rows[-1].cells[: number + 1][-1])
+        if 2 * sum(map(dense.is_text, later)) > len(later) and is_last_text:
+            return True
     for number, row in enumerate(rows[:MOST_TITLES]):
+        if triplet_columns(row.cells) and len(row.cells) <= 5 and len(rows) > len(row.cells) + 1:
+            return True  # to be refused with the advice that fits
         if named := arc_columns(row.cells):
             return _headed_is_arcs(table, row, rows[number + 1 :], named)
     if len(rows) > MOST_TITLES + max(len(row.cells) for row in rows):  # too long to be square
@@ -119,6 +129,12 @@ def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
             return width == 1 and not header
         return width <= 2 and not (len(header) == 2 and dense.is_text(layout.body[0].cells[0]))
     if not is_square:
+        if (
+            len(layout.body) > width + 1
+            and has_alike_pair(header)
+            and not all(are_alike(header[0], cell) for cell in header)
+        ):
+            return True
         return width == 2 or (width == 3 and _starts_with_nodes(layout.body))
     if width == 3 and header and is_attribute(header[-1]):
         return True

@@ -70,6 +70,8 @@ def test_one_model_among_other_files(pack, files, n):
     [
         ({"a.txt": ARCS, "b.txt": ARCS}, "must hold one model, but this has a.txt, b.txt"),
         ({"club.gml": GML, "other.txt": ARCS}, "must hold one model"),
+        ({"mass.mtx": mtx(E), "stiffness.txt": ARCS}, "matrices, and also stiffness.txt"),
+        ({"out.log": ARCS, "plant.csv": ARCS}, "must hold one model"),
         ({"README.md": PROSE}, "nothing to read"),
         ({"1/A.mtx": mtx(A), "2/A.mtx": mtx(E)}, "several models"),
         ({"x.A": mtx(A), "x.E": "junk"}, r"packed: x\.E"),
@@ -102,7 +104,17 @@ def test_a_second_order_set_on_disk(save):
     assert read(path) == System.from_second_order(E, None, A)
 
 
-def test_a_likely_F_that_is_not_read_is_reported(save):
-    path = save(mtx(A), "heat_A.mtx")
-    save(mtx(E), "heat_E.mtx")
-    assert read(path).notes[-1].startswith("heat_E.mtx lies beside it but is not read")
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [("h_A.mtx", "h_E.mtx"), ("rail.mtx", "rail_E.mtx"), ("h.a", "h.e"), ("h.K.mtx", "h.M.mtx")],
+)
+def test_a_likely_F_that_is_not_read_is_reported(save, name, other):
+    save(mtx(E), other)
+    assert read(save(mtx(A), name)).notes[-1].startswith(f"{other} lies beside it but is not read")
+
+
+def test_a_set_of_triplets(save):
+    save(gzip.compress(b"1 1 1\n2 2 1\n", mtime=0), "heat.E.gz")
+    with pytest.raises(InputError, match="--format triplets"):
+        read(path := save("2 1 0.5\n3 2 0.5\n", "heat.A"))
+    assert read(path, format="triplets") == System(A, E)

@@ -242,3 +242,11 @@ def test_two_names_with_one_hash_stay_two_nodes():
     spans = np.array([0, 2, 3, 5, 6, 8])
     assert scanner._name_nodes(text, np.array([-1, -2, -1]), spans)[0] == ["ab", "ac"]
     assert scanner._name_nodes(text, np.array([-1, -1, -1]), spans) is None
+
+
+def test_labels_that_are_numbers_with_a_zero_in_the_corner(save):
+    path = save("0,1,2,3\n1,0,1,0\n2,0,0,0\n3,1,0,1\n")
+    with pytest.raises(InputError, match="--header or --no-header"):
+        read(path)
+    assert dense(read(path, header=True).A) == [[0, 1, 0], [0, 0, 0], [1, 0, 1]]
+    assert read(path, header=False).n == 4

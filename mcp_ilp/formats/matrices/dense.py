@@ -58,6 +58,13 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
     layout, source = find_layout(table, header), table.source
     labelled = layout.has_row_labels and layout.column_labels is not None
     width, blanks, values = layout.width, 0, []
+    numbering = [str(number) for number in range(len(layout.body))]
+    is_numbered = layout.body[0].cells == numbering == [row.cells[0] for row in layout.body]
+    if header is None and width > 3 and is_numbered:
+        cause = (
+            "cannot tell whether the first row and column are labels; pass --header or --no-header"
+        )
+        raise source.error(cause, layout.body[0].line)
     if width == 0:
         raise source.error("it holds no numbers")
     for number, row in enumerate(layout.body, 1):

@@ -139,6 +139,8 @@ class _Hdf5:
                 yield name, self._sparse(item, name)
             elif hasattr(item, "shape"):
                 yield name, self._dataset(item, name)
+            elif "indptr" in item:
+                yield name, "sparse matrix in parts"
             elif name.count(".") < DEEPEST:
                 yield from self.variables(item, f"{name}.")
 

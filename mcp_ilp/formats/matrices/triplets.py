@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
+from mcp_ilp.formats.matrices import matrix_market
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row, usual_width
-from mcp_ilp.formats.text.headings import are_triplet_headings
+from mcp_ilp.formats.text.headings import triplet_columns
 from mcp_ilp.formats.text.numbers import parse_entry, parse_real
 from mcp_ilp.formats.text.sampling import whole_table
 from mcp_ilp.limits import require_size
@@ -27,7 +29,9 @@ class Triplets:
     shape: tuple[int, int] | None  # if a line gives it
 
 
-def read(source: Source, options: Options) -> Triplets:
+def read(source: Source, options: Options) -> Triplets | Sparse:
+    if matrix_market.has_sign(source):  # its banner may say that half of the entries are left out
+        return matrix_market.read(source, options)
     table = whole_table(source, options)
     rows = [row for row in table.rows if not row.marked]
     above = rows[:MOST_TITLES]
@@ -40,13 +44,16 @@ def read(source: Source, options: Options) -> Triplets:
     marked = sum(row.marked and row.line > rows[0].line for row in table.rows)
     source.notes += table.notes_on_skipping(rows[0].line, marked)
 
+    rows = _in_order(rows, heading or "".join(table.comments[-1:]).lstrip("#%").split())
+    if any(re.search(r"(?i)(?<![a-z-])symmetric\b", comment) for comment in table.comments):
+        source.notes.append("a comment says symmetric, but only the entries that are listed count")
+    if _marks_the_end(rows):
+        source.notes.append(f"line {rows.pop().line} only marks the end")
     width, size = usual_width(rows[1:] or rows), None
     if len(rows[0].cells) < width or _counts_the_rest(source, rows, width):
         size, *rows = rows
     numbers = np.array([_numbers(source, row, width) for row in rows])
     places = numbers[:, :2].astype(np.int64)
-    if are_triplet_headings(heading[1::-1]):  # the column comes first
-        places = places[:, ::-1]
     values = np.abs(numbers[:, 2] + 1j * numbers[:, 3]) if width == 4 else numbers[:, 2]
     return Triplets(source, places, values, _shape(source, size, len(rows)) if size else None)
 
@@ -63,6 +70,26 @@ def as_matrices(*parts: Triplets) -> list[Sparse]:
             raise part.source.error(f"an entry lies outside the size {shape[0]} by {shape[1]}")
         matrices.append(sp.coo_array((part.values, (part.places - base).T), shape=shape))
     return matrices
+
+
+def _in_order(rows: list[Row], heading: list[str]) -> list[Row]:
+    """The cells as row, column and value, wherever the heading has them. An index is left out."""
+    heading = [""] * (usual_width(rows) == len(heading) + 1 > 3) + heading
+    if not (ends := triplet_columns(heading)):
+        return rows
+    order = [*ends, *(i for i, text in enumerate(heading) if text and i not in ends)]
+    return [
+        row._replace(cells=[row.cells[i] for i in order]) if len(row.cells) == len(heading) else row
+        for row in rows
+    ]
+
+
+def _marks_the_end(rows: list[Row]) -> bool:
+    """Whether the last line is all zeros, below entries that count from 1."""
+    *earlier, last = rows
+    if not earlier or any(parse_real(cell) != 0 for cell in last.cells):
+        return False
+    return all(parse_real(cell) != 0 for row in earlier for cell in row.cells[:2])
 
 
 def _counts_the_rest(source: Source, rows: list[Row], width: int) -> bool:

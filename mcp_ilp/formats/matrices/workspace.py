@@ -131,6 +131,8 @@ class _Chooser:
             advice = f"{suspects[0]} may be the model, but cannot be read; {_SAVE}"
         elif packed := [name for name in free if self._is_packed(name)]:
             advice = f"{packed[0]} looks like [A B; C D] in one matrix; save its parts one by one"
+        elif lists := [name for name in free if re.search(r"(?i)edges|edge_?list|arcs", name)]:
+            advice = f"{lists[0]} seems to list arcs; save it as CSV"
         elif len(names) == len(free) == 1 and not self.names:
             return names[0]
         else:
@@ -138,12 +140,12 @@ class _Chooser:
         raise InputError(f"it has no matrix A, nor M and K; it has {self._inventory()}; {advice}")
 
     def _is_packed(self, name: str) -> bool:
-        """By its name, by a smaller number of states beside it, or by the -Inf that marks one."""
+        """By its name, a smaller count of states or inputs beside it, or a closing -Inf."""
         value = self.values[name]
         orders = [
             np.ravel(number)[0]
             for key, number in self.values.items()
-            if _leaf(key).lower() in ("n", "nx", "ns", "nstates", "n_states", "order")
+            if _leaf(key).lower() in ("n", "nx", "ns", "nstates", "n_states", "order", "nu", "ny")
             if isinstance(number, np.ndarray) and number.size == 1
         ]
         is_marked = isinstance(value, np.ndarray) and value.size > 1 and value.flat[-1] == -np.inf
@@ -175,7 +177,11 @@ class _Chooser:
             value = self.values[name]
             if _is_matrix(value) and 0 in value.shape:
                 continue
-            shape = " by ".join(map(str, value.shape)) if _is_matrix(value) else "not a matrix"
+            shape = (
+                " by ".join(map(str, value.shape))
+                if _is_matrix(value)
+                else "no matrix that can be read"
+            )
             if _leaf(name).isupper():
                 raise InputError(
                     f"{name} is {shape}, which does not fit {self.n} equations; to go without it, "

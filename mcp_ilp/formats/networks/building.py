@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcp_ilp.formats.networks.weights import is_zero, kept_arcs
+from mcp_ilp.formats.networks.weights import is_zero, kept_arcs, lists_all_pairs
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.arrays import Indices, Mask
@@ -73,8 +73,9 @@ def declared_network(
                 cause = "lacks an end" if key is None else f"has the undeclared node {key!r}"
                 raise source.error(f"an edge {cause}", edge.line)
             ends.append(position)
-    kept = _weighed(source, edges, weight or weight_name(options), options)
-    tails, heads = np.array(ends, dtype=np.int32).reshape(-1, 2)[kept].T
+    pairs = np.array(ends, dtype=np.int32).reshape(-1, 2)
+    kept = _weighed(source, edges, pairs, weight or weight_name(options), options)
+    tails, heads = pairs[kept].T
     ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)[kept]
     names = ids if isinstance(labels, Names) else _by_label(source, labels)
     return network(source, kind, names, tails, heads, ways, options)
@@ -91,12 +92,15 @@ def require_weight_column(source: Source, options: Options, number: int) -> None
         raise source.error(f"its weights are in column {number}; pass --weights {number}")
 
 
-def _weighed(source: Source, edges: Sequence[Edge], name: str, options: Options) -> Mask:
+def _weighed(
+    source: Source, edges: Sequence[Edge], pairs: Indices, name: str, options: Options
+) -> Mask:
     is_named = options.weights is not None
     if is_named and all(edge.weight is None for edge in edges):
         raise source.error(f"no edge has a value for --weights {options.weights}")
     zeros = [is_zero(source, edge.weight, edge.line, is_named) for edge in edges]
-    return kept_arcs(source, np.array(zeros, dtype=np.bool_), name, options)
+    every = lists_all_pairs(pairs[:, 0], pairs[:, 1]) if any(zeros) else None
+    return kept_arcs(source, np.array(zeros, dtype=np.bool_), name, options, every)
 
 
 def _by_label(source: Source, labels: Mapping[str, str | None]) -> Names:

@@ -55,6 +55,11 @@ def read(source: Source, options: Options) -> Network:
                     values.get("source"), values.get("target"), both_ways, line, values.get(weight)
                 )
             )
+    drawn = (values for path, values, _ in records if path == ("graph", "edge", "graphics"))
+    if any(values.get("sourcearrow", "none") != "none" for values in drawn):
+        source.notes.append(
+            "some edges are drawn with an arrow at the source; arrowheads are ignored"
+        )
     return declared_network(source, "GML", labels, edges, options, groups, weight)
 
 

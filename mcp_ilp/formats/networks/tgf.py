@@ -34,4 +34,7 @@ def read(source: Source, options: Options) -> Network:
             labels[declare(source, labels, words[0], line)] = " ".join(words[1:])
     if edges is None:
         raise source.error("the line '#' between the nodes and the edges is missing")
+    odd = {key for key in labels if not key.isdecimal()}
+    if 0 < 2 * len(odd) < len(labels) and odd.isdisjoint(key for edge in edges for key in edge[:2]):
+        raise source.error(f"the ids are numbers, so {min(odd)[:40]!r} may be the rest of a label")
     return declared_network(source, "Trivial Graph Format", labels, edges, options)

@@ -20,6 +20,7 @@ MOST_TITLES = 20  # rows above a header
 MOST_CELL_LINES = 50  # that a cell in quotes may run over
 
 _COMMENT = re.compile(r"[#%]([#%\s]|$)|```\w*$|(?=[-=|:+, \t]*$).*[-=]{3}")
+_KONECT = re.compile(r"%+(sym|asym|bip|bipartite|\d+ \d+( \d+)?$)\b")  # without the usual space
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _TRAILER = re.compile(r"\s(\{.*\}$|[#%]\s.*)")  # NetworkX's edge data, or a comment
 
@@ -36,7 +37,6 @@ class Table:
     rows: list[Row]  # without empty ones
     comments: list[str]
     separator: str | None = None  # None for a sheet
-    last_comment: str = ""  # above the first row
     comments_above: int = 0  # how many of the comments stand above the first row
 
     def notes_on_skipping(self, first_line: int, marked: int) -> list[str]:
@@ -59,15 +59,14 @@ class Table:
 
 def split_text(source: Source, separator: str | None = None) -> Table:
     lines: list[tuple[int, str]] = []
-    comments, last_comment, above = [], "", 0
+    comments, above = [], 0
     for number, line in enumerate(source.text.split("\n"), 1):
         stripped = line.strip()
         if not lines and (declared := re.fullmatch(r'"?sep=([^"])"?[,;]*', line.strip(" "), re.I)):
             separator = separator or declared[1]
-        elif _COMMENT.match(stripped):
+        elif _COMMENT.match(stripped) or (not lines and _KONECT.match(stripped)):
             comments.append(stripped)
-            if not lines:
-                last_comment, above = stripped, above + 1
+            above += not lines
         elif stripped:
             lines.append((number, line))
     lines = lines if separator else _without_matlab_syntax(lines)
@@ -85,7 +84,7 @@ def split_text(source: Source, separator: str | None = None) -> Table:
             raise source.error(cause, number) from None
         if cells:
             rows.append(Row(number, cells, line.lstrip()[0] in "#%"))
-    return Table(source, rows, comments, separator, last_comment, above)
+    return Table(source, rows, comments, separator, above)
 
 
 def split_line(line: str, separator: str) -> list[str]:

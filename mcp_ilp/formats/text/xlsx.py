@@ -33,6 +33,8 @@ def read_sheets(source: Source, only: str | None = None) -> dict[str, Table]:
         names = [sheet.title for sheet in values.worksheets]
         if only is not None and only not in names:
             raise source.error(f"it has no sheet {only!r}; its sheets are {listed(names)}")
+        if only is not None and len(names) > 1:
+            source.asides.append(f"sheets not used: {listed([x for x in names if x != only])}")
         tables = {
             name: _table(source, values[name], formulas[name], bool(marked))
             for name in ([only] if only else names)

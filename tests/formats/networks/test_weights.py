@@ -97,3 +97,34 @@ def test_the_fast_path_finds_the_same_zeros(save, monkeypatch, odd, is_fast):
     fast = read(path, weights=3)
     assert (fast, fast.notes, bool(scanned[0])) == (general, general.notes, is_fast)
     assert 0.5 < fast.A.nnz / 4000 < 0.64
+
+
+def all_pairs(heading, row):
+    lines = (row.format(a, b, int((a, b) in ARCS), int(a < b)) for a, b in permutations("abcd", 2))
+    return "\n".join([heading, *lines])
+
+
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("from,to,p_value,edge", "{0},{1},{3},{2}"),
+        ("from,to,lag,gain", "{0},{1},{3},{2}"),
+        ("from,to,score,label", "{0},{1},0.5,{2}"),
+        ("label,from,to", "{2},{0},{1}"),
+    ],
+)
+def test_of_several_columns_the_one_that_marks_the_arcs_is_taken(save, heading, row):
+    assert arcs_of(read(save(all_pairs(heading, row)))) == ARCS
+
+
+@pytest.mark.parametrize("heading", ["delay", "type", "is_inhibition", "p_value"])
+def test_a_column_that_may_well_be_zero_drops_no_arc(save, heading):
+    assert read(save(all_pairs(f"from,to,{heading}", "{0},{1},{2}"))).A.nnz == 12
+
+
+def test_all_pairs_that_do_not_say_which_are_arcs(save):
+    with pytest.raises(InputError, match="both 'one' and 'other' have zeros"):
+        read(path := save(all_pairs("from,to,one,other", "{0},{1},{3},{2}")))
+    assert arcs_of(read(path, weights="other")) == ARCS
+    with pytest.raises(InputError, match="the weight is missing"):
+        read(save(all_pairs("from,to,weight", "{0},{1},{2}").replace(",0", ",")))

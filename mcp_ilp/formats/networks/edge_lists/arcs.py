@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mcp_ilp.problem.arrays import Indices, Mask
+from mcp_ilp.problem.arrays import Indices, Mask, mask_of
 from mcp_ilp.problem.names import Names
 
 
@@ -21,3 +21,8 @@ class Arcs:
 
     def __len__(self) -> int:
         return len(self.tails)
+
+    def share_names(self) -> bool:
+        """Whether some node is both a source and a target. The first arcs usually show it."""
+        n, parts = len(self.nodes), (slice(2**16), slice(None))
+        return any(mask_of(self.tails[part], n)[self.heads[part]].any() for part in parts)

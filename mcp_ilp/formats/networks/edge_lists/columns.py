@@ -64,12 +64,18 @@ def resembles(name: str, others: Collection[str]) -> bool:
         return True
     if re.search(r"\d", name) and any(_shape(name) == _shape(other) for other in others):
         return True
-    return any(_stem(name) == _stem(other) for other in others)
+    return any(stem(name) == stem(other) for other in others)
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
     return re.sub(r"\d+", "0", name)
 
 
 def _shape(name: str) -> str:
-    return re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", _stem(name)))
+    return re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", stem(name)))
+
+
+def fill_a_range(first: list[str], second: list[str]) -> bool:
+    """Whether two columns together hold every number in some range, as numbered nodes do."""
+    numbers = wholes(list({*first, *second}))
+    return numbers is not None and max(numbers) - min(numbers) + 1 == len(numbers)

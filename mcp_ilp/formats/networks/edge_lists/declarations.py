@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import count, islice
+from itertools import count, islice, takewhile
 
 import numpy as np
 
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
-from mcp_ilp.formats.networks.edge_lists.layout import Layout
+from mcp_ilp.formats.networks.edge_lists.layout import ONLY_SIZES, Layout
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import Table
 from mcp_ilp.limits import require_size
@@ -18,11 +18,10 @@ from mcp_ilp.problem.names import Names
 from mcp_ilp.words import counted
 
 SIZE_COMMENT = re.compile(r"[#%]\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})\b", re.IGNORECASE)
-_KONECT = re.compile(r"%+\s*(sym|asym|bip)(?:\s+(\w+))?\s*$")
-_NODES, _NUMBER = r"(?:nodes?|vertex|vertices|n)", r"(\d{1,3}(?:,\d{3}){1,5}|\d{1,18})\b"
+_KONECT = re.compile(r"%+\s*(sym|asym|bip)(?:artite)?(?:\s+(\w+))?\s*$")
+_NODES, _NUMBER = r"(?:nodes?|vertex|vertices|n|v\|)", r"(\d{1,3}(?:,\d{3}){1,5}|\d{1,18})\b"
 _NODE_COUNT = rf"(?i)\b{_NODES}(?: count)?\s*[:=]\s*{_NUMBER}|\b{_NUMBER} (?:nodes|vertices)\b"
-_NODE_COUNT += rf"|^\W*(?:number of )?(?:nodes|vertices)\s+{_NUMBER}"
-_PLAIN = r"(?i)(\W|\d|_|nodes?|vertex|vertices|edges?|arcs?|links?|count|number|num|of|and|[nm])*+"
+_NODE_COUNT += rf"|^\W*(?:number of )?(?:nodes|vertices|n)\s+{_NUMBER}"
 
 
 def has_konect_sign(source: Source) -> object:
@@ -43,26 +42,50 @@ def calls_it_a_network(table: Table) -> bool:
 
 
 def is_undirected(table: Table, layout: Layout) -> bool:
-    said = r"(?i)\W*(undirected\b|sym\s|directed\s*[:=]\s*(false|no|0)\b)"
-    konect = konect_kind(table.comments)
-    lines = [*table.comments, *(" ".join(row.cells) for row in layout.titles)]
-    return konect[1] != "asym" if konect else any(re.match(said, line) for line in lines)
+    if konect := konect_kind(table.comments):
+        return konect[1] != "asym"
+    text = "\n".join(line for line, _ in _lines_above(table, layout)).lower()
+    if re.search(r"(?m)^\W*(undirected\b(?!\W*(false|no|0)\b)|sym\s)|^\*edges\b", text):
+        return True
+    if any(re.match(r"(?i)\W*undirected graph", comment) for comment in table.comments):
+        return True
+    if re.search(r"\bdirected\W*(false|no|0)\b", text):
+        return True
+    return bool(re.search(r"\b(an|is|type\W+|\d) ?undirected\b", text)) and not re.search(
+        r"\bdirected\b", text
+    )
+
+
+def _lines_above(table: Table, layout: Layout) -> list[tuple[str, bool]]:
+    """The comments and the other lines above the header, each with whether it is a comment."""
+    start = layout.header_line or layout.first_line
+    rows = takewhile(lambda row: row.line < start, table.rows)
+    comments = table.comments if layout.titles else table.comments[: table.comments_above]
+    return [(text, True) for text in comments] + [(" ".join(row.cells), row.marked) for row in rows]
 
 
 def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arcs:
     """The arcs with all the nodes that are declared. A file that is cut short is refused."""
     if konect := konect_kind(table.comments):
         return _konect(source, table, arcs, konect)
+    above = _lines_above(table, layout)
+    if (
+        any(re.match(r"(?i)\W*(bipartite|two-mode)", text) for text, _ in above)
+        and arcs.share_names()
+    ):
+        raise source.error(
+            "it calls itself bipartite, but its two columns share names; if each side is numbered "
+            "on its own, make '% bip' its first line, and otherwise remove that remark"
+        )
     for comment in table.comments:
         if promised := SIZE_COMMENT.match(comment):
             _require_arcs(source, len(arcs), int(promised[2]))
             return replace(arcs, nodes=_padded(source, arcs.nodes, int(promised[1])))
-    above = [(comment, True) for comment in table.comments[: table.comments_above]]
-    for text, is_comment in above + [(" ".join(row.cells), False) for row in layout.titles]:
+    for text, is_comment in above:
         if (size := _node_count(text, arcs)) <= len(arcs.nodes):
             continue
         cause = f"{text[:60]!r} may declare {size:,} nodes, but the arcs have {len(arcs.nodes):,}"
-        is_plain = re.fullmatch(_PLAIN, text)
+        is_plain = ONLY_SIZES.fullmatch(text)
         if is_plain and re.search(r"(?i)node|vert", text):
             return replace(arcs, nodes=_padded(source, arcs.nodes, size))
         if is_plain or not is_comment:
@@ -75,7 +98,7 @@ def _node_count(text: str, arcs: Arcs) -> int:
     """The number of nodes that a line speaks of, or 0."""
     if worded := re.search(_NODE_COUNT, text):
         return int(next(filter(None, worded.groups())).replace(",", ""))
-    if not re.fullmatch(r"[#%]*(\s*\d{1,18}\b){1,3}", text):
+    if not re.fullmatch(r"(?i)[#%]*(\s*\d{1,18}\b){1,3}(\s+(un)?directed)?", text):
         return 0
     numbers = [int(number) for number in re.findall(r"\d+", text)]
     if len(arcs) in numbers:
@@ -90,8 +113,8 @@ def _konect(source: Source, table: Table, arcs: Arcs, kind: re.Match[str]) -> Ar
     if kind[2] == "dynamic":
         raise source.error("this KONECT network adds and removes edges over time; keep one moment")
     second = "".join(table.comments[1 : min(2, table.comments_above)])
-    sizes = re.fullmatch(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})", second)
-    edges, left, right = map(int, sizes.groups()) if sizes else (0, 0, 0)
+    sizes = re.fullmatch(r"%\s*(\d{1,18})\s+(\d{1,18})(?:\s+(\d{1,18}))?", second)
+    edges, left, right = map(int, sizes.groups("0")) if sizes else (0, 0, 0)
     if kind[2] != "positive":  # where one line may stand for several edges
         _require_arcs(source, len(arcs), edges)
     if kind[1] != "bip":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,15 +12,16 @@ import numpy as np
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.networks.building import network
-from mcp_ilp.formats.networks.edge_lists import declarations, evidence
+from mcp_ilp.formats.networks.edge_lists import declarations, evidence, size_lines
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, column, could_be_node
+from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import (
     Layout,
     Unsettled,
     find_layout,
     is_comment,
-    is_direction,
+    says_undirected,
     unsettled,
 )
 from mcp_ilp.formats.networks.edge_lists.scanner import number_nodes, scan
@@ -34,6 +36,7 @@ from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
 
 _NO_NODES = {"end", "eof", "nodes", "vertices", "edges", "arcs", "links", "directed", "undirected"}
+_NO_NODES |= {"total", "sum"}
 
 
 def read(source: Source, options: Options) -> Network:
@@ -52,7 +55,7 @@ def _read(source: Source, options: Options) -> Network:
     weights = find_weights(table, layout, options)
     is_network = options.directed is not None or declarations.calls_it_a_network(table)
 
-    def heed(doubts: Iterable[evidence.Doubt]) -> None:
+    def heed(doubts: Iterable[Doubt]) -> None:
         """Refuse at the first doubt. If the user says that these are arcs, only report it."""
         for cause, advice, line in () if declarations.konect_kind(table.comments) else doubts:
             if options.format != "edges":
@@ -67,11 +70,12 @@ def _read(source: Source, options: Options) -> Network:
         rows = [row for row in lines if not is_comment(row, layout.width)]
         marked = len(lines) - len(rows)
         if len(rows[0].cells) > 1 or not options.lone_nodes:
-            heed(evidence.size_line(layout, rows))
+            heed(size_lines.size_line(layout, rows))
     heed(evidence.in_the_comments(table, layout))
-    heed(evidence.in_the_columns(layout, is_network))
+    if options.columns is None:
+        heed(evidence.in_the_columns(layout, is_network))
     arcs = _arcs(table, layout, rows, weights, options) if arcs is None else arcs
-    heed(evidence.in_the_arcs(layout, arcs, is_network))
+    heed(evidence.in_the_arcs(table, layout, arcs, is_network))
     source.notes += table.notes_on_skipping(layout.header_line or layout.first_line, marked)
     return _network(source, table, layout, arcs, weights, options)
 
@@ -90,7 +94,7 @@ def _scanned(
     if (
         arcs
         and layout.header_line is None
-        and evidence.may_give_the_size(layout.body[0], len(arcs) - 1)
+        and size_lines.may_give_the_size(layout.body[0], len(arcs) - 1)
     ):
         largest = max(map(int, layout.body[0].cells))
         return None if largest >= len(arcs.nodes) - 2 else arcs
@@ -109,10 +113,10 @@ def _arcs(
     arcs = Arcs(nodes, positions[::2], positions[1::2])
     if weights is not None:
         arcs.zeros = zero_rows(table, rows, weights, options.weights is not None)
-        if _all_pairs(arcs, weights):
+        if _all_pairs(arcs, weights):  # then every row must say whether it is an arc
             zero_rows(table, rows, weights, True)
     if (kinds := layout.type_column) is not None:
-        arcs.both_ways = [_is_undirected(table.source, row, kinds) for row in rows]
+        arcs.both_ways = [_is_undirected(table.source, layout, row, kinds) for row in rows]
     return arcs
 
 
@@ -145,16 +149,21 @@ def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str
 
 
 def _may_be_lone_node(table: Table, layout: Layout, row: Row, name: str) -> bool:
-    """Not in a file without arcs, and not a keyword or what is left of a last line."""
+    """Not in a file without arcs, nor a keyword, half an arc or what is left of a last line."""
     is_cut_off = row is table.rows[-1] and table.separator and table.source.text[-1] != "\n"
     has_arcs = any(len(other.cells) > 1 for other in table.rows if other.line >= layout.first_line)
+    is_alone = row.cells[layout.columns[0] :] == [name] and not re.match(r"\(\d+ ", name)
     is_name = bool(name) and could_be_node(name) and name.lower().strip("*[]:") not in _NO_NODES
-    return has_arcs and is_name and not is_cut_off
+    return has_arcs and is_alone and is_name and not is_cut_off
 
 
 def _require_titles(table: Table, layout: Layout) -> None:
     """Lines above the arcs that name nodes are data: lone nodes, arcs, or a table of nodes."""
     names = {cell for end in layout.columns for cell in column(layout.body, end)}
+    keys = [row.cells[0] for row in layout.titles[1:]]
+    labels = [cell for row in layout.titles for cell in row.cells[1:]]
+    if layout.header_line and labels and names.isdisjoint(labels) and names == set(keys):
+        return  # a table of the same nodes, so that skipping it loses none
     for row in layout.titles:
         if row.cells[0] in names and len(row.cells) <= layout.width + 1:
             cause = f"the node {row.cells[0][:40]!r} stands above what was taken for the first arc"
@@ -165,7 +174,9 @@ def _require_titles(table: Table, layout: Layout) -> None:
 
 
 def _all_pairs(arcs: Arcs, weights: WeightColumn) -> str | None:
-    if arcs.zeros is None or not arcs.zeros.any() or weights.is_time:
+    """Which pairs the table lists, if it lists all and the column may say which are arcs."""
+    has_gaps = weights.has_gaps or (arcs.zeros is not None and arcs.zeros.any())
+    if not (len(arcs) and has_gaps) or weights.likeness < 0:
         return None
     return lists_all_pairs(arcs.tails, arcs.heads)
 
@@ -183,32 +194,36 @@ def _network(
     source.notes.insert(
         0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
     )
-    if (
-        len(arcs) > 1
-        and not evidence.share_names(arcs)
-        and not declarations.konect_kind(table.comments)
-    ):
+    if len(arcs) > 1 and not arcs.share_names() and not declarations.konect_kind(table.comments):
         source.notes.append("no node is both a source and a target")
     is_numbering = layout.body[0].cells == [str(i) for i in range(max(layout.width, 2))]
     if options.header is None and not layout.header and is_numbering:
         cause = "if it only numbers the columns, as pandas does, pass --header"
         source.notes.append(f"line {layout.first_line} is read as an arc; {cause}")
     source.notes += _lookalikes(arcs.nodes)
+    if blanks := {"NA", "NaN", "nan", "NULL", "None"}.intersection(arcs.nodes[:2_000]):
+        source.notes.append(f"names are text, so {min(blanks)!r} is a node")
     arcs = declarations.as_declared(source, table, layout, arcs)
     declared = declarations.is_undirected(table, layout)
     ways = np.asarray(declared if arcs.both_ways is None else arcs.both_ways)
     tails, heads = arcs.tails, arcs.heads
     if weights is not None and arcs.zeros is not None:
-        kept = kept_arcs(source, arcs.zeros, weights.name, options, _all_pairs(arcs, weights))
+        if (pairs := _all_pairs(arcs, weights)) and weights.rival:
+            raise source.error(
+                f"it lists {pairs}, and both {weights.name!r} and {weights.rival!r} have zeros; "
+                "name the one in which 0 means no arc with --weights COLUMN"
+            )
+        kept = kept_arcs(source, arcs.zeros, weights.name, options, pairs)
         tails, heads, ways = tails[kept], heads[kept], ways[kept] if ways.ndim else ways
     kind = "KONECT network" if declarations.konect_kind(table.comments) else "edge list"
     return network(source, f"{kind} {table.origin}", arcs.nodes, tails, heads, ways, options)
 
 
-def _is_undirected(source: Source, row: Row, number: int) -> bool:
-    if not is_direction(cell := row.cells[number : number + 1]):
-        raise source.error("the type must be Directed or Undirected", row.line)
-    return cell[0].lower() != "directed"
+def _is_undirected(source: Source, layout: Layout, row: Row, number: int) -> bool:
+    heading = (layout.header or [])[number]
+    if (verdict := says_undirected(heading, "".join(row.cells[number : number + 1]))) is None:
+        raise source.error(f"the cell under {heading!r} must say if the edge is directed", row.line)
+    return verdict
 
 
 def _nodes(names: list[str]) -> tuple[Names, Indices]:

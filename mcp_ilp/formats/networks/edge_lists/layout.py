@@ -11,17 +11,15 @@ from types import MappingProxyType
 from typing import Any
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.networks.edge_lists.choosing import choose_columns, completed_header
 from mcp_ilp.formats.networks.edge_lists.columns import (
     are_numbers,
     column,
-    could_be_node,
-    counts,
-    linked_pairs,
-    overlap,
     resembles,
-    rises,
+    stem,
     wholes,
 )
+from mcp_ilp.formats.networks.weights import parse_weight
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.text.cells import (
     MOST_TITLES,
@@ -32,8 +30,21 @@ from mcp_ilp.formats.text.cells import (
     split_line,
     usual_width,
 )
-from mcp_ilp.formats.text.headings import arc_columns, direction, is_attribute, words
+from mcp_ilp.formats.text.headings import (
+    arc_columns,
+    are_generic,
+    direction,
+    has_alike_pair,
+    triplet_columns,
+    words,
+)
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
+
+# A line with nothing but numbers and the words for what they count.
+ONLY_SIZES = re.compile(
+    r"(?i)(\W|\d|_|(nodes?|vertex|vertices|edges?|arcs?|links?|count|number|num|of|and|"
+    r"(un)?directed|[nmve])(?![a-z\d]))*+"
+)
 
 
 class Unsettled(InputError):
@@ -49,9 +60,10 @@ class Layout:
     width: int
     columns: tuple[int, int]
     are_named: bool  # the user or the header says which columns hold the arcs
+    is_leaning: bool  # one of their headings is that of a source
     header: list[str] | None
     header_line: int | None  # None if there is none, or if it is a comment
-    type_column: int | None  # Gephi's, with Directed or Undirected for each edge
+    type_column: int | None  # says for each edge whether it is directed, as Gephi's does
 
     @property
     def first_line(self) -> int:
@@ -73,25 +85,28 @@ def find_layout(table: Table, options: Options) -> Layout:
         raise table.source.error("it holds no arcs")
     width = usual_width(body)
     header = (
-        _completed(table, rows[start], body, options) if has_header else _commented(table, width)
+        completed_header(table, rows[start], body, options)
+        if has_header
+        else _commented(table, width)
     )
     if header is not None and table.separator != SPACE:
         width = len(header)
-    columns = _columns(table, header, body, options)
+    columns = choose_columns(table, header, body, options)
     kinds = [
         number
         for number, cell in enumerate(header or ())
-        if words(cell) == ["type"] and number not in columns
-        if any(is_direction(row.cells[number : number + 1]) for row in body)
+        if words(cell) in (["type"], ["directed"]) and number not in columns
+        if any(says_undirected(cell, text) is not None for text in column(body, number))
     ]
     headings = [*(header or ()), *[""] * (max(columns) + 1)]
-    named = options.columns or arc_columns(headings) or direction(*(headings[i] for i in columns))
+    leaning = direction(*(headings[i] for i in columns))
     return Layout(
         body=body,
         titles=[row for row in rows[:start] if not row.marked],
         width=width,
         columns=columns,
-        are_named=bool(named),
+        are_named=bool(options.columns or arc_columns(headings) or leaning == 2),
+        is_leaning=leaning > 0,
         header=header,
         header_line=rows[start].line if has_header else None,
         type_column=kinds[0] if kinds else None,
@@ -108,8 +123,11 @@ def is_comment(row: Row, width: int) -> bool:
     return row.marked and len(row.cells) != width
 
 
-def is_direction(cells: list[str]) -> bool:
-    return any(cell.lower() in ("directed", "undirected", "mutual") for cell in cells)
+def says_undirected(heading: str, cell: str) -> bool | None:
+    """What a cell under "Type" or "Directed" says of an edge, if anything."""
+    if words(heading) == ["directed"]:
+        return None if (flag := parse_weight(cell)) is None else not flag
+    return {"directed": False, "undirected": True, "mutual": True}.get(cell.lower())
 
 
 def _start(table: Table, rows: list[Row], options: Options) -> tuple[int, bool]:
@@ -129,7 +147,9 @@ def _start(table: Table, rows: list[Row], options: Options) -> tuple[int, bool]:
             return number, True
 
     titles = 0
-    while titles < min(len(rows) - 1, MOST_TITLES) and _is_title(rows[titles], width, options):
+    while titles < min(len(rows) - 1, MOST_TITLES) and (
+        _is_title(rows[titles], width, options) or _gives_size_in_words(rows[titles], rows[-1])
+    ):
         titles += 1
     verdict = options.header or _is_header(rows[titles], rows[titles + 1 :])
     if verdict is None:
@@ -143,6 +163,17 @@ def _is_title(row: Row, width: int, options: Options) -> bool:
     if len(row.cells) == 1:
         return not options.lone_nodes and (" " in row.cells[0] or len(row.cells[0]) > 3)
     return len(row.cells) > width + 1 and options.columns is None
+
+
+def _gives_size_in_words(row: Row, last: Row) -> bool:
+    """As "Nodes: 9" does. A single letter, as in "n 9", counts only above arcs of numbers."""
+    if are_numbers(row.cells):
+        return False
+    text = " ".join(row.cells)
+    is_worded = re.search(r"[^\W\d]{4}", text) or (
+        are_numbers(last.cells) and re.search("[A-Za-z]", text)
+    )
+    return bool(is_worded and re.search(r"\d", text) and ONLY_SIZES.fullmatch(text))
 
 
 def _is_header(first: Row, rest: list[Row]) -> bool | None:
@@ -166,112 +197,29 @@ def _is_header(first: Row, rest: list[Row]) -> bool | None:
         return True
     if numeric[0] and is_text[0]:
         return None
+    if are_generic(*[*ends, ""][:2]) and all(stem(name) != stem(ends[0]) for name in others):
+        return None
     return False if any(resembles(name, others) for name in ends) else None
 
 
-def _completed(table: Table, header: Row, body: list[Row], options: Options) -> list[str]:
-    """A header that is one cell short lacks the name of either an index or the last column."""
-    if usual_width(body) != len(header.cells) + 1 or not rises(index := column(body, 0)):
-        return header.cells
-    last = [row.cells[-1] for row in body]
-    if all(parse_real(cell) is None for cell in last):
-        is_index = counts(index) or overlap(last, column(body, 1)) > 0
-        return ["", *header.cells] if is_index else header.cells
-    if len(header.cells) > 2 and is_attribute(header.cells[-1]):
-        return ["", *header.cells]
-    is_numbered = all(parse_count(str(name)) is not None for name in options.columns or ["?"])
-    if not is_numbered and (all(map(could_be_node, last)) or len(header.cells) > 2):
-        raise unclear(table, body, header.line, after=1)
-    return header.cells
-
-
 def _commented(table: Table, width: int) -> list[str] | None:
-    """A header in the comment above the arcs, as SNAP and numpy.savetxt write it."""
-    for text in (table.last_comment.lstrip("#% \t"), table.last_comment):
-        with suppress(csv.Error):
-            cells = split_line(text, table.separator or SPACE)
-            if len(cells) == width and arc_columns(cells, weak=False):
-                return cells
+    """A header in a comment above the arcs, as SNAP and numpy.savetxt write it."""
+    for comment in reversed(table.comments[: table.comments_above]):
+        bare = re.sub(r"(?i)^[#%\s]*((columns?|fields|format)\s*:\s*)?", "", comment)
+        for text in (bare, comment, bare.replace(",", table.separator or SPACE)):
+            with suppress(csv.Error):
+                cells = split_line(text, table.separator or SPACE)
+                if len(cells) == width > 1 and _are_headings(cells):
+                    return [cell.rstrip(",") for cell in cells]
     return None
 
 
-def _columns(
-    table: Table, header: list[str] | None, body: list[Row], options: Options
-) -> tuple[int, int]:
-    if options.columns is not None:
-        tail, head = (column_named(table, header, body[0], str(name)) for name in options.columns)
-        if tail == head:
-            raise table.source.error("the source and the target must be different columns")
-        return tail, head
-    if header is None:
-        _require_plain_arcs(table, body)
-        return 0, 1
-    if named := arc_columns(header):
-        return named
-    skip = int(not header[0] and len(header) > 2)
-    pair, others = [*header, ""][skip : skip + 2], header[skip + 2 :]
-    alike = (
-        len({re.sub(r"[\W_]*(\d+|(?<=[\W_a-z])[AB]|(?<=[\W_])[ab])$", "", cell) for cell in pair})
-        == 1
-    )
-    if any(map(is_attribute, pair)) or not (alike or all(map(is_attribute, others))):
-        raise unclear(table, body, body[0].line - 1, header, after=skip)
-    if (leaning := direction(*pair)) == -1:
-        cause = f"its headings suggest that the arcs run from {pair[1]!r} to {pair[0]!r}"
-        advice = f"if so, pass --columns {skip + 2},{skip + 1}"
-        raise table.source.error(f"{cause}; {advice}", body[0].line - 1)
-    return (skip + 1, skip) if leaning < 0 else (skip, skip + 1)
-
-
-def _require_plain_arcs(table: Table, body: list[Row]) -> None:
-    """Refuse rows such as "a activates b", "1 -> 2" or "New York Boston"."""
-    middles = {row.cells[1] for row in body if len(row.cells) > 2}
-    for row in body:
-        if len(row.cells) > 2:
-            is_text = [parse_real(cell) is None for cell in row.cells[:3]]
-            links = is_text[:2] == [False, True] and len(middles) <= len(body) / 2
-            is_name = is_text[2] and re.match(r"[^\W\d]", row.cells[2])
-            if links or is_name or (is_text[1] and not could_be_node(row.cells[1])):
-                has_index = counts(column(body, 0)) and overlap(middles, column(body, 2)) > 0
-                raise unclear(table, body, row.line, after=int(has_index))
-
-
-def column_named(table: Table, header: list[str] | None, first: Row, name: str) -> int:
-    if header and name in header:
-        return header.index(name)
-    number = parse_count(name)
-    if number is None or not 1 <= number <= max(len(first.cells), len(header or ()), 2):
-        raise table.source.error(f"there is no column {name!r}", first.line)
-    return number - 1
-
-
-def unclear(
-    table: Table, body: list[Row], line: int, header: list[str] | None = None, after: int = 0
-) -> InputError:
-    """Advise two columns, of those `after` an index, only if they alone link up as nodes do."""
-    cause = "cannot tell which columns hold the source and the target"
-    pairs = [(i, j) for _, i, j in linked_pairs(body) if i >= after]
-    middles, widths = set(column(body, 1)), {len(row.cells) for row in body if len(row.cells) > 1}
-    has_kinds = len(middles) < len(body) and pairs and all(1 not in pair for pair in pairs)
-    if has_kinds and len(widths) > 1 and min(widths) == 3:
-        advice = "if each line is a source, a kind of link and its targets, pass --format sif"
-    elif len(widths) > 1 and table.separator == SPACE:
-        advice = "its lines differ in length, so write one arc on each, and quote names with spaces"
-        ends, further = {*column(body, 0), *middles}, {x for row in body for x in row.cells[2:]}
-        if overlap(column(body, 0), middles) >= 0.5 and ends.isdisjoint(further):
-            advice += "; if the further cells only describe an arc, pass --columns 1,2"
-    elif len(pairs) == 1 and not any(re.fullmatch(r"<.*|-+|[\u2190\u2194]", x) for x in middles):
-        first, second = pairs[0]
-        headings = [*(header or ()), *[""] * (second + 1)]
-        if direction(headings[first], headings[second]) < 0:
-            first, second = second, first
-        advice = f"if an arc runs from column {first + 1} to column {second + 1}, pass "
-        advice += f"--columns {first + 1},{second + 1}"
-    elif pairs:
-        advice = "name or number them with --columns FROM,TO"
-    else:
-        advice = 'no two share a name. If it is a list of arcs, head them "source" and "target"'
-    return table.source.error(f"{cause}; {advice}", line)
+def _are_headings(cells: list[str]) -> bool:
+    """Without doubt, since a comment may be any words."""
+    if arc_columns(cells, weak=False) or triplet_columns(cells):
+        return True
+    are_later = not cells[1][0:1].isdigit() and has_alike_pair(cells[1:])
+    return are_later or abs(direction(*cells[:2])) == 2
 
 
 def _ambiguous(table: Table, row: Row) -> Exception:

@@ -7,23 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcp_ilp.formats.networks.edge_lists.columns import column
-from mcp_ilp.formats.networks.edge_lists.layout import Layout, column_named
+from mcp_ilp.formats.networks.edge_lists.choosing import column_named
+from mcp_ilp.formats.networks.edge_lists.columns import column, counts
+from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.networks.weights import is_zero, parse_weight
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.text.cells import Row, Table
-from mcp_ilp.formats.text.headings import is_time, weight_column
+from mcp_ilp.formats.text.headings import weight_likeness
 from mcp_ilp.problem.arrays import Mask
 
 
 class WeightColumn(NamedTuple):
     name: str  # as --weights takes it
     number: int | None  # None for a key of the dictionary with which NetworkX ends a line
-    is_time: bool = False
+    likeness: int = 1  # what its heading suggests; see `weight_likeness`
+    has_gaps: bool = False  # zeros, or cells without a number, among the first rows
+    rival: str | None = None  # another column that has them too, and could as well be meant
 
 
 def find_weights(table: Table, layout: Layout, options: Options) -> WeightColumn | None:
-    """The column that the user names, else one headed like weights, else the next of numbers."""
+    """The column that the user names, else the likeliest column of numbers."""
     named = None if options.weights is None else str(options.weights)
     if table.separator is not None and re.search(r"\{('.*)?\}$", table.source.opening[:9999], re.M):
         return WeightColumn(named if named and not named.isdecimal() else "weight", None)
@@ -32,13 +35,25 @@ def find_weights(table: Table, layout: Layout, options: Options) -> WeightColumn
         if (number := column_named(table, header, layout.body[0], named)) in layout.columns:
             raise table.source.error("the weights must be in another column than the nodes")
         return WeightColumn(named, number)
-    headed = weight_column(["" if i in layout.columns else text for i, text in enumerate(header)])
-    for number in range(max(layout.columns) + 1, layout.width) if headed is None else [headed]:
-        values = [parse_weight(cell) for cell in column(layout.body, number)]
-        if 2 * values.count(None) < len(values):
-            heading = "".join(header[number : number + 1])
-            return WeightColumn(heading or str(number + 1), number, is_time(heading))
-    return None
+    others = (number for number in range(min(layout.width, 50)) if number not in layout.columns)
+    found = [each for number in others if (each := _of_numbers(layout, number))]
+    found.sort(key=lambda each: (each.likeness < 0, not each.has_gaps, -each.likeness))
+    if len(found) > 1 and found[1].has_gaps and found[1].likeness == found[0].likeness:
+        return found[0]._replace(rival=found[1].name)
+    return found[0] if found else None
+
+
+def _of_numbers(layout: Layout, number: int) -> WeightColumn | None:
+    cells, heading = (
+        column(layout.body, number),
+        "".join((layout.header or [])[number : number + 1]),
+    )
+    values = [parse_weight(cell) for cell in cells if cell.upper() not in ("NA", "NAN", "N/A")]
+    is_index = number < max(layout.columns) and (not heading or counts(cells))
+    if is_index or 2 * values.count(None) >= len(values):
+        return None
+    has_gaps = len(values) < len(layout.body) or not all(values)
+    return WeightColumn(heading or str(number + 1), number, weight_likeness(heading), has_gaps)
 
 
 def zero_rows(table: Table, rows: list[Row], weights: WeightColumn, is_required: bool) -> Mask:

@@ -43,6 +43,21 @@ ARCS = {("1", "2"), ("1", "3"), ("2", "4"), ("3", "4")}
         ("from,to\na,b\nb,c\nfrom,to\nx,y\n", "its header comes again"),
         ("Id,Label\n1,a\n2,b\n3,c\nSource,Target\n1,2\n2,1\n", "line 2: the node '1' stands above"),
         ("a b\nb c\nstart end\nc a\n", "line 1: the node 'a' stands above"),
+        ("gene,degree\n1,3\n2,1\n3,2\n4,2\n", "a table of nodes"),
+        ("Id,Label,class\n1,p,1\n2,q,0\n3,r,1\n4,s,2\n5,t,0\n", "a table of nodes"),
+        ("".join(f"{i} {i % 3 + 1}\n" for i in range(1, 20)), "one of a few classes"),
+        ("1 pump\n2 valve\n3 tank\n4 pipe\n\n" + BODY, "list the nodes first"),
+        ("n 6\n" + BODY, "may declare 6 nodes"),
+        ("# |V|=6 |E|=4\n" + BODY, "may declare 6 nodes"),
+        ("5 9\n" + BODY + "4 5\n5 1\n2 5\n3 5\n", "'5 9' looks like the size"),
+        (BODY + "0 0\n", "may only mark the end"),
+        ("from,to,flow\nname,name,kg/s\na,b,1\nb,c,2\n", "line 2: 'kg/s' stands above numbers"),
+        ("source,target\na,b;c\nb,c\nc,a\n", "'b;c' is made of the names of other nodes"),
+        ("A\tB & C\nB\t!A\nC\tA\n", "made of the names of other nodes"),
+        ("1,2,3\n2,3,4\n3,4\n4,1,5\n5,2\n", "as in an adjacency list"),
+        ("from,to\na,b\n,c\nb,c\n", "line 3: an arc needs a source and a target"),
+        ("from,to,flow\na,b,1\nb,c,2\nTotal,,3\n", "line 4: an arc needs a source and a target"),
+        ("# bipartite\n" + BODY, "calls itself bipartite"),
         ("pump\nvalve\ntank\n", "an arc needs a source and a target"),
     ],
 )
@@ -65,6 +80,12 @@ def test_it_is_refused_and_no_option_is_advised(save, content, cause):
         ("4 4 4\n2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n", "--format triplets"),
         ("2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n4 4 0\n", "--format triplets"),
         ("row,col,value\n2,1,0.5\n3,1,2\n4,2,1\n4,3,1\n", "--format triplets"),
+        ("1 1 2\n1 1 3\n1 2 4\n1 3 4\n2 3 4\n2 1 2\n", "--columns 2,3"),
+        ("2,1,2\n0,1,3\n3,2,4\n1,3,4\n4,1,2\n", "--columns 2,3"),
+        ("# layer node node\n1 1 2\n1 1 3\n1 2 4\n1 3 4\n", "--columns 2,3"),
+        (",row,col,data\n0,2,1,.5\n1,3,1,2\n2,4,2,1\n3,4,3,1\n4,4,3,1\n", "--format triplets"),
+        ("% i j A(i,j)\n2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n", "--format triplets"),
+        ("2e0 1e0 .5\n3e0 1e0 2\n4e0 2e0 1\n4e0 3e0 1\n4e0 4e0 0\n", "--format triplets"),
         ("# 1\n2 5\n3 1\n# 2\n4 2\n# 3\n4 7\n", "--format lgl"),
     ],
 )
@@ -98,6 +119,11 @@ def test_the_one_option_that_is_advised_gives_the_right_system(save, content, ad
         ("# 9 9\n" + BODY, 4, 4),
         ("R1 C1 0.5 17\nC1 L1 0.25 18\nL1 R1 1.5 19\nR1 L1 2 20\nC1 R1 1 21\n", 3, 5),
         ("http://a/?x=1 http://b/\nhttp://b/ http://a/?x=1\n", 2, 2),
+        ("2 1 5\n3 1 2\n4 2 5\n5 2 6\n6 3 2\n", 6, 5),
+        ("1 2 1\n2 3 5\n3 4 2\n4 5 3\n", 5, 4),
+        ("TP53 4193\nTP53 1026\nMYC 1026\nMYC 595\n", 5, 4),
+        ("# 1\n1 2\n1 3\n# 2\n2 4\n3 4\n", 4, 4),
+        ("id,label\n1,a\n2,b\n3,c\n4,d\nsource,target\n" + BODY.replace(" ", ","), 4, 4),
         ("<a> <b>\n<b> <c>\n<c> <a>\n", 3, 3),
     ],
 )
@@ -114,7 +140,17 @@ def test_headings_that_put_the_target_first(save, heading):
     }
 
 
-@pytest.mark.parametrize("comment", ["# 6 nodes, 4 edges", "% vertices: 6", "# Number of nodes 6"])
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "# 6 nodes, 4 edges",
+        "% vertices: 6",
+        "# Number of nodes 6",
+        "Nodes: 6\nEdges: 4",
+        "6 nodes",
+        "#nodes=6",
+    ],
+)
 def test_a_comment_that_only_gives_the_size_is_heeded(save, comment):
     assert read(save(f"{comment}\n{BODY}")).equations == ["1", "2", "3", "4", "5", "6"]
 
@@ -141,3 +177,49 @@ def test_lone_nodes_above_the_arcs_are_not_taken_for_titles(save):
 )
 def test_what_is_skipped_or_guessed_is_reported(save, content, options, note):
     assert note in "\n".join(read(save(content), **options).notes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# columns: target, source\n# made in June\nb a\nc b\n",
+        "# target regulator\nb a\nc b\n",
+        "head,relation,tail\na,feeds,b\nb,feeds,c\n",
+        "output,input,weight\nb,a,1\nc,b,2\n",
+    ],
+)
+def test_other_ways_to_give_the_direction(save, content):
+    assert arcs_of(read(save(content))) == {("a", "b"), ("b", "c")}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# This is an undirected graph\n1 2\n",
+        "# directed: false\n1 2\n",
+        "*Edges\n1 2\n1 2\n1 2\n",
+        "%sym unweighted\n1 2\n",
+        "from,to,directed\n1,2,False\n",
+    ],
+)
+def test_ways_to_say_undirected(save, content):
+    assert arcs_of(read(save(content))) == {("1", "2"), ("2", "1")}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "TF,Target,Source\na,b,ChEA\nb,c,ChEA\n",
+        "x,y,valid_from,valid_to\na,b,2001,2013\nb,c,2002,2014\n",
+    ],
+)
+def test_headings_that_only_sound_like_the_ends_of_an_arc(save, content):
+    with pytest.raises(InputError, match=r"share no names, but .* pass --columns 1,2$"):
+        read(save(content))
+    assert arcs_of(read(save(content), columns=[1, 2])) == {("a", "b"), ("b", "c")}
+
+
+def test_the_names_that_programs_give_to_columns_are_not_taken_for_an_arc(save):
+    with pytest.raises(InputError, match="'V1, V2' is a header or an arc"):
+        read(save("V1,V2\nG1,G2\nG2,G3\n"))
+    assert read(save("V1,V2\nV3,V4\nV4,V5\n")).n == 5
