@@ -80,7 +80,7 @@ def test_it_is_refused_and_no_option_is_advised(save, content, cause):
         ("4 4 4\n2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n", "--format triplets"),
         ("2 1 0.5\n3 1 2\n4 2 1\n4 3 1\n4 4 0\n", "--format triplets"),
         ("row,col,value\n2,1,0.5\n3,1,2\n4,2,1\n4,3,1\n", "--format triplets"),
-        ("1 1 2\n1 1 3\n1 2 4\n1 3 4\n2 3 4\n2 1 2\n", "--columns 2,3"),
+        ("0 1 3\n0 1 2\n0 2 4\n0 3 4\n", "--columns 2,3"),
         ("2,1,2\n0,1,3\n3,2,4\n1,3,4\n4,1,2\n", "--columns 2,3"),
         ("# layer node node\n1 1 2\n1 1 3\n1 2 4\n1 3 4\n", "--columns 2,3"),
         (",row,col,data\n0,2,1,.5\n1,3,1,2\n2,4,2,1\n3,4,3,1\n4,4,3,1\n", "--format triplets"),
