@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
@@ -100,7 +101,9 @@ def reading() -> Table:
                 }
             )
     caption = (
-        "Seconds from an edge list to a `System`, beside `pandas.read_csv` (target: at most 2)."
+        "Seconds from an edge list to a `System`, beside `pandas.read_csv` (target: at most 2). "
+        f"pyarrow is {'' if find_spec('pyarrow') else 'not '}installed; with it pandas reads text "
+        "many times faster."
     )
     return table("Reading", caption, rows)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import inspect
 import io
 import signal
@@ -82,6 +83,7 @@ def _overview(
 
 
 def main() -> None:
+    gc.freeze()  # what the imports made lives to the end, so no collection need go through it
     for name in ("SIGTERM", "SIGHUP"):  # unwind, so that CBC ends and its files go
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
