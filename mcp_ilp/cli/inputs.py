@@ -11,6 +11,7 @@ import typer
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
+from mcp_ilp.formats.bundles import set_of
 from mcp_ilp.formats.lists.equations import apply_lists
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.registry import NAMES
@@ -159,7 +160,8 @@ def load(
         system.notes = (*system.notes, f"observability: the dual system{dropped}")
     lists = (None if given is None else ",".join(given) for given in (forbid, allow))
     system = apply_lists(system, next(lists), next(lists), encoding=encoding)
-    return Loaded(system, options, (file,) if F is None else (file, F))
+    paths = (file, F, *set_of(file, F is not None).values())
+    return Loaded(system, options, tuple(filter(None, paths)))
 
 
 def assignments(given: list[str] | None, flag: str) -> list[tuple[str, str]]:

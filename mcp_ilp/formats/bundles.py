@@ -27,20 +27,8 @@ _PART = re.compile(rf"(.*[._-]|)([ABCDEFKM])({_DATA}){_PACKED}")
 _ABOUT = re.compile(
     r"(?i)(read_?me|licen[cs]e|copying|citation)\b.*|.*\.(md|html?|pdf|bib|png|jpe?g)"
 )
-_MODELS = (
-    ".gml",
-    ".graphml",
-    ".gexf",
-    ".net",
-    ".paj",
-    ".mat",
-    ".npz",
-    ".sif",
-    ".lgl",
-    ".edges",
-    ".json",
-    ".h5",
-)
+_NETWORKS = (".gml", ".graphml", ".gexf", ".net", ".paj", ".sif", ".lgl", ".edges")
+_MODELS = (*_NETWORKS, ".mat", ".npz", ".json", ".h5")
 
 
 def parse(source: Source, options: Options, table_is: str | None = None) -> tuple[Source, Content]:
@@ -66,8 +54,10 @@ def parse(source: Source, options: Options, table_is: str | None = None) -> tupl
 
 def set_of(path: str | os.PathLike[str], has_F: bool) -> dict[str, Path]:
     """By letter, the files that make a set with NAME.A, or with NAME.K and NAME.M."""
+    if not re.search(rf"\.[ABCDEFKM](\.mtx)?{_PACKED}$", str(path)):
+        return {}
     own, files = _beside(Path(path))
-    if not re.search(r"\.[ABCDEFKM](\.(gz|bz2|xz))?$", str(path)) or len(files) < 2:
+    if len(files) < 2:
         return {}
     if "A" in files and (own == "A" or (own in "EFM" and not has_F)):
         return {

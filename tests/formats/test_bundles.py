@@ -106,7 +106,7 @@ def test_a_second_order_set_on_disk(save):
 
 @pytest.mark.parametrize(
     ("name", "other"),
-    [("h_A.mtx", "h_E.mtx"), ("rail.mtx", "rail_E.mtx"), ("h.a", "h.e"), ("h.K.mtx", "h.M.mtx")],
+    [("h_A.mtx", "h_E.mtx"), ("rail.mtx", "rail_E.mtx"), ("h.a", "h.e"), ("h_K.mtx", "h_M.mtx")],
 )
 def test_a_likely_F_that_is_not_read_is_reported(save, name, other):
     save(mtx(E), other)
@@ -118,3 +118,10 @@ def test_a_set_of_triplets(save):
     with pytest.raises(InputError, match="--format triplets"):
         read(path := save("2 1 0.5\n3 2 0.5\n", "heat.A"))
     assert read(path, format="triplets") == System(A, E)
+
+
+def test_no_file_of_a_set_is_overwritten(save, cli):
+    path, own_B = save(mtx(A), "heat.A.mtx"), save(mtx(B), "heat.B.mtx")
+    assert read(path) == System(A, B=B)
+    assert cli("solve", path, "--save-B", own_B)[0] == 2
+    assert own_B.read_bytes() == mtx(B)
