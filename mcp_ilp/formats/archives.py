@@ -24,10 +24,14 @@ class Member(NamedTuple):
 
 def is_archive(source: Source) -> bool:
     """Workbooks, NumPy's archives and OpenDocument files are zip files too, but are not meant."""
-    if source.data[257:262] == b"ustar":
+    if _is_tar(source):
         return True
     is_other = xlsx.is_workbook(source) or numpy_files.has_sign(source)
     return bool(source.zip_names) and not is_other and "mimetype" not in source.zip_names
+
+
+def _is_tar(source: Source) -> bool:
+    return source.data[257:262] == b"ustar"
 
 
 def members(source: Source, encoding: str | None) -> list[Member]:
@@ -41,7 +45,7 @@ def members(source: Source, encoding: str | None) -> list[Member]:
 
     files: dict[str, Callable[[], Any]]
     with source.blaming("archive"):
-        if source.data[257:262] == b"ustar":
+        if _is_tar(source):
             tar = tarfile.open(fileobj=source.stream(), mode="r:")  # noqa: SIM115 (in memory)
             files = {each.name: partial(tar.extractfile, each) for each in tar if each.isreg()}
         else:

@@ -47,13 +47,12 @@ def _is_xml(source: Source) -> bool:
 
 def _is_graph6(source: Source) -> bool:
     """Without its header, the first character gives the number of nodes, and so the length."""
-    first = "".join(source.first_lines()[:1])
+    lines = source.first_lines()
+    first = "".join(lines[:1])
     if re.match(r">>(di)?(graph|sparse)6<<|[:&][?-~]+$", first):
-        return len(source.first_lines()) == 1 or first[0] == ">"
+        return len(lines) == 1 or first[0] == ">"
     n = ord(first[0]) - 63 if re.fullmatch(r"[?-~]{2,}", first) else 0
-    return (
-        len(source.first_lines()) == 1 and n > 1 and len(first) == 1 + (n * (n - 1) // 2 + 5) // 6
-    )
+    return len(lines) == 1 and n > 1 and len(first) == 1 + (n * (n - 1) // 2 + 5) // 6
 
 
 def _is_adjacency_list(source: Source) -> bool:

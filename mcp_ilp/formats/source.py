@@ -140,15 +140,19 @@ class Source:
         except InputError:
             return ""
 
+    @cached_property
+    def _opening_lines(self) -> list[str]:
+        lines = self.opening.split("\n")[: -1 if len(self.opening) == 2**16 else None]
+        return [line for line in map(str.strip, lines) if line]
+
     def first_lines(self, comments: str = "") -> list[str]:
         """The whole lines of `opening`, trimmed, but for blank ones and those with such a start."""
-        lines = self.opening.split("\n")[: -1 if len(self.opening) == 2**16 else None]
-        return [line for line in map(str.strip, lines) if line and line[0] not in comments]
+        return [line for line in self._opening_lines if line[0] not in comments]
 
     def use_encoding(self, encoding: str) -> None:
         """Decode the text anew, in the encoding that the content itself declares."""
         self._encoding, self._is_western = encoding, False
-        for cached in ("encoding", "text", "opening"):
+        for cached in ("encoding", "text", "opening", "_opening_lines"):
             vars(self).pop(cached, None)
 
     def head(self, lines: int) -> Source:

@@ -112,7 +112,7 @@ def _require_plain_list(
         cause = f"it is headed {heading.cells[headed[0]]!r}; did you mean --{opposite}?"
         raise source.error(cause, heading.line)
     for column, title in enumerate(heading.cells):
-        values = {"".join(row.cells[column : column + 1]).lower() for row in rows}
+        values = {row.cell(column).lower() for row in rows}
         if not name_columns([title]) and values <= _FLAGS and values - {""}:
             cause = f"the column {title!r} holds flags, which are not read; list just the names"
             raise source.error(cause, heading.line)

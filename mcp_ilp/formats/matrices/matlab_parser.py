@@ -205,4 +205,4 @@ if __name__ == "__main__":
         print(
             "there is not enough memory for what it holds" if is_memory else error, file=sys.stderr
         )
-        sys.exit(3)
+        sys.exit(3)  # matlab.REFUSED; this script does not load the package

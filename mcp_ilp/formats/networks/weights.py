@@ -7,7 +7,7 @@ import numpy as np
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_real
-from mcp_ilp.problem.arrays import Indices, Mask
+from mcp_ilp.problem.arrays import Indices, Mask, mask_of
 from mcp_ilp.words import counted
 
 _FLAGS = {"yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0}
@@ -30,14 +30,15 @@ def is_zero(source: Source, text: str | None, line: int, is_required: bool) -> b
 def lists_all_pairs(tails: Indices, heads: Indices) -> str | None:
     """Which pairs a table has a row for, if it has one for every pair of some kind."""
     n = 1 + int(max(tails.max(), heads.max()))
-    sources, targets = np.unique(tails), np.unique(heads)
-    wanted = len(sources) * len(targets) - len(np.intersect1d(sources, targets))
+    is_source, is_target = mask_of(tails, n), mask_of(heads, n)
+    sources, targets = int(is_source.sum()), int(is_target.sum())
+    wanted = sources * targets - int((is_source & is_target).sum())
     if 2 * len(tails) < wanted:
         return None
     pairs = np.unique((tails.astype(np.int64) * n + heads)[tails != heads])
     if len(pairs) == n * (n - 1) > 0:
         return "every pair of nodes"
-    if len(pairs) == wanted and len(sources) > 1 and len(targets) > 2:
+    if len(pairs) == wanted and sources > 1 and targets > 2:
         return "every source with every target"
     degrees = np.sort(np.bincount(pairs // n, minlength=n))
     one_way = len(np.intersect1d(pairs, pairs % n * n + pairs // n)) == 0

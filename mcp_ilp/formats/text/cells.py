@@ -30,6 +30,10 @@ class Row(NamedTuple):
     cells: list[str]  # trimmed, without empty ones at the end
     marked: bool = False  # starts with # or % but no space: a comment, or a name such as a hashtag
 
+    def cell(self, number: int) -> str:
+        """Empty if the row ends before it."""
+        return self.cells[number] if number < len(self.cells) else ""
+
 
 @dataclass
 class Table:

@@ -122,7 +122,7 @@ def _arcs(
 
 def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str, str]:
     cells = row.cells
-    tail, head = (cells[end] if end < len(cells) else "" for end in layout.columns)
+    tail, head = map(row.cell, layout.columns)
     if row.marked:
         cause = "this may be a comment or an arc; put a space after the mark, or the name in quotes"
     elif not (tail and head):
@@ -194,7 +194,8 @@ def _network(
     source.notes.insert(
         0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
     )
-    if len(arcs) > 1 and not arcs.share_names() and not declarations.konect_kind(table.comments):
+    is_konect = declarations.konect_kind(table.comments)
+    if len(arcs) > 1 and not arcs.share_names() and not is_konect:
         source.notes.append("no node is both a source and a target")
     is_numbering = layout.body[0].cells == [str(i) for i in range(max(layout.width, 2))]
     if options.header is None and not layout.header and is_numbering:
@@ -215,13 +216,13 @@ def _network(
             )
         kept = kept_arcs(source, arcs.zeros, weights.name, options, pairs)
         tails, heads, ways = tails[kept], heads[kept], ways[kept] if ways.ndim else ways
-    kind = "KONECT network" if declarations.konect_kind(table.comments) else "edge list"
+    kind = "KONECT network" if is_konect else "edge list"
     return network(source, f"{kind} {table.origin}", arcs.nodes, tails, heads, ways, options)
 
 
 def _is_undirected(source: Source, layout: Layout, row: Row, number: int) -> bool:
     heading = (layout.header or [])[number]
-    if (verdict := says_undirected(heading, "".join(row.cells[number : number + 1]))) is None:
+    if (verdict := says_undirected(heading, row.cell(number))) is None:
         raise source.error(f"the cell under {heading!r} must say if the edge is directed", row.line)
     return verdict
 

@@ -59,7 +59,7 @@ def _of_numbers(layout: Layout, number: int) -> WeightColumn | None:
 def zero_rows(table: Table, rows: list[Row], weights: WeightColumn, is_required: bool) -> Mask:
     source, texts = table.source, list[str | None]()
     if (number := weights.number) is not None:
-        texts += ["".join(row.cells[number : number + 1]) for row in rows]
+        texts += [row.cell(number) for row in rows]
     else:
         entry = re.compile(rf"[{{ ]'{re.escape(weights.name)}': (?:np\.\w+\()?([^,)}}]*)")
         lines = source.text.split("\n")
