@@ -79,7 +79,7 @@ def lists_in_cells(layout: Layout) -> Iterator[Doubt]:
     if len(keys := set(tails)) < len(tails):
         return
     advice = "write one arc on each line"
-    for cell in set(heads) - keys:
+    for cell in sorted(set(heads) - keys):
         parts = [part for part in re.split(r"[,;&|!()\s]+", cell) if part]
         if (
             re.search(r"[,;&|!]", cell)

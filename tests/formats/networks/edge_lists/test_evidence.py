@@ -53,6 +53,7 @@ ARCS = {("1", "2"), ("1", "3"), ("2", "4"), ("3", "4")}
         (BODY + "0 0\n", "may only mark the end"),
         ("from,to,flow\nname,name,kg/s\na,b,1\nb,c,2\n", "line 2: 'kg/s' stands above numbers"),
         ("source,target\na,b;c\nb,c\nc,a\n", "'b;c' is made of the names of other nodes"),
+        ("source,target\na,b;c\nb,c;d\nc,d;e\nd,e;a\ne,a;b\n", "'a;b' is made of the names"),
         ("A\tB & C\nB\t!A\nC\tA\n", "made of the names of other nodes"),
         ("1,2,3\n2,3,4\n3,4\n4,1,5\n5,2\n", "as in an adjacency list"),
         ("from,to\na,b\n,c\nb,c\n", "line 3: an arc needs a source and a target"),
