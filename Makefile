@@ -7,8 +7,8 @@ DATA ?=
 BIN := $(VENV)/bin
 SHORT_TESTS := tests/cli tests/combinatorial/test_jit.py tests/backends/milp tests/plotting \
 	tests/formats/test_tables.py tests/formats/matrices tests/problem/test_system.py \
-	tests/released tests/harness/running
-STUDIES := agreement census forbidden erdos-renyi scaling placement $(if $(wildcard $(DATA)),real)
+	tests/released tests/harness/running tests/backends/algebraic tests/problem/equations
+STUDIES := agreement census forbidden erdos-renyi scaling placement ties $(if $(wildcard $(DATA)),real)
 
 .PHONY: demo test test-lowest lint bench results clean $(STUDIES:%=results-%)
 .SECONDARY:

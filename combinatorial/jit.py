@@ -26,7 +26,7 @@ _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function on arrays. It must allocate nothing, and call nothing but `prefetch`."""
+    """Mark a function on arrays. It must allocate nothing, and call only the two below."""
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -42,6 +42,15 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def prefetch(array: Any, index: Any) -> None:
     """Ask the processor to start loading `array[index]`. Any index is safe; Python ignores it."""
+
+
+def montgomery(left: Any, right: Any, modulus: Any, inverse: Any) -> int:
+    """left * right / 2⁶⁴ modulo an odd `modulus` below 2⁶², for factors from 0 up to that.
+
+    `inverse` is that of the modulus modulo 2⁶⁴, as a signed number.
+    """
+    product, modulus = int(left) * int(right), int(modulus)
+    return int((product - product * int(inverse) % 2**64 * modulus >> 64) % modulus)
 
 
 @contextmanager
@@ -60,6 +69,7 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
             from combinatorial import native
 
             native.implement_prefetch(prefetch)
+            native.implement_montgomery(montgomery)
             _compiled[function] = native.compile_kernel(function)
         return _compiled[function]
 

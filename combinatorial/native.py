@@ -62,3 +62,29 @@ def _prefetch_signature(_context, array, index):  # type: ignore[no-untyped-def]
         return context.get_dummy_value()
 
     return numba.void(array, index), generate
+
+
+@cache
+def implement_montgomery(placeholder: Callable[..., Any]) -> None:
+    """Compile calls of `placeholder` to products of 128 bits, which Numba has no type for."""
+    product = intrinsic(_montgomery_signature)
+    overload(placeholder, inline="always")(
+        lambda left, right, modulus, inverse: (
+            lambda left, right, modulus, inverse: product(left, right, modulus, inverse)
+        )
+    )
+
+
+def _montgomery_signature(_context, left, right, modulus, inverse):  # type: ignore[no-untyped-def]
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        word, wide = ir.IntType(64), ir.IntType(128)
+
+        def halves(first: Any, second: Any) -> tuple[Any, Any]:
+            whole = builder.mul(builder.zext(first, wide), builder.zext(second, wide))
+            return builder.trunc(whole, word), builder.trunc(builder.lshr(whole, wide(64)), word)
+
+        low, high = halves(arguments[0], arguments[1])
+        rest = builder.sub(high, halves(builder.mul(low, arguments[3]), arguments[2])[1])
+        return builder.add(rest, builder.and_(builder.ashr(rest, word(63)), arguments[2]))
+
+    return numba.int64(*[numba.int64] * 4), generate

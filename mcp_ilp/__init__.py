@@ -1,10 +1,11 @@
-"""Fewest inputs for structural controllability of descriptor systems with forbidden equations.
+"""Fewest inputs for the controllability of descriptor systems with forbidden equations.
 
 The public interface is what `__all__` lists here, in `mcp_ilp.harness` and in `combinatorial`.
 """
 
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.placement import Placement, Repair
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Certificate, Solution
@@ -19,8 +20,8 @@ from mcp_ilp.errors import (
     SolverError,
 )
 from mcp_ilp.formats import read
-from mcp_ilp.judges.certificate import verify
 from mcp_ilp.judges.rank import rank_test
+from mcp_ilp.judges.verifying import verify
 from mcp_ilp.plotting import plot
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
@@ -41,6 +42,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "McpError",
+    "Mode",
     "NotApplicableError",
     "Placement",
     "RankVerdict",

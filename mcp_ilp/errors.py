@@ -13,6 +13,10 @@ class LimitError(InputError):
     """The input is larger than a stated limit."""
 
 
+class TimeLimitError(LimitError):
+    """The time limit passed in a call whose result has no status to say so."""
+
+
 class NotApplicableError(InputError):
     """The chosen back end does not cover this case."""
 

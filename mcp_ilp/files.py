@@ -1,8 +1,10 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all, and run one of our scripts."""
 
 from __future__ import annotations
 
 import os
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -40,3 +42,17 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write `text` as UTF-8, atomically."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def run_script(
+    path: Path, data: bytes, seconds: float, *arguments: str
+) -> subprocess.CompletedProcess[bytes]:
+    """Run a script on `data`, with the libraries of this process. It may raise TimeoutExpired."""
+    return subprocess.run(
+        [sys.executable, "-P", str(path), *arguments],
+        input=data,
+        capture_output=True,
+        timeout=min(seconds, 1e6),
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        check=False,
+    )

@@ -9,6 +9,14 @@ MAX_FILE_BYTES = 2**33  # after decompression
 MAX_NESTING = 64
 MAX_MILP_SIZE = 3_000_000  # equations plus the nonzeros of A and F
 MAX_RANK_EQUATIONS = 1_000
+MAX_RATIONAL_EQUATIONS = 12  # for the rank test in rational arithmetic
+MAX_EXACT_EQUATIONS = 50_000
+MAX_EXACT_DIFFERENTIAL = 10_000  # equations with a derivative
+MAX_EXACT_NONZEROS = 2_000_000  # of A and F together
+MAX_DIGITS = 1_000  # of a number in a formula
+MAX_EXPONENT = 1_000
+MAX_BRACKETS = 30  # inside each other in a formula
+MAX_FORMULA = 100_000  # names, numbers and operations, with every parameter written out
 MAX_STUDY_SYSTEMS = 2_000_000
 MAX_COST_RATIO = 1e9  # of the largest cost to the smallest positive one
 

@@ -21,15 +21,16 @@ class Words(NamedTuple):
     involves: str
     fed_by: str
     controllable: str
+    move: str  # what a signal does to a mode
 
 
 CONTROL = Words(
     *("equation", "state", "input", "u", "B", "enters", "actuate"),
-    *("involve", "involves", "are fed by", "controllable"),
+    *("involve", "involves", "are fed by", "controllable", "move"),
 )
 OBSERVE = Words(
     *("state", "equation", "output", "y", "C", "measures", "measure"),
-    *("occur in", "occurs in", "act on", "observable"),
+    *("occur in", "occurs in", "act on", "observable", "see"),
 )
 
 

@@ -70,3 +70,41 @@ def set_cover(sets, n_actuators):
         A[row, list(members)] = 1
     dynamic = np.arange(n) >= n_actuators
     return System(A, np.diag(dynamic), forbidden=dynamic)
+
+
+def tied_system(seed, largest=7):
+    """A small model with few distinct values, and often with twin parts, so that much cancels."""
+    import sympy
+
+    rng = np.random.default_rng(seed)
+    a, b = sympy.symbols("a b")
+    pool = [[1], [1, -1], [1, -1, 2, 0.1], [1, -1, a, -a], [a, b, a * b, 1 / a, a + b]][seed % 5]
+    copies = int(rng.choice([1, 1, 2, 3]))
+    k = int(rng.integers(1, largest // copies + 1))
+    n = min(k * copies + int(rng.integers(2)), largest)
+
+    def drawn(size, density):
+        values = np.array(pool, dtype=object)[rng.integers(len(pool), size=(size, size))]
+        return np.where(rng.random((size, size)) < density / size, values, 0)
+
+    A, F = drawn(n, rng.choice([0, 0.5])), drawn(n, rng.choice([0, 0, 0.3]))
+    part, is_dynamic = drawn(k, rng.uniform(1, 2.5)), rng.random(k) < rng.choice([0.6, 1])
+    for start in range(0, k * copies, k):
+        A[start : start + k, start : start + k] += part + np.diag(~is_dynamic * 1)
+        F[start : start + k, start : start + k] += np.diag(is_dynamic * 1)
+    A[k * copies :] += drawn(n, n / 2)[k * copies :]
+    A[k * copies :, k * copies :] += 1
+    columns = rng.permutation(n)
+    return System(A[:, columns], F[:, columns], rng.random(n) < rng.choice([0, 0.2, 0.5]))
+
+
+def entries_of(system, letter):
+    """One of a system's matrices in SymPy, with exact fractions for its floats."""
+    import sympy
+
+    values = getattr(system.values, letter)
+    exact = {
+        (i, j): sympy.Rational(str(x)) if isinstance(x, float | np.floating) else x
+        for i, j, x in values
+    }
+    return sympy.Matrix(*values.shape, lambda i, j: exact.get((i, j), 0))

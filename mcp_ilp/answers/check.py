@@ -6,23 +6,30 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.modes import Mode, describe_basis, describe_mode
 from mcp_ilp.answers.report import Report
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Check(Report):
-    """Whether a `B` makes a system structurally controllable, and what it lacks if not."""
+    """Whether a `B` makes a system controllable, and what it lacks if not."""
 
     system: System
     method: str
     controllable: bool
     singular: bool = False
-    missing_inputs: int = 0  # n - rank [A | B]: so many more inputs are needed at the least
+    missing_inputs: int = 0  # so many more inputs are needed at the least
     uncontrollable_modes: int | None = None  # by the rank test
-    at_fault: dict[str, list[str]] = field(default_factory=dict)  # by the graph method
+    at_fault: dict[str, list[str]] = field(default_factory=dict)  # by any but the rank test
     forbidden_entered: list[str] = field(default_factory=list)  # `controllable` ignores these
+    sense: str = STRUCTURAL
+    # In the exact sense:
+    modes: tuple[Mode, ...] = ()  # some that B does not move; not by the rank test
+    uses_values: bool = False  # of B, and not just its pattern
+    error_chance: float | None = None
 
     def __bool__(self) -> bool:
         """Whether `B` is enough and enters no forbidden equation."""
@@ -30,8 +37,10 @@ class Check(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `--json` writes."""
-        own = [each.name for each in fields(self) if each.name != "system"]
-        return {**header("check", self.system), **{key: getattr(self, key) for key in own}}
+        left_out = ("system", *("modes", "uses_values", "error_chance") * (self.sense != EXACT))
+        own = {x.name: getattr(self, x.name) for x in fields(self) if x.name not in left_out}
+        modes = {"modes": [mode.to_dict() for mode in self.modes]} if "modes" in own else {}
+        return {**header("check", self.system, self.sense), **own, **modes}
 
     def __str__(self) -> str:
         return _describe(self)
@@ -42,23 +51,28 @@ class Check(Report):
 
 def _describe(check: Check) -> str:
     words, faults = check.system.words, check.at_fault
-    verdict = "Structurally" if check.controllable else "Not structurally"
-    lines = [f"{verdict} {words.controllable} with this {words.matrix} ({check.method} method)."]
+    verdict = f"{'' if check.controllable else 'not '}{check.sense}ly {words.controllable}"
+    subject = f"this {words.matrix}"
+    if check.sense == EXACT:
+        subject = f"{'the' if check.uses_values else 'almost all'} values of {subject}"
+    lines = [f"{verdict.capitalize()} with {subject} ({check.method} method)."]
     if check.singular:
         where = f" Look at the {words.equation}s {listed(faults['singular'])}." if faults else ""
         lines.append(f"  A - sF is singular, whatever {words.matrix} is.{where}")
     if check.missing_inputs:
-        where = f", among the {words.equation}s {listed(faults['matching'])}" if faults else ""
+        among = faults.get("matching") or faults.get("mode")
+        where = f", among the {words.equation}s {listed(among)}" if among else ""
         lines.append(f"  It needs {counted(check.missing_inputs, f'more {words.input}')}{where}.")
     if "reachability" in faults:
         names = listed(faults["reachability"])
         lines.append(f"  No {words.input} is connected to the dynamics of {names}.")
+    lines += [line for mode in check.modes for line in describe_mode(mode, words)]
     if modes := check.uncontrollable_modes:
         lines.append(
-            f"  Un{words.controllable} modes: {modes:,}. The graph method names the "
+            f"  Un{words.controllable} modes: {modes:,}. The default method names the "
             f"{words.equation}s at fault."
         )
     if entered := check.forbidden_entered:
         what = counted(len(entered), f"forbidden {words.equation}")
         lines.append(f"Not admissible: {words.matrix} {words.enters} {what}: {listed(entered)}")
-    return "\n".join(lines)
+    return "\n".join(lines + describe_basis(check.system, check.sense, check.error_chance))

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import Report
 from mcp_ilp.answers.solution import Solution
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CrossValidation(Report):
-    """The answers of both back ends, and everything that speaks against them."""
+    """The answers of independent methods, and everything that speaks against them."""
 
     solutions: Mapping[str, Solution]
     problems: tuple[str, ...]  # differences, and certificates that fail
+    verdicts: Mapping[str, RankVerdict] = field(default_factory=dict)  # in the exact sense
+
+    @property
+    def sense(self) -> str:
+        return next(iter(self.solutions.values())).sense
 
     @property
     def agree(self) -> bool:
-        """Both finished with the same status, reasons and n_D, and both certificates verify."""
-        finished = all(solution.status != "unknown" for solution in self.solutions.values())
-        return finished and not self.problems
+        """All finished with the same status, reasons and n_D, and each solution verifies."""
+        statuses = [
+            x.status for answers in (self.solutions, self.verdicts) for x in answers.values()
+        ]
+        return "unknown" not in statuses and not self.problems
 
     def __bool__(self) -> bool:
         return self.agree
@@ -30,6 +38,8 @@ class CrossValidation(Report):
         """The result in the form that `--json` writes: the first answer, the verdict, and all."""
         parts = {name: solution.to_dict() for name, solution in self.solutions.items()}
         verdict = {"agree": self.agree, "problems": list(self.problems), "backends": parts}
+        if self.verdicts:
+            verdict["verdicts"] = {name: asdict(each) for name, each in self.verdicts.items()}
         return {**next(iter(parts.values())), **verdict}
 
     def __str__(self) -> str:
@@ -37,10 +47,15 @@ class CrossValidation(Report):
         if self.agree:
             answer = f"n_D = {first.n_inputs}" if first.n_inputs else first.status
             verdict = f"The back ends agree on {answer}, and both certificates verify."
+            if self.verdicts:
+                judges = " and by ".join(self.verdicts)
+                verdict = f"The same answer, {answer}, is found by {judges}, and it verifies."
         elif self.problems:
-            verdict = "\n  ".join(["THE BACK ENDS DISAGREE. Trust neither answer.", *self.problems])
+            who = "THE METHODS" if self.verdicts else "THE BACK ENDS"
+            verdict = "\n  ".join([f"{who} DISAGREE. Trust neither answer.", *self.problems])
         else:
-            verdict = "Not cross-validated: the MILP reached its time limit (--time-limit)."
+            who = "a method" if self.verdicts else "the MILP"
+            verdict = f"Not cross-validated: {who} reached its time limit (--time-limit)."
         return f"{first}\n{verdict}"
 
     def __repr__(self) -> str:

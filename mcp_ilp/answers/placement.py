@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import Solution, Status, describe_inputs
 from mcp_ilp.formats.versions import write_json
@@ -32,6 +33,10 @@ class Choice(Report):
         return self.solution.backend
 
     @property
+    def sense(self) -> str:
+        return self.solution.sense
+
+    @property
     def found(self) -> bool:
         """Whether a set that works is given, optimal or not."""
         return self.solution.status == "optimal"
@@ -53,8 +58,10 @@ class Choice(Report):
                 f"Not proved optimal: the time limit passed. The best found is to {self._action()}",
                 f"The optimum is at least {self.lower_bound:.15g}.",
             ]
-        inputs = counted(self.solution.n_inputs or 0, self.solution.system.words.input)
-        return "\n".join([*lines, f"That takes n_D = {inputs}:", *describe_inputs(self.solution)])
+        solution = self.solution
+        inputs = counted(solution.n_inputs or 0, solution.system.words.input)
+        lines += [f"That takes n_D = {inputs}:", *describe_inputs(solution)]
+        return "\n".join(lines + describe_basis(solution.system, self.sense, solution.error_chance))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.status}, backend={self.backend!r}>"
@@ -70,7 +77,7 @@ class Choice(Report):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Placement(Choice):
-    """The equations to actuate. `B` has n_D columns and one nonzero in each of them."""
+    """The equations to actuate. `B` has n_D columns; a structural one enters each once."""
 
     cost: float | None = None  # the number of equations if there are no costs
     costs: Floats | None = None  # of every equation

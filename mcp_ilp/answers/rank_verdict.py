@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 from mcp_ilp.answers.report import Report
 from mcp_ilp.answers.solution import Status
+from mcp_ilp.problem.senses import STRUCTURAL
 
 _REASONS = {
     "matching": "  Even with every input that is allowed, [A | B] has too low a rank.",
     "reachability": "  Some dynamics are out of the reach of every input that is allowed.",
+    "mode": "  With the model's own values, no input that is allowed can move some mode.",
 }
 
 
@@ -20,10 +22,13 @@ class RankVerdict(Report):
     status: Status
     n_inputs: int | None = None
     reasons: tuple[str, ...] = ()
+    sense: str = STRUCTURAL
 
     def __str__(self) -> str:
         if self.status == "optimal":
             return f"Optimal by the rank test: n_D = {self.n_inputs}."
+        if self.status == "unknown":
+            return "Unknown: the rank test reached its time limit."
         if self.status == "singular":
             return "Singular by the rank test: det(A - sF) is zero for every s."
         headline = f"Infeasible by the rank test ({', '.join(self.reasons)})."

@@ -27,7 +27,7 @@ def describe_system(system: System) -> str:
     F = "F taken as the identity" if system.assumed_identity else f"{system.F.nnz:,} in F"
     forbidden = int(system.forbidden_mask.sum())
     facts = f"{counted(system.n, words.equation)}, {counted(system.A.nnz, 'nonzero')} in A, {F}"
-    notes = "".join(f"\n  {printable(note)}" for note in system.notes)
+    notes = "".join(f"\n  {printable(note)}" for note in (*system.notes, *system.assumptions))
     return f"{facts}, {forbidden:,} forbidden{notes}"
 
 
@@ -40,6 +40,11 @@ def explain_fault(system: System, reason: str, rows: Indices) -> str:
             f"The dynamics of the forbidden {subject} {words.fed_by} no allowed {words.equation}: "
             f"allow {'it' if one else 'one in each independent part'}, or add such a coupling."
         )
+    if reason == "mode":
+        return f"No allowed {words.input} can {words.move} a mode of the forbidden {subject}."
+    if reason == "dependent":
+        fact = "is zero" if one else "depend on each other"
+        return f"the {subject} {fact} with these values, so det(A - sF) is zero for every s."
     pattern = system.A[rows] + system.F[rows] if reason == "singular" else system.A[rows]
     columns = np.unique(pattern.indices)
     among = f"no {words.state}"

@@ -5,25 +5,28 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.frames import equation_frame
+from mcp_ilp.answers.modes import Mode, describe_basis, describe_mode
 from mcp_ilp.answers.report import Report, explain_fault, named
 from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import SHOWN, counted
+from mcp_ilp.words import SHOWN, counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Status: TypeAlias = Literal["optimal", "infeasible", "singular", "unknown"]
 
-REASONS = ("matching", "reachability")
+REASONS = {STRUCTURAL: ("matching", "reachability"), EXACT: ("mode",)}
 PAPER_REFUSES = (
     "The system is feasible, although Theorem 1(a) as printed by Terasaki and Sato refuses it."
 )
@@ -43,6 +46,7 @@ class Solution(Report):
     """The fewest inputs for `system`, or why there are none.
 
     `status`, `reasons` and `n_inputs` are unique. `B` is one of usually many optimal patterns.
+    In the exact sense it holds whole numbers, with which it works on the model.
     """
 
     system: System
@@ -53,6 +57,9 @@ class Solution(Report):
     reasons: tuple[str, ...] = ()
     certificate: Certificate = field(default_factory=Certificate)
     paper_refuses: bool | None = None  # Theorem 1(a) as printed calls this feasible case infeasible
+    sense: str = STRUCTURAL
+    modes: tuple[Mode, ...] = ()  # in the exact sense: why n_D is above 1, or there is none
+    error_chance: float | None = None  # above the chance that a random method has erred
 
     @property
     def inputs(self) -> list[list[str]]:
@@ -78,7 +85,8 @@ class Solution(Report):
         return _frame(self)
 
     def __str__(self) -> str:
-        return _describe(self)
+        basis = describe_basis(self.system, self.sense, self.error_chance)
+        return "\n".join([_describe(self), *basis * (self.status != "unknown")])
 
     def __repr__(self) -> str:
         detail = f"n_inputs={self.n_inputs}" if self.B is not None else f"reasons={self.reasons}"
@@ -115,7 +123,7 @@ def unsolvable(system: System, backend: str, certificate: Certificate) -> Soluti
         system=system,
         backend=backend,
         status="singular" if "singular" in certificate.witnesses else "infeasible",
-        reasons=tuple(reason for reason in REASONS if reason in certificate.witnesses),
+        reasons=tuple(x for known in REASONS.values() for x in known if x in certificate.witnesses),
         certificate=certificate,
     )
 
@@ -129,7 +137,8 @@ def _describe(solution: Solution) -> str:
         return "\n".join([headline, *describe_inputs(solution)])
     if solution.status == "singular":
         rows = solution.certificate.witnesses["singular"]
-        return f"Singular: {explain_fault(system, 'singular', rows)}"
+        reason = "singular" if solution.sense == STRUCTURAL else "dependent"
+        return f"Singular: {explain_fault(system, reason, rows)}"
 
     lines = [f"Infeasible ({', '.join(solution.reasons)})."]
     for reason, rows in solution.certificate.witnesses.items():
@@ -138,6 +147,7 @@ def _describe(solution: Solution) -> str:
             lines.append(f"  Theorem 1(a) as printed needs an allowed {words.equation} in {names}.")
         else:
             lines.append(f"  {explain_fault(system, reason, rows)}")
+    lines += [line for mode in solution.modes for line in describe_mode(mode, words)]
     if solution.paper_refuses:
         return "\n".join([*lines, f"{PAPER_REFUSES} Use the combinatorial back end."])
     advice = (
@@ -157,19 +167,36 @@ def describe_inputs(solution: Solution) -> list[str]:
             f"n_D = 1, and {words.matrix} is all zero."
         ]
     B = solution.B[:, :SHOWN].tocsc()
-    lines = [
-        f"  {words.signal}{number + 1} {words.enters} {named(system.equations, rows)}"
-        for number, rows in enumerate(np.split(B.indices, B.indptr[1:-1]))
-    ]
+    lines = []
+    for number, (start, end) in enumerate(pairwise(B.indptr), 1):
+        rows, gains = B.indices[start:end], B.data[start:end]
+        line = f"  {words.signal}{number} {words.enters} {named(system.equations, rows)}"
+        if (gains != 1).any():
+            shown = listed(list(map(str, gains[:SHOWN])), len(gains))
+            line += f", with the gain{'s' * (len(gains) > 1)} {shown}"
+        lines.append(line)
     if (more := solution.B.shape[1] - SHOWN) > 0:
         lines.append(f"  and {counted(more, f'more {words.input}')}; the JSON form lists all")
+    if solution.modes:
+        lines.append(
+            f"Fewer cannot do, because a mode needs an {words.input} for each time that it occurs:"
+        )
+        lines += describe_mode(solution.modes[0], words)
     return [*lines, PAPER_REFUSES] if solution.paper_refuses else lines
 
 
 def _document(solution: Solution) -> dict[str, Any]:
     matchings = {key: getattr(solution.certificate, key) for key in ("pencil_matching", "matching")}
+    exact: dict[str, Any] = {}
+    if solution.sense == EXACT:
+        B = None if solution.B is None else solution.B.T.tocsr()
+        exact = {
+            "gains": [] if B is None else [x.tolist() for x in np.split(B.data, B.indptr[1:-1])],
+            "modes": [mode.to_dict() for mode in solution.modes],
+            "error_chance": solution.error_chance,
+        }
     return {
-        **header("solution", solution.system),
+        **header("solution", solution.system, solution.sense),
         "backend": solution.backend,
         "status": solution.status,
         "n_inputs": solution.n_inputs,
@@ -179,6 +206,7 @@ def _document(solution: Solution) -> dict[str, Any]:
         "paper_refuses": solution.paper_refuses,
         "forbidden": solution.system.forbidden,
         "certificate": {key: None if m is None else m.tolist() for key, m in matchings.items()},
+        **exact,
     }
 
 

@@ -6,17 +6,21 @@ import os
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from mcp_ilp.answers.documents import FORMAT
+from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.placement import Placement, Repair
 from mcp_ilp.answers.solution import Certificate, Solution
-from mcp_ilp.errors import CertificateError, InputError
+from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.system_json import name_lists, texts
 from mcp_ilp.formats.versions import load_document
-from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.costs import cost_vector
+from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import select
+from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
 from mcp_ilp.problem.system import System, require_system
 
 _NULL = type(None)
@@ -44,7 +48,7 @@ def read_results(
 
 def _repeats(part: Any, document: dict[str, Any]) -> bool:
     """A cross-validation opens with a copy of one back end's result."""
-    added = ("agree", "problems", "backends")
+    added = ("agree", "problems", "backends", "verdicts", "on_model")
     return bool(part == {key: value for key, value in document.items() if key not in added})
 
 
@@ -84,7 +88,11 @@ def _result(document: Any, system: System) -> Solution | Placement | Repair:
 
 def _solution(document: dict[str, Any], system: System, status: Any) -> Solution:
     names, certificate = system.equations, _get(document, "certificate", dict)
-    inputs = name_lists(document.get("inputs"), "inputs", names, "equation")
+    sense = _get(document, "sense", str, _NULL) or STRUCTURAL
+    require_choice("sense", sense, SENSES)
+    inputs = name_lists(document.get("inputs"), "inputs", names, "equation").pattern
+    if sense == EXACT:
+        inputs = _with_gains(document, names)
     witnesses = {
         reason: np.flatnonzero(select(texts(members, "at_fault"), names, "equation"))
         for reason, members in (_get(document, "at_fault", dict, _NULL) or {}).items()
@@ -97,12 +105,46 @@ def _solution(document: dict[str, Any], system: System, status: Any) -> Solution
         B=inputs.T.tocsr() if inputs.shape[0] else None,
         reasons=tuple(texts(document.get("reasons"), "reasons")),
         paper_refuses=_get(document, "paper_refuses", bool, _NULL),
+        sense=sense,
+        modes=tuple(map(_mode, _get(document, "modes", list, _NULL) or ())),
+        error_chance=_get(document, "error_chance", int, float, _NULL),
         certificate=Certificate(
             pencil_matching=_positions(certificate, "pencil_matching"),
             matching=_positions(certificate, "matching"),
             witnesses=witnesses,
         ),
     )
+
+
+def _with_gains(document: dict[str, Any], names: Names) -> Sparse:
+    """B transposed, from the lists of equations and the lists of their gains."""
+    inputs, gains = document["inputs"], _get(document, "gains", list)
+    lengths = [len(each) if isinstance(each, list) else -1 for each in gains]
+    if lengths != [len(texts(each, "inputs")) for each in inputs]:
+        raise InputError('"gains" must have a number for each name in "inputs"')
+    data = _positions({"gains": [gain for each in gains for gain in each]}, "gains")
+    columns = [names.find(name) for each in inputs for name in each]
+    rows = np.repeat(np.arange(len(inputs)), lengths)
+    return sp.csr_array((data, (rows, np.array(columns, int))), shape=(len(inputs), len(names)))
+
+
+def _mode(given: Any) -> Mode:
+    try:
+        numbers = [complex(x, y) if y else float(x) for x, y in given["eigenvalues"]]
+        return Mode(
+            eigenvalues=tuple(numbers),
+            formula=_get(given, "formula", str, _NULL),
+            has_parameters=_get(given, "has_parameters", bool),
+            count=_get(given, "count", int),
+            multiplicity=_get(given, "multiplicity", int),
+            equations=tuple(texts(given["equations"], "equations")),
+            weights={
+                name: _get(given["weights"], name, str) for name in _get(given, "weights", dict)
+            },
+            quantity=_get(given, "quantity", str, _NULL),
+        )
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError('an entry of "modes" is damaged') from None
 
 
 def _positions(certificate: dict[str, Any], key: str) -> Indices | None:

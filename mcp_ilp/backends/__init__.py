@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import Protocol
 
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
+from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import Settings
+from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 from mcp_ilp.problem.system import System
 
 
 class Backend(Protocol):
     def __call__(self, system: System, settings: Settings) -> Solution: ...
+
+
+class Placer(Protocol):
+    def __call__(self, system: System, costs: Floats, settings: Settings) -> Found: ...
 
 
 def _milp(system: System, settings: Settings) -> Solution:
@@ -20,9 +28,25 @@ def _milp(system: System, settings: Settings) -> Solution:
     return inputs.solve(system, settings)
 
 
+def _algebraic(system: System, settings: Settings) -> Solution:
+    from mcp_ilp.backends.algebraic import inputs  # and so is FLINT
+
+    return inputs.solve(system, settings)
+
+
 BACKENDS: dict[str, Backend] = {
     "combinatorial": combinatorial.solve,
     "milp": _milp,
     "paper": combinatorial.solve_as_printed,
+    "algebraic": _algebraic,
 }
 COMPARED = ("combinatorial", "milp")
+# Those that answer in each sense. The first is used where none is chosen.
+BY_SENSE = {STRUCTURAL: (*COMPARED, "paper"), EXACT: ("algebraic",)}
+
+
+def placer(sense: str) -> Placer:
+    """What finds the cheapest set for any costs."""
+    package = {STRUCTURAL: "milp", EXACT: "algebraic"}[sense]
+    cheapest: Placer = import_module(f"{__name__}.{package}.placement").cheapest  # imports PuLP
+    return cheapest

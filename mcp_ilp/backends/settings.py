@@ -1,4 +1,4 @@
-"""What a caller may choose about a MILP run."""
+"""What a caller may choose about a run that may be long."""
 
 from __future__ import annotations
 

@@ -29,6 +29,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
     solving.solve: (
         "solve examples/spring.json",
         "solve examples/paper.json --forbid e4,e5 --backend both",
+        "solve examples/masses.txt --sense exact --allow mass1,mass2",
     ),
     checking.check: ("check examples/spring.json --B examples/spring-B.csv",),
     checking.verify: (
@@ -73,8 +74,8 @@ def _overview(
 ) -> None:
     """Find the fewest inputs that can steer every state of F x' = A x + B u.
 
-    Only the places of the nonzeros of A and F count, and equations that no input may enter can be
-    forbidden. Each command's --help shows an example.
+    Only the places of the nonzeros of A and F count, unless you pass --sense exact. Equations that
+    no input may enter can be forbidden. Each command's --help shows an example.
 
     Exit status: 0 solved or confirmed; 1 infeasible, singular, not controllable or refuted; 2 bad
     input; 3 the back ends disagree, or there is no answer within the limit; 4 an unexpected

@@ -7,13 +7,28 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.stored import read_results
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice
-from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
+from mcp_ilp.cli.output import (
+    NEGATIVE,
+    SUCCESS,
+    UNSETTLED,
+    AsJson,
+    Sense,
+    TimeLimit,
+    searching,
+    show,
+)
+from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.reading import read_matrix
+from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.labelled import fitted, without_default_index
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, chance_of_error
 from mcp_ilp.questions.check import METHODS
+from mcp_ilp.questions.on_model import on_model
 
 
 def check(
@@ -28,28 +43,38 @@ def check(
         ),
     ] = None,
     method: Annotated[
-        str, choice(METHODS, "Test by the graph, or by ranks with random values.")
+        str, choice(METHODS, "Test by the graph (if exact, by eigenvectors), or by ranks.")
     ] = "graph",
+    sense: Sense = STRUCTURAL,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> int:
     """Test whether given inputs are enough.
 
     B has a row for each equation and a column for each input. If it does not make the system
-    structurally controllable, the report says what is missing.
+    controllable, the report says what is missing.
     """
     system, B = loaded.system, None
     if matrix is not None:
         letter, tolerance = system.words.matrix, loaded.options.tolerance
-        values, note = read_matrix(matrix, letter, loaded.options)
+        values, note, doubt = read_matrix(matrix, letter, loaded.options)
         system.notes = (*system.notes, note)
         values = values if system.is_dual else without_default_index(values)
         rows, columns = (None, system.equations) if system.is_dual else (system.equations, None)
         try:
             B = fitted(values, letter, rows, columns, tolerance)
+            if doubt:
+                B = B.unsure()
+                system.notes = (*system.notes, f"{doubt}, so only the zero pattern is kept")
         except mcp_ilp.InputError as error:
             raise mcp_ilp.InputError(f"{matrix}: {error}") from None
-    result = mcp_ilp.check(system, B.T if B is not None and system.is_dual else B, method)
-    show(system, as_json, result.__str__, result.to_dict)
+    inputs = system.values.B if B is None else B.T if system.is_dual else B
+    with searching(time_limit):
+        result = mcp_ilp.check(system, inputs, method, sense=sense, time_limit=time_limit)
+    tried = None
+    if sense == STRUCTURAL and result.controllable and inputs is not None:
+        tried = on_model(system, inputs, has_own_values=not inputs.are_ones)
+    show(system, as_json, result.__str__, result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
 
 
@@ -60,31 +85,40 @@ def verify(
 ) -> int:
     """Recheck a saved result.
 
-    A result that --json printed carries a proof, which is checked here without solving again.
+    A result that --json printed is checked here by other methods than those that found it.
     Give the input options that the result was made with.
     """
-    system, rule, same_forbidden = loaded.system, None, True
+    system, rule, same_forbidden, sense = loaded.system, None, True, STRUCTURAL
     try:
         results, same_forbidden = read_results(result, system)
+        sense = results[0].sense
         claims = [
             each for each in results if each.status != "unknown" or getattr(each, "found", False)
         ]
-        for claim in claims:
-            mcp_ilp.verify(system, claim)
         text, status = "Nothing to verify: the run was stopped without an answer.", UNSETTLED
-        if claims:
+        if claims and sense == EXACT and system.n > MAX_RANK_EQUATIONS:
+            text = (
+                "Nothing is confirmed: an exact result is verified by the rank test, which takes "
+                f"at most {MAX_RANK_EQUATIONS:,} equations."
+            )
+        elif claims:
+            with working("Verifying"):
+                for claim in claims:
+                    mcp_ilp.verify(system, claim)
             text, status = _confirmed(claims[0]), SUCCESS
     except mcp_ilp.CertificateError as error:
         text, status, rule = f"Refuted: {error}.", NEGATIVE, error.rule
     if not same_forbidden:
         text += "\nThe result was made with another forbidden set than the one given here."
     facts = {"verified": status == SUCCESS, "rule": rule, "message": text}
-    show(system, as_json, lambda: text, lambda: {**header("verification", system), **facts})
+    show(system, as_json, lambda: text, lambda: {**header("verification", system, sense), **facts})
     return status
 
 
 def _confirmed(claim: mcp_ilp.Solution | Choice) -> str:
     solution = claim.solution if isinstance(claim, Choice) else claim
+    if solution.sense == EXACT:
+        return _confirmed_by_ranks(solution, isinstance(claim, Choice))
     if solution.status != "optimal":
         return f"Confirmed: the system is {solution.status}."
     if isinstance(claim, Choice):
@@ -93,3 +127,19 @@ def _confirmed(claim: mcp_ilp.Solution | Choice) -> str:
             "The certificate does not show that no set is cheaper."
         )
     return f"Confirmed: n_D = {solution.n_inputs} is optimal, and the pattern given attains it."
+
+
+def _confirmed_by_ranks(solution: mcp_ilp.Solution, is_choice: bool) -> str:
+    words = solution.system.words
+    fact = {
+        "optimal": f"the {words.matrix} given works with its gains, and no fewer {words.input}s "
+        f"than n_D = {solution.n_inputs} do",
+        "infeasible": f"the system is infeasible, even with {words.input}s for all "
+        f"{words.equation}s but those at fault",
+        "singular": f"the system is singular, as the {words.equation}s at fault are dependent",
+    }[solution.status]
+    unchecked = ["the eigenvalues and combinations that explain it"] * bool(solution.modes)
+    unchecked += ["that no set is cheaper"] * (is_choice and solution.status == "optimal")
+    lines = [f"Confirmed by the rank test, modulo a new random prime: {fact}."]
+    lines += describe_basis(solution.system, EXACT, chance_of_error(solution.system))
+    return "\n".join(lines + [f"Not checked: {'; '.join(unchecked)}."] * bool(unchecked))

@@ -10,7 +10,7 @@ from pathlib import Path
 import typer
 
 from mcp_ilp.cli.output import BAD_INPUT, NEGATIVE, UNEXPECTED, UNSETTLED
-from mcp_ilp.errors import CertificateError, InfeasibleError, McpError
+from mcp_ilp.errors import CertificateError, InfeasibleError, McpError, TimeLimitError
 from mcp_ilp.words import printable
 
 BROKEN_PIPE = 141  # as if ended by the signal
@@ -31,7 +31,7 @@ def reported() -> Iterator[None]:
         raise typer.Exit(BROKEN_PIPE) from None
     except Exception as error:
         message, status = _explain(error)
-        print(printable(message), file=sys.stderr)
+        print("\n  ".join(map(printable, message.split("\n  "))), file=sys.stderr)
         raise typer.Exit(status) from None
 
 
@@ -40,6 +40,8 @@ def _explain(error: Exception) -> tuple[str, int]:
         return f"infeasible: {error}", NEGATIVE
     if isinstance(error, CertificateError):
         return f"error: the answer failed its own check, which is a bug: {error}", UNSETTLED
+    if isinstance(error, TimeLimitError):
+        return f"unknown: {error}; see --time-limit", UNSETTLED
     if isinstance(error, MemoryError):
         return "error: there is not enough memory for this system", BAD_INPUT
     if isinstance(error, McpError | OSError):

@@ -133,7 +133,7 @@ def load(
         str | None,
         option(
             metavar="COLUMN",
-            help="The column or attribute with a network's weights. A weight of 0 is then no arc.",
+            help="The column or attribute with the values of a network's arcs; 0 is no arc.",
         ),
     ] = None,
 ) -> Loaded:

@@ -15,7 +15,11 @@ from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
+from mcp_ilp.judges.verifying import is_quick
+from mcp_ilp.limits import MAX_RANK_EQUATIONS
+from mcp_ilp.problem.senses import SENSES, STRUCTURAL
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.on_model import OnModel, on_model
 
 SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED, UNEXPECTED = range(5)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
@@ -29,9 +33,14 @@ def _checked_matrix_path(path: Path | None) -> Path | None:
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 TimeLimit = Annotated[
-    float, typer.Option(metavar="SECONDS", help="Stop the MILP solver after this time.")
+    float,
+    typer.Option(metavar="SECONDS", help="Stop the MILP, or the exact sense, after this time."),
 ]
 SolverName = Annotated[str, choice(SOLVERS, "The program that solves the MILP.")]
+Sense = Annotated[
+    str,
+    choice(SENSES, "Answer for the pattern of the nonzeros, or for the model's own values."),
+]
 SaveMatrix = Annotated[
     Path | None,
     typer.Option(
@@ -39,19 +48,42 @@ SaveMatrix = Annotated[
         "--save-C",
         metavar="FILE",
         callback=_checked_matrix_path,
-        help="Save the pattern of B (with --observe, of C) as .mtx or .mat.",
+        help="Save B (with --observe, C) as .mtx or .mat.",
     ),
 ]
 
 
 def show(
-    system: System, as_json: bool, text: Callable[[], str], document: Callable[[], dict[str, Any]]
+    system: System,
+    as_json: bool,
+    text: Callable[[], str],
+    document: Callable[[], dict[str, Any]],
+    tried: OnModel | None = None,
 ) -> None:
     """Print a result in the form asked for. Only that form is built."""
     if as_json:
-        sys.stdout.write(dump(document(), ascii_only=True))
+        extra = {} if tried is None else {"on_model": tried._asdict()}
+        sys.stdout.write(dump(document() | extra, ascii_only=True))
     else:
         print(f"Read {describe_system(system)}\n{text()}")
+    if tried is not None and tried.message and not (as_json and tried.holds is None):
+        print(tried.message, file=sys.stderr if as_json else sys.stdout)
+
+
+def tried_on_model(solution: Solution) -> OnModel | None:
+    """Structural inputs, tried with the model's values. A structural "no" holds for all values."""
+    if solution.sense != STRUCTURAL or solution.B is None:
+        return None
+    return on_model(solution.system, solution.B)
+
+
+def unverified(solution: Solution) -> str:
+    """A last line, for an answer that is printed without having been verified."""
+    if solution.status == "unknown" or is_quick(solution.system, solution.sense):
+        return ""
+    if solution.system.n > MAX_RANK_EQUATIONS:
+        return "\nNot verified: the model is too large for the rank test."
+    return "\nNot verified, as that takes a while at this size; the command verify does it."
 
 
 def save_matrix(solution: Solution, path: Path | None) -> None:
@@ -63,5 +95,5 @@ def save_matrix(solution: Solution, path: Path | None) -> None:
 
 
 def searching(time_limit: float) -> AbstractContextManager[None]:
-    """Around a call that may run the MILP for a long time."""
-    return working(f"Solving (a MILP run stops after {time_limit:g} s; see --time-limit)")
+    """Around a call that may run for a long time."""
+    return working(f"Solving (for at most {time_limit:g} s; see --time-limit)")

@@ -14,13 +14,17 @@ from mcp_ilp.cli.output import (
     EXIT,
     AsJson,
     SaveMatrix,
+    Sense,
     SolverName,
     TimeLimit,
     save_matrix,
     searching,
     show,
+    tried_on_model,
+    unverified,
 )
 from mcp_ilp.formats.lists.costs import read_costs
+from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.questions.choosing import PLACERS
 
 Placer = Annotated[
@@ -34,6 +38,7 @@ def place(
         Path | None,
         typer.Option(metavar="FILE", help="A file with an equation and its cost on each line."),
     ] = None,
+    sense: Sense = STRUCTURAL,
     backend: Placer = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: SolverName = "cbc",
@@ -49,14 +54,17 @@ def place(
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
     with searching(time_limit):
-        placement = mcp_ilp.place(system, costs, backend, time_limit=time_limit, solver=solver)
-    show(system, as_json, lambda: _text(placement), placement.to_dict)
+        placement = mcp_ilp.place(
+            system, costs, backend, time_limit=time_limit, solver=solver, sense=sense
+        )
+    _show(system, placement, as_json)
     save_matrix(placement.solution, save)
     return EXIT[placement.status]
 
 
 def repair(
     loaded: Loaded,
+    sense: Sense = STRUCTURAL,
     backend: Placer = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: SolverName = "cbc",
@@ -67,14 +75,17 @@ def repair(
     Use it when solve says "infeasible", which means that no choice of inputs works.
     """
     with searching(time_limit):
-        result = mcp_ilp.repair(loaded.system, backend, time_limit=time_limit, solver=solver)
-    show(loaded.system, as_json, lambda: _text(result), result.to_dict)
+        result = mcp_ilp.repair(
+            loaded.system, backend, time_limit=time_limit, solver=solver, sense=sense
+        )
+    _show(loaded.system, result, as_json)
     return EXIT[result.status]
 
 
-def _text(chosen: Choice) -> str:
+def _show(system: mcp_ilp.System, chosen: Choice, as_json: bool) -> None:
     credit = f"\nFound by the {chosen.backend} back end, and verified." if chosen.found else ""
-    return f"{chosen}{credit}"
+    ending, tried = unverified(chosen.solution) or credit, tried_on_model(chosen.solution)
+    show(system, as_json, lambda: f"{chosen}{ending}", chosen.to_dict, tried)
 
 
 def roles(loaded: Loaded, as_json: AsJson = False) -> int:

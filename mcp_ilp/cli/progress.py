@@ -2,29 +2,33 @@
 
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from mcp_ilp.backends.clock import listening
 
 PATIENCE = 1.0  # seconds before a run counts as long; a shorter one does not even import Rich
 
 
 @contextmanager
 def working(task: str) -> Iterator[None]:
-    """Show a spinner and the time so far once the block has run for a while, and then erase it."""
+    """Once the block has run for a while, show a spinner, the stage and the time until it ends."""
     if not sys.stderr.isatty():
         yield
         return
-    done = threading.Event()
-    spinner = threading.Thread(target=_spin, args=(task, done), daemon=True)
+    done, stage = threading.Event(), deque([""], maxlen=1)
+    spinner = threading.Thread(target=_spin, args=(task, stage, done), daemon=True)
     spinner.start()
     try:
-        yield
+        with listening(stage.append):
+            yield
     finally:
         done.set()
         spinner.join()
 
 
-def _spin(task: str, done: threading.Event) -> None:
+def _spin(task: str, stage: deque[str], done: threading.Event) -> None:
     if done.wait(PATIENCE):
         return
     from rich.console import Console
@@ -34,8 +38,9 @@ def _spin(task: str, done: threading.Event) -> None:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as line:
-        line.add_task(task, total=None)
-        done.wait()
+        number = line.add_task(task, total=None)
+        while not done.wait(0.1):
+            line.update(number, description=f"{task} {stage[0]}".rstrip())
 
 
 @contextmanager

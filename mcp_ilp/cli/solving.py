@@ -18,26 +18,32 @@ from mcp_ilp.cli.output import (
     UNSETTLED,
     AsJson,
     SaveMatrix,
+    Sense,
     SolverName,
     TimeLimit,
     save_matrix,
     searching,
     show,
+    tried_on_model,
+    unverified,
 )
 from mcp_ilp.errors import require_choice
+from mcp_ilp.judges.verifying import is_quick
 from mcp_ilp.plotting import VIEWS
+from mcp_ilp.problem.senses import STRUCTURAL, require_sense
 
 CHOICES = (*BACKENDS, "both")
 
 
 def solve(
     loaded: Loaded,
+    sense: Sense = STRUCTURAL,
     backend: Annotated[
         str,
         choice(
             CHOICES,
             "The method. paper is the algorithm as printed, with its error; both "
-            "compares combinatorial with milp.",
+            "compares two methods. The exact sense always uses algebraic.",
         ),
     ] = "combinatorial",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -56,6 +62,9 @@ def solve(
     require_choice("back end", backend, CHOICES)
     loaded.protect(save, export)
     system = loaded.system
+    require_sense(system, sense)
+    if export is not None and sense != STRUCTURAL:
+        raise mcp_ilp.InputError("--export writes the MILP of the structural sense; leave one out")
     if export is not None:
         try:
             with searching(time_limit):
@@ -64,20 +73,24 @@ def solve(
             print(f"{export} was not written: {error}", file=sys.stderr)
     if backend == "both":
         with searching(time_limit):
-            both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver)
-        solution = both.solutions["combinatorial"]
-        show(system, as_json, both.__str__, both.to_dict)
+            both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver, sense=sense)
+        solution = next(iter(both.solutions.values()))
+        show(
+            system, as_json, both.__str__, both.to_dict, tried_on_model(solution) if both else None
+        )
         if not both.problems:
             save_matrix(solution, save)
         return EXIT[solution.status] if both.agree else UNSETTLED
 
     with searching(time_limit):
-        solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver)
-    if solution.status == "optimal" or (solution.status != "unknown" and backend != "paper"):
+        solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver, sense=sense)
+    is_claim = solution.status == "optimal" or (solution.status != "unknown" and backend != "paper")
+    if is_claim and is_quick(system, sense):
         mcp_ilp.verify(system, solution)
     if backend == "milp" and solution.status == "optimal":
         solution = replace(solution, paper_refuses=mcp_ilp.solve(system, "paper").paper_refuses)
-    show(system, as_json, solution.__str__, solution.to_dict)
+    tried = tried_on_model(solution)
+    show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)
     save_matrix(solution, save)
     return EXIT[solution.status]
 

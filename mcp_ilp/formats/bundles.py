@@ -131,7 +131,7 @@ def _workspace(
                     raise InputError("it is no plain matrix")
                 if isinstance(content, Triplets) and not is_square:
                     raise InputError("triplets are read only for square matrices")
-                values[name] = content
+                values[name], source.doubt = content, source.doubt or part.doubt
         except InputError as error:
             if is_square or name in options.variables.values():
                 raise

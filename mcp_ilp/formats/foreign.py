@@ -112,13 +112,6 @@ def _are_rules(source: Source) -> bool:
     return 2 * len(rules) > len(lines) and 4 * len(logical) >= len(rules) and bool(used & defined)
 
 
-def _are_equations(source: Source) -> bool:
-    lines = source.first_lines("#%")[:200]
-    sides = [line.split("=")[0] for line in lines if line.count("=") == 1]
-    plain = [side for side in sides if not re.search(r"[,;\t|?]|://|\w\s+\w+\s+\w|\w \w+$", side)]
-    return 2 * len(plain) > len(lines) and not source.opening.rstrip().rstrip(";").endswith("]")
-
-
 _VIA = "load it with {} and save it as GraphML"
 _ARCS = "write a line with a source and a target for each arc"
 _CSV = "save it as CSV"
@@ -209,9 +202,4 @@ LIKELY = (
     ),
     Foreign("a netlist", _is_netlist, _MATRICES),
     Foreign("Boolean rules", _are_rules, _FACTORS),
-    Foreign(
-        "a list of equations",
-        _are_equations,
-        "declare the states, and list those of each equation, in a JSON system file",
-    ),
 )

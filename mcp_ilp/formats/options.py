@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from mcp_ilp.errors import InputError, require_choice
-from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.arrays import Floats, Indices
+from mcp_ilp.problem.matrices import require_tolerance
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.patterns import require_tolerance
 
 ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations")
 
@@ -63,6 +63,7 @@ class Network:
     nodes: Names
     tails: Indices
     heads: Indices
+    weights: Floats | None = None  # if they are known to be weights
 
 
 @dataclass

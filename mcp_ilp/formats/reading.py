@@ -14,7 +14,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats import bundles
 from mcp_ilp.formats.matrices.triplets import Triplets, as_matrices
 from mcp_ilp.formats.matrices.workspace import choose_variables, single_matrix
-from mcp_ilp.formats.networks.adjacency import adjacency
+from mcp_ilp.formats.networks.adjacency import adjacency, weighted
 from mcp_ilp.formats.options import Network, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import require_filled
@@ -58,7 +58,7 @@ def read(
         weights=weights,
     )
     table_is = None if F is None else "matrix"
-    given_F, F_note = (None, "") if F is None else read_matrix(F, "F", options)
+    given_F, F_note, F_doubt = (None, "", None) if F is None else read_matrix(F, "F", options)
     with (file := Source.open(path, encoding)).located():
         source, content = bundles.parse(file, options, table_is)
         if source is file:
@@ -72,12 +72,20 @@ def read(
     notes = [f"{name}: {kind}", *more, F_note]
     notes += [f"entries up to {tolerance:g} count as zero"] if tolerance else []
     notes += ["A and F are transposed"] if transpose else []
+    if doubt := source.doubt or F_doubt:
+        system.values = system.values._replace(A=system.values.A.unsure())
+        notes.append(f"{doubt}, so only the zero pattern is kept")
     system.notes = tuple(filter(None, notes))
     return system
 
 
-def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tuple[Any, str]:
-    """The matrix in a file of its own, and a note on it. An F is triplets if A is."""
+def read_matrix(
+    path: str | os.PathLike[str], role: str, options: Options
+) -> tuple[Any, str, str | None]:
+    """The matrix in a file of its own, a note on it, and any doubt about its values.
+
+    An F is triplets if A is.
+    """
     table_is = "triplets" if (role, options.format) == ("F", "triplets") else "matrix"
     with (file := Source.open(path, options.encoding)).located():
         own = Options(separator=options.separator, encoding=options.encoding)
@@ -86,7 +94,7 @@ def read_matrix(path: str | os.PathLike[str], role: str, options: Options) -> tu
             content = single_matrix(content, role, options)
         if isinstance(content, Network | System):
             raise InputError(f"{role} must be a matrix: MATLAB, NumPy, Matrix Market, CSV or xlsx")
-    return content, f"{role} from {Path(path).name}: {'; '.join(source.all_notes)}"
+    return content, f"{role} from {Path(path).name}: {'; '.join(source.all_notes)}", source.doubt
 
 
 def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
@@ -99,7 +107,10 @@ def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
             (content.tails, content.heads) if options.transpose else (content.heads, content.tails)
         )
         require_filled(len(content.nodes), 2 * len(content.tails))
-        A = adjacency(*ends, len(content.nodes))
+        if content.weights is None:
+            A = adjacency(*ends, len(content.nodes))
+        else:
+            A = weighted(source, *ends, content.weights, len(content.nodes))
         system = System(A, equations=content.nodes, states=content.nodes)
         system.is_network = True
         return system

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcp_ilp.errors import InputError, require_choice
-from mcp_ilp.formats import foreign, system_json, tables
+from mcp_ilp.formats import equation_file, foreign, system_json, tables
 from mcp_ilp.formats.matrices import matlab, matrix_market, numpy_files, triplets
 from mcp_ilp.formats.networks import gexf, gml, graphml, lgl, pajek, sif, tgf
 from mcp_ilp.formats.networks.edge_lists import declarations, edges
@@ -40,6 +40,7 @@ FORMATS = (
     Format("gexf", gexf.has_sign, gexf.read, WEIGHTED, (".gexf",)),
     Format("pajek", pajek.has_sign, pajek.read, WEIGHTED, (".paj",)),
     Format("gml", gml.has_sign, gml.read, WEIGHTED, (".gml",)),
+    Format("equations", equation_file.has_sign, equation_file.read, frozenset(), (".eq",)),
     Format("konect", declarations.has_konect_sign, edges.read, ARCS),
     Format("sif", sif.has_sign, sif.read, ARCS),
     Format("lgl", lgl.has_sign, lgl.read, WEIGHTED),
@@ -94,10 +95,17 @@ def _recognise(source: Source) -> Format | None:
 def _read_table(source: Source, options: Options) -> tuple[Format, Content]:
     """A matrix is plain to see. Anything else may be another format, and must prove to be arcs."""
     try:
-        if (chosen := _named(tables.kind_of(source, options))).name == "matrix":
-            return chosen, chosen.read(source, options)
+        if (kind := _named(tables.kind_of(source, options))).name == "matrix":
+            return kind, kind.read(source, options)
     except InputError:
-        foreign.refuse(source, foreign.LIKELY)
-        raise
-    foreign.refuse(source, foreign.LIKELY)
+        if (chosen := _likely(source)) is None:
+            raise
+    else:
+        chosen = _likely(source) or kind
     return chosen, chosen.read(source, options)
+
+
+def _likely(source: Source) -> Format | None:
+    """The signs that could be coincidence. Equations without declarations get advice."""
+    foreign.refuse(source, foreign.LIKELY)
+    return _named("equations") if equation_file.lacks_declarations(source) else None

@@ -40,6 +40,7 @@ class Source:
         self.data = data
         self.notes: list[str] = []
         self.asides: list[str] = []  # notes that are made before the format is known
+        self.doubt: str | None = None  # why only the zero pattern of its numbers is sure
         self.tables: dict[object, Any] = {}  # split once, for recognition and for reading
         self._encoding = encoding
         self._is_western = False

@@ -5,25 +5,27 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.json_values import ValueReader, written
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import line_of, load_document, write_json
-from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.patterns import as_pattern, from_entries
 from mcp_ilp.problem.selection import position_of
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Value, Values, is_formula
 
-FORMAT = 1
+FORMAT = 2  # with values; a system without any is written as format 1
 KEYS = (
     "format",
     "equations",
     "states",
+    "parameters",
     "F",
     "A",
     "forbidden",
@@ -34,6 +36,7 @@ KEYS = (
     "C",
     "dual",
     "network",
+    "assumptions",
 )
 
 
@@ -65,7 +68,9 @@ def read(source: Source, options: Options) -> System:
     fields["B"] = fields["B"] if inputs is None else inputs.T
     fields["C"] = fields["C"] if outputs is None else outputs
     flags = fields.pop("dual"), fields.pop("network")
+    assumptions, _ = fields.pop("assumptions"), fields.pop("parameters")
     system = System(**fields)
+    system.assumptions = tuple(assumptions)
     system.is_dual, system.is_network = map(bool, flags)
     source.notes.insert(0, "JSON system file")
     return system
@@ -80,6 +85,9 @@ def _field(key: str, document: dict[str, Any], fields: dict[str, Any], tolerance
                 "e" if key == "equations" else "x", len(fields.get("equations", document["A"]))
             )
         return Names.of(texts(value, key), key)
+    if key in ("parameters", "assumptions"):
+        listed = [] if value is None else texts(value, key)
+        return ValueReader(listed) if key == "parameters" else listed
     if value is None:
         return None
     equations, states = fields["equations"], fields["states"]
@@ -89,14 +97,17 @@ def _field(key: str, document: dict[str, Any], fields: dict[str, Any], tolerance
         return value
     if key in ("forbidden", "allowed"):
         return [position_of(name, equations, "equation") for name in texts(value, key)]
-    if key in ("inputs", "outputs"):
-        return name_lists(
-            value, key, *((equations, "equation") if key == "inputs" else (states, "state"))
-        )
+    rows = _Rows(key, fields["parameters"], tolerance)
+    if key == "inputs":
+        return rows.listed(value, equations, "equation")
+    if key == "outputs":
+        return rows.listed(value, states, "state")
     if isinstance(value, dict) and key in ("A", "F"):
-        rows = [position_of(name, equations, "equation") for name in value]
-        return _pattern(rows, value.values(), len(equations), key, states, "state")
-    return as_pattern(value, key, tolerance)
+        numbers = [position_of(name, equations, "equation") for name in value]
+        return rows.matrix(
+            zip(numbers, value.values(), strict=True), len(equations), states, "state"
+        )
+    return as_values(value, key, tolerance)
 
 
 def texts(value: Any, key: str) -> list[str]:
@@ -109,23 +120,44 @@ def texts(value: Any, key: str) -> list[str]:
     return value
 
 
-def name_lists(value: Any, key: str, names: Names, noun: str) -> Sparse:
-    """The pattern with a row for each list of names."""
-    if not isinstance(value, list):
-        raise InputError(f'"{key}" must be a list of lists of names')
-    return _pattern(range(len(value)), value, len(value), key, names, noun)
+def name_lists(value: Any, key: str, names: Names, noun: str) -> Values:
+    """The matrix with a row for each list of names, or for each object of names with values."""
+    return _Rows(key, ValueReader(()), 0.0).listed(value, names, noun)
 
 
-def _pattern(
-    rows: Iterable[int], lists: Iterable[Any], height: int, key: str, names: Names, noun: str
-) -> Sparse:
-    entries = [
-        (row, position_of(name, names, noun))
-        for row, members in zip(rows, lists, strict=True)
-        for name in texts(members, key)
-    ]
-    pairs = np.array(entries, dtype=np.int32).reshape(-1, 2)
-    return from_entries(pairs[:, 0], pairs[:, 1], (height, len(names)))
+class _Rows(NamedTuple):
+    """Reads the rows under one key. Each is a list of names, or maps names to values."""
+
+    key: str
+    value_of: ValueReader
+    tolerance: float
+
+    def listed(self, rows: Any, names: Names, noun: str) -> Values:
+        if not isinstance(rows, list):
+            raise InputError(f'"{self.key}" must be a list of lists of names')
+        return self.matrix(enumerate(rows), len(rows), names, noun)
+
+    def matrix(
+        self, rows: Iterable[tuple[int, Any]], height: int, names: Names, noun: str
+    ) -> Values:
+        cells: dict[tuple[int, int], Value] = {}
+        has_values = False
+        for row, members in rows:
+            has_values |= isinstance(members, dict)
+            for name in members if isinstance(members, dict) else texts(members, self.key):
+                value = self._value(name, members[name]) if isinstance(members, dict) else 1
+                cells[row, position_of(name, names, noun)] = value
+        cells = {place: value for place, value in cells.items() if value is not None}
+        places = np.array(list(cells), dtype=np.int32).reshape(-1, 2).T
+        data = list(cells.values()) if has_values else None
+        return Values.of(places[0], places[1], data, (height, len(names)))
+
+    def _value(self, name: str, given: Any) -> Value | None:
+        try:
+            value = self.value_of(given)
+        except InputError as error:
+            raise type(error)(f'in "{self.key}", at {name!r}: {error}') from None
+        return None if not is_formula(value) and abs(value) <= self.tolerance else value
 
 
 def _brief(value: Any) -> str:
@@ -135,15 +167,37 @@ def _brief(value: Any) -> str:
 
 
 def write_system(system: System, path: str | os.PathLike[str]) -> None:
-    equations, states = list(system.equations), list(system.states)
-    document: dict[str, Any] = {"format": FORMAT, "equations": equations, "states": states}
-    for key in ("A",) if system.assumed_identity else ("F", "A"):
-        rows = zip(equations, system.states.by_row(getattr(system, key)), strict=True)
+    A, F, B, C = system.values
+    A, F = (Values(M.pattern, None, M.is_flipped) if M.are_ones else M for M in (A, F))
+    has_values = any(M is not None and M.data is not None for M in (A, F, B, C))
+    document: dict[str, Any] = {
+        "format": FORMAT if has_values or system.assumptions else 1,
+        "equations": list(system.equations),
+        "states": list(system.states),
+    }
+    if parameters := system.parameters:
+        document["parameters"] = parameters
+    for key, matrix in [("A", A)] if system.assumed_identity else [("F", F), ("A", A)]:
+        rows = zip(document["equations"], named_rows(matrix, system.states), strict=True)
         document[key] = {name: members for name, members in rows if members}
     document["forbidden"] = system.forbidden
-    if system.B is not None:
-        document["inputs"] = system.equations.by_row(system.B.T.tocsr())
-    if system.C is not None:
-        document["outputs"] = system.states.by_row(system.C)
-    flags = {"dual": system.is_dual, "network": system.is_network}
-    write_json(path, document | {key: True for key in flags if flags[key]}, depth=2)
+    if B is not None:
+        document["inputs"] = named_rows(B.T, system.equations)
+    if C is not None:
+        document["outputs"] = named_rows(C, system.states)
+    extras = {
+        "dual": system.is_dual,
+        "network": system.is_network,
+        "assumptions": system.assumptions,
+    }
+    write_json(path, document | {key: value for key, value in extras.items() if value}, depth=2)
+
+
+def named_rows(matrix: Values, names: Names) -> list[Any]:
+    """What `name_lists` reads."""
+    matrix = matrix.upright()
+    rows = names.by_row(matrix.pattern)
+    if matrix.data is None:
+        return rows
+    values = map(written, matrix.data)
+    return [dict(zip(row, values, strict=False)) for row in rows]

@@ -147,7 +147,8 @@ def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
 def _starts_with_nodes(rows: list[Row]) -> bool:
     """Whether the first two columns hold whole numbers, and more than just zeros and ones."""
     ends = {end for row in rows for end in map(parse_entry, row.cells[:2]) if end is not None}
-    return all(end >= 0 and end % 1 == 0 for end in ends) and not ends <= {0, 1}
+    are_whole = all(isinstance(end, float) and end >= 0 and end % 1 == 0 for end in ends)
+    return are_whole and not ends <= {0, 1}
 
 
 def _either(table: Table, size: int) -> InputError:

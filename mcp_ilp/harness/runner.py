@@ -28,6 +28,7 @@ from mcp_ilp.harness.running.judging import Plan, Row
 from mcp_ilp.harness.running.pools import LocalPool, Pool, WorkerDied, available_cores
 from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
 from mcp_ilp.harness.study import Study
+from mcp_ilp.problem.senses import EXACT, require_exact
 from mcp_ilp.problem.system import System
 
 BATCH_SIZE, BATCH_EQUATIONS = 8, 400  # a batch is closed when it reaches either
@@ -121,7 +122,9 @@ def _preflight(plan: Plan, cases: list[Case]) -> None:
     """Fail now on an unreadable file or a missing solver, not once for every system."""
     for case in cases:
         if case.family == "file":
-            case.build()
+            system, _ = case.build()
+            if EXACT in case.senses:
+                require_exact(system)
     require_solver_for(plan, cases)
 
 

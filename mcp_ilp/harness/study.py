@@ -24,7 +24,14 @@ from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import require_version
 from mcp_ilp.harness.families import FAMILIES, PARAMETER_NAMES, Case, census
 from mcp_ilp.harness.parameters import Parameter, refuse_unknown
-from mcp_ilp.limits import MAX_MILP_SIZE, MAX_NONZEROS, MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
+from mcp_ilp.limits import (
+    MAX_EXACT_DIFFERENTIAL,
+    MAX_MILP_SIZE,
+    MAX_NONZEROS,
+    MAX_RANK_EQUATIONS,
+    MAX_STUDY_SYSTEMS,
+)
+from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
 from mcp_ilp.words import counted, listed, printable
 
 FORMAT = 1
@@ -39,7 +46,9 @@ SETTINGS = {
     "rank_test_up_to": Parameter(int, 12, high=MAX_RANK_EQUATIONS),
     "exhaustive_up_to": Parameter(int, 8, high=16),
 }
+EXPECTED = {"expected": STRUCTURAL, "expected_paper": STRUCTURAL, "expected_exact": EXACT}
 _BACKEND = Parameter(str, list(COMPARED), choices=COMPARED)
+_SENSE = Parameter(str, STRUCTURAL, choices=SENSES)
 _GROUP = Parameter(str, choices=("family", *PARAMETER_NAMES))
 
 
@@ -55,7 +64,7 @@ class Study(Report):
     """
 
     def __init__(self, *, data: str | os.PathLike[str] = ".", **keys: Any) -> None:
-        known = ["format", *SETTINGS, "family", "backends", "group_by", *PARAMETER_NAMES]
+        known = ["format", *SETTINGS, "family", "backends", "sense", "group_by", *PARAMETER_NAMES]
         refuse_unknown(keys, known, "the study")
         require_version(keys.get("format", FORMAT), FORMAT, "the study")
         self._data = Path(data).absolute()
@@ -73,6 +82,8 @@ class Study(Report):
         if sum(map(_count, self._keys["family"])) > MAX_STUDY_SYSTEMS:
             raise LimitError(f"a study has at most {MAX_STUDY_SYSTEMS:,} systems; split this one")
         self._refuse_repeats()
+        if len({table["sense"][0] for table in self._keys["family"]}) > 1:
+            raise InputError("all families or none must run the structural sense; split the study")
         self._keys["group_by"] = self._grouping(keys.get("group_by"))
 
     @classmethod
@@ -115,7 +126,9 @@ class Study(Report):
         for table in tables:
             trials = f", {table['trials']:,} for each combination" if "trials" in table else ""
             lines.append(f"  {table['name']}: {counted(_size(table), 'system')}{trials}")
-            for key, values in {**_grid(table), "backends": table["backends"]}.items():
+            choices = {"backends": table["backends"]} if STRUCTURAL in table["sense"] else {}
+            choices |= {"sense": table["sense"]} if EXACT in table["sense"] else {}
+            for key, values in {**_grid(table), **choices}.items():
                 lines.append(f"    {key} = {listed([str(value) for value in values])}")
         lines.append(f"Each MILP run has {keys['time_limit']:g} s with {keys['solver']}.")
         return "\n".join([*lines, f"The summary is by {', '.join(keys['group_by'])}."])
@@ -132,7 +145,9 @@ class Study(Report):
         """Every system of the study, in order and not yet built."""
         return [
             Case(
-                table["name"], cell, trial, self["seed"], tuple(table["backends"]), size, self._data
+                *(table["name"], cell, trial, self["seed"], tuple(table["backends"]), size),
+                folder=self._data,
+                senses=tuple(table["sense"]),
             )
             for table in self._keys["family"]
             for cell in _cells(table)
@@ -166,12 +181,13 @@ class Study(Report):
     ) -> dict[str, Any]:
         family = FAMILIES[table["name"]]
         repeats = ["trials"] if family.generate else []
-        refuse_unknown(table, ["name", *family.parameters, *repeats, "backends"], where)
+        refuse_unknown(table, ["name", *family.parameters, *repeats, "backends", "sense"], where)
         complete: dict[str, Any] = {"name": table["name"]}
-        for key, parameter in {**family.parameters, "backends": _BACKEND}.items():
+        for key, parameter in {**family.parameters, "backends": _BACKEND, "sense": _SENSE}.items():
             value = table.get(key, shared.get(key, parameter.default))
             if value is not None:
                 complete[key] = _values(parameter, value, f"{where}: {key}")
+        complete["sense"].sort(key=SENSES.index)
         for key in repeats:
             complete[key] = SETTINGS[key].checked(table.get(key, self[key]), f"{where}: {key}")
         if problem := _impossibility(complete, self["task"]):
@@ -194,7 +210,7 @@ class Study(Report):
                 values.setdefault((table["name"], key), set()).update(table[key])
         if given is None:
             varied = {key for (_, key), taken in values.items() if len(taken) > 1}
-            varied -= {"sampling", "expected", "expected_paper", "published"}
+            varied -= {"sampling", "expected", "expected_paper", "expected_exact", "published"}
             return ["family", *(key for key in PARAMETER_NAMES if key in varied)]
         groups = _values(_GROUP, given, "group_by")
         for key in set(groups) - {"family", "n", *(key for _, key in values)}:
@@ -226,6 +242,9 @@ def _impossibility(table: dict[str, Any], task: str) -> str | None:
     if table["name"] == "file":
         if "path" not in table or "-" in table["path"]:
             return "it needs the path of a file"
+        for key, sense in EXPECTED.items():
+            if key in table and sense not in table["sense"]:
+                return f"{key} needs the {sense} sense"
         if task == "place" and "expected_paper" in table:
             return 'expected_paper needs task = "solve"'
         return "give forbid or allow, not both" if {"forbid", "allow"} <= table.keys() else None
@@ -235,6 +254,8 @@ def _impossibility(table: dict[str, Any], task: str) -> str | None:
     if density > (most := min(table["n"]) - (table["name"] == "erdos-renyi")):
         return f"the density {density:g} is impossible with n = {min(table['n'])}; at most {most}"
     size = max(table["n"]) * (2 + density + max(table.get("s_arcs", [0])))
+    if EXACT in table["sense"] and max(table["n"]) > MAX_EXACT_DIFFERENTIAL:
+        return f"the exact sense takes random systems up to n = {MAX_EXACT_DIFFERENTIAL:,}"
     if "milp" in table["backends"] and size > MAX_MILP_SIZE:
         return (
             f'n = {max(table["n"]):,} is too large for the MILP; set backends = ["combinatorial"]'

@@ -1,1 +1,1 @@
-"""Two judges that share no code with the back ends or with each other."""
+"""Checkers that share no algorithm with the back ends."""

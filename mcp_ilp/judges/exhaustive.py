@@ -9,12 +9,15 @@ import numpy as np
 
 from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 
 
-def cheapest_cost(system: System, costs: Floats | None = None) -> float | None:
+def cheapest_cost(
+    system: System, costs: Floats | None = None, sense: str = STRUCTURAL
+) -> float | None:
     """The lowest cost of a set of allowed equations that works, or None if none does."""
-    instance = Instance(system.A, system.F)
+    instance = Instance.of(system, sense)
     if instance.is_singular:
         return None
     allowed = np.flatnonzero(~system.forbidden_mask).tolist()

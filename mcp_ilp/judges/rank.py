@@ -1,12 +1,14 @@
-"""The rank test: controllability by linear algebra on random values modulo a prime.
+"""The rank test: controllability by the ranks of dense matrices.
 
 With S = A - sF at a random s, M = S⁻¹F and C = S⁻¹B, the system is controllable exactly when the
-range of Mⁿ lies in the span of C, MC, M²C, ... No graph algorithm is involved. The chance of a
-wrong verdict is a polynomial in n over the prime, which is about 2.3e18.
+range of Mⁿ lies in the span of C, MC, M²C, ... Neither a graph algorithm nor an eigenvalue is
+involved. What has no value of its own gets a random one, modulo a prime of at least 2.3e18.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -14,83 +16,176 @@ import numpy as np
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
-from mcp_ilp.problem.arrays import Sparse
-from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.points import Point, modulo, random_prime
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_exact, require_sense
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
 
-PRIME = 2**61 - 1
+PRIME = 2**61 - 1  # for patterns; a model's own numbers might be multiples of any fixed one
+RATIONAL_RANGE = 2**40  # of the random whole numbers in rational arithmetic
 
 
-def rank_test(system: System, *, seed: int = 0) -> RankVerdict:
+def rank_test(system: System, *, seed: int = 0, sense: str = STRUCTURAL) -> RankVerdict:
     """Find n_D by trying 1, 2, ... inputs, each of which enters every allowed equation."""
-    require_system(system)
-    instance = Instance(system.A, system.F, seed)
+    require_sense(system, sense)
+    return verdict_on(system, Instance.of(system, sense, seed), seed)
+
+
+def verdict_on(system: System, instance: Instance, seed: int = 0) -> RankVerdict:
+    sense = instance.sense
     if instance.is_singular:
-        return RankVerdict(status="singular")
+        return RankVerdict(status="singular", sense=sense)
     allowed = ~system.forbidden_mask
     most = max(int(allowed.sum()), 1)
     everywhere = np.repeat(allowed[:, None], most, axis=1)
-    if instance.uncontrollable_modes(everywhere):
-        # "matching" is a loss of rank at z = 0. Filling A where F is nonzero moves every mode away
-        # from zero and changes nothing else, so what then remains is "reachability".
-        shifted = Instance(system.A + system.F, system.F, seed)
-        failed = {
-            "matching": instance.rank_at_zero(everywhere) < system.n,
-            "reachability": shifted.uncontrollable_modes(everywhere) > 0,
-        }
-        return RankVerdict(status="infeasible", reasons=tuple(k for k in failed if failed[k]))
-    too_few, enough = 0, most
+    too_few, enough = 0, 1
+    while instance.uncontrollable_modes(everywhere[:, :enough]):
+        if enough == most:
+            reasons = ("mode",) if sense == EXACT else _reasons(system, instance, everywhere, seed)
+            return RankVerdict(status="infeasible", reasons=reasons, sense=sense)
+        too_few, enough = enough, min(8 * enough, most)
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
         if instance.uncontrollable_modes(everywhere[:, :middle]):
             too_few = middle
         else:
             enough = middle
-    return RankVerdict(status="optimal", n_inputs=enough)
+    return RankVerdict(status="optimal", n_inputs=enough, sense=sense)
+
+
+def _reasons(system: System, instance: Instance, everywhere: Any, seed: int) -> tuple[str, ...]:
+    """The reason "matching" is a loss of rank at z = 0.
+
+    Filling A where F is nonzero moves every mode away from zero and changes nothing else, so what
+    then remains is "reachability".
+    """
+    shifted = Instance(system.A + system.F, system.F, seed)
+    failed = {
+        "matching": instance.rank_at_zero(everywhere) < system.n,
+        "reachability": shifted.uncontrollable_modes(everywhere) > 0,
+    }
+    return tuple(reason for reason in failed if failed[reason])
 
 
 class Instance:
-    """Random values on the patterns of `A` and `F`."""
+    """`A` and `F` with random values on their patterns or, if they are `Values`, with their own.
 
-    def __init__(self, A: Sparse, F: Sparse, seed: int = 0) -> None:
-        self.n = A.shape[0]
-        if self.n > MAX_RANK_EQUATIONS:
-            raise LimitError(
-                f"the rank test takes at most {MAX_RANK_EQUATIONS:,} equations, not {self.n:,}; "
-                "the graph method of check, and verify, work at any size"
-            )
+    A `B` is a dense pattern, or `Values`. `on_step` is called between the long steps.
+    """
+
+    def __init__(
+        self,
+        A: Sparse | Values,
+        F: Sparse | Values,
+        seed: int = 0,
+        is_rational: bool = False,
+        on_step: Callable[[], object] = lambda: None,
+    ) -> None:
+        self.n, self._on_step = A.shape[0], on_step
+        self.sense = EXACT if isinstance(A, Values) else STRUCTURAL
+        require_size(self.n, self.sense)
         if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
         self._random = np.random.default_rng(seed)
-        self._A, values_F = self._fill(A.toarray()), self._fill(F.toarray())
-        S = self._A - values_F * int(self._random.integers(1, PRIME))
-        self.is_singular: bool = S.rank() < self.n
+        self._prime: int | None = PRIME
+        if isinstance(A, Values) or isinstance(F, Values):
+            self._prime, self._point = _arithmetic(Random(int(seed)), is_rational)
+            self._A, values_F = self._own(A), self._own(F)
+        else:
+            self._A, values_F = self._fill(A.toarray()), self._fill(F.toarray())
+        self._S = self._A - values_F * int(self._draw(()))
+        self.is_singular: bool = self._S.rank() < self.n
         if not self.is_singular:
-            self._inverse = S.inv()
+            self._inverse = self._S.inv()
             self._powers = [self._inverse * values_F]  # M, M², M⁴, ... up to the n-th or beyond
             while 2 ** (len(self._powers) - 1) < self.n:
+                on_step()
                 self._powers.append(self._powers[-1] * self._powers[-1])
 
+    @classmethod
+    def of(cls, system: System, sense: str, seed: int = 0) -> Instance:
+        return cls.exact(system, seed) if sense == EXACT else cls(system.A, system.F, seed)
+
+    @classmethod
+    def exact(
+        cls,
+        system: System,
+        seed: int = 0,
+        is_rational: bool = False,
+        on_step: Callable[[], object] = lambda: None,
+    ) -> Instance:
+        require_size(system.n, EXACT)
+        require_exact(system)
+        return cls(system.values.A, system.values.F, seed, is_rational, on_step)
+
     def uncontrollable_modes(self, B: Any) -> int:
-        """How many finite eigenvalues inputs with the dense pattern `B` cannot move."""
-        span = self._inverse * self._fill(B)
+        """How many finite eigenvalues the inputs cannot move."""
+        span = self._inverse * self._inputs(B)
+        rank = span.rank()
         for power in self._powers[:-1]:  # each step doubles the number of terms
-            span = self._sum_of_ranges(span, power * span)
-        return int(self._sum_of_ranges(span, self._powers[-1]).rank() - span.rank())
+            span, before = self._sum_of_ranges(span, power * span), rank
+            if (rank := span.rank()) in (before, self.n):  # once it stops growing, it is complete
+                break
+        return int(self._sum_of_ranges(span, self._powers[-1]).rank() - rank)
 
     def rank_at_zero(self, B: Any) -> int:
         """The rank of [A | B]."""
-        return int(self._sum_of_ranges(self._A, self._fill(B)).rank())
+        return int(self._sum_of_ranges(self._A, self._inputs(B)).rank())
+
+    def are_dependent(self, rows: Indices) -> bool:
+        """Whether these rows of A - sF are, for every s."""
+        return bool((self._fill(np.eye(self.n, dtype=np.bool_)[rows]) * self._S).rank() < len(rows))
 
     def _sum_of_ranges(self, left: Any, right: Any) -> Any:
         """A matrix of at most n columns whose range is, generically, the sum of both ranges."""
+        self._on_step()
         width = min(left.ncols() + right.ncols(), self.n)
-        return left * self._dense(left.ncols(), width) + right * self._dense(right.ncols(), width)
+        if left.ncols() != width:
+            left = left * self._dense(left.ncols(), width)
+        return left + right * self._dense(right.ncols(), width)
+
+    def _inputs(self, B: Any) -> Any:
+        if isinstance(B, Values):
+            return self._fill(B.upright().pattern.toarray()) if B.data is None else self._own(B)
+        return self._fill(B)
+
+    def _own(self, values: Values) -> Any:
+        matrix = self._fill(np.zeros(values.shape, dtype=np.bool_))
+        for row, column, value in values:
+            matrix[row, column] = self._point(value)
+        return matrix
 
     def _dense(self, rows: int, columns: int) -> Any:
         return self._fill(np.ones((rows, columns), dtype=np.bool_))
 
     def _fill(self, pattern: Any) -> Any:
-        from flint import nmod_mat
+        from flint import fmpq_mat, nmod_mat
 
-        values = self._random.integers(1, PRIME, size=pattern.shape) * pattern
-        return nmod_mat(*pattern.shape, values.ravel().tolist(), PRIME)
+        values = (self._draw(pattern.shape) * pattern).ravel().tolist()
+        if self._prime is None:
+            return fmpq_mat(*pattern.shape, values)
+        return nmod_mat(*pattern.shape, values, self._prime)
+
+    def _draw(self, shape: tuple[int, ...]) -> Any:
+        return self._random.integers(1, self._prime or RATIONAL_RANGE, size=shape)
+
+
+def require_size(n: int, sense: str) -> None:
+    if n > MAX_RANK_EQUATIONS:
+        others = "the graph method of check, and verify, work at any size"
+        if sense == EXACT:
+            others = "in the exact sense, nothing else can confirm the back end's answer"
+        raise LimitError(
+            f"the rank test takes at most {MAX_RANK_EQUATIONS:,} equations, not {n:,}; {others}"
+        )
+
+
+def _arithmetic(random: Random, is_rational: bool) -> tuple[int | None, Point]:
+    """The prime, if any, and the values of the parameters."""
+    from flint import fmpq
+
+    if is_rational:
+        return None, Point(fmpq, lambda _: fmpq(random.randrange(1, RATIONAL_RANGE)))
+    prime = random_prime(random)
+    return prime, modulo(prime, lambda _: random.randrange(prime))

@@ -11,9 +11,11 @@ import scipy.sparse as sp
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.patterns import as_pattern, from_entries
+from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.strangers import refuse_stranger
+from mcp_ilp.problem.values import Values
 
 
 def is_frame(value: Any) -> bool:
@@ -126,8 +128,8 @@ def node_positions(graph: Any, nodes: Iterable[Any]) -> Indices:
 
 def fitted(
     matrix: Any, name: str, rows: Names | None, columns: Names | None, tolerance: float = 0.0
-) -> Sparse:
-    """The pattern of a matrix whose rows, columns or both must be the given ones.
+) -> Values:
+    """A matrix whose rows, columns or both must be the given ones.
 
     Where one side is free, a vector stands for a single column or row.
     """
@@ -136,17 +138,21 @@ def fitted(
             matrix = matrix.to_frame() if columns is None else matrix.to_frame().T
         elif _is_vector(matrix):
             matrix = [[value] for value in matrix] if columns is None else [matrix]
-    pattern = as_pattern(aligned(matrix, name, rows, columns), name, tolerance)
-    for names, size, side in zip((rows, columns), pattern.shape, ("rows", "columns"), strict=True):
+    values = as_values(aligned(matrix, name, rows, columns), name, tolerance)
+    for names, size, side in zip((rows, columns), values.shape, ("rows", "columns"), strict=True):
         if names is not None and size != len(names):
             raise InputError(
-                f"{name} is {pattern.shape[0]} by {pattern.shape[1]}, "
+                f"{name} is {values.shape[0]} by {values.shape[1]}, "
                 f"but this system needs {len(names)} {side}"
             )
-    return pattern
+    return values
 
 
 def _is_vector(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim == 1
-    return isinstance(value, list | tuple) and len(value) > 0 and all(map(np.isscalar, value))
+    return (
+        isinstance(value, list | tuple)
+        and len(value) > 0
+        and not any(np.iterable(x) and not np.isscalar(x) for x in value)
+    )

@@ -1,11 +1,11 @@
-"""The problem: zero patterns, names and forbidden equations."""
+"""The problem: zero patterns, values, names and forbidden equations."""
 
 from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,18 +13,23 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem import labelled
 from mcp_ilp.problem.arrays import Mask, Sparse
 from mcp_ilp.problem.labelled import fitted
+from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.patterns import as_pattern, identity, same_pattern
+from mcp_ilp.problem.patterns import identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
 from mcp_ilp.problem.selection import Selection, select
 from mcp_ilp.problem.strangers import refuse_stranger
+from mcp_ilp.problem.values import Coefficients, Values
 from mcp_ilp.words import CONTROL, OBSERVE, Words
+
+if TYPE_CHECKING:
+    from mcp_ilp.problem.equations.linearising import Linearised
 
 
 class System:
-    """The zero pattern of `F x' = A x + B u`, with the equations that no input may enter.
+    """The model `F x' = A x + B u`, with the equations that no input may enter.
 
-    `A` and `F` are arrays, SciPy sparse matrices or labelled DataFrames; `F=None` is the identity.
+    `A` and `F` are arrays, SciPy or SymPy matrices, or DataFrames; `F=None` is the identity.
     `A` may also be a model with attributes `A` and `B` (and perhaps `E` and `C`), such as
     python-control's. `forbidden`, or its complement `allowed`, lists names or 0-based positions, or
     is a Boolean mask. `B` and `C` are the model's own inputs and outputs; `solve` ignores them.
@@ -34,13 +39,15 @@ class System:
     >>> spring.n, spring.forbidden
     (3, ['e1', 'e2'])
 
-    Treat the attributes as read-only. `A`, `F`, `B` and `C` are Boolean CSR arrays.
+    Treat the attributes as read-only. `A`, `F`, `B` and `C` are the zero patterns, as Boolean
+    CSR arrays. The numbers and parameters are kept for `sense="exact"`; `==` ignores them.
     """
 
     A: Sparse
     F: Sparse
     B: Sparse | None
     C: Sparse | None
+    values: Coefficients
     equations: Names
     states: Names
     forbidden_mask: Mask
@@ -48,6 +55,7 @@ class System:
     is_dual: bool  # the observability problem of another system
     is_network: bool  # made from a graph, so that a number in a list is a node and not a row
     notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
+    assumptions: tuple[str, ...]  # how nonlinear equations were made linear; saved with it
 
     def __init__(
         self,
@@ -67,23 +75,24 @@ class System:
             states = _first(states, getattr(A, "state_labels", None))
             A, B, C = A.A, _first(B, A.B), _first(C, getattr(A, "C", None))
         rows, columns = _labels(A, F)
-        self.A = as_pattern(labelled.aligned(A, "A", rows, columns), "A", tolerance)
-        n = self.A.shape[0]
-        if self.A.shape != (n, n) or n == 0:
-            raise InputError(f"A must be square and not empty, but it is {n} by {self.A.shape[1]}")
+        main = as_values(labelled.aligned(A, "A", rows, columns), "A", tolerance)
+        n = main.shape[0]
+        if main.shape != (n, n) or n == 0:
+            raise InputError(f"A must be square and not empty, but it is {n} by {main.shape[1]}")
         self.equations = _names(_first(equations, rows), "e", "equations", n)
         self.states = _names(_first(states, columns), "x", "states", n)
         rows, columns = _first(rows, self.equations), _first(columns, self.states)
 
         self.assumed_identity = F is None
-        self.F = identity(n) if F is None else fitted(F, "F", rows, columns, tolerance)
-        self.B = None if B is None else fitted(B, "B", rows, None, tolerance)
-        self.C = None if C is None else fitted(C, "C", None, columns, tolerance)
-        if F is None and (order := labelled.identity_order(A)) is not None:
-            self.A, self.C = (
-                None if M is None else as_pattern(M[:, order], "A") for M in (self.A, self.C)
-            )
+        F = Values(identity(n)) if F is None else fitted(F, "F", rows, columns, tolerance)
+        B = None if B is None else fitted(B, "B", rows, None, tolerance)
+        C = None if C is None else fitted(C, "C", None, columns, tolerance)
+        if self.assumed_identity and (order := labelled.identity_order(A)) is not None:
+            main, C = main.take(None, order), None if C is None else C.take(None, order)
             self.states = Names(tuple(self.states.take(order)))
+        self.values = Coefficients(main, F, B, C)
+        self.A, self.F, self.B, self.C = (None if M is None else M.pattern for M in self.values)
+        self.assumptions = ()
         self.is_dual = self.is_network = False
         self.notes = ()
         self.forbidden_mask = self._mask(forbidden, allowed)
@@ -98,8 +107,8 @@ class System:
     ) -> System:
         """The system with `F = I` in which an arc u -> v means that u occurs in v's equation.
 
-        An undirected edge acts both ways and weights are ignored. `forbidden` and `allowed` list
-        nodes, never positions.
+        An undirected edge acts both ways. Each arc has the value 1, whatever its attributes.
+        `forbidden` and `allowed` list nodes, never positions.
         """
         A, names = labelled.graph_pattern(graph)
         system = cls(
@@ -135,6 +144,54 @@ class System:
         if forbidden is None and allowed is None:
             forbidden = np.arange(len(parts["states"]) // 2)
         return cls(**parts, forbidden=forbidden, allowed=allowed)
+
+    @classmethod
+    def from_equations(cls, text: str) -> System:
+        """The system that the text of an equation file describes. No part of it is run as code.
+
+        >>> System.from_equations("states: x \\n parameters: m, k \\n m*x'' = -k*x").states
+        ['x', "x'"]
+        """
+        from mcp_ilp.problem.equations.text import read_equations  # imports SymPy
+
+        return cls._from_model(read_equations(text))
+
+    @classmethod
+    def from_sympy(
+        cls,
+        equations: Any,
+        states: Iterable[Any],
+        forbidden: Selection | None = None,
+        *,
+        allowed: Selection | None = None,
+        inputs: Iterable[Any] = (),
+        outputs: Iterable[Any] = (),
+        at: Mapping[Any, Any] | None = None,
+    ) -> System:
+        """The system of SymPy's `Eq`s, or of expressions that equal 0, in functions of time.
+
+        A mapping names the equations. Every other symbol is a free parameter. `at` gives an
+        operating point, and may give values to parameters.
+        """
+        from mcp_ilp.problem.equations.symbolic import from_sympy
+
+        system = cls._from_model(from_sympy(equations, states, inputs, outputs, at))
+        if allowed is None:
+            listed = system._mask(forbidden, None)
+            return system.with_forbidden(system.forbidden_mask | listed)
+        return system.with_forbidden(forbidden, allowed=allowed)
+
+    @classmethod
+    def _from_model(cls, model: Linearised) -> System:
+        system = cls(**model.arguments)
+        system.assumptions = model.assumptions
+        return system
+
+    @property
+    def parameters(self) -> list[str]:
+        """The names of the free parameters in `A`, `F`, `B` and `C`, in alphabetical order."""
+        formulas = (formula for M in self.values if M is not None for formula in M.formulas)
+        return sorted({symbol.name for formula in formulas for symbol in formula.free_symbols})
 
     @property
     def n(self) -> int:
@@ -176,6 +233,10 @@ class System:
         other.A, other.F, other.B, other.C = (
             None if matrix is None else matrix.T.tocsr()
             for matrix in (self.A, self.F, self.C, self.B)
+        )
+        A, F, B, C = self.values
+        other.values = Coefficients(
+            A.T, F.T, None if C is None else C.T, None if B is None else B.T
         )
         other.equations, other.states = self.states, self.equations
         other.is_dual = not self.is_dual

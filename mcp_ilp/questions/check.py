@@ -11,32 +11,69 @@ from combinatorial import OVERDETERMINED, dm_decomposition
 from combinatorial.constrained import Cover
 from combinatorial.pattern import as_pattern
 from mcp_ilp.answers.check import Check
-from mcp_ilp.errors import InputError, require_choice
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
+from mcp_ilp.errors import InputError, TimeLimitError, require_choice
 from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.labelled import fitted, without_default_index
-from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.problem.senses import STRUCTURAL, chance_of_error, require_exact, require_sense
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
 
 METHODS = ("graph", "rank")
 
 
-def check(system: System, B: Any = None, method: str = "graph", *, seed: int = 0) -> Check:
+def check(
+    system: System,
+    B: Any = None,
+    method: str = "graph",
+    *,
+    seed: int = 0,
+    sense: str = STRUCTURAL,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Check:
     """Test `B`, by default the system's own, by Proposition 2 ("graph") or the rank test ("rank").
+
+    In the "exact" sense the default method stands for "algebraic". The values of `B` then count,
+    unless it is Boolean, and LimitError is raised after `time_limit` seconds.
 
     >>> check(System([[0, 1], [0, 0]]), [[1], [0]]).at_fault
     {'matching': ['e2'], 'reachability': ['e2']}
     """
-    require_system(system)
+    require_sense(system, sense)
     require_choice("method", method, METHODS)
+    clock = Clock(Settings(time_limit).time_limit)
     if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
         B = without_default_index(B)
-    inputs = system.B if B is None else fitted(B, "B", system.equations, None)
-    if inputs is None:
+    if B is None and system.B is None:
         raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")
-    findings = _by_graph(system, inputs) if method == "graph" else _by_rank(system, inputs, seed)
-    entered = np.flatnonzero(system.forbidden_mask & (np.diff(inputs.indptr) > 0))
+    inputs = fitted(system.values.B if B is None else B, "B", system.equations, None)
+    try:
+        findings = _findings(system, inputs, method, sense, seed, clock)
+    except TimeUp:
+        raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
+    entered = np.flatnonzero(system.forbidden_mask & (np.diff(inputs.pattern.indptr) > 0))
     names = system.equations.take(entered)
-    return Check(system=system, method=method, forbidden_entered=names, **findings)
+    return Check(system=system, sense=sense, forbidden_entered=names, **findings)
+
+
+def _findings(
+    system: System, B: Values, method: str, sense: str, seed: int, clock: Clock
+) -> dict[str, Any]:
+    if sense == STRUCTURAL and method == "graph":
+        return {"method": method, **_by_graph(system, B.pattern)}
+    if sense == STRUCTURAL:
+        return {"method": method, **_by_rank(Instance(system.A, system.F, seed), Values(B.pattern))}
+    require_exact(system, B)
+    if method == "rank":
+        findings = _by_rank(Instance.exact(system, seed, on_step=clock.check), B)
+    else:
+        from mcp_ilp.backends.algebraic import inputs  # imports FLINT
+
+        method, findings = inputs.NAME, inputs.check(system, B, clock)
+    facts = {"uses_values": B.data is not None, "error_chance": chance_of_error(system)}
+    return {"method": method, **facts, **findings}
 
 
 def _by_graph(system: System, B: Sparse) -> dict[str, Any]:
@@ -64,14 +101,13 @@ def _by_graph(system: System, B: Sparse) -> dict[str, Any]:
     }
 
 
-def _by_rank(system: System, B: Sparse, seed: int) -> dict[str, Any]:
-    instance = Instance(system.A, system.F, seed)
+def _by_rank(instance: Instance, B: Values) -> dict[str, Any]:
     if instance.is_singular:
         return {"controllable": False, "singular": True}
-    dense = B[:, np.unique(B.indices)].toarray()
-    modes = instance.uncontrollable_modes(dense)
+    used = B.take(None, np.unique(B.pattern.indices))
+    modes = instance.uncontrollable_modes(used)
     return {
         "controllable": modes == 0,
-        "missing_inputs": system.n - instance.rank_at_zero(dense),
+        "missing_inputs": instance.n - instance.rank_at_zero(used),
         "uncontrollable_modes": modes,
     }

@@ -1,26 +1,52 @@
-"""What `place` and `repair` share: each tries the polynomial algorithm, and then the MILP."""
+"""Which back end answers. `place` and `repair` try the polynomial algorithm, and then the MILP."""
 
 from __future__ import annotations
 
 import math
 
+from mcp_ilp.answers.placement import Choice
+from mcp_ilp.backends import BY_SENSE
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError, require_choice
-from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.judges.verifying import is_quick, verify
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_sense
+from mcp_ilp.problem.system import System
 
-PLACERS = ("auto", "combinatorial", "milp")
+PLACERS = ("auto", "combinatorial", "milp", "algebraic")
 OVERLAP = "the candidate sets overlap, so the problem contains set cover"
 
 
-def checked_settings(system: System, backend: str, time_limit: float, solver: str) -> Settings:
-    require_system(system)
+def require_backend(backend: str, sense: str) -> None:
+    if backend not in BY_SENSE[sense]:
+        own = next(other for other in BY_SENSE if backend in BY_SENSE[other])
+        raise NotApplicableError(
+            f"the back end {backend} answers in the {own} sense; for the {sense} one leave it out"
+        )
+
+
+def checked_settings(
+    system: System, backend: str, time_limit: float, solver: str, sense: str
+) -> Settings:
+    """The exact sense places with its own back end and a MILP together, so either names it."""
+    require_sense(system, sense)
     require_choice("back end", backend, PLACERS)
+    if backend != "auto" and (backend, sense) != ("milp", EXACT):
+        require_backend(backend, sense)
     return Settings(time_limit, solver)
+
+
+def tries_polynomial(backend: str, sense: str) -> bool:
+    return backend != "milp" and sense == STRUCTURAL
 
 
 def require_milp(backend: str, why: str) -> None:
     if backend == "combinatorial":
         raise NotApplicableError(f"the combinatorial back end does not apply: {why}. Use milp")
+
+
+def verify_if_quick(system: System, result: Choice) -> None:
+    if result.solution.status != "unknown" and is_quick(system, result.sense):
+        verify(system, result)
 
 
 def whole_bound(bound: float) -> int:

@@ -2,32 +2,69 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import COMPARED
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
+from mcp_ilp.backends import BY_SENSE, COMPARED
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import CertificateError
-from mcp_ilp.judges.certificate import verify
+from mcp_ilp.judges.rank import Instance, verdict_on
+from mcp_ilp.judges.verifying import verify
+from mcp_ilp.limits import MAX_RATIONAL_EQUATIONS
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_sense
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.solve import solve
 
 
 def cross_validate(
-    system: System, *, time_limit: float = DEFAULT_TIME_LIMIT, solver: str = "cbc"
+    system: System,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    solver: str = "cbc",
+    sense: str = STRUCTURAL,
 ) -> CrossValidation:
-    """Solve with both back ends, verify both answers and compare them."""
+    """Solve by independent methods, verify the answers and compare them.
+
+    The structural sense has two back ends. The exact one has one, and the rank test: modulo a
+    prime and, for a small system, in rational arithmetic too.
+    """
+    require_sense(system, sense)
+    settings = Settings(time_limit, solver)
+    verdicts = second_opinions(system, settings.time_limit) if sense == EXACT else {}
+    names = BY_SENSE[sense] if sense == EXACT else COMPARED
     solutions = {
-        name: solve(system, name, time_limit=time_limit, solver=solver) for name in COMPARED
+        name: solve(system, name, time_limit=time_limit, solver=solver, sense=sense)
+        for name in names
     }
-    finished = {name: found for name, found in solutions.items() if found.status != "unknown"}
+    answers: dict[str, Solution | RankVerdict] = {**solutions, **verdicts}
+    finished = {name: found for name, found in answers.items() if found.status != "unknown"}
     problems = [
         f"{name}: {objection}"
         for name, found in finished.items()
-        if (objection := objection_to(system, found))
+        if isinstance(found, Solution) and (objection := objection_to(system, found))
     ]
-    return CrossValidation(solutions=solutions, problems=(*differences(finished), *problems))
+    problems = [*differences(finished), *problems]
+    return CrossValidation(solutions=solutions, verdicts=verdicts, problems=tuple(problems))
+
+
+def second_opinions(system: System, seconds: float = math.inf) -> dict[str, RankVerdict]:
+    """The answers of the judges in the exact sense."""
+    clock = Clock(seconds)
+    kinds = {"the rank test": False}
+    if system.n <= MAX_RATIONAL_EQUATIONS and not any(M.is_complex for M in system.values[:2]):
+        kinds["rational arithmetic"] = True
+    try:
+        return {
+            name: verdict_on(system, Instance.exact(system, 0, is_rational, clock.check))
+            for name, is_rational in kinds.items()
+        }
+    except TimeUp:
+        return {"the rank test": RankVerdict(status="unknown", sense=EXACT)}
 
 
 def differences(answers: Mapping[str, object], *extra: str) -> list[str]:
@@ -40,7 +77,7 @@ def differences(answers: Mapping[str, object], *extra: str) -> list[str]:
     return sentences
 
 
-def objection_to(system: System, solution: Solution) -> str | None:
+def objection_to(system: System, solution: Solution | Choice) -> str | None:
     """Why the checker rejects the solution, if it does."""
     try:
         verify(system, solution)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from mcp_ilp.answers.placement import Repair
-from mcp_ilp.backends import combinatorial
+from dataclasses import replace
+
+from mcp_ilp.answers.placement import Repair, actuated_rows
+from mcp_ilp.backends import combinatorial, placer
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.judges.certificate import verify
+from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.choosing import (
     OVERLAP,
     checked_settings,
     require_milp,
+    tries_polynomial,
+    verify_if_quick,
     whole_bound,
 )
 
@@ -22,21 +27,25 @@ def repair(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
+    sense: str = STRUCTURAL,
 ) -> Repair:
-    """The fewest forbidden equations to allow so that `system` is feasible. Always verified.
+    """The fewest forbidden equations to allow so that `system` is feasible. Verified as `place` is.
 
     >>> repair(System([[0, 1], [0, 0]], forbidden=["e1", "e2"])).equations
     ['e2']
     """
-    settings = checked_settings(system, backend, time_limit, solver)
-    solution = None if backend == "milp" else combinatorial.repaired(system)
+    settings = checked_settings(system, backend, time_limit, solver, sense)
+    solution = combinatorial.repaired(system) if tries_polynomial(backend, sense) else None
     if solution is not None:
         found = Found(solution)
     else:
         require_milp(backend, OVERLAP)
-        from mcp_ilp.backends.milp.placement import fewest_to_allow  # imports PuLP
-
-        found = fewest_to_allow(system, settings)
+        forbidden = system.forbidden_mask
+        found = placer(sense)(system.with_forbidden(), forbidden.astype(float), settings)
+        repaired = system.with_forbidden(
+            forbidden & ~mask_of(actuated_rows(found.solution), system.n)
+        )
+        found = found._replace(solution=replace(found.solution, system=repaired))
 
     count = int((system.forbidden_mask & ~found.solution.system.forbidden_mask).sum())
     proved = count if found.solution.status == "optimal" else None
@@ -46,6 +55,5 @@ def repair(
         original=system,
         lower_bound=proved if found.bound is None else whole_bound(found.bound),
     )
-    if found.solution.status != "unknown":
-        verify(system, result)
+    verify_if_quick(system, result)
     return result

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BACKENDS
+from mcp_ilp.backends import BACKENDS, BY_SENSE
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import require_choice
-from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.problem.senses import STRUCTURAL, require_sense
+from mcp_ilp.problem.system import System
+from mcp_ilp.questions.choosing import require_backend
 
 
 def solve(
@@ -15,18 +17,24 @@ def solve(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
+    sense: str = STRUCTURAL,
 ) -> Solution:
-    """The fewest inputs that make `system` structurally controllable.
+    """The fewest inputs that make `system` controllable.
 
-    `backend` is "combinatorial" (Algorithm 3 of Terasaki and Sato, corrected), "milp", or "paper"
-    (Algorithm 3 as printed). `time_limit`, in seconds, and `solver` ("cbc" or "highs") concern the
-    MILP alone.
+    In the "structural" sense that is for almost all values of the nonzeros. `backend` is then
+    "combinatorial" (Algorithm 3 of Terasaki and Sato, corrected), "milp", or "paper" (Algorithm 3
+    as printed). In the "exact" sense it is for the model's own values, and the default stands for
+    "algebraic". That and the MILP stop after `time_limit` seconds. `solver` is "cbc" or "highs".
 
     >>> A, F = [[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]]
     >>> spring = System(A, F, forbidden=["e1", "e2"])
     >>> solve(spring).inputs, solve(spring, "paper").status
     ([['e3']], 'infeasible')
+    >>> solve(System([[-1, 0], [0, -1]]), sense="exact").n_inputs  # twins need an input each
+    2
     """
-    require_system(system)
+    require_sense(system, sense)
     require_choice("back end", backend, tuple(BACKENDS))
+    backend = BY_SENSE[sense][0] if backend == "combinatorial" else backend
+    require_backend(backend, sense)
     return BACKENDS[backend](system, Settings(time_limit, solver))

@@ -68,4 +68,4 @@ def test_a_long_run_shows_on_a_terminal_that_it_is_working(save):
         process.terminate()
         assert process.communicate()[0] == b""
     os.close(screen)
-    assert b"Solving (a MILP run stops after 300 s" in shown
+    assert b"Solving (for at most 300 s" in shown

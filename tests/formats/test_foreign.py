@@ -16,7 +16,6 @@ FILES = {
     "Boolean": "a, !b\nb, a&c\nc, a\n",
     "DIMACS": "c a remark\np edge 3 2\ne 1 2\ne 2 3\n",
     "adjacency list": "#script.py\n# GMT Mon Jan  5 10:00:00 2026\n# \n1 2 3\n2 3 1\n3 1 2\n",
-    "equations": "x'=v\nv'=-k*x+f\n0=-f\n",
     "GDF": "nodedef>name VARCHAR\na\nb\nedgedef>node1,node2\na,b\n",
     "Mermaid": "graph TD\na --> b\nb --> c\n",
     "XML": '<graph label="x"><node id="1"/></graph>',

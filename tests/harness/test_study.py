@@ -101,7 +101,9 @@ def test_the_projects_own_studies_are_valid():
     studies = {path.stem: Study.read(path) for path in (ROOT / "experiments").glob("*.toml")}
     cases = studies["agreement"].cases()
     assert len(cases) >= 20_000
-    assert {case.family for case in cases} == set(RANDOM)
+    tied = studies["ties"].cases()
+    assert len(tied) >= 5_000
+    assert {case.family for case in cases + tied} == set(RANDOM)
 
 
 def test_the_known_curve():

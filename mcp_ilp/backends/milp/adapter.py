@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -12,8 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pulp
 
+from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.milp import cbc, highs
-from mcp_ilp.backends.milp.outcome import Method, Outcome, TimeUp
+from mcp_ilp.backends.milp.outcome import Method, Outcome
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import SolverError
 from mcp_ilp.problem.arrays import Indices
@@ -64,18 +64,17 @@ def integers(outcome: Outcome, letter: str, count: int) -> Indices:
     return values.round().astype(np.int64)
 
 
-class Solver:
+class Solver(Clock):
     """Solves models, all within one time limit."""
 
     def __init__(self, settings: Settings) -> None:
-        self.deadline = time.monotonic() + settings.time_limit
+        super().__init__(settings.time_limit)
         self._start = {"cbc": cbc.start, "highs": highs.start}[settings.solver]
 
     @contextmanager
     def start(self, model: Model, method: Method) -> Iterator[Callable[[], Outcome]]:
         """Start on `model` and give a function that waits. No process or file is left over."""
-        if time.monotonic() >= self.deadline:
-            raise TimeUp
+        self.check()
         with ExitStack() as stack:
             try:
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))

@@ -18,8 +18,9 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.cbc_program import cbc_path as cbc_path
-from mcp_ilp.backends.milp.outcome import Method, Outcome, TimeUp
+from mcp_ilp.backends.milp.outcome import Method, Outcome
 from mcp_ilp.errors import SolverError
 
 GRACE = 5.0  # seconds that a search gets past its limit to write down its best solution

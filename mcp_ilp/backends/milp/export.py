@@ -6,10 +6,10 @@ import os
 
 import numpy as np
 
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.adapter import Model, Solver, grouped, total
 from mcp_ilp.backends.milp.inputs import Pencil, match_pencil, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
-from mcp_ilp.backends.milp.outcome import TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InfeasibleError, InputError, SolverError
 from mcp_ilp.files import as_path, replacing

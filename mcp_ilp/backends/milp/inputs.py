@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.adapter import Solver
 from mcp_ilp.backends.milp.models import Arcs, feeds, lowest_labels, reached_from, start_matching
-from mcp_ilp.backends.milp.outcome import TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import LimitError
 from mcp_ilp.limits import MAX_MILP_SIZE

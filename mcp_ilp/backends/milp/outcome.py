@@ -9,10 +9,6 @@ from typing import Literal, TypeAlias
 Method: TypeAlias = Literal["primal", "dual", "search"]
 
 
-class TimeUp(Exception):
-    """The time limit passed before an answer was proved."""
-
-
 @dataclass(frozen=True)
 class Outcome:
     optimal: bool  # if not, the run was stopped

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution, solved
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
-from mcp_ilp.backends.milp.adapter import Model, Solver, integers, total
+from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
+from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
 from mcp_ilp.backends.milp.inputs import NAME, Pencil, solve_with_pencil
 from mcp_ilp.backends.milp.models import add_assignment, lowest_labels, start_matching
-from mcp_ilp.backends.milp.outcome import Outcome, TimeUp
-from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import Floats, Indices, Mask, mask_of
+from mcp_ilp.problem.arrays import Floats, Indices, Mask
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
 
@@ -31,42 +29,32 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
         return Found(Solution(system=system, backend=NAME, status="unknown"))
     if best.status != "optimal":
         return Found(best)
-
-    def price(solution: Solution) -> float:
-        return math.fsum(costs[actuated_rows(solution)])
-
-    fewest = 0 if not pencil.dynamic.any() else best.n_inputs  # each input needs an equation
-    usable = ~system.forbidden_mask
-    bound = math.fsum(np.sort(costs[usable])[:fewest])
-    with suppress(TimeUp):
-        sets = _candidate_sets(system, solver, pencil)
-        while True:
-            is_priced = costs[usable].any()  # if all are free, the fewest are chosen
-            weights = weights_for(costs * usable if is_priced else np.ones(system.n))
-            outcome = _search(system, solver, weights.values, usable, sets)
-            bound = max(bound, (outcome.bound or 0.0) * weights.rate * is_priced)
-            if outcome.values is None:
-                break
-            chosen = integers(outcome, "y", system.n) == 1
-            found = _realise(best, Solver(settings), chosen, sets)
-            if outcome.optimal and weights.prove_exactly(weights.values[chosen].sum()):
-                return Found(found)
-            best = min(found, best, key=price)
-            if not outcome.optimal:
-                break
-            # A row that alone costs more than the set is of no use, and only blurs the others.
-            if not (too_dear := usable & (costs > price(best))).any():
-                return Found(best, bound=price(best) * (1 - 1 / RESOLUTION))
-            usable &= ~too_dear
-    return Found(best, bound, stopped=True)
+    return cheapest_cover(best, costs, solver, _Structure(best, pencil, solver, settings))
 
 
-def fewest_to_allow(system: System, settings: Settings) -> Found:
-    """A solution for the system with the fewest forbidden rows allowed."""
-    forbidden = system.forbidden_mask
-    found = cheapest(system.with_forbidden(), forbidden.astype(float), settings)
-    repaired = system.with_forbidden(forbidden & ~mask_of(actuated_rows(found.solution), system.n))
-    return found._replace(solution=replace(found.solution, system=repaired))
+class _Structure:
+    """The rows outside a set must be matched in A, and the set must meet every candidate set."""
+
+    def __init__(self, first: Solution, pencil: Pencil, solver: Solver, settings: Settings) -> None:
+        self.first, self.pencil, self.solver, self.settings = first, pencil, solver, settings
+
+    @cached_property
+    def sets(self) -> list[list[int]]:
+        return _candidate_sets(self.first.system, self.solver, self.pencil)
+
+    def constrain(self, model: Model, actuated: list[Variable]) -> None:
+        add_assignment(model, self.first.system.A, actuated, exact=False)
+
+    def missed(self, chosen: Mask) -> list[Obstruction]:
+        return [Obstruction(tuple(members)) for members in self.sets if not chosen[members].any()]
+
+    def realise(self, chosen: Mask) -> Solution:
+        """Match all rows that were not chosen, and as many more as possible, in time of its own."""
+        system = self.first.system
+        with start_matching(Solver(self.settings), system.A, 2 - chosen) as wait:
+            matching = wait()
+        certificate = replace(self.first.certificate, matching=matching)
+        return solved(system, NAME, certificate, _needed(chosen, matching >= 0, self.sets))
 
 
 def _candidate_sets(system: System, solver: Solver, pencil: Pencil) -> list[list[int]]:
@@ -89,29 +77,6 @@ def _candidate_sets(system: System, solver: Solver, pencil: Pencil) -> list[list
         if not pending:
             sets.append(sorted(row for row in members if allowed[row]))
     return sets
-
-
-def _search(
-    system: System, solver: Solver, weights: Floats, usable: Mask, sets: list[list[int]]
-) -> Outcome:
-    """Choose rows y_i such that the others can be matched and every candidate set is met."""
-    model = Model("placement")
-    y = model.variables("y", usable.astype(int).tolist())
-    add_assignment(model, system.A, y, exact=False)
-    for members in sets:
-        model.require(total([y[row] for row in members]) >= 1)
-    model.minimise(y, weights.tolist())
-    with solver.start(model, "search") as wait:
-        return wait()
-
-
-def _realise(first: Solution, solver: Solver, chosen: Mask, sets: list[list[int]]) -> Solution:
-    """Match all rows that were not chosen, and as many more as possible."""
-    system = first.system
-    with start_matching(solver, system.A, 2 - chosen) as wait:
-        matching = wait()
-    certificate = replace(first.certificate, matching=matching)
-    return solved(system, NAME, certificate, _needed(chosen, matching >= 0, sets))
 
 
 def _needed(chosen: Mask, matched: Mask, sets: list[list[int]]) -> Indices:

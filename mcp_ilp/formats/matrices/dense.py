@@ -9,7 +9,7 @@ import numpy as np
 
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
 from mcp_ilp.formats.text.headings import words
-from mcp_ilp.formats.text.numbers import parse_entry
+from mcp_ilp.formats.text.numbers import doubt_about, parse_entry
 from mcp_ilp.problem.names import Names
 
 
@@ -74,7 +74,7 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
         ):
             raise source.error(f"row {number} has {len(cells)} entries, not {width}", row.line)
         blanks += width - sum(map(bool, cells))
-        entries = np.zeros(width)
+        entries: list[complex] = [0.0] * width
         for column, cell in enumerate(cells):
             value = 0.0 if cell == "0" or (labelled and not cell) else parse_entry(cell)
             if value is None or value != value:
@@ -82,7 +82,10 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
                 cause = f"the entry at row {number}, column {column + 1} of the matrix is {what}"
                 raise source.error(cause, row.line)
             entries[column] = value
-        values.append(entries)
+        values.append(np.array(entries))
+    source.doubt = source.doubt or doubt_about(
+        cell for row in layout.body for cell in row.cells[layout.has_row_labels :]
+    )
 
     sides = ["row"] * layout.has_row_labels + ["column"] * (layout.column_labels is not None)
     labels = f"{' and '.join(sides)} labels" if sides else "no labels"

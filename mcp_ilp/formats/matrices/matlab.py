@@ -7,15 +7,14 @@ SciPy and HDF5 outright.
 from __future__ import annotations
 
 import json
-import os
 import pickle
 import re
 import subprocess
-import sys
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from mcp_ilp.files import run_script
 from mcp_ilp.formats.matrices.workspace import LABELS
 from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
@@ -45,14 +44,8 @@ def read(source: Source, options: Options) -> Workspace:
 
 def _parse(source: Source, wanted: Collection[str]) -> tuple[str, dict[str, Any]]:
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", str(_PARSER), json.dumps(list(wanted))],
-            input=source.data,
-            capture_output=True,
-            timeout=60 + len(source.data) / 1e6,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            check=False,
-        )
+        seconds = 60 + len(source.data) / 1e6
+        done = run_script(_PARSER, source.data, seconds, json.dumps(list(wanted)))
     except subprocess.TimeoutExpired:
         raise source.error("this MATLAB file is damaged: its reader does not finish") from None
     cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]

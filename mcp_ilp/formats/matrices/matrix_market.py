@@ -15,9 +15,10 @@ import scipy.sparse as sp
 
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.text.numbers import parse_count, parse_real
+from mcp_ilp.formats.text.numbers import doubt_about, parse_count, parse_real
 from mcp_ilp.limits import require_size
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
+from mcp_ilp.problem.matrices import WHOLE
 
 BANNER = re.compile(r"^[ \t]*%+[ \t]*Matrix[ _]?Market(.*)$", re.IGNORECASE | re.MULTILINE)
 _CONTENT = re.compile(r"^[ \t]*([^%#\s][^%#\n]*)", re.MULTILINE)
@@ -70,6 +71,8 @@ def read(source: Source, options: Options) -> Sparse:
         )
         rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
         values = np.append(values, mirrored)
+    if np.abs(values).max(initial=0) >= WHOLE:
+        source.doubt = doubt_about(body.text.split())
     source.notes.append(f"Matrix Market, {layout} {field} {symmetry}")
     return sp.coo_array((values, (rows, columns)), shape=(m, n))
 

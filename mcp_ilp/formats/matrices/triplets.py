@@ -13,7 +13,7 @@ from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row, usual_width
 from mcp_ilp.formats.text.headings import triplet_columns
-from mcp_ilp.formats.text.numbers import parse_entry, parse_real
+from mcp_ilp.formats.text.numbers import doubt_about, parse_entry, parse_real
 from mcp_ilp.formats.text.sampling import whole_table
 from mcp_ilp.limits import require_size
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
@@ -53,8 +53,9 @@ def read(source: Source, options: Options) -> Triplets | Sparse:
     if len(rows[0].cells) < width or _counts_the_rest(source, rows, width):
         size, *rows = rows
     numbers = np.array([_numbers(source, row, width) for row in rows])
-    places = numbers[:, :2].astype(np.int64)
-    values = np.abs(numbers[:, 2] + 1j * numbers[:, 3]) if width == 4 else numbers[:, 2]
+    places = numbers[:, :2].real.astype(np.int64)
+    values = numbers[:, 2] + 1j * numbers[:, 3] if width == 4 else numbers[:, 2]
+    source.doubt = doubt_about(cell for row in rows for cell in row.cells[2:])
     return Triplets(source, places, values, _shape(source, size, len(rows)) if size else None)
 
 
@@ -97,7 +98,7 @@ def _counts_the_rest(source: Source, rows: list[Row], width: int) -> bool:
     first = [parse_real(cell) or 0 for cell in rows[0].cells]
     if len(rows) < 2 or len(first) > 3 or first[-1] != len(rows) - 1:
         return False
-    largest = max(max(_numbers(source, row, width)[:2]) for row in rows[1:])
+    largest = max(x.real for row in rows[1:] for x in _numbers(source, row, width)[:2])
     return len(first) > width or min(first[:-1]) >= largest
 
 
@@ -111,13 +112,13 @@ def _shape(source: Source, size: Row, entries: int) -> tuple[int, int]:
     return rows, columns
 
 
-def _numbers(source: Source, row: Row, width: int) -> list[float]:
+def _numbers(source: Source, row: Row, width: int) -> list[complex]:
     """The row, the column, the value or 1, and any imaginary part."""
     if len(row.cells) != width or not 2 <= width <= 4:
         raise source.error(
             f"expected a row, a column and a value, not {len(row.cells)} cells", row.line
         )
-    numbers: list[float] = [_index(source, cell, row.line) for cell in row.cells[:2]]
+    numbers: list[complex] = [_index(source, cell, row.line) for cell in row.cells[:2]]
     for cell in row.cells[2:] or ["1"]:
         if (value := parse_entry(cell)) is None or value != value:
             raise source.error(f"the value {cell[:40]!r} is not a number", row.line)

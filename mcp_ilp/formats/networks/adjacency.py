@@ -1,11 +1,16 @@
-"""From a network's arcs to the pattern of `A`."""
+"""From a network's arcs to `A`."""
 
 from __future__ import annotations
 
+import numpy as np
+import scipy.sparse as sp
+
 from combinatorial.jit import kernel, prefetch
 from combinatorial.pattern import workspace
-from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.formats.source import Source
+from mcp_ilp.problem.arrays import Floats, Indices, Sparse
 from mcp_ilp.problem.patterns import from_csr, from_entries
+from mcp_ilp.words import counted
 
 MANY = 500_000  # arcs; beyond this, SciPy's conversion mostly waits for memory
 
@@ -17,6 +22,16 @@ def adjacency(rows: Indices, columns: Indices, n: int) -> Sparse:
     indptr, indices = workspace(n + 2, 0), workspace(len(rows))
     _sort_by_row(rows, columns, indptr, indices)
     return from_csr(indptr[:-1], indices, (n, n))
+
+
+def weighted(source: Source, rows: Indices, columns: Indices, weights: Floats, n: int) -> Sparse:
+    """The matrix of the weights. Those of a repeated arc add up."""
+    matrix = sp.csr_array((weights, (rows, columns)), shape=(n, n))
+    if repeats := len(weights) - matrix.nnz:
+        gone = matrix.nnz - np.count_nonzero(matrix.data)
+        cancelled = f"; {gone:,} then have the weight 0 and are left out" if gone else ""
+        source.notes.append(f"the weights of {counted(repeats, 'repeated arc')} add up{cancelled}")
+    return matrix
 
 
 @kernel

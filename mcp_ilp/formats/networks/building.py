@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcp_ilp.formats.networks.weights import is_zero, kept_arcs, lists_all_pairs
+from mcp_ilp.formats.networks.weights import are_weights, lists_all_pairs, weights_of
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.problem.arrays import Indices, Mask
+from mcp_ilp.problem.arrays import Floats, Indices, Mask
 from mcp_ilp.problem.names import Names
 from mcp_ilp.words import counted
 
@@ -31,17 +31,26 @@ def network(
     heads: Indices,
     both_ways: Mask,  # for each edge, or one value for all
     options: Options,
+    weights: Floats | None = None,
 ) -> Network:
-    """The network with its undirected edges doubled. The option `directed` overrules the file."""
+    """The network with its undirected edges doubled. The option `directed` overrules the file.
+
+    An edge with the weight 0 is left out.
+    """
     if not nodes:
         raise source.error("it has no nodes")
     ways = np.asarray(both_ways if options.directed is None else not options.directed, dtype=bool)
+    if weights is not None:
+        kept = weights != 0
+        tails, heads, weights = tails[kept], heads[kept], weights[kept]
+        ways = ways[kept] if ways.ndim else ways
     direction = "directed" if not ways.any() else "undirected" if ways.all() else "partly directed"
     source.notes.insert(0, f"{kind}, {direction}")
     if ways.any():
-        ways = np.broadcast_to(ways, tails.shape)
+        ways = ways & (tails != heads)
         tails, heads = np.append(tails, heads[ways]), np.append(heads, tails[ways])
-    return Network(nodes, tails, heads)
+        weights = None if weights is None else np.append(weights, weights[ways])
+    return Network(nodes, tails, heads, weights)
 
 
 def declared_network(
@@ -74,11 +83,10 @@ def declared_network(
                 raise source.error(f"an edge {cause}", edge.line)
             ends.append(position)
     pairs = np.array(ends, dtype=np.int32).reshape(-1, 2)
-    kept = _weighed(source, edges, pairs, weight or weight_name(options), options)
-    tails, heads = pairs[kept].T
-    ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)[kept]
+    weights = _weighed(source, edges, pairs, weight or weight_name(options), options)
+    ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)
     names = ids if isinstance(labels, Names) else _by_label(source, labels)
-    return network(source, kind, names, tails, heads, ways, options)
+    return network(source, kind, names, pairs[:, 0], pairs[:, 1], ways, options, weights)
 
 
 def weight_name(options: Options) -> str:
@@ -94,13 +102,13 @@ def require_weight_column(source: Source, options: Options, number: int) -> None
 
 def _weighed(
     source: Source, edges: Sequence[Edge], pairs: Indices, name: str, options: Options
-) -> Mask:
+) -> Floats | None:
     is_named = options.weights is not None
     if is_named and all(edge.weight is None for edge in edges):
         raise source.error(f"no edge has a value for --weights {options.weights}")
-    zeros = [is_zero(source, edge.weight, edge.line, is_named) for edge in edges]
-    every = lists_all_pairs(pairs[:, 0], pairs[:, 1]) if any(zeros) else None
-    return kept_arcs(source, np.array(zeros, dtype=np.bool_), name, options, every)
+    weights = weights_of(source, [(edge.weight, edge.line) for edge in edges], is_named)
+    every = None if weights.all() else lists_all_pairs(pairs[:, 0], pairs[:, 1])
+    return weights if are_weights(source, weights == 0, name, options, every) else None
 
 
 def _by_label(source: Source, labels: Mapping[str, str | None]) -> Names:

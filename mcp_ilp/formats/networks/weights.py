@@ -1,13 +1,15 @@
-"""Weights matter only where they are zero, and then only if they are known to be weights."""
+"""Numbers beside the arcs count only if they are known to be weights."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.text.numbers import parse_real
-from mcp_ilp.problem.arrays import Indices, Mask, mask_of
+from mcp_ilp.formats.text.numbers import doubt_about, parse_real
+from mcp_ilp.problem.arrays import Floats, Indices, Mask, mask_of
 from mcp_ilp.words import counted
 
 _FLAGS = {"yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0}
@@ -18,13 +20,20 @@ def parse_weight(text: str) -> float | None:
     return value if value == value else None
 
 
-def is_zero(source: Source, text: str | None, line: int, is_required: bool) -> bool:
-    """Whether a weight is 0. None stands for an edge that is given without one."""
-    value = 1.0 if text is None else parse_weight(text)
-    if value is None and is_required:
-        what = f"the weight {text[:40]!r} is not a number" if text else "the weight is missing"
-        raise source.error(f"{what}, so it is unclear whether there is an arc", line)
-    return value == 0
+def weights_of(
+    source: Source, cells: Sequence[tuple[str | None, int]], is_required: bool
+) -> Floats:
+    """The weight in each cell, which comes with its line. None is an edge without one, and is 1."""
+    weights = []
+    for text, line in cells:
+        value = 1.0 if text is None else parse_weight(text)
+        if value is None and is_required:
+            what = f"the weight {text[:40]!r} is not a number" if text else "the weight is missing"
+            raise source.error(f"{what}, so it is unclear whether there is an arc", line)
+        weights.append(1.0 if value is None else value)
+    if is_required:
+        source.doubt = doubt_about(text for text, _ in cells if text)
+    return np.array(weights)
 
 
 def lists_all_pairs(tails: Indices, heads: Indices) -> str | None:
@@ -47,10 +56,13 @@ def lists_all_pairs(tails: Indices, heads: Indices) -> str | None:
     return None
 
 
-def kept_arcs(
+def are_weights(
     source: Source, zeros: Mask, column: str, options: Options, pairs: str | None = None
-) -> Mask:
-    """Which rows are arcs. `column` is what --weights takes; `pairs` is from `lists_all_pairs`."""
+) -> bool:
+    """Whether the numbers are known to be weights, so that a row with 0 is no arc.
+
+    `column` is what --weights takes; `pairs` is from `lists_all_pairs`.
+    """
     number = int(zeros.sum())
     if options.weights is None and pairs is None:
         if number:
@@ -59,10 +71,10 @@ def kept_arcs(
                 f"{'is' if number == 1 else 'are'} kept; if that is a weight and 0 means no arc, "
                 f"pass --weights {column if column.isalnum() else repr(column)}"
             )
-        return np.ones(len(zeros), dtype=np.bool_)
+        return False
     why = f"it lists {pairs}, so " if pairs and options.weights is None else ""
     source.notes.append(f"{why}a weight of 0 in {_called(column)} is no arc: {number:,} left out")
-    return ~zeros
+    return True
 
 
 def _called(column: str) -> str:

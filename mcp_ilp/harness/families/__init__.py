@@ -13,11 +13,12 @@ import numpy as np
 
 from mcp_ilp.formats import read
 from mcp_ilp.formats.lists.equations import apply_lists
-from mcp_ilp.harness.families import census, generators
+from mcp_ilp.harness.families import census, generators, physical
 from mcp_ilp.harness.families.forbidding import SAMPLINGS
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.limits import MAX_EQUATIONS
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 
 # What is added to a whole number from 0 to 9. Large, close costs try a solver's tolerances.
@@ -83,11 +84,21 @@ FAMILIES = {
         generators.overlap,
         forbidden=0.1,
     ),
+    "circuit": Family(
+        {"n": _size(1), "density": _density(1.5, 1), "identical": _share(0)},
+        physical.circuit,
+        forbidden=0.1,
+    ),
+    "masses": Family(
+        {"n": _size(2), "density": _density(1.2), "dampers": _share(0.3), "identical": _share(0)},
+        physical.masses,
+        forbidden=0.1,
+    ),
     "census": Family({"n": Parameter(int, [1, 2], 1, census.LARGEST)}),
     "file": Family(
         {
             **{key: Parameter(str) for key in ("path", "F", "forbid", "allow")},
-            **{key: Parameter(object) for key in ("expected", "expected_paper")},
+            **{key: Parameter(object) for key in ("expected", "expected_paper", "expected_exact")},
             "published": Parameter(float, high=1),
         }
     ),
@@ -106,6 +117,7 @@ class Case:
     backends: tuple[str, ...]
     weight: int = 1  # how many problems it stands for
     folder: Path = Path()  # where a file's path starts
+    senses: tuple[str, ...] = (STRUCTURAL,)
 
     @property
     def name(self) -> str:

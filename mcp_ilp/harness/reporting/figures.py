@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mcp_ilp.harness.reporting.summary import MIX, by_system, mean_and_interval, statistics
+from mcp_ilp.harness.reporting.summary import COUNTS, MIX, by_system, mean_and_interval, statistics
 from mcp_ilp.plotting.saving import save_figure
 
 _MIX_COLOURS = (
@@ -17,12 +17,18 @@ _MIX_COLOURS = (
     "#E69F00",
     "#D55E00",
     "#8C2D04",
+    "#CC79A7",
     "#C6DBEF",
     "#6BAED6",
     "#2171B5",
     "#08306B",
 )
-_MIX_NAMES = (*MIX[:3], "both reasons", *(f"${kind}$" for kind in MIX[4:]))
+_MIX_NAMES = (*MIX[:3], "both reasons", "mode", *(f"${kind}$" for kind in COUNTS))
+_TIMED = (
+    ("combinatorial", "combinatorial", "o"),
+    ("milp", "MILP", "s"),
+    ("algebraic", "exact", "D"),
+)
 _MARKERS = "osD^v<>"
 
 
@@ -57,7 +63,8 @@ def _answers(systems: pd.DataFrame) -> Figure | None:
     axes, left = figure.subplots(), np.zeros(len(groups))
     for kind, label, colour in zip(MIX, _MIX_NAMES, _MIX_COLOURS, strict=True):
         shares = np.array([100 * row[kind] / row["systems"] for row in groups.values()])
-        axes.barh(list(groups), shares, left=left, label=label, color=colour)
+        if kind != "mode" or shares.any():
+            axes.barh(list(groups), shares, left=left, label=label, color=colour)
         left += shares
     axes.set(xlabel="share of systems (%)", xlim=(0, 100))
     axes.invert_yaxis()
@@ -71,7 +78,7 @@ def _times(systems: pd.DataFrame) -> Figure | None:
         return None
     figure = Figure(figsize=(4.8, 3.4), layout="constrained")
     axes = figure.subplots()
-    for backend, label, marker in (("combinatorial", "combinatorial", "o"), ("milp", "MILP", "s")):
+    for backend, label, marker in _TIMED:
         seconds = systems.dropna(subset=f"{backend}_seconds").groupby("n")[f"{backend}_seconds"]
         low, median, high = (seconds.quantile(share) for share in (0.25, 0.5, 0.75))
         if len(median):
@@ -90,7 +97,7 @@ def _times(systems: pd.DataFrame) -> Figure | None:
 
 def _forbidden(systems: pd.DataFrame) -> Figure | None:
     """Feasibility and the printed theorem's error rate against the share of forbidden equations."""
-    if "forbidden" not in systems or (systems["task"] != "solve").any():
+    if "forbidden" not in systems or systems["paper_status"].isna().all():
         return None
     swept = systems.groupby("family")["forbidden"].transform("nunique") > 2
     families = list(systems[swept].groupby("family", sort=False))

@@ -10,22 +10,35 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from mcp_ilp.backends import COMPARED
+from mcp_ilp.backends import BACKENDS, BY_SENSE, COMPARED
 from mcp_ilp.errors import InputError
+from mcp_ilp.problem.senses import EXACT
 
 # "unchecked" is a verified answer with no second one to compare it with.
 OUTCOMES = ("agree", "disagree", "unknown", "crashed", "unchecked")
-MIX = ("singular", "matching", "reachability", "both", "n_D=1", "n_D=2", "n_D=3", "n_D>3")
+COUNTS = ("n_D=1", "n_D=2", "n_D=3", "n_D>3")
+MIX = ("singular", "matching", "reachability", "both", "mode", *COUNTS)
 
 
 def by_system(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each system, with the answer of the first back end whose certificate verified."""
-    systems = runs.drop_duplicates("system").set_index("system")
-    verified = runs[runs["verified"].fillna(False) & (runs["outcome"] != "disagree")]
-    answer = ["status", "reasons", "n_D", "cost"]
-    systems[answer] = verified.drop_duplicates("system").set_index("system")[answer]
+    """A row for each system, with the first answer that stands, in the study's first sense.
 
-    for backend in (*COMPARED, "paper"):
+    Where the exact sense is the second, its answer is in the columns that start with "exact_".
+    """
+    systems = runs.drop_duplicates("system").set_index("system")
+    is_exact = runs["backend"].isin(BY_SENSE[EXACT])
+    is_answer = runs["status"].isin(["optimal", "infeasible", "singular"])
+    stands = runs["verified"].fillna(is_exact & is_answer) & (runs["outcome"] != "disagree")
+    is_second = is_exact & (not is_exact.all())
+    answer = ["status", "reasons", "n_D", "cost", *["works_on_model"] * ("sense" in runs)]
+    systems[answer] = (
+        runs[stands & ~is_second].drop_duplicates("system").set_index("system")[answer]
+    )
+    if is_second.any():
+        second = runs[stands & is_second].set_index("system")[answer[:4]]
+        systems = systems.join(second.add_prefix("exact_"))
+
+    for backend in BACKENDS:
         own = runs[runs["backend"] == backend].set_index("system").reindex(systems.index)
         systems[f"{backend}_seconds"] = own["seconds"].where(own["status"] != "unknown")
         systems[f"{backend}_status"] = own["status"]
@@ -75,10 +88,31 @@ def statistics(group: pd.DataFrame) -> dict[str, Any]:
     else:
         row["paper_wrong"] = count(group["paper_wrong"])
 
-    seconds = group[[f"{backend}_seconds" for backend in COMPARED]]
+    if "exact_status" in group:
+        row |= _gaps(group[group["feasible"] & group["exact_status"].notna()])
+
+    timed = (*COMPARED, *BY_SENSE[EXACT] * ("sense" in group))
+    seconds = group[[f"{backend}_seconds" for backend in timed]]
     row |= {str(column): _median(seconds[column]) for column in seconds}
     row["time_ratio"] = _median(group["milp_seconds"] / group["combinatorial_seconds"])
     return row
+
+
+def _gaps(group: pd.DataFrame) -> dict[str, Any]:
+    """What the model's values make of the systems whose pattern is feasible."""
+    key = "cost" if (group["task"] == "place").any() else "n_D"
+    gap = (group[f"exact_{key}"] - group[key]).astype(float)
+    kinds = {
+        "compared": group["feasible"],
+        "B_tried": group["works_on_model"].notna(),
+        "B_fails": ~group["works_on_model"].fillna(True),
+        "exact_singular": group["exact_status"] == "singular",
+        "exact_infeasible": group["exact_status"] == "infeasible",
+        "exact_more": gap > 0,
+    }
+    row: dict[str, Any] = {name: int(group["weight"][kind].sum()) for name, kind in kinds.items()}
+    row["gap_mean"], row["gap_ci95"] = mean_and_interval(group[gap > 0], gap[gap > 0])
+    return row | {"gap_max": gap.max()}
 
 
 def mean_and_interval(group: pd.DataFrame, values: pd.Series[Any]) -> tuple[float, float]:

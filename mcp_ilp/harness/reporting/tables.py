@@ -11,11 +11,11 @@ import pandas as pd
 
 from mcp_ilp.files import write_text
 from mcp_ilp.harness.reporting.escaping import for_csv, for_latex, for_markdown
-from mcp_ilp.harness.reporting.summary import MIX, OUTCOMES, by_system
+from mcp_ilp.harness.reporting.summary import COUNTS, MIX, OUTCOMES, by_system
 from mcp_ilp.words import printable
 
 _MATH = {"n": "$n$", "n_D": "$n_D$", "n_D/n": "$n_D/n$", "mean n_D": "mean $n_D$"}
-_MATH |= {kind: f"${kind}$".replace("=", "{=}").replace(">", "{>}") for kind in MIX[4:]}
+_MATH |= {kind: f"${kind}$".replace("=", "{=}").replace(">", "{>}") for kind in COUNTS}
 
 
 @dataclass(frozen=True)
@@ -44,23 +44,33 @@ def build_tables(runs: pd.DataFrame, summary: pd.DataFrame, group_by: Sequence[s
     placing = "polynomial" in summary
     outcomes = [name for name in OUTCOMES if name != "unchecked" or summary[name].any()]
     means = {"mean n_D": _with_interval(summary, "n_D")}
+    exact_seconds = summary.reindex(columns=["algebraic_seconds"])["algebraic_seconds"]
     if placing:
         means["mean cost"] = _with_interval(summary, "cost")
+    is_exact = bool((runs["backend"] == "algebraic").all())  # the study's only sense
+    kinds = [kind for kind in MIX if (kind == "mode") == is_exact or kind in ("singular", *COUNTS)]
+    answers = (
+        "Exact answers" if is_exact else "Structural answers" if "sense" in runs else "Answers"
+    )
+    own = [] if is_exact else ["polynomial" if placing else "paper_wrong"]
+    judges = "exhaustive search." if placing else "the rank test."
+    notes = {
+        "polynomial": " Polynomial: feasible and solved by the polynomial algorithm.",
+        "paper_wrong": " Paper wrong: feasible, but refused by the printed theorem.",
+    }
+    if "compared" in summary:
+        tables.insert(0, table("senses", *_senses(summary, placing)))
     return [
         table(
             "agreement",
-            "Agreement. Judged: also compared with "
-            + (
-                "exhaustive search. Polynomial: feasible and solved by the polynomial algorithm."
-                if placing
-                else "the rank test. Paper wrong: feasible, but refused by the printed theorem."
-            ),
-            counts("systems", *outcomes, "judged", "polynomial" if placing else "paper_wrong"),
+            f"Agreement. Judged: also compared with {judges}"
+            + "".join(map(notes.__getitem__, own)),
+            counts("systems", *outcomes, "judged", *own),
         ),
         table(
             "answers",
-            "Answers: singular, infeasible by reason, and feasible by number of inputs.",
-            {kind: summary[kind].map("{:,}".format) for kind in MIX},
+            f"{answers}: singular, infeasible by reason, and feasible by number of inputs.",
+            {kind: summary[kind].map("{:,}".format) for kind in kinds},
         ),
         table(
             "times",
@@ -71,10 +81,31 @@ def build_tables(runs: pd.DataFrame, summary: pd.DataFrame, group_by: Sequence[s
                 "comb. (ms)": (1000 * summary["combinatorial_seconds"]).map(_rounded),
                 "MILP (ms)": (1000 * summary["milp_seconds"]).map(_rounded),
                 "ratio": summary["time_ratio"].map(_rounded),
+                "exact (ms)": (1000 * exact_seconds).map(_rounded),
             },
         ),
         *tables,
     ]
+
+
+def _senses(summary: pd.DataFrame, placing: bool) -> tuple[str, dict[str, Any]]:
+    what = "a higher cost" if placing else "more inputs"
+    caption = (
+        "The structurally feasible systems with the model's own values. B fails: the structural B "
+        f"fails for all values, of those tried. More: feasible, but with {what}; the gap says how "
+        "much more in these, as a mean with its 95% confidence interval and at most."
+    )
+    names = {
+        "feasible": "compared",
+        "tried": "B_tried",
+        "B fails": "B_fails",
+        "singular": "exact_singular",
+        "infeasible": "exact_infeasible",
+        "more": "exact_more",
+    }
+    columns: dict[str, Any] = {name: summary[key].map("{:,}".format) for name, key in names.items()}
+    gaps = {"gap": _with_interval(summary, "gap"), "most": summary["gap_max"].map(_label)}
+    return caption, columns | gaps
 
 
 def _file_table(systems: pd.DataFrame, runs: pd.DataFrame) -> Table:
@@ -83,9 +114,20 @@ def _file_table(systems: pd.DataFrame, runs: pd.DataFrame) -> Table:
         return values.where(rows["status"] == "optimal", rows["status"].map(_label))
 
     given = systems.reindex(
-        columns=["F", "forbid", "allow", "expected", "expected_paper", "published"]
+        columns=[
+            "F",
+            "forbid",
+            "allow",
+            "expected",
+            "expected_paper",
+            "expected_exact",
+            "published",
+        ]
     )
-    paper = runs[runs["backend"] == "paper"].set_index("system").reindex(systems.index)
+    paper, exact = (
+        runs[runs["backend"] == name].set_index("system").reindex(systems.index)
+        for name in ("paper", "algebraic")
+    )
     columns = {
         "file": systems["path"],
         "options": [
@@ -97,6 +139,8 @@ def _file_table(systems: pd.DataFrame, runs: pd.DataFrame) -> Table:
         "expected": given["expected"].map(_label),
         "paper": answers(paper),
         "paper exp.": given["expected_paper"].map(_label),
+        "exact": answers(exact),
+        "exact exp.": given["expected_exact"].map(_label),
         "n_D/n": (systems["n_D"] / systems["n"]).astype(float).map("{:.3f}".format, "ignore"),
         "published": given["published"].map("{:.3f}".format, "ignore"),
         "outcome": systems["outcome"],
@@ -104,6 +148,7 @@ def _file_table(systems: pd.DataFrame, runs: pd.DataFrame) -> Table:
     cells = pd.DataFrame(columns).map(_label)
     kept = [name for name in cells if name in ("file", "options") or (cells[name] != "").any()]
     caption = "Files: the answer, and that of the printed algorithm, beside the expected figures."
+    caption += " Exact: with the file's own numbers." * ("exact" in kept)
     return Table("files", caption, cells[kept], labels=2)
 
 

@@ -41,7 +41,7 @@ def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
         return None if costs is None else costs[[names.find(name) or 0 for name in part.equations]]
 
     def problems(part: System) -> list[str]:
-        return judge(plan, part, costs_of(part), case.backends).problems
+        return judge(plan, part, costs_of(part), case.backends, case.senses).problems
 
     report = [f"Not shrunk, because the back ends and judges agree when run again: {message}"]
     if problems(system):

@@ -26,18 +26,20 @@ from mcp_ilp.harness.reporting.escaping import for_csv, from_csv
 from mcp_ilp.harness.running.judging import Row
 from mcp_ilp.harness.running.pools import available_cores
 from mcp_ilp.harness.study import Study
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 
 FORMAT = 1
 RUNS, MANIFEST, LOCK = "runs.csv", "manifest.json", ".lock"
 
 _FIRST = ["system", "backend", "status", "reasons", "n_D", "cost", "verified", "seconds"]
 _FIRST += ["outcome", "judge", "family", "n"]
+_EXACT = ["sense", "works_on_model"]  # only in a study that runs the exact sense
 _LAST = ["trial", "seed", "weight", "nnz_A", "nnz_F", "n_algebraic", "n_forbidden", "task"]
 _LAST += ["group_by", "message", "rows", "format"]
 _WHOLE = ["n_D", "n", "block", "trial", "seed", "weight", "nnz_A", "nnz_F", "n_algebraic"]
 _WHOLE += ["n_forbidden", "rows", "format"]
 _REAL = ["cost", "seconds", "density", "algebraic", "s_arcs", "constraints", "forbidden"]
-_REAL += ["published"]
+_REAL += ["dampers", "identical", "published"]
 _PACKAGES = (
     "mcp-ilp",
     "numpy",
@@ -48,6 +50,8 @@ _PACKAGES = (
     "pulp",
     "cbcbox",
     "highspy",
+    "python-flint",
+    "sympy",
 )
 
 
@@ -56,7 +60,9 @@ class Log:
 
     def __init__(self, folder: Path, study: Study) -> None:
         used = {key for table in study["family"] for key in table} - {"n"}
-        self._columns = [*_FIRST, *(key for key in PARAMETER_NAMES if key in used), *_LAST]
+        is_exact = any(EXACT in table["sense"] for table in study["family"])
+        parameters = [key for key in PARAMETER_NAMES if key in used]
+        self._columns = [*_FIRST, *_EXACT * is_exact, *parameters, *_LAST]
         self._constants = {"group_by": " ".join(study["group_by"]), "format": FORMAT}
         self._path = folder / RUNS
         earlier = _complete_rows(self._path) if self._path.exists() else []
@@ -112,6 +118,9 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     for key, kind in (("study", dict), ("files", dict), ("environments", list)):
         if not isinstance(manifest.get(key), kind):
             raise InputError(f"{folder / MANIFEST} is damaged: it has no {key}")
+    for table in manifest["study"].get("family", ()):  # without a sense it is structural
+        if isinstance(table, dict):
+            table.setdefault("sense", [STRUCTURAL])
     return manifest
 
 
@@ -125,7 +134,7 @@ def read_runs(folder: Path) -> pd.DataFrame:
         try:
             if column in _WHOLE or column in _REAL:
                 runs[column] = pd.to_numeric(values).astype("Int64" if column in _WHOLE else float)
-            elif column == "verified":
+            elif column in ("verified", "works_on_model"):
                 runs[column] = values.map({"True": True, "False": False}).astype("boolean")
             else:
                 runs[column] = runs[column].map(from_csv)

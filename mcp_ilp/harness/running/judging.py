@@ -6,19 +6,23 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, TypeVar
 
 from combinatorial import jit
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import Backend
+from mcp_ilp.backends import BY_SENSE, Backend
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import CertificateError, NotApplicableError
 from mcp_ilp.judges.exhaustive import cheapest_cost
 from mcp_ilp.judges.rank import Instance, rank_test
+from mcp_ilp.judges.verifying import is_quick
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.cross_validate import differences, objection_to
+from mcp_ilp.questions.check import check
+from mcp_ilp.questions.cross_validate import differences, objection_to, second_opinions
 from mcp_ilp.questions.place import place
 
 T = TypeVar("T")
@@ -38,10 +42,12 @@ class Plan:
 
 @dataclass
 class Verdict:
+    """On one system in one sense, or in all."""
+
     rows: dict[str, Row] = field(default_factory=dict)  # by back end
     answers: dict[str, Any] = field(default_factory=dict)  # of the back ends that finished
     problems: list[str] = field(default_factory=list)
-    judge: str = ""  # the judge of small systems, if it ran
+    is_checked: bool = False  # in each sense, an answer was compared with another
 
     @property
     def outcome(self) -> str:
@@ -50,43 +56,101 @@ class Verdict:
             return "disagree"
         if failed := statuses & {"crashed", "unknown"}:
             return "crashed" if "crashed" in failed else "unknown"
-        return "agree" if len(self.answers) + bool(self.judge) > 1 else "unchecked"
+        return "agree" if self.is_checked else "unchecked"
 
 
-def judge(plan: Plan, system: System, costs: Floats | None, backends: tuple[str, ...]) -> Verdict:
-    verdict = Verdict()
-    for name in (*backends, "paper") if plan.task == "solve" else backends:
-        verdict.rows[name] = _run(plan, system, costs, name, verdict)
+def answering(backends: tuple[str, ...], sense: str) -> tuple[str, ...]:
+    """A study chooses among the back ends of the structural sense alone."""
+    return backends if sense == STRUCTURAL else BY_SENSE[sense]
 
-    compared = dict(verdict.answers)
-    if compared and system.n <= plan.rank_test_up_to:
-        verdict.judge = "rank test"
-        verdict.problems += _failing_rank_test(system, verdict.answers)
-        if plan.task == "solve":
-            compared["the rank test"] = rank_test(system)
-    if plan.task == "solve":
-        verdict.problems += differences(compared)
-        return verdict
 
-    verdict.problems += differences(compared, "cost")
-    verdict.judge = "exhaustive search" if compared and system.n <= plan.exhaustive_up_to else ""
-    if verdict.judge:
-        best = cheapest_cost(system, costs)
-        verdict.problems += [
-            f"cost: {name} has {answer.cost}, exhaustive search has {best}"
-            for name, answer in compared.items()
-            if answer.cost != best
-        ]
+def judge(
+    plan: Plan,
+    system: System,
+    costs: Floats | None,
+    backends: tuple[str, ...],
+    senses: tuple[str, ...] = (STRUCTURAL,),
+) -> Verdict:
+    parts = [_in_one_sense(plan, system, costs, backends, sense) for sense in senses]
+    verdict = Verdict(is_checked=all(part.is_checked for part in parts))
+    for part in parts:
+        verdict.rows |= part.rows
+        verdict.problems += part.problems
+    if len(parts) > 1:
+        verdict.problems += _across_senses(plan, system, *parts)
     return verdict
 
 
-def _run(plan: Plan, system: System, costs: Floats | None, name: str, verdict: Verdict) -> Row:
+def _in_one_sense(
+    plan: Plan, system: System, costs: Floats | None, backends: tuple[str, ...], sense: str
+) -> Verdict:
+    verdict, judge = Verdict(), ""
+    printed = ("paper",) * (plan.task == "solve" and sense == STRUCTURAL)
+    for name in (*answering(backends, sense), *printed):
+        verdict.rows[name] = _run(plan, system, costs, name, sense, verdict)
+
+    compared = dict(verdict.answers)
+    if compared and sense == EXACT and _is_verified(plan, system, sense):
+        judge = "rank test"  # which verified the status and n_D
+    if compared and system.n <= plan.rank_test_up_to:
+        judge = "rank test"
+        if sense == STRUCTURAL:
+            verdict.problems += _failing_rank_test(system, verdict.answers)
+        if plan.task == "solve":
+            is_exact = sense == EXACT
+            compared |= (
+                second_opinions(system) if is_exact else {"the rank test": rank_test(system)}
+            )
+    verdict.problems += differences(compared, *["cost"] * (plan.task == "place"))
+    if plan.task == "place":
+        judge = "exhaustive search" if compared and system.n <= plan.exhaustive_up_to else ""
+        best = cheapest_cost(system, costs, sense) if judge else None
+        verdict.problems += [
+            f"cost: {name} has {answer.cost}, exhaustive search has {best}"
+            for name, answer in compared.items()
+            if judge and answer.cost != best
+        ]
+    verdict.is_checked = len(verdict.answers) + bool(judge) > 1
+    for row in verdict.rows.values():
+        row |= {"sense": sense, "judge": judge}
+    return verdict
+
+
+def _across_senses(plan: Plan, system: System, structural: Verdict, exact: Verdict) -> list[str]:
+    """A model needs no less than its pattern, and no more if the pattern's B works on it."""
+    problems = []
+    for (name, lower), (other, upper) in product(structural.answers.items(), exact.answers.items()):
+        if lower.B is not None and _is_verified(plan, system, EXACT):
+            works = check(system, lower.B, "rank", sense=EXACT).controllable
+            structural.rows[name]["works_on_model"] = works
+        for key in ("n_inputs", *["cost"] * (plan.task == "place")):
+            low, high = (math.inf if x.B is None else getattr(x, key) for x in (lower, upper))
+            is_singular = lower.status == "singular" != upper.status
+            if (
+                is_singular
+                or low > high
+                or (structural.rows[name].get("works_on_model") and low < high)
+            ):
+                problems.append(
+                    f"the senses are out of order in {key}: {name} is {lower.status} with {low}, "
+                    f"and {other} is {upper.status} with {high}"
+                )
+    return problems
+
+
+def _is_verified(plan: Plan, system: System, sense: str) -> bool:
+    return is_quick(system, sense) or system.n <= plan.rank_test_up_to
+
+
+def _run(
+    plan: Plan, system: System, costs: Floats | None, name: str, sense: str, verdict: Verdict
+) -> Row:
     limit, solver = plan.settings.time_limit, plan.settings.solver
 
     def call() -> Solution | Placement:
         if plan.task == "solve":
             return plan.solvers[name](system, plan.settings)
-        return place(system, costs, name, time_limit=limit, solver=solver)
+        return place(system, costs, name, time_limit=limit, solver=solver, sense=sense)
 
     try:
         answer, seconds = _timed(call)
@@ -104,8 +168,11 @@ def _run(plan: Plan, system: System, costs: Floats | None, name: str, verdict: V
     row |= {"reasons": " ".join(answer.reasons), "n_D": answer.n_inputs}
     row["cost"] = answer.cost if isinstance(answer, Placement) else None
     if name != "paper":
-        objection = objection_to(system, answer) if isinstance(answer, Solution) else None
-        verdict.answers[name], row["verified"] = answer, objection is None
+        verdict.answers[name] = answer
+    if name != "paper" and _is_verified(plan, system, sense):
+        is_done = isinstance(answer, Placement) and is_quick(system, sense)
+        objection = None if is_done else objection_to(system, answer)
+        row["verified"] = objection is None
         verdict.problems += [f"{name}: {objection}"] if objection else []
     return row
 

@@ -9,12 +9,18 @@ import numpy as np
 
 from combinatorial import jit
 from mcp_ilp.harness.families import Case
-from mcp_ilp.harness.running.judging import Plan, Row, Verdict, judge
+from mcp_ilp.harness.running.judging import Plan, Row, Verdict, answering, judge
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+
+_EXPECTED = {"paper": "expected_paper", "algebraic": "expected_exact"}
 
 
 def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
     """The rows of some cases. This is what a worker is asked to do."""
-    for module in ("mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"):
+    modules = ["mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"]
+    if any(EXACT in case.senses for case in cases):
+        modules += [f"mcp_ilp.backends.algebraic.{name}" for name in ("explaining", "placement")]
+    for module in modules:
         importlib.import_module(module)  # now, so that no back end is timed with an import
     with jit.compiled():
         return [row for case in cases for row in _run_case(plan, case)]
@@ -22,7 +28,11 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
 
 def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
     """Raise SolverError once if the solver is missing, not once for every system."""
-    if any("milp" in case.backends for case in cases):
+    if any(
+        ("milp" in case.backends and STRUCTURAL in case.senses)
+        or (plan.task == "place" and EXACT in case.senses)
+        for case in cases
+    ):
         from mcp_ilp.backends.milp.adapter import require_solver  # imports PuLP
 
         require_solver(plan.settings)
@@ -30,18 +40,22 @@ def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
 
 def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
     """The rows of a case that could not be run at all."""
-    rows = {name: {"status": "crashed", "message": message} for name in case.backends}
+    rows = {
+        name: {"status": "crashed", "message": message, "sense": sense}
+        for sense in case.senses
+        for name in answering(case.backends, sense)
+    }
     return _rows(plan, case, Verdict(rows=dict(rows)), {})
 
 
 def _run_case(plan: Plan, case: Case) -> list[Row]:
     try:
         system, costs = case.build()
-        verdict = judge(plan, system, costs, case.backends)
+        verdict = judge(plan, system, costs, case.backends, case.senses)
     except Exception as error:
         return crashed_rows(plan, case, f"{type(error).__name__}: {error}")
     for name, row in verdict.rows.items():
-        expected = case.parameters.get("expected_paper" if name == "paper" else "expected")
+        expected = case.parameters.get(_EXPECTED.get(name, "expected"))
         found = _answer(plan, row)
         if expected is not None and found is not None and found != expected:
             verdict.problems.append(f"{name} has {found}, but {expected} is expected")
@@ -72,7 +86,6 @@ def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
         "weight": case.weight,
         **facts,
         "rows": len(verdict.rows),
-        "judge": verdict.judge,
         "outcome": verdict.outcome,
         "message": "; ".join(verdict.problems),
     }

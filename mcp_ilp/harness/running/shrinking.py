@@ -7,15 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from combinatorial import maximum_matching
-from mcp_ilp.problem.arrays import Indices, entry_rows, mask_of
-from mcp_ilp.problem.patterns import from_entries
+from mcp_ilp.problem.arrays import Indices, mask_of
 from mcp_ilp.problem.system import System
 
 Test = Callable[[System], bool]
 
 
 def shrink(system: System, fails: Test) -> System:
-    """A minimal part of `system` that still `fails`, with the names kept.
+    """A minimal part of `system` that still `fails`, with its names and values.
 
     Minimal means that no single nonzero, forbidden mark, or equation with its matched state can go.
     """
@@ -34,8 +33,8 @@ def _drop_equations(system: System, fails: Test) -> System:
     def part(rows: Indices) -> System:
         columns = np.sort(state_of[rows])
         return System(
-            system.A[rows][:, columns],
-            system.F[rows][:, columns],
+            system.values.A.take(rows, columns),
+            system.values.F.take(rows, columns),
             forbidden=system.forbidden_mask[rows],
             equations=system.equations.take(rows),
             states=system.states.take(columns),
@@ -45,15 +44,14 @@ def _drop_equations(system: System, fails: Test) -> System:
 
 
 def _drop_nonzeros(system: System, fails: Test) -> System:
-    rows = np.append(entry_rows(system.A), entry_rows(system.F))
-    columns = np.append(system.A.indices, system.F.indices)
+    in_A = system.A.nnz
 
     def part(kept: Indices) -> System:
-        sides = kept[kept < system.A.nnz], kept[kept >= system.A.nnz]
-        A, F = (from_entries(rows[side], columns[side], system.A.shape) for side in sides)
+        A = system.values.A.only(kept[kept < in_A])
+        F = system.values.F.only(kept[kept >= in_A] - in_A)
         return System(A, F, system.forbidden_mask, equations=system.equations, states=system.states)
 
-    return part(_minimal(np.arange(len(rows)), lambda kept: fails(part(kept))))
+    return part(_minimal(np.arange(in_A + system.F.nnz), lambda kept: fails(part(kept))))
 
 
 def _allow_equations(system: System, fails: Test) -> System:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from mcp_ilp.problem.arrays import Indices, Mask, mask_of
+from mcp_ilp.problem.arrays import Floats, Indices, Mask, mask_of
 from mcp_ilp.problem.names import Names
 
 
@@ -17,6 +17,7 @@ class Arcs:
     tails: Indices
     heads: Indices
     zeros: Mask | None = None  # whose weight is 0, if there are weights
+    numbers: Callable[[], Floats] | None = None  # the weights, which are parsed only if needed
     both_ways: Sequence[bool] | None = None  # if each row says so
 
     def __len__(self) -> int:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -25,8 +26,13 @@ from mcp_ilp.formats.networks.edge_lists.layout import (
     unsettled,
 )
 from mcp_ilp.formats.networks.edge_lists.scanner import number_nodes, scan
-from mcp_ilp.formats.networks.edge_lists.weight_column import WeightColumn, find_weights, zero_rows
-from mcp_ilp.formats.networks.weights import kept_arcs, lists_all_pairs
+from mcp_ilp.formats.networks.edge_lists.weight_column import (
+    WeightColumn,
+    column_weights,
+    find_weights,
+    row_weights,
+)
+from mcp_ilp.formats.networks.weights import are_weights, lists_all_pairs
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
@@ -91,6 +97,8 @@ def _scanned(
     if layout.type_column is not None or not head.separator.isascii():
         return None
     arcs = scan(source.data, layout, head.separator, number)
+    if arcs and weights is not None:
+        arcs.numbers = partial(column_weights, source, layout, head.separator, number)
     if (
         arcs
         and layout.header_line is None
@@ -112,9 +120,10 @@ def _arcs(
         rows = [row for row, keep in zip(rows, is_arc.tolist(), strict=True) if keep]
     arcs = Arcs(nodes, positions[::2], positions[1::2])
     if weights is not None:
-        arcs.zeros = zero_rows(table, rows, weights, options.weights is not None)
+        numbers = row_weights(table, rows, weights, options.weights is not None)
+        arcs.zeros, arcs.numbers = numbers == 0, lambda: numbers
         if _all_pairs(arcs, weights):  # then every row must say whether it is an arc
-            zero_rows(table, rows, weights, True)
+            row_weights(table, rows, weights, True)
     if (kinds := layout.type_column) is not None:
         arcs.both_ways = [_is_undirected(table.source, layout, row, kinds) for row in rows]
     return arcs
@@ -207,17 +216,18 @@ def _network(
     arcs = declarations.as_declared(source, table, layout, arcs)
     declared = declarations.is_undirected(table, layout)
     ways = np.asarray(declared if arcs.both_ways is None else arcs.both_ways)
-    tails, heads = arcs.tails, arcs.heads
-    if weights is not None and arcs.zeros is not None:
+    numbers = None
+    if weights is not None and arcs.zeros is not None and arcs.numbers is not None:
         if (pairs := _all_pairs(arcs, weights)) and weights.rival:
             raise source.error(
                 f"it lists {pairs}, and both {weights.name!r} and {weights.rival!r} have zeros; "
                 "name the one in which 0 means no arc with --weights COLUMN"
             )
-        kept = kept_arcs(source, arcs.zeros, weights.name, options, pairs)
-        tails, heads, ways = tails[kept], heads[kept], ways[kept] if ways.ndim else ways
+        if are_weights(source, arcs.zeros, weights.name, options, pairs):
+            numbers = arcs.numbers()
     kind = "KONECT network" if is_konect else "edge list"
-    return network(source, f"{kind} {table.origin}", arcs.nodes, tails, heads, ways, options)
+    ends = arcs.tails, arcs.heads
+    return network(source, f"{kind} {table.origin}", arcs.nodes, *ends, ways, options, numbers)
 
 
 def _is_undirected(source: Source, layout: Layout, row: Row, number: int) -> bool:

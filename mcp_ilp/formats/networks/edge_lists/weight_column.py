@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from typing import NamedTuple
 
@@ -10,11 +11,13 @@ import numpy as np
 from mcp_ilp.formats.networks.edge_lists.choosing import column_named
 from mcp_ilp.formats.networks.edge_lists.columns import column, counts
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
-from mcp_ilp.formats.networks.weights import is_zero, parse_weight
+from mcp_ilp.formats.networks.weights import parse_weight, weights_of
 from mcp_ilp.formats.options import Options
-from mcp_ilp.formats.text.cells import Row, Table
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.cells import SPACE, Row, Table
 from mcp_ilp.formats.text.headings import weight_likeness
-from mcp_ilp.problem.arrays import Mask
+from mcp_ilp.formats.text.numbers import doubt_about
+from mcp_ilp.problem.arrays import Floats
 
 
 class WeightColumn(NamedTuple):
@@ -56,7 +59,7 @@ def _of_numbers(layout: Layout, number: int) -> WeightColumn | None:
     return WeightColumn(heading or str(number + 1), number, weight_likeness(heading), has_gaps)
 
 
-def zero_rows(table: Table, rows: list[Row], weights: WeightColumn, is_required: bool) -> Mask:
+def row_weights(table: Table, rows: list[Row], weights: WeightColumn, is_required: bool) -> Floats:
     source, texts = table.source, list[str | None]()
     if (number := weights.number) is not None:
         texts += [row.cell(number) for row in rows]
@@ -68,5 +71,20 @@ def zero_rows(table: Table, rows: list[Row], weights: WeightColumn, is_required:
         ]
         if is_required and not any(texts):
             raise source.error(f"no edge has a value named {weights.name!r}")
-    pairs = zip(texts, rows, strict=True)
-    return np.array([is_zero(source, text, row.line, is_required) for text, row in pairs], bool)
+    cells = [(text, row.line) for text, row in zip(texts, rows, strict=True)]
+    return weights_of(source, cells, is_required)
+
+
+def column_weights(source: Source, layout: Layout, separator: str, number: int) -> Floats:
+    """The weights of a large file that the scanner found to be regular."""
+    import pandas as pd
+
+    body = source.text.split("\n", layout.first_line - 1)[-1]
+    pattern = r"\s+" if separator == SPACE else separator
+    frame = pd.read_csv(io.StringIO(body), sep=pattern, header=None, usecols=[number], dtype=str)
+    positions, texts = pd.factorize(frame[number])
+    if unreadable := [text for text in texts if parse_weight(text) is None]:
+        line = layout.first_line + body.count("\n", 0, body.index(unreadable[0]))
+        raise source.error(f"the weight {unreadable[0][:40]!r} is not a number", line)
+    source.doubt = doubt_about(texts)
+    return np.array([parse_weight(text) for text in texts])[positions]

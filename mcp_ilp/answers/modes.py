@@ -1,0 +1,110 @@
+"""A mode of a model: why it needs several inputs, or why none can move it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from mcp_ilp.problem.senses import EXACT, has_values
+from mcp_ilp.problem.system import System
+from mcp_ilp.words import Words, counted, listed, printable
+
+MOST_MODES = 3  # that a result explains
+MOST_EIGENVALUES = 4  # in a sentence
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode:
+    """Eigenvalues that involve the same equations, in the same way."""
+
+    eigenvalues: tuple[complex, ...] = ()  # those that are known as numbers; a float if real
+    formula: str | None = None  # for one that depends on the parameters, if it is short
+    has_parameters: bool = False  # some depend on the parameters
+    count: int = 1  # of the eigenvalues, known or not
+    multiplicity: int = 1  # how many independent combinations of the equations each of them has
+    equations: tuple[str, ...] = ()
+    weights: Mapping[str, str] = field(default_factory=dict)  # of the shortest one, by equation
+    quantity: str | None = None  # the q of q' = eigenvalue * q, which that combination gives
+
+    def to_dict(self) -> dict[str, Any]:
+        pairs = [[z.real, z.imag] for z in self.eigenvalues]
+        return {**asdict(self), "eigenvalues": pairs, "equations": list(self.equations)}
+
+
+def describe_mode(mode: Mode, words: Words) -> list[str]:
+    """Two indented lines at most."""
+    times = f", {mode.multiplicity:,} times over" if mode.multiplicity > 1 else ""
+    where = f"{words.equation}{'s' * (len(mode.equations) > 1)} {listed(mode.equations)}"
+    lines = [f"  {_eigenvalues(mode)}{times}, in the {where}."]
+    lead = "For one, the" if mode.multiplicity > 1 else "The"
+    if mode.weights and words.equation == "state":
+        shares = listed([f"{name} = {weight}" for name, weight in mode.weights.items()])
+        lines.append(f"  {lead} states move in the proportions {shares}, with all others at 0.")
+    elif mode.weights and mode.quantity:
+        rate = mode.formula or "".join(map(decimal, mode.eigenvalues[:1])) or "z"
+        law = f"{mode.quantity} is conserved"
+        if rate != "0":
+            law = f"q = {mode.quantity} obeys q' = {combination({'q': rate})}"
+        kind = "combination" if len(mode.weights) > 1 else words.equation
+        lines.append(f"  {lead} {kind} {combination(mode.weights)} says that {law}.")
+    return [printable(line) for line in lines]
+
+
+def describe_basis(system: System, sense: str, chance: float | None) -> list[str]:
+    """For which values an exact answer holds, and how surely."""
+    if sense != EXACT:
+        return []
+    A, F, *_ = system.values
+    free = {symbol for value in A.formulas + F.formulas for symbol in value.free_symbols}
+    basis = "the model's own numbers"
+    if not has_values(system):
+        weights = ", for want of --weights" if system.is_network and A.data is None else ""
+        basis = f"the value 1 in every nonzero{weights}"
+    elif A.data is None or (F.data is None and not system.assumed_identity):
+        basis += f", with 1 in every nonzero of {'A' if A.data is None else 'F'}"
+    if free:
+        basis += f" and almost all values of its {counted(len(free), 'free parameter')}"
+    elif has_values(system):
+        basis += ", digit for digit, so a tie that rounding has broken is not seen"
+    doubt = "" if chance is None else f" The chance of error is below {chance:.0e}."
+    return [f"This is exact for {basis}.{doubt}"]
+
+
+def combination(weights: Mapping[str, str]) -> str:
+    """A sum of multiples of names.
+
+    >>> combination({"a": "1", "b": "-k", "7": "-m + 1"})
+    'a - k*b + (-m + 1)*"7"'
+    """
+    text = ""
+    for name, weight in weights.items():
+        name = name if re.fullmatch(r"[^\W\d]\w*'*|d\(\w+'*\)", name) else f'"{name}"'
+        weight = f"({weight})" if " " in weight else weight
+        sign, size = " - " if weight[:1] == "-" else " + ", weight.removeprefix("-")
+        text += f"{sign}{name}" if size == "1" else f"{sign}{size}*{name}"
+    return text[3:] if text[1] == "+" else f"-{text[3:]}"
+
+
+def decimal(z: complex) -> str:
+    if not z.imag:
+        return f"{z.real:.6g}"
+    return (
+        f"{z.real:.6g} {'+' if z.imag > 0 else '-'} {abs(z.imag):.6g}i"
+        if z.real
+        else f"{z.imag:.6g}i"
+    )
+
+
+def _eigenvalues(mode: Mode) -> str:
+    known = [*map(decimal, mode.eigenvalues[:MOST_EIGENVALUES]), *filter(None, [mode.formula])]
+    others, is_one = mode.count - len(known), mode.count == 1
+    why = ""
+    if mode.has_parameters and not mode.formula:
+        why = f" that depend{'s' * (others == 1)} on the parameters"
+    if known:
+        more = f" and {others:,} more{why}" if others else ""
+        return f"The eigenvalue{'s' * (not is_one)} {', '.join(known)}{more}"
+    why = why or ", too costly to work out as decimals"
+    return f"An eigenvalue{why}" if is_one else f"{mode.count:,} eigenvalues{why}"

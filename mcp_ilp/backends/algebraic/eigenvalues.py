@@ -1,0 +1,137 @@
+"""From an eigenvalue modulo a prime back to a number or a formula, for the report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb_poly, fmpq, fmpq_poly, nmod_mat, nmod_poly
+
+from mcp_ilp.backends.algebraic.operator import Polynomial
+from mcp_ilp.backends.algebraic.pencil import Pencil
+from mcp_ilp.backends.algebraic.spectrum import unshifted
+from mcp_ilp.problem.points import Point, modulo, random_prime
+from mcp_ilp.problem.values import Values
+
+SPARE_BITS = 40  # a fraction that is this much shorter than the modulus is no coincidence
+WORK = 4 * 10**8  # multiplications, at most, for the decimals of one mode
+MOST_PRIMES = 60
+
+
+class Found(NamedTuple):
+    numbers: list[complex]
+    has_parameters: bool
+
+
+def as_short_fraction(residue: int, modulus: int, spare_bits: int = SPARE_BITS) -> Fraction | None:
+    """The fraction with this residue, if one is short. Euclid shows it by a large quotient.
+
+    >>> as_short_fraction(-2 * pow(3, -1, 2**61 - 1), 2**61 - 1)
+    Fraction(-2, 3)
+    """
+    (old, old_below), (above, below) = (modulus, 0), (residue % modulus, 1)
+    while above:
+        if (quotient := old // above) >> spare_bits:
+            return Fraction(above, below)
+        old, above = above, old - quotient * above
+        old_below, below = below, old_below - quotient * below
+    return Fraction(0) if below == 1 else None
+
+
+def eigenvalues_of(pencil: Pencil, rows: Sequence[int], factors: Sequence[Polynomial]) -> Found:
+    """The roots of the `factors`, at each of which these rows of A - zF are dependent.
+
+    Where they are dependent for all values of the parameters, they are so at the roots of one
+    polynomial with rational coefficients. That is put together from its images modulo more primes.
+    """
+    part = _Part(pencil, rows)
+    if (primes := min(WORK // part.work, MOST_PRIMES)) < 3:
+        return Found([], False)
+    if part.has_parameters:
+        common = part.dependence(pencil.prime)
+        numeric = [factor for factor in factors if common % factor == 0]
+    else:
+        numeric = list(factors)
+    exact = _lifted(part, primes) if numeric else None
+    numbers = [] if exact is None else _roots(*exact, numeric)
+    return Found(sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors))
+
+
+class _Part:
+    """Some rows of the pencil, with the columns that they use."""
+
+    def __init__(self, pencil: Pencil, rows: Sequence[int]) -> None:
+        self.clock, self.random = pencil.clock, Random()
+        columns = np.array(sorted({x for row in rows for x in (*pencil.A[row], *pencil.F[row])}))
+        self.A, self.F = (M.take(np.array(rows), columns) for M in pencil.system.values[:2])
+        self.has_parameters = any(x.free_symbols for x in self.A.formulas + self.F.formulas)
+        self.work = 4 * len(rows) * len(columns) * (len(rows) + 100)
+
+    def dependence(self, prime: int, conjugate: bool = False) -> Polynomial:
+        """The monic polynomial whose simple roots are where the rows are always dependent."""
+        first, second = (self._determinant(prime, conjugate) for _ in range(2))
+        common = first.gcd(second)
+        return common // common.gcd(common.derivative())
+
+    def _determinant(self, prime: int, conjugate: bool) -> Polynomial:
+        """Of random combinations of the columns, at random values of the parameters."""
+        self.clock.check()
+        height, width = self.A.shape
+        point = modulo(prime, lambda _: self.random.randrange(prime), conjugate)
+        mixing = [self.random.randrange(prime) for _ in range(width * height)]
+        A, F = (
+            _dense(matrix, point, prime) * nmod_mat(width, height, mixing, prime)
+            for matrix in (self.A, self.F)
+        )
+        shift = point.whole(self.random.randrange(prime))
+        return unshifted((A - F * shift).solve(F).charpoly(), shift)
+
+
+def _dense(matrix: Values, point: Point, prime: int) -> nmod_mat:
+    result = nmod_mat(*matrix.shape, prime)
+    for row, column, value in matrix:
+        result[row, column] = point(value)
+    return result
+
+
+def _lifted(part: _Part, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """The real and the imaginary part of `dependence`, by the Chinese remainder theorem."""
+    is_complex = part.A.is_complex or part.F.is_complex
+    modulus, residues = 1, list[int]()
+    for _ in range(primes):
+        prime = random_prime(part.random)
+        image = part.dependence(prime)
+        mirror = part.dependence(prime, conjugate=True) if is_complex else image
+        unit = modulo(prime, len).imaginary
+        pairs = list(zip(image.coeffs(), mirror.coeffs(), strict=True))
+        new = [int((x + y) / 2) for x, y in pairs] + [int((x - y) / 2 / unit) for x, y in pairs]
+        lift = modulus * pow(modulus, -1, prime)
+        old = residues or [0] * len(new)
+        modulus *= prime
+        residues = [(x + (y - x) * lift) % modulus for x, y in zip(old, new, strict=True)]
+        fractions = []
+        for residue in residues:
+            if (fraction := as_short_fraction(residue, modulus)) is None:
+                break
+            fractions.append(fmpq(fraction.numerator, fraction.denominator))
+        else:
+            return fmpq_poly(fractions[: len(pairs)]), fmpq_poly(fractions[len(pairs) :])
+    return None
+
+
+def _roots(real: fmpq_poly, imaginary: fmpq_poly, factors: Sequence[Polynomial]) -> list[complex]:
+    """The roots of real + i imaginary that the factors stand for."""
+    prime, numbers = factors[0].modulus(), []
+    for rational, _ in (real * real + imaginary * imaginary).numer().factor()[1]:
+        image = nmod_poly(rational, prime)
+        if any(image % factor == 0 for factor in factors):
+            for root, _ in rational.complex_roots():
+                value = acb_poly(real)(root) + 1j * acb_poly(imaginary)(root)
+                if value.contains(0):
+                    parts = [0.0 if x.contains(0) else float(x) for x in (root.real, root.imag)]
+                    numbers.append(complex(*parts) if parts[1] else parts[0])
+    return numbers if all(math.isfinite(abs(z)) for z in numbers) else []

@@ -1,0 +1,129 @@
+"""Sparse Gaussian elimination over any field, in the order of Markowitz."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sized
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+from flint import nmod
+
+from mcp_ilp.backends.algebraic import flint_jobs
+from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector, subtract
+from mcp_ilp.problem.points import Element
+
+DENSE_GAIN = 200  # FLINT's steps on a dense matrix in the time of one of ours
+SMALL_STEP = 400
+
+
+class Step(NamedTuple):
+    row: int
+    column: int
+    pivot: Element
+    rest: Vector  # of the pivot's row
+    factors: Vector  # by row: the multiple of the pivot's row that was taken from it
+
+
+class Elimination:
+    """Uses up `rows`. What is left once sparse steps no longer pay is the dense `core`."""
+
+    def __init__(self, rows: Rows, pencil: Pencil) -> None:
+        self.pencil = pencil
+        self.steps: list[Step] = []
+        self.zero_rows = [row for row in rows if not rows[row]]
+        self.core = {row: vector for row, vector in rows.items() if vector}
+        self.holders: dict[int, set[int]] = {}  # each column's rows
+        for row, vector in self.core.items():
+            for column in vector:
+                self.holders.setdefault(column, set()).add(row)
+        self._rows, self._columns = _Shortest(self.core), _Shortest(self.holders)
+        while self.core:
+            pencil.clock.check()
+            cost, row, column = self._cheapest_pivot()
+            is_dense = cost > max(len(self.core) * len(self.holders) / DENSE_GAIN, SMALL_STEP)
+            if is_dense and isinstance(self.core[row][column], nmod):
+                break
+            self._eliminate(row, column)
+
+    def left_kernel(self, one: Element) -> list[Vector]:
+        """A basis of the combinations of the rows that are zero."""
+        basis = [{row: one} for row in self.zero_rows]
+        dense = self.pencil.by_flint(flint_jobs.left_kernel, self._dense()) if self.core else []
+        basis += [{row: one * x for row, x in zip(self.core, xs, strict=True) if x} for xs in dense]
+        weights: Rows = defaultdict(dict)  # by row, and then by vector of the basis
+        for number, vector in enumerate(basis):
+            for row, value in vector.items():
+                weights[row][number] = value
+        for step in reversed(self.steps if basis else ()):
+            self.pencil.clock.check()
+            for row, factor in step.factors.items():
+                subtract(weights[step.row], factor, weights[row])
+            for number, value in weights[step.row].items():
+                basis[number][step.row] = value
+        return basis
+
+    def core_inverse(self) -> list[list[int]]:
+        """Its rows are in the order of `holders`, and its columns in that of `core`."""
+        return self.pencil.by_flint(flint_jobs.inverse, self._dense()) if self.core else []
+
+    def _cheapest_pivot(self) -> tuple[int, int, int]:
+        """The better of the best in the shortest row and the best in the shortest column."""
+        rows, holders = self.core, self.holders
+        row, column = self._rows.first(), self._columns.first()
+        choices = [
+            (row, min(rows[row], key=lambda other: len(holders[other]))),
+            (min(holders[column], key=lambda other: len(rows[other])), column),
+        ]
+        return min(((len(rows[i]) - 1) * (len(holders[j]) - 1), i, j) for i, j in choices)
+
+    def _eliminate(self, row: int, column: int) -> None:
+        rest = self.core.pop(row)
+        pivot = rest.pop(column)
+        inverse, factors = 1 / pivot, {}
+        for other in self.holders.pop(column) - {row}:
+            vector = self.core[other]
+            factors[other] = vector.pop(column) * inverse
+            subtract(vector, factors[other], rest)
+            if vector:
+                self._rows.changed(other)
+            else:
+                self.zero_rows.append(other)
+        for place in rest:
+            holders = self.holders[place]
+            holders.difference_update(factors, [row])
+            holders.update([other for other in factors if place in self.core[other]])
+            if holders:
+                self._columns.changed(place)
+            else:
+                del self.holders[place]
+        for other in [other for other in factors if not self.core[other]]:
+            del self.core[other]
+        self.steps.append(Step(row, column, pivot, rest, factors))
+
+    def _dense(self) -> list[list[int]]:
+        position = {column: number for number, column in enumerate(self.holders)}
+        table = []
+        for vector in self.core.values():
+            self.pencil.clock.check()
+            table.append([0] * len(position))
+            for column, value in vector.items():
+                table[-1][position[column]] = int(value)
+        return table
+
+
+class _Shortest:
+    """Finds the shortest of some rows or columns, whose lengths change."""
+
+    def __init__(self, lines: Mapping[int, Sized]) -> None:
+        self.lines = lines
+        self.heap = [(len(line), key) for key, line in lines.items()]
+        heapify(self.heap)
+
+    def changed(self, key: int) -> None:
+        heappush(self.heap, (len(self.lines[key]), key))
+
+    def first(self) -> int:
+        while len(self.lines.get(self.heap[0][1], ())) != self.heap[0][0]:
+            heappop(self.heap)
+        return self.heap[0][1]

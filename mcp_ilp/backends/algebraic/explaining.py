@@ -1,0 +1,179 @@
+"""From eigenvectors modulo a prime to modes that a reader can recognise."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from mcp_ilp.answers.modes import MOST_MODES, Mode, combination
+from mcp_ilp.backends.algebraic.eigenspace import brevity
+from mcp_ilp.backends.algebraic.eigenvalues import as_short_fraction, eigenvalues_of
+from mcp_ilp.backends.algebraic.elimination import Elimination
+from mcp_ilp.backends.algebraic.operator import Polynomial
+from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector, shifted
+from mcp_ilp.problem.equations.arithmetic import Arithmetic, Formula
+from mcp_ilp.problem.equations.writing import plain
+from mcp_ilp.problem.points import Point
+from mcp_ilp.problem.values import Value, as_fraction, is_formula
+from mcp_ilp.words import SHOWN
+
+LONGEST = 200  # characters of a formula that is worth reading
+# Weights are solved for only within these sizes, because formulas can grow exponentially.
+MOST_ENTRIES, MOST_PARAMETERS, HIGHEST_DEGREE = 30, 12, 12
+
+
+class Eigenvectors(NamedTuple):
+    """Some of those of one eigenvalue, in reduced form."""
+
+    polynomial: Polynomial
+    vectors: list[Vector]
+
+
+def modes_of(pencil: Pencil, found: Iterable[Eigenvectors]) -> tuple[Mode, ...]:
+    """The modes with the most eigenvectors and, among those, the fewest equations."""
+    pencil.clock.report("explaining the answer")
+    alike: dict[Any, list[Eigenvectors]] = defaultdict(list)
+    for each in found:
+        supports = tuple(sorted(tuple(sorted(vector)) for vector in each.vectors))
+        alike[-len(supports), sum(map(len, supports)), supports].append(each)
+    modes: list[Mode] = []
+    for key in sorted(alike)[:MOST_MODES]:
+        part = _Equations(pencil, sorted(min(alike[key][0].vectors, key=brevity)))
+        modes += part.modes(alike[key])
+    return tuple(modes[:MOST_MODES])
+
+
+class _Equations:
+    """The rows of a mode's shortest eigenvector, with their values as the model has them."""
+
+    def __init__(self, pencil: Pencil, rows: list[int]) -> None:
+        self.pencil, self.system, self.rows = pencil, pencil.system, rows
+        self.matrices = [matrix.take(np.array(rows)) for matrix in self.system.values[:2]]
+        self.is_complex = any(matrix.is_complex for matrix in self.matrices)
+
+    def modes(self, group: list[Eigenvectors]) -> list[Mode]:
+        """One for each eigenvalue that has a simple form, and one for all the others."""
+        names = self.system.equations.take(np.array(sorted(set().union(*group[0].vectors))))
+        shared: dict[str, Any] = {"multiplicity": len(group[0].vectors), "equations": tuple(names)}
+        simple, others = [], []
+        for each in group:
+            if (z := self.simple_form(each.polynomial)) is None:
+                others.append(each.polynomial)
+            else:
+                simple.append((z, min(each.vectors, key=brevity)))
+        modes = []
+        simple.sort(key=lambda pair: (pair[0] != 0, sympy.default_sort_key(pair[0])))
+        for z, vector in simple[:MOST_MODES]:
+            value: dict[str, Any] = {"formula": _text(z), "has_parameters": bool(z.free_symbols)}
+            if z.is_Rational and (z == 0 or 1e-300 < abs(z) < 1e300):
+                value = {"eigenvalues": (float(z),)}
+            modes.append(Mode(**shared, **value, **self.law(z, vector)))
+        if others:
+            numbers, has_parameters = eigenvalues_of(self.pencil, self.rows, others)
+            count = sum(polynomial.degree() for polynomial in others)
+            shared |= {"eigenvalues": tuple(numbers), "has_parameters": has_parameters}
+            modes.append(Mode(**shared, count=count))
+        return modes
+
+    def simple_form(self, polynomial: Polynomial) -> Formula | None:
+        """The eigenvalue, if it is a short fraction or an entry of A over the same one of F."""
+        if polynomial.degree() > 1:
+            return None
+        root = -polynomial[0]
+        if (fraction := as_short_fraction(int(root), self.pencil.prime)) is not None:
+            return _formula(fraction)
+        if not self.is_complex and (place := self.ratios.get(int(root))):
+            above, below = (_formula(rows[place[0]][place[1]]) for rows in self.values)
+            return above / below if len(plain(above / below)) <= LONGEST else None
+        return None
+
+    @cached_property
+    def ratios(self) -> dict[int, tuple[int, int]]:
+        A, F = self.pencil.A, self.pencil.F
+        places = [(row, column) for row in self.rows for column in F[row] if column in A[row]]
+        return {int(A[row][column] / F[row][column]): (row, column) for row, column in places}
+
+    @cached_property
+    def values(self) -> list[dict[int, dict[int, Value]]]:
+        """Those of A and of F, by row and column."""
+        result: list[dict[int, dict[int, Value]]] = []
+        for matrix in self.matrices:
+            result.append({row: {} for row in self.rows})
+            for number, column, value in matrix:
+                result[-1][self.rows[number]][column] = value
+        return result
+
+    def law(self, z: Formula, vector: Vector) -> dict[str, Any]:
+        """The weights w with w (A - zF) = 0, and the quantity q = w F x, for which q' = z q."""
+        if len(self.rows) > SHOWN or self.is_complex:
+            return {}
+        weights = self.constant_weights(vector) or self.solved_weights(z)
+        shares: dict[int, Formula] = defaultdict(int)
+        for row, weight in weights.items():
+            for column, value in self.values[1][row].items():
+                shares[column] += weight * _formula(value)
+        kept = {j: _text(x) for j, x in sorted(shares.items()) if self.pencil.point(x) != 0}
+        named = {self.system.equations[row]: _text(weight) for row, weight in weights.items()}
+        if not kept or max(map(len, [*kept.values(), *named.values()])) > LONGEST:
+            return {}
+        quantity = combination({self.system.states[j]: text for j, text in kept.items()})
+        return {"weights": named, "quantity": None if self.system.is_dual else quantity}
+
+    def constant_weights(self, vector: Vector) -> dict[int, Formula]:
+        """If they are short fractions. The first is 1."""
+        scaled = (int(vector[row] / vector[self.rows[0]]) for row in self.rows)
+        fractions = [as_short_fraction(residue, self.pencil.prime) for residue in scaled]
+        return (
+            {} if None in fractions else dict(zip(self.rows, map(_formula, fractions), strict=True))
+        )
+
+    def solved_weights(self, z: Formula) -> dict[int, Formula]:
+        """By elimination on the formulas themselves, and freed of their denominators."""
+        formulas = [formula for matrix in self.matrices for formula in matrix.formulas]
+        symbols = sorted({symbol for each in formulas for symbol in each.free_symbols}, key=str)
+        if (
+            sum(matrix.pattern.nnz for matrix in self.matrices) > MOST_ENTRIES
+            or len(symbols) > MOST_PARAMETERS
+            or any(Arithmetic().size(each).degree > HIGHEST_DEGREE for each in formulas)
+        ):
+            return {}
+        field = sympy.field(symbols, sympy.QQ)[0]
+        point = Point(field, lambda name: field(sympy.Symbol(name)))
+        A, F = (_mapped(rows, point) for rows in self.values)
+        rows = shifted(A, F, point(z), self.rows)
+        vector, *others = Elimination(rows, self.pencil).left_kernel(field(1))
+        if others:  # then only the values of B single out the one that is meant
+            return {}
+        weights = [vector[row] / vector[self.rows[0]] for row in self.rows]
+        scale = _common_denominator(weights) if symbols else 1
+        return {row: (x * scale).as_expr() for row, x in zip(self.rows, weights, strict=True)}
+
+
+def _mapped(rows: dict[int, dict[int, Value]], point: Point) -> Rows:
+    return {row: {column: point(x) for column, x in each.items()} for row, each in rows.items()}
+
+
+def _common_denominator(fractions: Sequence[Any]) -> Any:
+    common = fractions[0].denom
+    for fraction in fractions:
+        common = common.lcm(fraction.denom)
+    return common
+
+
+def _formula(value: Value) -> Formula:
+    if is_formula(value):
+        return value
+    number: Fraction = as_fraction(value)
+    return sympy.Rational(number.numerator, number.denominator)
+
+
+def _text(formula: Formula) -> str:
+    """With decimals in the place of fractions."""
+    fractions = [x for x in formula.atoms(sympy.Rational) if not x.is_Integer or abs(x) > 10**9]
+    return plain(formula.xreplace({x: sympy.Float(x, 6) for x in fractions}))

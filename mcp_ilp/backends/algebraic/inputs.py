@@ -1,0 +1,171 @@
+"""The fewest inputs for a model's own values, and whether given ones are enough."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from mcp_ilp.answers.modes import Mode
+from mcp_ilp.answers.solution import Certificate, Solution, unsolvable
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, Order, reduced
+from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector
+from mcp_ilp.backends.algebraic.spectrum import Singular, eigenspaces
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.problem.arrays import Floats, Sparse
+from mcp_ilp.problem.senses import EXACT, chance_of_error, require_exact
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+
+NAME = "algebraic"
+
+Blind = list[tuple[Eigenspace, list[Vector]]]
+
+
+def solve(system: System, settings: Settings) -> Solution:
+    """n_D is the largest number of independent eigenvectors that one eigenvalue has."""
+    return solve_with_modes(system, Clock(settings.time_limit), np.ones(system.n))[0]
+
+
+def solve_with_modes(system: System, clock: Clock, costs: Floats) -> tuple[Solution, Modes | None]:
+    """A solution that prefers cheap rows, and the modes if it is optimal."""
+    require_exact(system)
+    try:
+        modes = Modes(system, clock, costs)
+        solution = modes.solution(())
+    except Singular as singular:
+        return _unsolvable(system, "singular", singular.rows), None
+    except TimeUp:
+        return Solution(system=system, backend=NAME, status="unknown", sense=EXACT), None
+    return solution, modes if solution.status == "optimal" else None
+
+
+def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
+    """The fields of a `Check`. A `B` without values gets random ones."""
+    try:
+        modes = Modes(system, clock, np.ones(system.n))
+    except Singular as singular:
+        at_fault = {"singular": system.equations.take(np.array(singular.rows))}
+        return {"controllable": False, "singular": True, "at_fault": at_fault}
+    inputs = modes.pencil.rows_of(B)
+    if B.data is None:
+        inputs = {row: {j: modes.pencil.draw() for j in inputs[row]} for row in inputs}
+    if not (blind := modes.blind_to(inputs)):
+        return {"controllable": True}
+    return {
+        "controllable": False,
+        "missing_inputs": max(len(vectors) for _, vectors in blind),
+        "at_fault": {"mode": system.equations.take(np.array(_involved(blind)))},
+        "modes": modes.explained(blind),
+    }
+
+
+class Modes:
+    """A model's eigenspaces, and the sets of rows that tell their vectors apart."""
+
+    def __init__(self, system: System, clock: Clock, costs: Floats) -> None:
+        self.system, self.clock, self.pencil = system, clock, Pencil(system, clock)
+        self.spaces = eigenspaces(self.pencil)
+        uses = Counter(row for rows in {space.support for space in self.spaces} for row in rows)
+        keys = np.array([[-uses[row] for row in range(system.n)], costs, system.forbidden_mask])
+        self._rank: list[int] = np.argsort(np.lexsort(keys)).tolist()
+        self.chance = chance_of_error(system)
+        self._shown: tuple[Mode, ...] | None = None
+
+    def order(self, first: Container[int] = (), second: Container[int] = ()) -> Order:
+        """After these come the allowed rows, the cheap and widely useful ones before others."""
+        rank, n = self._rank, self.system.n
+        return lambda row: rank[row] + (0 if row in first else n if row in second else 2 * n)
+
+    def solution(self, first: Iterable[int]) -> Solution:
+        """One that actuates other rows than these only where it must."""
+        self.clock.report("choosing the inputs")
+        forbidden, preferred, bases = self.system.forbidden_mask, set(first), []
+        taken: set[int] = set()
+        order = self.order(taken, preferred)
+        blind: Blind = []
+        for space in self.spaces:
+            basis = reduced(space.basis, order, self.clock)
+            if stuck := [vector for pivot, vector in basis.items() if forbidden[pivot]]:
+                blind.append((space, stuck))
+            bases.append((space, basis))
+            taken.update(pivot for pivot in basis if not forbidden[pivot])
+        if blind:
+            found = _unsolvable(self.system, "mode", _involved(blind))
+            return replace(found, modes=self.explained(blind))
+
+        n_inputs = max((space.multiplicity for space in self.spaces), default=1)
+        B = self._gains(_connections([sorted(basis) for _, basis in bases]), n_inputs)
+        if self._shown is None:
+            worst = [(x, list(basis.values())) for x, basis in bases if len(basis) == n_inputs > 1]
+            self._shown = self.explained(worst)
+        return Solution(
+            system=self.system,
+            backend=NAME,
+            status="optimal",
+            n_inputs=n_inputs,
+            B=B,
+            sense=EXACT,
+            modes=self._shown,
+            error_chance=self.chance,
+        )
+
+    def blind_to(self, inputs: Rows) -> Blind:
+        order = self.order()
+        found = ((space, space.blind_to(inputs, order, self.clock)) for space in self.spaces)
+        return [(space, vectors) for space, vectors in found if vectors]
+
+    def explained(self, found: Blind) -> tuple[Mode, ...]:
+        """The answer stands without this, so it is given up at the time limit."""
+        with suppress(TimeUp):
+            if found:
+                from mcp_ilp.backends.algebraic import explaining  # imports SymPy
+
+                parts = (explaining.Eigenvectors(x.polynomial, vectors) for x, vectors in found)
+                return explaining.modes_of(self.pencil, parts)
+        return ()
+
+    def _gains(self, places: list[tuple[int, int]], n_inputs: int) -> Sparse:
+        """Ones if they work, else other small whole numbers. Almost all values do."""
+        random, largest = Random(0), 1
+        while True:
+            gains = [random.randint(1, largest) for _ in places]
+            inputs: Rows = {row: {} for row, _ in places}
+            for (row, column), gain in zip(places, gains, strict=True):
+                inputs[row][column] = self.pencil.point(gain)
+            if not self.blind_to(inputs):
+                coordinates = np.array(places, dtype=np.int32).reshape(-1, 2).T
+                entries = np.array(gains, dtype=np.int64), tuple(coordinates)
+                return sp.csr_array(entries, shape=(self.system.n, n_inputs))
+            largest = min(3 * largest, 10**15)
+
+
+def _connections(bases: list[list[int]]) -> list[tuple[int, int]]:
+    """Pairs of a row and an input, such that the rows of each basis have an input each."""
+    inputs_of: dict[int, list[int]] = {}
+    for rows in bases:
+        free, lacking = dict.fromkeys(range(len(bases[0]))), []
+        for row in rows:
+            if (own := next((x for x in inputs_of.get(row, ()) if x in free), None)) is None:
+                lacking.append(row)
+            else:
+                del free[own]
+        for row, number in zip(lacking, free, strict=False):
+            inputs_of.setdefault(row, []).append(number)
+    return sorted((row, number) for row, numbers in inputs_of.items() for number in numbers)
+
+
+def _involved(blind: Blind) -> list[int]:
+    return sorted({row for _, vectors in blind for vector in vectors for row in vector})
+
+
+def _unsolvable(system: System, reason: str, rows: list[int]) -> Solution:
+    found = unsolvable(system, NAME, Certificate(witnesses={reason: np.array(rows)}))
+    return replace(found, sense=EXACT, error_chance=chance_of_error(system))

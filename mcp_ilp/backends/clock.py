@@ -1,0 +1,42 @@
+"""The time limit of one call, and word of how far it has come."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_listener: ContextVar[Callable[[str], object]] = ContextVar("listener", default=lambda _: None)
+
+
+class TimeUp(Exception):
+    """The time limit passed before an answer was proved."""
+
+
+class Clock:
+    def __init__(self, seconds: float) -> None:
+        self.deadline = time.monotonic() + seconds
+
+    @property
+    def left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def check(self) -> None:
+        if self.left <= 0:
+            raise TimeUp
+
+    def report(self, stage: str) -> None:
+        """Say what is being done now, if there is still time for it."""
+        self.check()
+        _listener.get()(stage)
+
+
+@contextmanager
+def listening(listener: Callable[[str], object]) -> Iterator[None]:
+    """Within the block, hand each stage of a long calculation to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

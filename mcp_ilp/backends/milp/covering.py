@@ -1,0 +1,92 @@
+"""Placement in every sense: cover the obstructions that are known, and add those that are missed.
+
+An obstruction is a set of equations, such that inputs in all the others are not enough.
+"""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from mcp_ilp.answers.placement import actuated_rows
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.clock import TimeUp
+from mcp_ilp.backends.found import Found
+from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, integers, total
+from mcp_ilp.backends.milp.outcome import Outcome
+from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
+from mcp_ilp.problem.arrays import Floats, Mask
+
+
+class Obstruction(NamedTuple):
+    rows: tuple[int, ...]  # the allowed ones
+    need: int = 1  # how many of them every working set has
+
+
+class Sense(Protocol):
+    def constrain(self, model: Model, actuated: list[Variable]) -> None:
+        """Add what stands for a whole family of obstructions."""
+
+    def missed(self, chosen: Mask) -> list[Obstruction]:
+        """Some that a set within those constraints fails to meet; none if it works."""
+
+    def realise(self, chosen: Mask) -> Solution:
+        """A solution that actuates no other rows if the set works, and few others if not."""
+
+
+def cheapest_cover(best: Solution, costs: Floats, solver: Solver, sense: Sense) -> Found:
+    """Improve on a solution until none is cheaper, or the time is up."""
+    n, usable = best.system.n, ~best.system.forbidden_mask
+
+    def price(solution: Solution) -> float:
+        return math.fsum(costs[actuated_rows(solution)])
+
+    fewest = best.n_inputs if len(actuated_rows(best)) else 0  # each input needs an equation
+    bound = math.fsum(np.sort(costs[usable])[:fewest])
+    with suppress(TimeUp):
+        known = sense.missed(np.zeros(n, dtype=np.bool_))
+        while True:
+            solver.report(f"placing: the best so far costs {price(best):g}, at least {bound:g}")
+            is_priced = costs[usable].any()  # if all are free, the fewest are chosen
+            weights = weights_for(costs * usable if is_priced else np.ones(n))
+            outcome = _search(solver, weights.values, usable, known, sense)
+            bound = max(bound, (outcome.bound or 0.0) * weights.rate * is_priced)
+            if outcome.values is None:
+                break
+            chosen = integers(outcome, "y", n) == 1
+            least = weights.values[chosen].sum()
+            found = sense.realise(chosen)
+            best = min(found, best, key=price)
+            if not outcome.optimal:
+                break
+            rows = actuated_rows(best)
+            if not (usable[rows].all() and weights.values[rows].sum() <= least) and (
+                missed := sense.missed(chosen)
+            ):
+                known += missed
+                bound = max(bound, least * weights.rate * is_priced * (1 - 1 / RESOLUTION))
+            elif weights.prove_exactly(least):
+                return Found(best)
+            # A row that alone costs more than the set is of no use, and only blurs the others.
+            elif (too_dear := usable & (costs > price(best))).any():
+                usable &= ~too_dear
+            else:
+                return Found(best, bound=price(best) * (1 - 1 / RESOLUTION))
+    return Found(best, bound, stopped=True)
+
+
+def _search(
+    solver: Solver, weights: Floats, usable: Mask, known: list[Obstruction], sense: Sense
+) -> Outcome:
+    """Choose the rows y_i."""
+    model = Model("placement")
+    y = model.variables("y", usable.astype(int).tolist())
+    sense.constrain(model, y)
+    for rows, need in known:
+        model.require(total([y[row] for row in rows]) >= need)
+    model.minimise(y, weights.tolist())
+    with solver.start(model, "search") as wait:
+        return wait()

@@ -1,0 +1,57 @@
+"""The checker for the exact sense, which has the rank test try each claim on the model."""
+
+from __future__ import annotations
+
+import secrets
+from functools import cached_property
+
+import numpy as np
+
+from mcp_ilp.answers.solution import REASONS, Solution
+from mcp_ilp.judges.claim import Claim, require
+from mcp_ilp.judges.rank import Instance
+from mcp_ilp.problem.arrays import Mask, mask_of
+from mcp_ilp.problem.matrices import as_values
+from mcp_ilp.problem.senses import EXACT, require_exact
+from mcp_ilp.problem.system import System
+
+
+def confirm(system: System, solution: Solution) -> None:
+    """Confirm an exact solution, or raise CertificateError naming the rule."""
+    _Checker(system, solution).run()
+
+
+class _Checker(Claim):
+    reasons = REASONS[EXACT]
+
+    def optimal(self) -> None:
+        count = self.solution.n_inputs or 0
+        require(count >= 1, "count", "n_D is at least 1")
+        B = as_values(self.admissible_inputs(count), "B")
+        require_exact(self.system, B)
+        self.regular()
+        require(not self.instance.uncontrollable_modes(B), "works", "B leaves a mode unmoved")
+        if count > 1:
+            enough = self.suffice(~self.forbidden, count - 1)
+            require(not enough, "fewest", f"fewer inputs than {count} are enough")
+
+    def singular(self) -> None:
+        dependent = self.instance.are_dependent(self.witness("singular"))
+        require(dependent, "singular-witness", "the equations at fault are independent")
+
+    def infeasible(self, reasons: tuple[str, ...]) -> None:
+        others = ~mask_of(self.forbidden_witness("mode"), self.system.n)
+        self.regular()
+        enough = self.suffice(others, max(int(others.sum()), 1))
+        require(not enough, "mode-witness", "inputs outside the equations at fault are enough")
+
+    def regular(self) -> None:
+        require(not self.instance.is_singular, "regular", "det(A - sF) is zero for every s")
+
+    def suffice(self, rows: Mask, count: int) -> bool:
+        """Whether so many inputs do, if each enters all of these rows."""
+        return not self.instance.uncontrollable_modes(np.repeat(rows[:, None], count, axis=1))
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance.exact(self.system, secrets.randbits(128))

@@ -1,0 +1,1 @@
+"""From equations, typed or in SymPy, to matrices."""

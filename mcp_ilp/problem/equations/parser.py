@@ -1,0 +1,170 @@
+"""From tokens to a formula, by recursive descent. Nothing is ever run as code."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NoReturn
+
+from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.limits import MAX_BRACKETS, MAX_DIGITS
+from mcp_ilp.problem.equations.arithmetic import Formula
+from mcp_ilp.problem.equations.formulas import FUNCTIONS
+from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.tokens import END, Token, without_dots
+
+Lookup = Callable[[str], Formula | None]  # what a declared name stands for
+
+_OPEN, _CLOSE = Token("sign", "("), Token("sign", ")")
+_BY_TIME = [Token("sign", "/"), Token("name", "dt")]
+_OF_TIME = [_OPEN, Token("name", "t"), _CLOSE]
+
+
+class Undeclared(InputError):
+    def __init__(self, name: str, is_called: bool = False) -> None:
+        super().__init__(f"{name!r} is not declared")
+        self.name, self.is_called = name, is_called
+
+
+def parse(tokens: list[Token], scope: Scope, lookup: Lookup) -> Formula:
+    """The formula that all of the tokens make."""
+    parser = _Parser(tokens, scope, lookup)
+    formula = parser.sum()
+    parser.expect(END)
+    return formula
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], scope: Scope, lookup: Lookup) -> None:
+        self.tokens, self.place, self.depth = [*tokens, END], 0, 0
+        self.scope, self.terms, self.lookup = scope, scope.terms, lookup
+
+    def sum(self) -> Formula:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(self.product() if sign == "+" else -self.product())
+        return self.terms.sum(terms)
+
+    def product(self) -> Formula:
+        factors = [self.signed()]
+        while sign := self.take("*", "/"):
+            factors.append(self.terms.whole_power(self.signed(), 1 if sign == "*" else -1))
+        return self.terms.product(factors)
+
+    def signed(self) -> Formula:
+        """A sign binds less tightly than a power, and powers group from the right."""
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        formula = self.primary()
+        while self.take("'"):
+            formula = self.scope.differentiated(formula)
+            self.skip(_OF_TIME)
+        if self.take("^"):
+            formula = self.terms.power(formula, self.nested(self.signed))
+        return -formula if negative else formula
+
+    def primary(self) -> Formula:
+        token = self.tokens[self.place]
+        if token.kind not in ("name", "number") and token != _OPEN:
+            before = f" after {self.tokens[self.place - 1].text!r}" if self.place else ""
+            raise InputError(
+                f"expected a name, a number or a bracket{before}, but found {_shown(token)}; "
+                "add the missing term"
+            )
+        if token == _OPEN:
+            return self.arguments("a bracket", 1)[0]
+        self.place += 1
+        return (
+            self.terms.number(_number(token.text))
+            if token.kind == "number"
+            else self.name(token.text)
+        )
+
+    def name(self, name: str) -> Formula:
+        is_called = self.tokens[self.place] == _OPEN
+        if (formula := self.lookup(name)) is not None and not (is_called and name in FUNCTIONS):
+            if formula in self.scope.variables:
+                self.skip(_OF_TIME)
+            return formula
+        if is_called and name in FUNCTIONS:
+            return self.terms.call(name, *self.arguments(name, FUNCTIONS[name]))
+        if (name == "der" and is_called) or (name == "d" and self.skip(_BY_TIME)):
+            return self.scope.differentiated(self.nested(self.primary))
+        if name in ("pi", "\u03c0"):
+            return self.terms.pi
+        letters, order = without_dots(name)
+        if name[:1] == "d" and self.skip(_BY_TIME):
+            letters, order = name[1:], 1
+        if not order or (formula := self.lookup(letters)) is None:
+            raise Undeclared(letters, is_called)
+        for _ in range(order):
+            formula = self.scope.differentiated(formula)
+        self.skip(_OF_TIME)
+        return formula
+
+    def arguments(self, owner: str, count: int) -> list[Formula]:
+        self.expect(_OPEN)
+        found = [self.nested(self.sum)]
+        while self.take(","):
+            found.append(self.nested(self.sum))
+        self.expect(_CLOSE)
+        if len(found) != count:
+            raise InputError(
+                f"{owner} takes {'one formula' if count == 1 else 'two formulas'}, not "
+                f"{len(found)}; note that decimals are written with a point"
+            )
+        return found
+
+    def nested(self, rule: Callable[[], Formula]) -> Formula:
+        if (depth := self.depth + 1) > MAX_BRACKETS:
+            raise LimitError(f"brackets and powers are nested more than {MAX_BRACKETS} deep")
+        self.depth = depth
+        formula = rule()
+        self.depth -= 1
+        return formula
+
+    def take(self, *signs: str) -> str | None:
+        token = self.tokens[self.place]
+        if token.kind != "sign" or token.text not in signs:
+            return None
+        self.place += 1
+        return token.text
+
+    def skip(self, tokens: list[Token]) -> bool:
+        if found := self.tokens[self.place : self.place + len(tokens)] == tokens:
+            self.place += len(tokens)
+        return found
+
+    def expect(self, wanted: Token) -> None:
+        if not self.skip([wanted]):
+            self.refuse(self.tokens[self.place - 1], self.tokens[self.place])
+
+    def refuse(self, last: Token, found: Token) -> NoReturn:
+        if found == END:
+            raise InputError("a bracket is not closed; add ')'")
+        if found == _CLOSE:
+            raise InputError("a bracket is closed that was never opened; remove ')' or add '('")
+        if found.kind == "sign" and found.text == ",":
+            raise InputError("a comma is not expected; write decimals with a point")
+        if found.kind == "sign" and found != _OPEN:
+            raise InputError(f"{found.text!r} is not expected after {last.text!r}; remove it")
+        raise InputError(
+            f"a sign is missing between {last.text[:40]!r} and {found.text[:40]!r}; for a product "
+            f"write {last.text[:40]}*{found.text[:40]}"
+        )
+
+
+def _number(text: str) -> Fraction | float:
+    """A decimal is read as a float, as in any other file, unless it is beyond their range."""
+    exponent = re.split("[eE]", text)[1:] or ["0"]
+    if len(text) > MAX_DIGITS or abs(int(exponent[0])) > MAX_DIGITS:
+        raise LimitError(f"the number {text[:20]} is too long; the limit is {MAX_DIGITS:,} digits")
+    is_float = not text.isdigit() and 1e-300 < float(text) < math.inf
+    return float(text) if is_float else Fraction(text)
+
+
+def _shown(token: Token) -> str:
+    return token.text if token == END else repr(token.text)

@@ -1,0 +1,88 @@
+"""The senses of "controllable", and what the exact one needs and can promise."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mcp_ilp.errors import InputError, LimitError, require_choice
+from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
+from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.problem.values import Value, Values, as_fraction, is_formula, is_usable
+
+STRUCTURAL, EXACT = SENSES = ("structural", "exact")  # each needs no fewer inputs than the last
+
+
+def require_sense(system: System, sense: str) -> None:
+    require_system(system)
+    require_choice("sense", sense, SENSES)
+
+
+def has_values(system: System) -> bool:
+    """Whether `A` and `F` hold more than their patterns say."""
+    return not (system.values.A.are_ones and system.values.F.are_ones)
+
+
+def require_exact(system: System, B: Values | None = None) -> None:
+    """Refuse at once what the exact sense cannot answer."""
+    sizes = {
+        "equations": (system.n, MAX_EXACT_EQUATIONS),
+        "equations with a derivative": (
+            np.count_nonzero(np.diff(system.F.indptr)),
+            MAX_EXACT_DIFFERENTIAL,
+        ),
+        "nonzeros": (system.A.nnz + system.F.nnz, MAX_EXACT_NONZEROS),
+    }
+    for what, (size, limit) in sizes.items():
+        if size > limit:
+            raise LimitError(
+                f"the exact sense takes at most {limit:,} {what}, not {size:,}; the structural "
+                "sense works at any size, and its n_D is a lower bound"
+            )
+    _require_usable(system, B)
+
+
+def _require_usable(system: System, B: Values | None = None) -> None:
+    """Refuse an entry of which all that is known is that it is not zero."""
+    matrices = {"A": system.values.A, "F": system.values.F, system.words.matrix: B}
+    for letter, matrix in matrices.items():
+        for row, column, value in () if matrix is None or matrix.data is None else matrix:
+            if not is_usable(value):
+                other = column + 1 if matrix is B else repr(system.states[column])
+                doubts = [note for note in system.notes if note.endswith("pattern is kept")]
+                cause = doubts[0] if doubts else "it is infinite, or beyond the range of a float"
+                raise InputError(
+                    f"the exact sense needs numbers, and {letter} has none for "
+                    f"{system.equations[row]!r} and {other}: {cause}"
+                )
+
+
+def chance_of_error(system: System) -> float:
+    """A power of ten above the chance that random values modulo a random prime mislead.
+
+    They do if the prime divides, or the values are a root of, one of a few resultants. Those are
+    as long as all entries together, times a multiple of the number of eigenvalues.
+    """
+    length = system.n + sum(map(_length_of, system.values[:2]))
+    eigenvalues = 1 + np.count_nonzero(np.diff(system.F.indptr))
+    return float(f"1e{min(math.ceil(math.log10(eigenvalues * length * 1e-17)), 0)}")
+
+
+def _length_of(matrix: Values) -> int:
+    data: Sequence[Value] = matrix.entries().data.tolist()
+    return sum(map(_length, data))
+
+
+def _length(value: Value) -> int:
+    """The bits of a value's numbers, and its degree in the parameters."""
+    if isinstance(value, float | complex | np.inexact):
+        parts = complex(value).real, complex(value).imag
+        return sum(2 if x in (1, -1) else 120 + abs(math.frexp(x)[1]) for x in parts if x)
+    if not is_formula(value) or value.is_Rational:
+        number = as_fraction(value)
+        return number.numerator.bit_length() + number.denominator.bit_length()
+    if value.is_Pow:
+        return _length(value.base) * abs(int(value.exp))
+    return 1 + sum(map(_length, value.args))

@@ -1,0 +1,160 @@
+"""A matrix with the numbers and formulas that it was given."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
+from mcp_ilp.problem.patterns import from_csr
+
+# A NumPy or Python number, a Fraction, or a SymPy formula that is rational in its symbols.
+Value: TypeAlias = Any
+Data: TypeAlias = NDArray[Any]
+
+
+class Entries(NamedTuple):
+    rows: Indices
+    columns: Indices
+    data: Data
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """A pattern, and a value for each of its nonzeros in their order. Without any, each is 1."""
+
+    pattern: Sparse
+    data: Data | None = None
+    is_flipped: bool = False  # it stands for the transpose, which is not made until it is needed
+
+    @classmethod
+    def of(cls, rows: Any, columns: Any, data: Any, shape: tuple[int, int]) -> Values:
+        """From nonzero values in distinct places. A list may hold values of any kind."""
+        if isinstance(data, list):
+            data = np.fromiter(data, dtype=object, count=len(data))
+        places = np.asarray(rows, dtype=np.int32), np.asarray(columns, dtype=np.int32)
+        order = sp.csr_array((np.arange(len(places[0])), places), shape=shape)
+        pattern = from_csr(order.indptr, order.indices, shape)
+        return cls(pattern, None if data is None else data[order.data])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.pattern.shape
+        return (columns, rows) if self.is_flipped else (rows, columns)
+
+    @property
+    def T(self) -> Values:
+        return replace(self, is_flipped=not self.is_flipped)
+
+    @property
+    def are_ones(self) -> bool:
+        """Whether the pattern says all that there is to say."""
+        return self.data is None or bool((self.data == 1).all())
+
+    @property
+    def formulas(self) -> list[Value]:
+        if self.data is None or self.data.dtype != object:
+            return []
+        return [value for value in self.data if is_formula(value)]
+
+    @property
+    def is_complex(self) -> bool:
+        return self.data is not None and any(map(_is_complex, self.data))
+
+    def entries(self) -> Entries:
+        rows, columns = entry_rows(self.pattern), self.pattern.indices
+        data = np.ones(len(rows)) if self.data is None else self.data
+        return Entries(columns, rows, data) if self.is_flipped else Entries(rows, columns, data)
+
+    def __iter__(self) -> Iterator[tuple[int, int, Value]]:
+        rows, columns, data = self.entries()
+        return zip(rows.tolist(), columns.tolist(), data, strict=True)
+
+    def upright(self) -> Values:
+        """The same matrix, with a `pattern` that is its own and not that of its transpose."""
+        return self._rebuilt(self.entries(), self.shape) if self.is_flipped else self
+
+    def take(self, rows: Indices | None, columns: Indices | None = None) -> Values:
+        """The submatrix of these distinct rows and columns, in this order. None takes all."""
+        *places, data = self.entries()
+        shape = list(self.shape)
+        for side, wanted in enumerate((rows, columns)):
+            if wanted is not None:
+                position = np.full(shape[side], -1)
+                position[wanted] = np.arange(len(wanted))
+                places[side], shape[side] = position[places[side]], len(wanted)
+        kept = (places[0] >= 0) & (places[1] >= 0)
+        part = Entries(places[0][kept], places[1][kept], data[kept])
+        return self._rebuilt(part, (shape[0], shape[1]))
+
+    def only(self, numbers: Indices) -> Values:
+        """The matrix with just these of its `entries`."""
+        return self._rebuilt(Entries(*(part[numbers] for part in self.entries())), self.shape)
+
+    def unsure(self) -> Values:
+        """The same pattern, with values of which nothing is known."""
+        return replace(self, data=np.full(self.pattern.nnz, np.nan))
+
+    def _rebuilt(self, entries: Entries, shape: tuple[int, int]) -> Values:
+        data = None if self.data is None else entries.data
+        return Values.of(entries.rows, entries.columns, data, shape)
+
+
+class Coefficients(NamedTuple):
+    """The values of a system's matrices."""
+
+    A: Values
+    F: Values
+    B: Values | None
+    C: Values | None
+
+
+def is_formula(value: Value) -> bool:
+    return hasattr(value, "free_symbols")
+
+
+def _is_complex(value: Value) -> bool:
+    if is_formula(value):
+        return not all(atom.is_Symbol or atom.is_Rational for atom in value.atoms())
+    return bool(value.imag)
+
+
+def is_usable(value: Value) -> bool:
+    """Not where all that is known is "nonzero". The smallest float stands for all below it."""
+    if is_formula(value) or isinstance(value, int | Fraction):
+        return True
+    return cmath.isfinite(value) and abs(complex(value)) != math.ulp(0.0)
+
+
+def as_fraction(value: Value) -> Fraction:
+    """A real number exactly. A float is the shortest decimal that prints it.
+
+    >>> as_fraction(0.1), as_fraction(np.float32(0.1))
+    (Fraction(1, 10), Fraction(1, 10))
+    """
+    if isinstance(value, int | Fraction):
+        return Fraction(value)
+    if is_formula(value):
+        return Fraction(int(value.p), int(value.q))
+    return Fraction(str(value))
+
+
+def joined(shape: tuple[int, int], *blocks: tuple[int, int, int, Values]) -> Values:
+    """The matrix with each block, times its sign, at its first row and column."""
+    rows, columns, data = [], [], []
+    for top, left, sign, block in blocks:
+        part = block.entries()
+        rows.append(part.rows + top)
+        columns.append(part.columns + left)
+        data.append(part.data if sign > 0 else -part.data)
+    if not {part.dtype for part in data} <= {np.dtype(float), np.dtype(complex)}:
+        data = [np.fromiter(part, dtype=object, count=len(part)) for part in data]  # no rounding
+    return Values.of(np.concatenate(rows), np.concatenate(columns), np.concatenate(data), shape)

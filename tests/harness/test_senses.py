@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mcp_ilp import InputError, System, harness, read, solve
+from mcp_ilp.backends import BACKENDS
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.harness.running.judging import Plan, judge
+from mcp_ilp.harness.running.shrinking import shrink
+from tests.support import EXAMPLES, entries_of
+
+BOTH = ("structural", "exact")
+SMALL = {"n": 7, "sampling": "uniform", "forbidden": 0, "backends": "combinatorial"}
+
+
+def test_a_study_in_both_senses(tmp_path):
+    study = harness.Study(family=["circuit", "masses"], sense=BOTH, identical=1, trials=8, **SMALL)
+    results = harness.run(study, tmp_path, jobs=1)
+    runs, total = results.runs, results.summary.iloc[-1]
+    n_D = runs.pivot(index="system", columns="backend", values="n_D")
+    assert (total["agree"], total["compared"]) == (16, 16)
+    assert total["B_fails"] >= total["exact_more"] == (n_D.algebraic > n_D.combinatorial).sum() > 0
+    assert set(zip(runs["backend"], runs["sense"], strict=True)) == {
+        ("combinatorial", "structural"),
+        ("paper", "structural"),
+        ("algebraic", "exact"),
+    }
+    assert "B fails" in str(results) == str(harness.rebuild(tmp_path))
+
+
+def test_a_study_of_placements_in_the_exact_sense_alone():
+    study = harness.Study(family="masses", task="place", sense="exact", costs="random", **SMALL)
+    results = harness.run(study, jobs=1)
+    assert results.summary[["agree", "judged", "feasible"]].iloc[0].tolist() == [4, 4, 4]
+
+
+def test_the_sense_does_not_change_the_systems():
+    first, second = (harness.Study(family="circuit", sense=each).cases()[0] for each in BOTH)
+    assert entries_of(first.build()[0], "A") == entries_of(second.build()[0], "A")
+
+
+def test_the_families_obey_their_physics():
+    [circuit, masses] = (
+        harness.Study(family=name, **SMALL | {"n": 13}).cases()[0].build()[0]
+        for name in ("circuit", "masses")
+    )
+    A, F = (entries_of(circuit, letter) for letter in "AF")
+    nodes = len(circuit.allowed)
+    assert (F, A[nodes:, :nodes]) == (F.T, -A[:nodes, nodes:].T)
+    assert not any(sum(entries_of(masses, "A")[6:12, column]) for column in range(13))
+    assert solve(masses.with_forbidden(allowed=["e13"]), sense="exact").status == "infeasible"
+
+
+def test_senses_that_are_out_of_order_are_a_disagreement():
+    def too_few(system, settings):
+        return replace(BACKENDS["algebraic"](system, settings), n_inputs=1)
+
+    plan = Plan("solve", Settings(), 0, 0, BACKENDS | {"algebraic": too_few})
+    verdict = judge(plan, System(np.zeros((301, 301))), None, ("combinatorial",), BOTH)
+    assert verdict.outcome == "disagree"
+    assert "the senses are out of order" in verdict.problems[0]
+
+
+def test_shrinking_keeps_the_values():
+    def differs(system):
+        return solve(system).status != solve(system, sense="exact").status == "infeasible"
+
+    small = shrink(read(EXAMPLES / "masses.txt"), differs)
+    assert (differs(small), small.A.nnz < 9, small.parameters != []) == (True, True, True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"sense": "strong?"}, "sense must be one of"),
+        ({"family": {"name": "file", "path": "a", "expected_exact": 1}}, "needs the exact sense"),
+        ({"family": [{"name": "masses", "sense": "exact"}, "circuit"]}, "all families or none"),
+    ],
+)
+def test_refusals(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        harness.Study(**keys)
