@@ -13,7 +13,7 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 
 @pytest.mark.parametrize(
-    ("page", "count"), [("README.md", 1), ("tutorial.md", 4), ("formats.md", 1)]
+    ("page", "count"), [("README.md", 1), ("tutorial.md", 6), ("formats.md", 1)]
 )
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
     monkeypatch.chdir(ROOT)
@@ -44,6 +44,14 @@ def test_each_format_has_its_line_on_how_it_is_recognised():
         .partition("\n\n")[0]
     )
     assert set(re.findall(r"(?m)(?:^\||(?<=`),) `(\w+)`", table)) == set(NAMES)
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [("tutorial.md", "circuit"), ("tutorial.md", "masses"), ("formats.md", "motor")],
+)
+def test_the_equations_shown_are_those_of_the_example(page, name):
+    assert (ROOT / "examples" / f"{name}.txt").read_text("utf-8") in PAGES[page].read_text("utf-8")
 
 
 def test_links_lead_somewhere():

@@ -18,6 +18,7 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "start-up": whole.start_up,
     "reading": whole.reading,
     "milp": whole.milp,
+    "exact": whole.exact,
     "place": kernels.placing,
 }
 

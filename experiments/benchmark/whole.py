@@ -142,3 +142,29 @@ def milp() -> Table:
         "a row in A; plain is the two-stage model with CBC's default settings (target: 3)."
     )
     return table("MILP", caption, rows)
+
+
+def exact() -> Table | None:
+    rows = []
+    for path in [
+        *sorted(patterns.DATA.glob("bips*.mat"))[::-1],
+        *patterns.DATA.glob("CollegeMsg*"),
+    ]:
+        system = mcp_ilp.read(path)
+        solve = partial(mcp_ilp.solve, system, sense="exact")
+        timing = measure(partial(Timed, solve, lambda found: found.n_inputs))
+        rows.append(
+            {
+                "system": path.name,
+                "equations": f"{system.n:,}",
+                "with a derivative": f"{np.count_nonzero(np.diff(system.F.indptr)):,}",
+                "structural n_D": str(mcp_ilp.solve(system).n_inputs),
+                "exact n_D": str(timing.answer),
+                "seconds": str(timing),
+            }
+        )
+    caption = (
+        "One `solve` in the exact sense, with its `B` and its explanation (targets: 10 s for "
+        "bips98, 120 s for bips07)."
+    )
+    return table("Exact sense", caption, rows) if rows else None
