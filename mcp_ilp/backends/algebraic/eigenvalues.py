@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from mcp_ilp.problem.points import Point, modulo, random_prime
 from mcp_ilp.problem.values import Values
 
 SPARE_BITS = 40  # a fraction that is this much shorter than the modulus is no coincidence
-WORK = 4 * 10**8  # multiplications, at most, for the decimals of one mode
+WORK = 10**9  # multiplications, at most, for the decimals of one mode
 MOST_PRIMES = 60
 
 
@@ -47,17 +48,18 @@ def eigenvalues_of(pencil: Pencil, rows: Sequence[int], factors: Sequence[Polyno
 
     Where they are dependent for all values of the parameters, they are so at the roots of one
     polynomial with rational coefficients. That is put together from its images modulo more primes.
+    If it is too long for that, but has no other roots, floating point finds them.
     """
     part = _Part(pencil, rows)
-    if (primes := min(WORK // part.work, MOST_PRIMES)) < 3:
+    if part.work > WORK:
         return Found([], False)
-    if part.has_parameters:
-        common = part.dependence(pencil.prime)
-        numeric = [factor for factor in factors if common % factor == 0]
-    else:
-        numeric = list(factors)
-    exact = _lifted(part, primes) if numeric else None
-    numbers = [] if exact is None else _roots(*exact, numeric)
+    common = part.dependence(pencil.prime)
+    numeric = [factor for factor in factors if common % factor == 0]
+    numbers: list[complex] = []
+    if numeric and (exact := _lifted(part, min(WORK // part.work, MOST_PRIMES))):
+        numbers = _roots(*exact, numeric)
+    elif not part.has_parameters and common.degree() == sum(x.degree() for x in numeric):
+        numbers = _in_floats(part, common.degree())
     return Found(sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors))
 
 
@@ -69,7 +71,9 @@ class _Part:
         columns = np.array(sorted({x for row in rows for x in (*pencil.A[row], *pencil.F[row])}))
         self.A, self.F = (M.take(np.array(rows), columns) for M in pencil.system.values[:2])
         self.has_parameters = any(x.free_symbols for x in self.A.formulas + self.F.formulas)
+        self.is_complex = self.A.is_complex or self.F.is_complex
         self.work = 4 * len(rows) * len(columns) * (len(rows) + 100)
+        self.work += 10_000 * (self.A.pattern.nnz + self.F.pattern.nnz)
 
     def dependence(self, prime: int, conjugate: bool = False) -> Polynomial:
         """The monic polynomial whose simple roots are where the rows are always dependent."""
@@ -100,12 +104,11 @@ def _dense(matrix: Values, point: Point, prime: int) -> nmod_mat:
 
 def _lifted(part: _Part, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
     """The real and the imaginary part of `dependence`, by the Chinese remainder theorem."""
-    is_complex = part.A.is_complex or part.F.is_complex
     modulus, residues = 1, list[int]()
     for _ in range(primes):
         prime = random_prime(part.random)
         image = part.dependence(prime)
-        mirror = part.dependence(prime, conjugate=True) if is_complex else image
+        mirror = part.dependence(prime, conjugate=True) if part.is_complex else image
         unit = modulo(prime, len).imaginary
         pairs = list(zip(image.coeffs(), mirror.coeffs(), strict=True))
         new = [int((x + y) / 2) for x, y in pairs] + [int((x - y) / 2 / unit) for x, y in pairs]
@@ -135,3 +138,26 @@ def _roots(real: fmpq_poly, imaginary: fmpq_poly, factors: Sequence[Polynomial])
                     parts = [0.0 if x.contains(0) else float(x) for x in (root.real, root.imag)]
                     numbers.append(complex(*parts) if parts[1] else parts[0])
     return numbers if all(math.isfinite(abs(z)) for z in numbers) else []
+
+
+def _in_floats(part: _Part, count: int) -> list[complex]:
+    """The roots, if two random combinations of the columns have just so many in common."""
+    from scipy.linalg import eigvals
+
+    A, F = (np.zeros(part.A.shape, dtype=complex) for _ in range(2))
+    with suppress(OverflowError, ValueError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        for dense, matrix in ((A, part.A), (F, part.F)):
+            for row, column, value in matrix:
+                dense[row, column] = complex(value)
+        A, F = (A, F) if part.is_complex else (A.real, F.real)
+        mixings = np.random.default_rng(0).normal(size=(2, *A.T.shape))
+        first, second = (eigvals(A @ mixing, F @ mixing) for mixing in mixings)
+        shared = [z for z in first[np.isfinite(first)] if (abs(second - z) < 1e-8 * abs(z)).any()]
+        if len(shared) == count:
+            return [_without_noise(complex(z)) for z in shared]
+    return []
+
+
+def _without_noise(z: complex) -> complex:
+    real, imaginary = (float(f"{x:.8g}") * (abs(x) > 1e-8 * abs(z)) for x in (z.real, z.imag))
+    return complex(real + 0.0, imaginary) if imaginary else real

@@ -58,6 +58,13 @@ def test_a_long_or_complex_eigenvalue(z):
     assert mode.eigenvalues == pytest.approx((z,), abs=0)
 
 
+def test_the_eigenvalues_of_twins_with_long_numbers():
+    half = np.random.default_rng(0).normal(size=(40, 40))
+    [mode] = solve(System(np.kron(np.eye(2), half)), sense="exact").modes
+    expected = np.sort_complex(np.linalg.eigvals(half))
+    assert np.sort_complex(mode.eigenvalues) == pytest.approx(expected)
+
+
 def test_for_sensors_the_mode_is_a_motion():
     system = read(EXAMPLES / "masses.txt").dual(allowed=["x1'"])
     text = str(solve(system, sense="exact"))
