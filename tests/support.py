@@ -108,3 +108,14 @@ def entries_of(system, letter):
         for i, j, x in values
     }
     return sympy.Matrix(*values.shape, lambda i, j: exact.get((i, j), 0))
+
+
+# A coil in series with a resistor whose other end is open, so that no current can flow.
+DANGLING = """
+states: v1, v2, i
+parameters: R, L
+0 = (v2 - v1)/R
+0 = (v1 - v2)/R - i
+L*i' = v2
+allowed:
+"""

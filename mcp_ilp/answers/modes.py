@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from itertools import count
 from typing import Any
 
 from mcp_ilp.problem.senses import EXACT, has_values
@@ -21,11 +22,12 @@ class Mode:
 
     eigenvalues: tuple[complex, ...] = ()  # those that are known as numbers; a float if real
     formula: str | None = None  # for one that depends on the parameters, if it is short
+    polynomial: str | None = None  # in z, with them as its roots, if it is short
     has_parameters: bool = False  # some depend on the parameters
     count: int = 1  # of the eigenvalues, known or not
     multiplicity: int = 1  # how many independent combinations of the equations each of them has
     equations: tuple[str, ...] = ()
-    weights: Mapping[str, str] = field(default_factory=dict)  # of the shortest one, by equation
+    weights: Mapping[str, str] = field(default_factory=dict, hash=False)  # of the shortest one
     quantity: str | None = None  # the q of q' = eigenvalue * q, which that combination gives
 
     def to_dict(self) -> dict[str, Any]:
@@ -46,7 +48,9 @@ def describe_mode(mode: Mode, words: Words) -> list[str]:
         rate = mode.formula or "".join(map(decimal, mode.eigenvalues[:1])) or "z"
         law = f"{mode.quantity} is conserved"
         if rate != "0":
-            law = f"q = {mode.quantity} obeys q' = {combination({'q': rate})}"
+            taken = {*re.findall(r"\w+", f"{mode.quantity} {rate}"), *mode.weights}
+            q = next(x for x in (f"q{number or ''}" for number in count()) if x not in taken)
+            law = f"{q} = {mode.quantity} obeys {q}' = {combination({q: rate})}"
         kind = "combination" if len(mode.weights) > 1 else words.equation
         lines.append(f"  {lead} {kind} {combination(mode.weights)} says that {law}.")
     return [printable(line) for line in lines]
@@ -68,6 +72,8 @@ def describe_basis(system: System, sense: str, chance: float | None) -> list[str
         basis += f" and almost all values of its {counted(len(free), 'free parameter')}"
     elif has_values(system):
         basis += ", digit for digit, so a tie that rounding has broken is not seen"
+    if terms := sorted(symbol.name for symbol in free if symbol.name.endswith(")")):
+        basis += f"; these include {listed(terms)}, whose ties to the others are not seen"
     doubt = "" if chance is None else f" The chance of error is below {chance:.0e}."
     return [f"This is exact for {basis}.{doubt}"]
 
@@ -88,23 +94,27 @@ def combination(weights: Mapping[str, str]) -> str:
 
 
 def decimal(z: complex) -> str:
-    if not z.imag:
-        return f"{z.real:.6g}"
-    return (
-        f"{z.real:.6g} {'+' if z.imag > 0 else '-'} {abs(z.imag):.6g}i"
-        if z.real
-        else f"{z.imag:.6g}i"
-    )
+    """To six digits, unless a few more give it exactly.
+
+    >>> decimal(2**0.5), decimal(-1.0000001), decimal(1 - 2j)
+    ('1.41421', '-1.0000001', '1 - 2i')
+    """
+    real, imaginary = (f"{x:.{12 if float(f'{x:.12g}') == x else 6}g}" for x in (z.real, z.imag))
+    if z.real and z.imag:
+        return f"{real} {'+' if z.imag > 0 else '-'} {imaginary.lstrip('-')}i"
+    return f"{imaginary}i" if z.imag else real
 
 
 def _eigenvalues(mode: Mode) -> str:
     known = [*map(decimal, mode.eigenvalues[:MOST_EIGENVALUES]), *filter(None, [mode.formula])]
     others, is_one = mode.count - len(known), mode.count == 1
+    if mode.polynomial:
+        return f"The eigenvalue{'s' * (not is_one)} z with {mode.polynomial} = 0"
     why = ""
     if mode.has_parameters and not mode.formula:
         why = f" that depend{'s' * (others == 1)} on the parameters"
     if known:
         more = f" and {others:,} more{why}" if others else ""
         return f"The eigenvalue{'s' * (not is_one)} {', '.join(known)}{more}"
-    why = why or ", too costly to work out as decimals"
+    why = why or ", for which no decimal was found"
     return f"An eigenvalue{why}" if is_one else f"{mode.count:,} eigenvalues{why}"

@@ -41,6 +41,10 @@ class Choice(Report):
         """Whether a set that works is given, optimal or not."""
         return self.solution.status == "optimal"
 
+    @property
+    def positions(self) -> Indices:
+        raise NotImplementedError
+
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `save` and `--json` write."""
         return {**self.solution.to_dict(), "status": self.status, "lower_bound": self.lower_bound}

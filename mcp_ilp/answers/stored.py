@@ -134,6 +134,7 @@ def _mode(given: Any) -> Mode:
         return Mode(
             eigenvalues=tuple(numbers),
             formula=_get(given, "formula", str, _NULL),
+            polynomial=_get(given, "polynomial", str, _NULL),
             has_parameters=_get(given, "has_parameters", bool),
             count=_get(given, "count", int),
             multiplicity=_get(given, "multiplicity", int),

@@ -28,7 +28,7 @@ from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.labelled import fitted, without_default_index
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL, chance_of_error
 from mcp_ilp.questions.check import METHODS
-from mcp_ilp.questions.on_model import on_model
+from mcp_ilp.questions.on_model import on_model, solution_on_model
 
 
 def check(
@@ -72,8 +72,9 @@ def check(
     with searching(time_limit):
         result = mcp_ilp.check(system, inputs, method, sense=sense, time_limit=time_limit)
     tried = None
-    if sense == STRUCTURAL and result.controllable and inputs is not None:
-        tried = on_model(system, inputs, has_own_values=not inputs.are_ones)
+    holds_always = result.singular or result.missing_inputs
+    if sense == STRUCTURAL and not holds_always and inputs is not None:
+        tried = on_model(system, inputs, result.controllable, not inputs.are_ones)
     show(system, as_json, result.__str__, result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
 
@@ -89,6 +90,7 @@ def verify(
     Give the input options that the result was made with.
     """
     system, rule, same_forbidden, sense = loaded.system, None, True, STRUCTURAL
+    tried = None
     try:
         results, same_forbidden = read_results(result, system)
         sense = results[0].sense
@@ -105,23 +107,30 @@ def verify(
             with working("Verifying"):
                 for claim in claims:
                     mcp_ilp.verify(system, claim)
-            text, status = _confirmed(claims[0]), SUCCESS
+            solution = claims[0].solution if isinstance(claims[0], Choice) else claims[0]
+            text, status = _confirmed(solution, solution is not claims[0]), SUCCESS
+            tried = solution_on_model(solution)
     except mcp_ilp.CertificateError as error:
         text, status, rule = f"Refuted: {error}.", NEGATIVE, error.rule
     if not same_forbidden:
         text += "\nThe result was made with another forbidden set than the one given here."
     facts = {"verified": status == SUCCESS, "rule": rule, "message": text}
-    show(system, as_json, lambda: text, lambda: {**header("verification", system, sense), **facts})
+    show(
+        system,
+        as_json,
+        lambda: text,
+        lambda: {**header("verification", system, sense), **facts},
+        tried,
+    )
     return status
 
 
-def _confirmed(claim: mcp_ilp.Solution | Choice) -> str:
-    solution = claim.solution if isinstance(claim, Choice) else claim
+def _confirmed(solution: mcp_ilp.Solution, is_choice: bool) -> str:
     if solution.sense == EXACT:
-        return _confirmed_by_ranks(solution, isinstance(claim, Choice))
+        return _confirmed_by_ranks(solution, is_choice)
     if solution.status != "optimal":
         return f"Confirmed: the system is {solution.status}."
-    if isinstance(claim, Choice):
+    if is_choice:
         return (
             f"Confirmed: the set works, with the optimal n_D = {solution.n_inputs}. "
             "The certificate does not show that no set is cheaper."

@@ -17,9 +17,9 @@ from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
 from mcp_ilp.judges.verifying import is_quick
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
-from mcp_ilp.problem.senses import SENSES, STRUCTURAL
+from mcp_ilp.problem.senses import SENSES
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.on_model import OnModel, on_model
+from mcp_ilp.questions.on_model import OnModel
 
 SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED, UNEXPECTED = range(5)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
@@ -68,13 +68,6 @@ def show(
         print(f"Read {describe_system(system)}\n{text()}")
     if tried is not None and tried.message and not (as_json and tried.holds is None):
         print(tried.message, file=sys.stderr if as_json else sys.stdout)
-
-
-def tried_on_model(solution: Solution) -> OnModel | None:
-    """Structural inputs, tried with the model's values. A structural "no" holds for all values."""
-    if solution.sense != STRUCTURAL or solution.B is None:
-        return None
-    return on_model(solution.system, solution.B)
 
 
 def unverified(solution: Solution) -> str:

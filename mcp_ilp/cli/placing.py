@@ -20,12 +20,12 @@ from mcp_ilp.cli.output import (
     save_matrix,
     searching,
     show,
-    tried_on_model,
     unverified,
 )
 from mcp_ilp.formats.lists.costs import read_costs
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.questions.choosing import PLACERS
+from mcp_ilp.questions.on_model import solution_on_model
 
 Placer = Annotated[
     str, choice(PLACERS, "The method. auto tries the fast combinatorial one, then the MILP.")
@@ -84,7 +84,7 @@ def repair(
 
 def _show(system: mcp_ilp.System, chosen: Choice, as_json: bool) -> None:
     credit = f"\nFound by the {chosen.backend} back end, and verified." if chosen.found else ""
-    ending, tried = unverified(chosen.solution) or credit, tried_on_model(chosen.solution)
+    ending, tried = unverified(chosen.solution) or credit, solution_on_model(chosen.solution)
     show(system, as_json, lambda: f"{chosen}{ending}", chosen.to_dict, tried)
 
 

@@ -24,13 +24,13 @@ from mcp_ilp.cli.output import (
     save_matrix,
     searching,
     show,
-    tried_on_model,
     unverified,
 )
 from mcp_ilp.errors import require_choice
 from mcp_ilp.judges.verifying import is_quick
 from mcp_ilp.plotting import VIEWS
 from mcp_ilp.problem.senses import STRUCTURAL, require_sense
+from mcp_ilp.questions.on_model import solution_on_model
 
 CHOICES = (*BACKENDS, "both")
 
@@ -76,7 +76,11 @@ def solve(
             both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver, sense=sense)
         solution = next(iter(both.solutions.values()))
         show(
-            system, as_json, both.__str__, both.to_dict, tried_on_model(solution) if both else None
+            system,
+            as_json,
+            both.__str__,
+            both.to_dict,
+            solution_on_model(solution) if both else None,
         )
         if not both.problems:
             save_matrix(solution, save)
@@ -89,7 +93,7 @@ def solve(
         mcp_ilp.verify(system, solution)
     if backend == "milp" and solution.status == "optimal":
         solution = replace(solution, paper_refuses=mcp_ilp.solve(system, "paper").paper_refuses)
-    tried = tried_on_model(solution)
+    tried = solution_on_model(solution)
     show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)
     save_matrix(solution, save)
     return EXIT[solution.status]
@@ -115,6 +119,7 @@ def plot(
     system, solution = loaded.system, mcp_ilp.solve(loaded.system)
     save_figure(mcp_ilp.plot(system, solution, view=view), output)
     facts = {"status": solution.status, "picture": str(output)}
-    show(system, as_json, solution.__str__, lambda: {**header("plot", system), **facts})
+    tried = solution_on_model(solution)
+    show(system, as_json, solution.__str__, lambda: {**header("plot", system), **facts}, tried)
     print(f"Wrote {output}", file=sys.stderr)
     return SUCCESS

@@ -14,7 +14,7 @@ from mcp_ilp.formats.json_values import ValueReader, written
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import line_of, load_document, write_json
-from mcp_ilp.problem.matrices import as_values
+from mcp_ilp.problem.matrices import as_values, is_within
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import position_of
 from mcp_ilp.problem.system import System
@@ -157,7 +157,7 @@ class _Rows(NamedTuple):
             value = self.value_of(given)
         except InputError as error:
             raise type(error)(f'in "{self.key}", at {name!r}: {error}') from None
-        return None if not is_formula(value) and abs(value) <= self.tolerance else value
+        return None if not is_formula(value) and is_within(value, self.tolerance) else value
 
 
 def _brief(value: Any) -> str:

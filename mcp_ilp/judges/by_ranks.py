@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import secrets
-from functools import cached_property
 
 import numpy as np
 
@@ -16,13 +15,17 @@ from mcp_ilp.problem.senses import EXACT, require_exact
 from mcp_ilp.problem.system import System
 
 
-def confirm(system: System, solution: Solution) -> None:
+def confirm(system: System, solution: Solution, instance: Instance | None = None) -> None:
     """Confirm an exact solution, or raise CertificateError naming the rule."""
-    _Checker(system, solution).run()
+    _Checker(system, solution, instance or Instance.exact(system, secrets.randbits(128))).run()
 
 
 class _Checker(Claim):
     reasons = REASONS[EXACT]
+
+    def __init__(self, system: System, solution: Solution, instance: Instance) -> None:
+        super().__init__(system, solution)
+        self.instance = instance
 
     def optimal(self) -> None:
         count = self.solution.n_inputs or 0
@@ -51,7 +54,3 @@ class _Checker(Claim):
     def suffice(self, rows: Mask, count: int) -> bool:
         """Whether so many inputs do, if each enters all of these rows."""
         return not self.instance.uncontrollable_modes(np.repeat(rows[:, None], count, axis=1))
-
-    @cached_property
-    def instance(self) -> Instance:
-        return Instance.exact(self.system, secrets.randbits(128))

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.points import Point, modulo, random_prime
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_exact, require_sense
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, radicands_of, require_exact, require_sense
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -68,39 +68,37 @@ def _reasons(system: System, instance: Instance, everywhere: Any, seed: int) -> 
     return tuple(reason for reason in failed if failed[reason])
 
 
+class Exact(NamedTuple):
+    """How a model's own values are calculated with."""
+
+    prime: int | None  # None for rational arithmetic
+    point: Any
+    on_step: Callable[[], object]  # called between the long steps
+
+
 class Instance:
     """`A` and `F` with random values on their patterns or, if they are `Values`, with their own.
 
-    A `B` is a dense pattern, or `Values`. `on_step` is called between the long steps.
+    A `B` is a dense pattern, or `Values`.
     """
 
     def __init__(
-        self,
-        A: Sparse | Values,
-        F: Sparse | Values,
-        seed: int = 0,
-        is_rational: bool = False,
-        on_step: Callable[[], object] = lambda: None,
+        self, A: Sparse | Values, F: Sparse | Values, seed: int = 0, exact: Exact | None = None
     ) -> None:
-        self.n, self._on_step = A.shape[0], on_step
-        self.sense = EXACT if isinstance(A, Values) else STRUCTURAL
+        self.n, self.sense = A.shape[0], STRUCTURAL if exact is None else EXACT
         require_size(self.n, self.sense)
-        if not isinstance(seed, int | np.integer) or seed < 0:
-            raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
-        self._random = np.random.default_rng(seed)
-        self._prime: int | None = PRIME
-        if isinstance(A, Values) or isinstance(F, Values):
-            self._prime, self._point = _arithmetic(Random(int(seed)), is_rational)
-            self._A, values_F = self._own(A), self._own(F)
-        else:
-            self._A, values_F = self._fill(A.toarray()), self._fill(F.toarray())
+        self._random = np.random.default_rng(_checked(seed))
+        self._prime, self._point, self._on_step = exact or Exact(PRIME, None, lambda: None)
+        self._A, values_F = (
+            self._matrix(M if isinstance(M, Values) else M.toarray()) for M in (A, F)
+        )
         self._S = self._A - values_F * int(self._draw(()))
         self.is_singular: bool = self._S.rank() < self.n
         if not self.is_singular:
             self._inverse = self._S.inv()
             self._powers = [self._inverse * values_F]  # M, M², M⁴, ... up to the n-th or beyond
             while 2 ** (len(self._powers) - 1) < self.n:
-                on_step()
+                self._on_step()
                 self._powers.append(self._powers[-1] * self._powers[-1])
 
     @classmethod
@@ -112,12 +110,22 @@ class Instance:
         cls,
         system: System,
         seed: int = 0,
+        B: Values | None = None,
         is_rational: bool = False,
         on_step: Callable[[], object] = lambda: None,
     ) -> Instance:
+        """With the model's values, and a prime modulo which those of `B` exist too."""
+        from flint import fmpq
+
         require_size(system.n, EXACT)
-        require_exact(system)
-        return cls(system.values.A, system.values.F, seed, is_rational, on_step)
+        require_exact(system, B)
+        random = Random(_checked(seed))
+        prime = random_prime(random, radicands_of(system, B))
+        exact = Exact(prime, modulo(prime, lambda _: random.randrange(prime)), on_step)
+        if is_rational:
+            point = Point(fmpq, lambda _: fmpq(random.randrange(1, RATIONAL_RANGE)))
+            exact = Exact(None, point, on_step)
+        return cls(system.values.A, system.values.F, seed, exact)
 
     def uncontrollable_modes(self, B: Any) -> int:
         """How many finite eigenvalues the inputs cannot move."""
@@ -145,16 +153,17 @@ class Instance:
             left = left * self._dense(left.ncols(), width)
         return left + right * self._dense(right.ncols(), width)
 
-    def _inputs(self, B: Any) -> Any:
-        if isinstance(B, Values):
-            return self._fill(B.upright().pattern.toarray()) if B.data is None else self._own(B)
-        return self._fill(B)
-
-    def _own(self, values: Values) -> Any:
-        matrix = self._fill(np.zeros(values.shape, dtype=np.bool_))
-        for row, column, value in values:
+    def _matrix(self, given: Any) -> Any:
+        if not isinstance(given, Values):
+            return self._fill(given)
+        matrix = self._fill(np.zeros(given.shape, dtype=np.bool_))
+        for row, column, value in given:
             matrix[row, column] = self._point(value)
         return matrix
+
+    def _inputs(self, B: Any) -> Any:
+        is_pattern = isinstance(B, Values) and B.data is None
+        return self._matrix(B.upright().pattern.toarray() if is_pattern else B)
 
     def _dense(self, rows: int, columns: int) -> Any:
         return self._fill(np.ones((rows, columns), dtype=np.bool_))
@@ -181,11 +190,7 @@ def require_size(n: int, sense: str) -> None:
         )
 
 
-def _arithmetic(random: Random, is_rational: bool) -> tuple[int | None, Point]:
-    """The prime, if any, and the values of the parameters."""
-    from flint import fmpq
-
-    if is_rational:
-        return None, Point(fmpq, lambda _: fmpq(random.randrange(1, RATIONAL_RANGE)))
-    prime = random_prime(random)
-    return prime, modulo(prime, lambda _: random.randrange(prime))
+def _checked(seed: object) -> int:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    return int(seed)

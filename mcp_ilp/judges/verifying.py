@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import scipy.sparse as sp
 
@@ -15,7 +16,10 @@ from mcp_ilp.problem.arrays import mask_of
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 from mcp_ilp.problem.system import System
 
-CHECKERS = {STRUCTURAL: certificate.confirm, EXACT: by_ranks.confirm}
+CHECKERS: dict[str, Callable[[System, Solution], None]] = {
+    STRUCTURAL: certificate.confirm,
+    EXACT: by_ranks.confirm,
+}
 QUICK = 300  # equations, up to which an exact answer is verified within about two seconds
 
 
@@ -41,6 +45,10 @@ def verify(system: System, result: Solution | Choice) -> None:
     CHECKERS[result.sense](system, result.solution)
     if isinstance(result, Placement) and result.found:
         _check_price(result)
+    if result.found and result.lower_bound is not None:
+        price = (result.cost or 0) if isinstance(result, Placement) else len(result.positions)
+        fits = result.lower_bound <= price * (1 + 1e-6)
+        require(fits, "cost", f"the lower bound is above the set's own cost, {price}")
 
 
 def is_quick(system: System, sense: str) -> bool:

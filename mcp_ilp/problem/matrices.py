@@ -91,16 +91,15 @@ def _as_array(matrix: Any, name: str) -> Any:
         raise InputError(f"the rows of {name} differ in length") from None
     _require_matrix(array.shape, name)
     require_size(name, array.shape[0], array.shape[1])
-    is_rounded = (
-        isinstance(matrix, list | tuple)
-        and array.dtype.kind == "f"
-        and any(
-            isinstance(matrix[row][column], int) for row, column in np.argwhere(abs(array) >= WHOLE)
+    if array.dtype.kind not in "biufc":
+        return np.asarray(matrix, dtype=object)
+    if isinstance(matrix, list | tuple) and array.dtype.kind == "f":  # big integers among floats
+        cells = (
+            np.asarray(matrix, dtype=object) if (large := np.abs(array) >= WHOLE).any() else array
         )
-    )
-    if array.dtype.kind in "biufc" and not is_rounded:
-        return array
-    return np.asarray(matrix, dtype=object)
+        if any(isinstance(cell, int) for cell in cells[large]):
+            return cells
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
 def _from_dense(array: Any) -> Sparse:
@@ -124,15 +123,26 @@ def _from_cells(
             try:
                 value = terms.finished(terms.taken(cell))
             except InputError as error:
-                raise type(error)(f"{name} {where}: {error}") from None
+                if cell.free_symbols or (value := _number(cell)) is None:
+                    raise type(error)(f"{name} {where}: {error}") from None
+                value = value or math.ulp(0.0) * (not cell.is_zero)
+            if tolerance and cell.is_number and is_within(cell, tolerance):
+                continue
         elif (value := _number(cell)) is None:
             raise InputError(f"{name} holds {cell!r} {where}; it is not a number")
         if value != value:
             raise _nan(name, row, column)
         found[row, column] = found[row, column] + value if (row, column) in found else value
-    kept = {place: x for place, x in found.items() if is_formula(x) or abs(x) > tolerance}
+    kept = {place: x for place, x in found.items() if is_formula(x) or not is_within(x, tolerance)}
     rows, columns = np.array(list(kept), dtype=np.int32).reshape(-1, 2).T
     return Values.of(rows, columns, list(kept.values()), shape)
+
+
+def is_within(number: Value, tolerance: float) -> bool:
+    """As floats compare, so that the tolerance 0.3 covers three tenths."""
+    return bool(
+        number == 0 or (tolerance and abs(number) < 1e308 and abs(complex(number)) <= tolerance)
+    )
 
 
 def _number(cell: Any) -> Value | None:

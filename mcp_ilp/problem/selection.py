@@ -42,6 +42,11 @@ def select(selection: Any, names: Names, noun: str) -> Mask:
     return mask_of(np.array([position_of(item, names, noun) for item in items], dtype=np.int64), n)
 
 
+def has_positions(selection: Any) -> bool:
+    items = selection if isinstance(selection, Iterable) else [selection]
+    return any(isinstance(item, Integral) and not isinstance(item, bool) for item in items)
+
+
 def position_of(item: Any, names: Names, noun: str) -> int:
     """The position of one name or 0-based position."""
     if isinstance(item, str):

@@ -12,7 +12,7 @@ from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXAC
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.problem.values import Value, Values, as_fraction, is_formula, is_usable
 
-STRUCTURAL, EXACT = SENSES = ("structural", "exact")  # each needs no fewer inputs than the last
+STRUCTURAL, EXACT = SENSES = ("structural", "exact")
 
 
 def require_sense(system: System, sense: str) -> None:
@@ -23,6 +23,14 @@ def require_sense(system: System, sense: str) -> None:
 def has_values(system: System) -> bool:
     """Whether `A` and `F` hold more than their patterns say."""
     return not (system.values.A.are_ones and system.values.F.are_ones)
+
+
+def radicands_of(system: System, B: Values | None = None) -> set[int]:
+    return (
+        system.values.A.radicands
+        | system.values.F.radicands
+        | (B.radicands if B is not None else set())
+    )
 
 
 def require_exact(system: System, B: Values | None = None) -> None:
@@ -66,6 +74,7 @@ def chance_of_error(system: System) -> float:
     as long as all entries together, times a multiple of the number of eigenvalues.
     """
     length = system.n + sum(map(_length_of, system.values[:2]))
+    length *= 2 ** len(radicands_of(system))
     eigenvalues = 1 + np.count_nonzero(np.diff(system.F.indptr))
     return float(f"1e{min(math.ceil(math.log10(eigenvalues * length * 1e-17)), 0)}")
 
@@ -84,5 +93,5 @@ def _length(value: Value) -> int:
         number = as_fraction(value)
         return number.numerator.bit_length() + number.denominator.bit_length()
     if value.is_Pow:
-        return _length(value.base) * abs(int(value.exp))
+        return _length(value.base) * max(abs(int(value.exp)), 1)
     return 1 + sum(map(_length, value.args))

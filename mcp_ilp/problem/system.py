@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
-from mcp_ilp.problem.selection import Selection, select
+from mcp_ilp.problem.selection import Selection, has_positions, select
 from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Coefficients, Values
 from mcp_ilp.words import CONTROL, OBSERVE, Words
@@ -176,6 +176,14 @@ class System:
         from mcp_ilp.problem.equations.symbolic import from_sympy
 
         system = cls._from_model(from_sympy(equations, states, inputs, outputs, at))
+        forbidden, allowed = (
+            list(each) if isinstance(each, Iterator) else each for each in (forbidden, allowed)
+        )
+        if system.forbidden and any(map(has_positions, (forbidden, allowed))):
+            raise InputError(
+                f"{system.forbidden[0]} comes before your equations, so positions could mean two "
+                "things; list them by name"
+            )
         if allowed is None:
             listed = system._mask(forbidden, None)
             return system.with_forbidden(system.forbidden_mask | listed)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,12 +12,17 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from mcp_ilp.limits import MAX_DIGITS
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
 from mcp_ilp.problem.patterns import from_csr
 
-# A NumPy or Python number, a Fraction, or a SymPy formula that is rational in its symbols.
+# A NumPy or Python number, a Fraction, or a SymPy formula that is rational in its symbols
+# and in the square roots of -1 and of RADICANDS.
 Value: TypeAlias = Any
 Data: TypeAlias = NDArray[Any]
+
+MOST_BITS = int(MAX_DIGITS * math.log2(10))
+RADICANDS = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
 class Entries(NamedTuple):
@@ -66,8 +70,9 @@ class Values:
         return [value for value in self.data if is_formula(value)]
 
     @property
-    def is_complex(self) -> bool:
-        return self.data is not None and any(map(_is_complex, self.data))
+    def radicands(self) -> set[int]:
+        """The numbers whose square roots occur: -1, and primes."""
+        return set() if self.data is None else set().union(*map(_radicands, self.data))
 
     def entries(self) -> Entries:
         rows, columns = entry_rows(self.pattern), self.pattern.indices
@@ -121,17 +126,25 @@ def is_formula(value: Value) -> bool:
     return hasattr(value, "free_symbols")
 
 
-def _is_complex(value: Value) -> bool:
-    if is_formula(value):
-        return not all(atom.is_Symbol or atom.is_Rational for atom in value.atoms())
-    return bool(value.imag)
+def _radicands(value: Value) -> set[int]:
+    if not is_formula(value):
+        return {-1} if value.imag else set()
+    if value.is_Pow and not value.exp.is_Integer:
+        return {prime for prime in RADICANDS if value.base % prime == 0}
+    if value.args or value.is_Symbol or value.is_Rational:
+        return set().union(*map(_radicands, value.args))
+    return {-1}
 
 
 def is_usable(value: Value) -> bool:
     """Not where all that is known is "nonzero". The smallest float stands for all below it."""
-    if is_formula(value) or isinstance(value, int | Fraction):
+    if is_formula(value):
         return True
-    return cmath.isfinite(value) and abs(complex(value)) != math.ulp(0.0)
+    if isinstance(value, int | Fraction):
+        return max(abs(value.numerator), value.denominator).bit_length() <= MOST_BITS
+    return all(
+        math.isfinite(x) and abs(float(x)) != math.ulp(0.0) for x in (value.real, value.imag)
+    )
 
 
 def as_fraction(value: Value) -> Fraction:

@@ -67,7 +67,7 @@ def _findings(
         return {"method": method, **_by_rank(Instance(system.A, system.F, seed), Values(B.pattern))}
     require_exact(system, B)
     if method == "rank":
-        findings = _by_rank(Instance.exact(system, seed, on_step=clock.check), B)
+        findings = _by_rank(Instance.exact(system, seed, B, on_step=clock.check), B)
     else:
         from mcp_ilp.backends.algebraic import inputs  # imports FLINT
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
+from contextlib import suppress
 
 from mcp_ilp.answers.cross_validation import CrossValidation
 from mcp_ilp.answers.placement import Choice
@@ -13,12 +13,15 @@ from mcp_ilp.backends import BY_SENSE, COMPARED
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import CertificateError
-from mcp_ilp.judges.rank import Instance, verdict_on
+from mcp_ilp.judges import by_ranks
+from mcp_ilp.judges.rank import Instance, require_size, verdict_on
 from mcp_ilp.judges.verifying import verify
 from mcp_ilp.limits import MAX_RATIONAL_EQUATIONS
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_sense
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, radicands_of, require_sense
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.solve import solve
+
+RANK_TEST = "the rank test"
 
 
 def cross_validate(
@@ -34,37 +37,47 @@ def cross_validate(
     prime and, for a small system, in rational arithmetic too.
     """
     require_sense(system, sense)
-    settings = Settings(time_limit, solver)
-    verdicts = second_opinions(system, settings.time_limit) if sense == EXACT else {}
-    names = BY_SENSE[sense] if sense == EXACT else COMPARED
+    if sense == EXACT:
+        return _exactly(system, Settings(time_limit, solver))
     solutions = {
-        name: solve(system, name, time_limit=time_limit, solver=solver, sense=sense)
-        for name in names
+        name: solve(system, name, time_limit=time_limit, solver=solver) for name in COMPARED
     }
-    answers: dict[str, Solution | RankVerdict] = {**solutions, **verdicts}
-    finished = {name: found for name, found in answers.items() if found.status != "unknown"}
+    finished = {name: found for name, found in solutions.items() if found.status != "unknown"}
     problems = [
         f"{name}: {objection}"
         for name, found in finished.items()
-        if isinstance(found, Solution) and (objection := objection_to(system, found))
+        if (objection := objection_to(system, found))
     ]
-    problems = [*differences(finished), *problems]
-    return CrossValidation(solutions=solutions, verdicts=verdicts, problems=tuple(problems))
+    return CrossValidation(solutions=solutions, problems=(*differences(finished), *problems))
 
 
-def second_opinions(system: System, seconds: float = math.inf) -> dict[str, RankVerdict]:
-    """The answers of the judges in the exact sense."""
-    clock = Clock(seconds)
-    kinds = {"the rank test": False}
-    if system.n <= MAX_RATIONAL_EQUATIONS and not any(M.is_complex for M in system.values[:2]):
+def _exactly(system: System, settings: Settings) -> CrossValidation:
+    """All within the one time limit."""
+    require_size(system.n, EXACT)
+    clock, [name] = Clock(settings.time_limit), BY_SENSE[EXACT]
+    solution = solve(system, name, time_limit=settings.time_limit, sense=EXACT)
+    verdicts, problems = {RANK_TEST: RankVerdict(status="unknown", sense=EXACT)}, []
+    with suppress(TimeUp):
+        clock.report("running the rank test")
+        instances = exact_judges(system, clock)
+        found = {judge: verdict_on(system, instance) for judge, instance in instances.items()}
+        problems += differences({name: solution, **found})
+        try:
+            by_ranks.confirm(system, solution, instances[RANK_TEST])
+        except CertificateError as error:
+            problems.append(f"{name}: {error}")
+        verdicts = found
+    return CrossValidation(solutions={name: solution}, verdicts=verdicts, problems=tuple(problems))
+
+
+def exact_judges(system: System, clock: Clock) -> dict[str, Instance]:
+    kinds = {RANK_TEST: False}
+    if system.n <= MAX_RATIONAL_EQUATIONS and not radicands_of(system):
         kinds["rational arithmetic"] = True
-    try:
-        return {
-            name: verdict_on(system, Instance.exact(system, 0, is_rational, clock.check))
-            for name, is_rational in kinds.items()
-        }
-    except TimeUp:
-        return {"the rank test": RankVerdict(status="unknown", sense=EXACT)}
+    return {
+        name: Instance.exact(system, is_rational=is_rational, on_step=clock.check)
+        for name, is_rational in kinds.items()
+    }
 
 
 def differences(answers: Mapping[str, object], *extra: str) -> list[str]:

@@ -88,6 +88,34 @@ def test_a_second_order_model_keeps_its_values_and_signs():
     assert (entries_of(system, "F"), list(entries_of(system, "B"))) == (sympy.diag(1, m), [0, 3])
 
 
+def test_repeated_entries_in_text_add_up_as_decimals(save):
+    lines = "1 1 0.1\n2 2 0.3\n1 1 0.2\n1 2 0.1\n1 2 0.2\n1 2 -0.3\n"
+    banner = "%%MatrixMarket matrix coordinate real general\n2 2 6\n"
+    for system in (
+        read(save(banner + lines)),
+        read(save(lines), format="triplets"),
+        read(save(lines), format="edges", weights=3),
+    ):
+        assert entries_of(system, "A") == sympy.eye(2) * sympy.Rational(3, 10)
+
+
+def test_an_undirected_edge_that_is_listed_both_ways_counts_once(save):
+    system = read(save("from,to,w\na,b,2\nb,a,2\na,a,5\n"), weights="w", directed=False)
+    assert entries_of(system, "A").tolist() == [[5, 2], [2, 0]]
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        np.array([[2**60 + 1, 0], [1, 1]], dtype=">i8"),
+        [[2**60 + 1, 0.0], [1, 1]],
+        [pd.Series([2**60 + 1, 0], index=["a", "b"]), pd.Series([1, 1], index=["a", "b"])],
+    ],
+)
+def test_long_whole_numbers_stay_whole(matrix):
+    assert entries_of(System(matrix), "A").tolist() == [[2**60 + 1, 0], [1, 1]]
+
+
 def test_complex_entries_in_text(save):
     assert solve(read(save("1+2i 0 0\n0 2+1i 0\n0 0 1+2i\n")), sense="exact").n_inputs == 2
 

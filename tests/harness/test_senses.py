@@ -8,7 +8,7 @@ from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness.running.judging import Plan, judge
 from mcp_ilp.harness.running.shrinking import shrink
-from tests.support import EXAMPLES, entries_of
+from tests.support import DANGLING, EXAMPLES, entries_of
 
 BOTH = ("structural", "exact")
 SMALL = {"n": 7, "sampling": "uniform", "forbidden": 0, "backends": "combinatorial"}
@@ -60,6 +60,17 @@ def test_senses_that_are_out_of_order_are_a_disagreement():
     verdict = judge(plan, System(np.zeros((301, 301))), None, ("combinatorial",), BOTH)
     assert verdict.outcome == "disagree"
     assert "the senses are out of order" in verdict.problems[0]
+
+
+@pytest.mark.parametrize(("task", "allowed"), [("solve", []), ("place", ["e1"])])
+def test_a_tie_that_removes_a_mode_is_no_disagreement(task, allowed):
+    system = System.from_equations(DANGLING).with_forbidden(allowed=allowed)
+    verdict = judge(Plan(task, Settings(), 9, 9, BACKENDS), system, None, ("milp",), BOTH)
+    answers = [(row["status"], row["cost"]) for row in map(verdict.rows.get, ("milp", "algebraic"))]
+    expected = (
+        [("optimal", 1), ("optimal", 0)] if allowed else [("infeasible", None), ("optimal", None)]
+    )
+    assert (verdict.outcome, answers) == ("agree", expected)
 
 
 def test_shrinking_keeps_the_values():

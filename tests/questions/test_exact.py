@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
+import sympy
 
 import mcp_ilp
 from mcp_ilp import CertificateError, System, check, place, rank_test, repair, solve, verify
@@ -17,7 +18,7 @@ from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.algebraic import placement
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.judges.exhaustive import cheapest_cost
-from tests.support import DATA, EXAMPLES, needs_data, tied_system
+from tests.support import DANGLING, DATA, EXAMPLES, needs_data, tied_system
 
 MASSES = EXAMPLES / "masses.txt"
 EXACT = ("--sense", "exact")
@@ -188,6 +189,27 @@ def test_a_structural_answer_that_fails_on_the_model_gets_one_line(cli, command)
     status, output, _ = cli(*command.split(), MASSES)
     assert (status, output.count("--sense exact")) == (0, 1)
     assert json.loads(cli(*command.split(), MASSES, "--json")[1])["on_model"]["holds"] is False
+
+
+def test_a_structural_no_is_tried_on_the_model_too(cli, save):
+    status, output, _ = cli("solve", path := save(DANGLING))
+    assert (status, "those dynamics cancel; use --sense exact" in output) == (1, True)
+    assert cli("solve", path, *EXACT, "--backend", "both")[0] == 0
+
+
+def test_verify_repeats_the_warning(cli, save):
+    result = save(cli("solve", MASSES, "--json")[1], "result.json")
+    assert "this B fails" in cli("verify", MASSES, result)[1]
+
+
+def test_a_lower_bound_above_the_cost_is_refuted():
+    with pytest.raises(CertificateError, match="lower bound"):
+        verify(TWINS, replace(place(TWINS, sense="exact"), lower_bound=4))
+
+
+def test_a_square_root_in_b_alone():
+    A, B = [[0, 2], [1, 0]], sympy.Matrix([sympy.sqrt(2), 1])
+    assert not any(check(System(A), B, method, sense="exact") for method in ("graph", "rank"))
 
 
 def test_other_structural_answers(cli, tmp_path):

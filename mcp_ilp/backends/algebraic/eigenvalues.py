@@ -58,8 +58,10 @@ def eigenvalues_of(pencil: Pencil, rows: Sequence[int], factors: Sequence[Polyno
     numbers: list[complex] = []
     if numeric and (exact := _lifted(part, min(WORK // part.work, MOST_PRIMES))):
         numbers = _roots(*exact, numeric)
-    elif not part.has_parameters and common.degree() == sum(x.degree() for x in numeric):
+    elif not part.has_parameters:
         numbers = _in_floats(part, common.degree())
+    if len(numbers) != sum(factor.degree() for factor in numeric):  # they cannot be told apart
+        numbers = []
     return Found(sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors))
 
 
@@ -71,7 +73,8 @@ class _Part:
         columns = np.array(sorted({x for row in rows for x in (*pencil.A[row], *pencil.F[row])}))
         self.A, self.F = (M.take(np.array(rows), columns) for M in pencil.system.values[:2])
         self.has_parameters = any(x.free_symbols for x in self.A.formulas + self.F.formulas)
-        self.is_complex = self.A.is_complex or self.F.is_complex
+        self.radicands = self.A.radicands | self.F.radicands
+        self.is_complex = -1 in self.radicands
         self.work = 4 * len(rows) * len(columns) * (len(rows) + 100)
         self.work += 10_000 * (self.A.pattern.nnz + self.F.pattern.nnz)
 
@@ -106,7 +109,7 @@ def _lifted(part: _Part, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
     """The real and the imaginary part of `dependence`, by the Chinese remainder theorem."""
     modulus, residues = 1, list[int]()
     for _ in range(primes):
-        prime = random_prime(part.random)
+        prime = random_prime(part.random, part.radicands)
         image = part.dependence(prime)
         mirror = part.dependence(prime, conjugate=True) if part.is_complex else image
         unit = modulo(prime, len).imaginary
@@ -153,11 +156,13 @@ def _in_floats(part: _Part, count: int) -> list[complex]:
         mixings = np.random.default_rng(0).normal(size=(2, *A.T.shape))
         first, second = (eigvals(A @ mixing, F @ mixing) for mixing in mixings)
         shared = [z for z in first[np.isfinite(first)] if (abs(second - z) < 1e-8 * abs(z)).any()]
-        if len(shared) == count:
-            return [_without_noise(complex(z)) for z in shared]
+        roots = [_without_noise(complex(z)) for z in shared]
+        if not part.is_complex:  # true pairs
+            roots = [z for z in roots if z.imag >= 0] + [z.conjugate() for z in roots if z.imag > 0]
+        return roots if len(roots) == count else []
     return []
 
 
 def _without_noise(z: complex) -> complex:
-    real, imaginary = (float(f"{x:.8g}") * (abs(x) > 1e-8 * abs(z)) for x in (z.real, z.imag))
+    real, imaginary = (x * (abs(x) > 1e-8 * abs(z)) for x in (z.real, z.imag))
     return complex(real + 0.0, imaginary) if imaginary else real

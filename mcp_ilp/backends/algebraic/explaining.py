@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,18 +13,14 @@ import sympy
 from mcp_ilp.answers.modes import MOST_MODES, Mode, combination
 from mcp_ilp.backends.algebraic.eigenspace import brevity
 from mcp_ilp.backends.algebraic.eigenvalues import as_short_fraction, eigenvalues_of
-from mcp_ilp.backends.algebraic.elimination import Elimination
 from mcp_ilp.backends.algebraic.operator import Polynomial
-from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector, shifted
-from mcp_ilp.problem.equations.arithmetic import Arithmetic, Formula
+from mcp_ilp.backends.algebraic.pencil import Pencil, Vector
+from mcp_ilp.backends.algebraic.symbolic import Formulas, as_formula
+from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.writing import plain
-from mcp_ilp.problem.points import Point
-from mcp_ilp.problem.values import Value, as_fraction, is_formula
 from mcp_ilp.words import SHOWN
 
 LONGEST = 200  # characters of a formula that is worth reading
-# Weights are solved for only within these sizes, because formulas can grow exponentially.
-MOST_ENTRIES, MOST_PARAMETERS, HIGHEST_DEGREE = 30, 12, 12
 
 
 class Eigenvectors(NamedTuple):
@@ -54,8 +49,7 @@ class _Equations:
 
     def __init__(self, pencil: Pencil, rows: list[int]) -> None:
         self.pencil, self.system, self.rows = pencil, pencil.system, rows
-        self.matrices = [matrix.take(np.array(rows)) for matrix in self.system.values[:2]]
-        self.is_complex = any(matrix.is_complex for matrix in self.matrices)
+        self.formulas = Formulas(pencil, rows)
 
     def modes(self, group: list[Eigenvectors]) -> list[Mode]:
         """One for each eigenvalue that has a simple form, and one for all the others."""
@@ -71,13 +65,18 @@ class _Equations:
         simple.sort(key=lambda pair: (pair[0] != 0, sympy.default_sort_key(pair[0])))
         for z, vector in simple[:MOST_MODES]:
             value: dict[str, Any] = {"formula": _text(z), "has_parameters": bool(z.free_symbols)}
-            if z.is_Rational and (z == 0 or 1e-300 < abs(z) < 1e300):
-                value = {"eigenvalues": (float(z),)}
+            if not z.free_symbols and (1e-300 < abs(number := complex(z)) < 1e300 or z == 0):
+                value = {"eigenvalues": (number if number.imag else number.real,)}
             modes.append(Mode(**shared, **value, **self.law(z, vector)))
         if others:
             numbers, has_parameters = eigenvalues_of(self.pencil, self.rows, others)
             count = sum(polynomial.degree() for polynomial in others)
             shared |= {"eigenvalues": tuple(numbers), "has_parameters": has_parameters}
+            if (
+                len(numbers) < count
+                and (polynomial := self.formulas.polynomial(others)) is not None
+            ):
+                shared["polynomial"] = _text(polynomial)
             modes.append(Mode(**shared, count=count))
         return modes
 
@@ -87,9 +86,9 @@ class _Equations:
             return None
         root = -polynomial[0]
         if (fraction := as_short_fraction(int(root), self.pencil.prime)) is not None:
-            return _formula(fraction)
-        if not self.is_complex and (place := self.ratios.get(int(root))):
-            above, below = (_formula(rows[place[0]][place[1]]) for rows in self.values)
+            return as_formula(fraction)
+        if place := self.ratios.get(int(root)):
+            above, below = (rows[place[0]][place[1]] for rows in (self.formulas.A, self.formulas.F))
             return above / below if len(plain(above / below)) <= LONGEST else None
         return None
 
@@ -99,25 +98,15 @@ class _Equations:
         places = [(row, column) for row in self.rows for column in F[row] if column in A[row]]
         return {int(A[row][column] / F[row][column]): (row, column) for row, column in places}
 
-    @cached_property
-    def values(self) -> list[dict[int, dict[int, Value]]]:
-        """Those of A and of F, by row and column."""
-        result: list[dict[int, dict[int, Value]]] = []
-        for matrix in self.matrices:
-            result.append({row: {} for row in self.rows})
-            for number, column, value in matrix:
-                result[-1][self.rows[number]][column] = value
-        return result
-
     def law(self, z: Formula, vector: Vector) -> dict[str, Any]:
         """The weights w with w (A - zF) = 0, and the quantity q = w F x, for which q' = z q."""
-        if len(self.rows) > SHOWN or self.is_complex:
+        if len(self.rows) > SHOWN:
             return {}
-        weights = self.constant_weights(vector) or self.solved_weights(z)
+        weights = self.constant_weights(vector) or self.formulas.weights(z)
         shares: dict[int, Formula] = defaultdict(int)
         for row, weight in weights.items():
-            for column, value in self.values[1][row].items():
-                shares[column] += weight * _formula(value)
+            for column, value in self.formulas.F[row].items():
+                shares[column] += weight * value
         kept = {j: _text(x) for j, x in sorted(shares.items()) if self.pencil.point(x) != 0}
         named = {self.system.equations[row]: _text(weight) for row, weight in weights.items()}
         if not kept or max(map(len, [*kept.values(), *named.values()])) > LONGEST:
@@ -130,50 +119,14 @@ class _Equations:
         scaled = (int(vector[row] / vector[self.rows[0]]) for row in self.rows)
         fractions = [as_short_fraction(residue, self.pencil.prime) for residue in scaled]
         return (
-            {} if None in fractions else dict(zip(self.rows, map(_formula, fractions), strict=True))
+            {}
+            if None in fractions
+            else dict(zip(self.rows, map(as_formula, fractions), strict=True))
         )
-
-    def solved_weights(self, z: Formula) -> dict[int, Formula]:
-        """By elimination on the formulas themselves, and freed of their denominators."""
-        formulas = [formula for matrix in self.matrices for formula in matrix.formulas]
-        symbols = sorted({symbol for each in formulas for symbol in each.free_symbols}, key=str)
-        if (
-            sum(matrix.pattern.nnz for matrix in self.matrices) > MOST_ENTRIES
-            or len(symbols) > MOST_PARAMETERS
-            or any(Arithmetic().size(each).degree > HIGHEST_DEGREE for each in formulas)
-        ):
-            return {}
-        field = sympy.field(symbols, sympy.QQ)[0]
-        point = Point(field, lambda name: field(sympy.Symbol(name)))
-        A, F = (_mapped(rows, point) for rows in self.values)
-        rows = shifted(A, F, point(z), self.rows)
-        vector, *others = Elimination(rows, self.pencil).left_kernel(field(1))
-        if others:  # then only the values of B single out the one that is meant
-            return {}
-        weights = [vector[row] / vector[self.rows[0]] for row in self.rows]
-        scale = _common_denominator(weights) if symbols else 1
-        return {row: (x * scale).as_expr() for row, x in zip(self.rows, weights, strict=True)}
-
-
-def _mapped(rows: dict[int, dict[int, Value]], point: Point) -> Rows:
-    return {row: {column: point(x) for column, x in each.items()} for row, each in rows.items()}
-
-
-def _common_denominator(fractions: Sequence[Any]) -> Any:
-    common = fractions[0].denom
-    for fraction in fractions:
-        common = common.lcm(fraction.denom)
-    return common
-
-
-def _formula(value: Value) -> Formula:
-    if is_formula(value):
-        return value
-    number: Fraction = as_fraction(value)
-    return sympy.Rational(number.numerator, number.denominator)
 
 
 def _text(formula: Formula) -> str:
     """With decimals in the place of fractions."""
-    fractions = [x for x in formula.atoms(sympy.Rational) if not x.is_Integer or abs(x) > 10**9]
+    numbers = formula.atoms(sympy.Rational) - {x.exp for x in formula.atoms(sympy.Pow)}
+    fractions = [x for x in numbers if not x.is_Integer or abs(x) > 10**9]
     return plain(formula.xreplace({x: sympy.Float(x, 6) for x in fractions}))

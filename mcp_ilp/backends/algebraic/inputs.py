@@ -38,7 +38,7 @@ def solve_with_modes(system: System, clock: Clock, costs: Floats) -> tuple[Solut
     """A solution that prefers cheap rows, and the modes if it is optimal."""
     require_exact(system)
     try:
-        modes = Modes(system, clock, costs)
+        modes = Modes(Pencil(system, clock), costs)
         solution = modes.solution(())
     except Singular as singular:
         return _unsolvable(system, "singular", singular.rows), None
@@ -50,7 +50,7 @@ def solve_with_modes(system: System, clock: Clock, costs: Floats) -> tuple[Solut
 def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
     """The fields of a `Check`. A `B` without values gets random ones."""
     try:
-        modes = Modes(system, clock, np.ones(system.n))
+        modes = Modes(Pencil(system, clock, B), np.ones(system.n))
     except Singular as singular:
         at_fault = {"singular": system.equations.take(np.array(singular.rows))}
         return {"controllable": False, "singular": True, "at_fault": at_fault}
@@ -70,8 +70,9 @@ def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
 class Modes:
     """A model's eigenspaces, and the sets of rows that tell their vectors apart."""
 
-    def __init__(self, system: System, clock: Clock, costs: Floats) -> None:
-        self.system, self.clock, self.pencil = system, clock, Pencil(system, clock)
+    def __init__(self, pencil: Pencil, costs: Floats) -> None:
+        self.system = system = pencil.system
+        self.clock, self.pencil = pencil.clock, pencil
         self.spaces = eigenspaces(self.pencil)
         uses = Counter(row for rows in {space.support for space in self.spaces} for row in rows)
         keys = np.array([[-uses[row] for row in range(system.n)], costs, system.forbidden_mask])

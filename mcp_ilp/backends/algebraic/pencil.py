@@ -15,6 +15,7 @@ from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.errors import SolverError
 from mcp_ilp.files import run_script
 from mcp_ilp.problem.points import Element, modulo, random_prime
+from mcp_ilp.problem.senses import radicands_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -28,9 +29,9 @@ QUICK = 800  # up to this size a call of FLINT takes about a second
 class Pencil:
     """Each one is drawn afresh, so no model can be made to defeat it."""
 
-    def __init__(self, system: System, clock: Clock) -> None:
+    def __init__(self, system: System, clock: Clock, B: Values | None = None) -> None:
         self.system, self.clock, self.random = system, clock, Random()
-        self.prime = random_prime(self.random)
+        self.prime = random_prime(self.random, radicands_of(system, B))
         self.point = modulo(self.prime, lambda _: self.random.randrange(self.prime))
         self.A, self.F = self.rows_of(system.values.A), self.rows_of(system.values.F)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,6 +87,10 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
     source.doubt = source.doubt or doubt_about(
         cell for row in layout.body for cell in row.cells[layout.has_row_labels :]
     )
+
+    for row in table.rows[: layout.skipped + 1]:
+        if re.fullmatch(r"1\.0e[-+]\d+ ?\*", " ".join(row.cells)):
+            source.doubt = f"line {row.line} is a factor that MATLAB printed, and is not applied"
 
     sides = ["row"] * layout.has_row_labels + ["column"] * (layout.column_labels is not None)
     labels = f"{' and '.join(sides)} labels" if sides else "no labels"

@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.sparse as sp
 
+from mcp_ilp.formats.matrices.repeats import summed
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import doubt_about, parse_count, parse_real
@@ -74,7 +74,8 @@ def read(source: Source, options: Options) -> Sparse:
     if np.abs(values).max(initial=0) >= WHOLE:
         source.doubt = doubt_about(body.text.split())
     source.notes.append(f"Matrix Market, {layout} {field} {symmetry}")
-    return sp.coo_array((values, (rows, columns)), shape=(m, n))
+    matrix = summed(values, rows, columns, (m, n))
+    return matrix.astype(np.bool_) if field == "pattern" and not offset else matrix
 
 
 def _banner(source: Source) -> tuple[str, str, str]:

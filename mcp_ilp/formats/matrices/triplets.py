@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from mcp_ilp.formats.matrices import matrix_market
+from mcp_ilp.formats.matrices.repeats import summed
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row, usual_width
@@ -69,7 +69,8 @@ def as_matrices(*parts: Triplets) -> list[Sparse]:
     for part in parts:
         if (part.places - base >= (shape := part.shape or (n, n))).any():
             raise part.source.error(f"an entry lies outside the size {shape[0]} by {shape[1]}")
-        matrices.append(sp.coo_array((part.values, (part.places - base).T), shape=shape))
+        rows, columns = (part.places - base).T
+        matrices.append(summed(part.values, rows, columns, shape))
     return matrices
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from mcp_ilp.formats.networks.weights import are_weights, lists_all_pairs, weights_of
 from mcp_ilp.formats.options import Network, Options
@@ -46,11 +47,18 @@ def network(
         ways = ways[kept] if ways.ndim else ways
     direction = "directed" if not ways.any() else "undirected" if ways.all() else "partly directed"
     source.notes.insert(0, f"{kind}, {direction}")
-    if ways.any():
+    if weights is not None and ways.all() and _is_mirrored(tails, heads, weights, len(nodes)):
+        source.notes.append("each edge is listed from both its ends, and counts once")
+    elif ways.any():
         ways = ways & (tails != heads)
         tails, heads = np.append(tails, heads[ways]), np.append(heads, tails[ways])
         weights = None if weights is None else np.append(weights, weights[ways])
     return Network(nodes, tails, heads, weights)
+
+
+def _is_mirrored(tails: Indices, heads: Indices, weights: Floats, n: int) -> bool:
+    matrix = sp.csr_array((weights, (tails, heads)), shape=(n, n))
+    return bool((tails != heads).any() and (matrix != matrix.T).nnz == 0)
 
 
 def declared_network(

@@ -90,6 +90,8 @@ def statistics(group: pd.DataFrame) -> dict[str, Any]:
 
     if "exact_status" in group:
         row |= _gaps(group[group["feasible"] & group["exact_status"].notna()])
+        only_exact = (group["status"] == "infeasible") & (group["exact_status"] == "optimal")
+        row["exact_less"] = count(only_exact | (group["exact_cost"] < group["cost"]))
 
     timed = (*COMPARED, *BY_SENSE[EXACT] * ("sense" in group))
     seconds = group[[f"{backend}_seconds" for backend in timed]]

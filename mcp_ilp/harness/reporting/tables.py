@@ -93,7 +93,8 @@ def _senses(summary: pd.DataFrame, placing: bool) -> tuple[str, dict[str, Any]]:
     caption = (
         "The structurally feasible systems with the model's own values. B fails: the structural B "
         f"fails for all values, of those tried. More: feasible, but with {what}; the gap says how "
-        "much more in these, as a mean with its 95% confidence interval and at most."
+        "much more in these, as a mean with its 95% confidence interval and at most. Less, of "
+        "all systems: the model is feasible or cheaper where its pattern is not."
     )
     names = {
         "feasible": "compared",
@@ -105,7 +106,7 @@ def _senses(summary: pd.DataFrame, placing: bool) -> tuple[str, dict[str, Any]]:
     }
     columns: dict[str, Any] = {name: summary[key].map("{:,}".format) for name, key in names.items()}
     gaps = {"gap": _with_interval(summary, "gap"), "most": summary["gap_max"].map(_label)}
-    return caption, columns | gaps
+    return caption, columns | gaps | {"less": summary["exact_less"].map("{:,}".format)}
 
 
 def _file_table(systems: pd.DataFrame, runs: pd.DataFrame) -> Table:

@@ -9,20 +9,23 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, TypeVar
 
+import numpy as np
+
 from combinatorial import jit
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import BY_SENSE, Backend
+from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import CertificateError, NotApplicableError
 from mcp_ilp.judges.exhaustive import cheapest_cost
-from mcp_ilp.judges.rank import Instance, rank_test
+from mcp_ilp.judges.rank import Instance, rank_test, verdict_on
 from mcp_ilp.judges.verifying import is_quick
-from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.problem.arrays import Floats, Sparse
+from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
-from mcp_ilp.questions.cross_validate import differences, objection_to, second_opinions
+from mcp_ilp.questions.cross_validate import RANK_TEST, differences, exact_judges, objection_to
 from mcp_ilp.questions.place import place
 
 T = TypeVar("T")
@@ -96,11 +99,11 @@ def _in_one_sense(
         judge = "rank test"
         if sense == STRUCTURAL:
             verdict.problems += _failing_rank_test(system, verdict.answers)
-        if plan.task == "solve":
-            is_exact = sense == EXACT
-            compared |= (
-                second_opinions(system) if is_exact else {"the rank test": rank_test(system)}
-            )
+        if plan.task == "solve" and sense == STRUCTURAL:
+            compared[RANK_TEST] = rank_test(system)
+        elif plan.task == "solve":
+            for name, instance in exact_judges(system, Clock(math.inf)).items():
+                compared[name] = verdict_on(system, instance)
     verdict.problems += differences(compared, *["cost"] * (plan.task == "place"))
     if plan.task == "place":
         judge = "exhaustive search" if compared and system.n <= plan.exhaustive_up_to else ""
@@ -117,25 +120,36 @@ def _in_one_sense(
 
 
 def _across_senses(plan: Plan, system: System, structural: Verdict, exact: Verdict) -> list[str]:
-    """A model needs no less than its pattern, and no more if the pattern's B works on it."""
+    """The order of the senses, as docs/method.md states it."""
     problems = []
     for (name, lower), (other, upper) in product(structural.answers.items(), exact.answers.items()):
+        row = structural.rows[name]
         if lower.B is not None and _is_verified(plan, system, EXACT):
-            works = check(system, lower.B, "rank", sense=EXACT).controllable
-            structural.rows[name]["works_on_model"] = works
+            row["works_on_model"] = check(system, lower.B, "rank", sense=EXACT).controllable
         for key in ("n_inputs", *["cost"] * (plan.task == "place")):
             low, high = (math.inf if x.B is None else getattr(x, key) for x in (lower, upper))
-            is_singular = lower.status == "singular" != upper.status
+            is_excused = low > high and (key == "cost" or lower.B is None)
             if (
-                is_singular
-                or low > high
-                or (structural.rows[name].get("works_on_model") and low < high)
+                lower.status == "singular" != upper.status
+                or (low > high and not (is_excused and _loses_dynamics(plan, system, upper.B)))
+                or (low < high and row.get("works_on_model"))
             ):
                 problems.append(
                     f"the senses are out of order in {key}: {name} is {lower.status} with {low}, "
                     f"and {other} is {upper.status} with {high}"
                 )
     return problems
+
+
+def _loses_dynamics(plan: Plan, system: System, B: Sparse) -> bool:
+    """Whether B fails on the pattern only by reachability, and ties remove some eigenvalues."""
+    if set(check(system, B).at_fault) != {"reachability"}:
+        return False
+    if not _is_verified(plan, system, EXACT):
+        return True
+    none = np.zeros((system.n, 1), dtype=np.bool_)
+    pattern, model = (Instance.of(system, sense).uncontrollable_modes(none) for sense in SENSES)
+    return model < pattern
 
 
 def _is_verified(plan: Plan, system: System, sense: str) -> bool:

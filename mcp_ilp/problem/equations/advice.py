@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from difflib import get_close_matches
@@ -11,7 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.formulas import FUNCTIONS
 from mcp_ilp.problem.equations.lines import Statement
 from mcp_ilp.problem.equations.parser import Undeclared
-from mcp_ilp.problem.equations.tokens import Token, tokens_of, without_dots
+from mcp_ilp.problem.equations.tokens import Token, tokens_of, with_primes, without_dots
 from mcp_ilp.words import counted, listed
 
 _BUILT_IN = {*FUNCTIONS, "der", "pi", "\u03c0", "dt", "forbidden", "allowed"}
@@ -25,6 +27,8 @@ def on_undeclared(error: Undeclared, declared: Collection[str]) -> str:
     name = error.name
     if name in FUNCTIONS:
         return f"{name} is a function; put its argument in brackets"
+    if name in ("d", "dt", "diff") or (name[:1] == "d" and name[1:] in declared):
+        return f"{name[:60]!r} is not declared; write a derivative as x', x'' or der(x)"
     if error.is_called:
         close = _closest(name, FUNCTIONS)
         known = f"did you mean {close!r}?" if close else f"the functions are {', '.join(_plain())}"
@@ -47,21 +51,23 @@ def lines_to_add(equations: list[Statement], declared: Collection[str]) -> str:
     differentiated: dict[str, None] = {}
     for each in equations:
         with suppress(InputError):
-            tokens = _as_primes(tokens_of(each.text))
+            tokens = _as_primes(each.text)
             products += _products(tokens, declared)
             differentiated |= {a.text: None for a, b in pairwise(tokens) if b.text == "'"}
     names = dict.fromkeys(name for product in products for name in product)
     states = [name for name in names if name in differentiated]
-    constants = {x for p in products if differentiated.keys() & p for x in p} - set(states)
+    constants = {x for p in products if differentiated.keys() & set(p) for x in p} - set(states)
     signals = [p[0] for p in products if len(p) == 1]
-    signals += [p[-1] for p in products if len(p) > 1 and set(signals).isdisjoint(p)]
+    alone, uses = set(signals), Counter(name for product in products for name in product)
+    signals += [p[-1] for p in products if len(p) > 1 and alone.isdisjoint(p)]
     signals = [name for name in signals if name not in constants and name not in differentiated]
-    ranked = sorted(dict.fromkeys(signals), key=lambda name: -sum(name in p for p in products))
+    ranked = sorted(dict.fromkeys(signals), key=lambda name: -uses[name])
+    candidates = set(ranked)
     chosen = {*states, *ranked[: max(len(equations) - len(states), 0)]}
     groups = {
         "states": [*states, *(x for x in names if x in chosen and x not in differentiated)],
-        "parameters": [x for x in names if x not in chosen and x not in ranked],
-        "inputs": [x for x in names if x not in chosen and x in ranked],
+        "parameters": [x for x in names if x not in chosen and x not in candidates],
+        "inputs": [x for x in names if x not in chosen and x in candidates],
     }
     lines = "".join(f"\n  {key}: {', '.join(group)}" for key, group in groups.items() if group)
     guess = f". These lines are a guess, so check them:{lines}" if lines else ""
@@ -82,27 +88,14 @@ def on_count(states: list[str], equations: list[Statement], used: Collection[str
     return f"there are {counts}, but there must be as many of each; {advice}"
 
 
-def _as_primes(tokens: list[Token]) -> list[Token]:
-    """The tokens with every kind of derivative as a prime, and without (t)."""
-    result: list[Token] = []
-    prime, texts, place = Token("sign", "'"), [token.text for token in tokens], 0
-    while place < len(tokens):
-        name, order = without_dots(texts[place])
-        step, following = 1, texts[place + 1 : place + 4]
-        if name == "der" and following[::2] == ["(", ")"]:
-            name, order, step = following[1], 1, 4
-        elif name[:1] == "d" and name[1:] and following[:2] == ["/", "dt"]:
-            name, order, step = name[1:], 1, 3
-        if (
-            texts[place : place + 3] == ["(", "t", ")"]
-            and result
-            and result[-1].text not in FUNCTIONS
-        ):
-            step = 3
-        else:
-            result += [Token(tokens[place].kind, name), *[prime] * order]
-        place += step
-    return result
+def _as_primes(text: str) -> list[Token]:
+    """The tokens with every derivative of a name as a prime, and without (t)."""
+    text = re.sub(r"\bder\((\w+)\)", r"\1'", with_primes(text).replace("(t)", ""))
+    tokens = []
+    for token in tokens_of(text):
+        name, order = without_dots(token.text)
+        tokens += [Token(token.kind, name), *[Token("sign", "'")] * order]
+    return tokens
 
 
 def _products(tokens: list[Token], declared: Collection[str]) -> list[list[str]]:

@@ -14,12 +14,11 @@ from flint import fmpz_mod_ctx
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_BRACKETS, MAX_DIGITS, MAX_EXPONENT, MAX_FORMULA
 from mcp_ilp.problem.points import Point
-from mcp_ilp.problem.values import as_fraction
+from mcp_ilp.problem.values import MOST_BITS, as_fraction
 
-Formula: TypeAlias = Any  # a SymPy expression that is rational in its symbols
+Formula: TypeAlias = Any  # a SymPy expression that is rational in its symbols and in square roots
 
-PRIME = 0x9E3779B97F4A7C15F39CC0605CEDC839  # of 128 bits, and 1 modulo 4
-MOST_BITS = math.ceil(MAX_DIGITS * math.log2(10))
+PRIME = 0x9E3779B97F4A7C15F39CD2BD058FFCE9  # of 128 bits; -1 and all RADICANDS are squares
 MOST_FACTORS = 100
 
 
@@ -34,7 +33,7 @@ class Arithmetic:
 
     def __init__(self) -> None:
         field = fmpz_mod_ctx(PRIME)
-        self._point = Point(field, lambda name: field(_hashed(name)), field(-1).sqrt())
+        self._point = Point(field, lambda name: field(_hashed(name)))
         self._sizes: dict[Formula, Size] = {}
 
     def fingerprint(self, formula: Formula) -> int:
@@ -61,8 +60,7 @@ class Arithmetic:
         return self._checked(sympy.Mul(*factors))
 
     def whole_power(self, base: Formula, exponent: int) -> Formula:
-        if abs(exponent) > MAX_EXPONENT:
-            raise LimitError(f"a power is too large; the limit for an exponent is {MAX_EXPONENT:,}")
+        _require_exponent(exponent)
         if exponent < 0 and self.is_zero(base):
             raise InputError("there is a division by zero")
         _require_bits((_bits(base.as_coeff_Mul()[0]) - 1) * abs(exponent))
@@ -84,6 +82,7 @@ class Arithmetic:
                 _require_bits(_bits(formula))
                 degree += _bits(formula) // 64
             elif formula.is_Pow:
+                _require_exponent(formula.exp)
                 degree = inner[0].degree * abs(int(formula.exp))
             depth = 1 + max((part.depth for part in inner), default=0)
             self._sizes[formula] = Size(1 + sum(part.parts for part in inner), depth, degree)
@@ -92,6 +91,11 @@ class Arithmetic:
 
 def _bits(number: Formula) -> int:
     return int(max(abs(number.p), number.q)).bit_length()
+
+
+def _require_exponent(exponent: int) -> None:
+    if abs(exponent) > MAX_EXPONENT:
+        raise LimitError(f"a power is too large; the limit for an exponent is {MAX_EXPONENT:,}")
 
 
 def _require_bits(bits: int) -> None:

@@ -5,22 +5,26 @@ SymPy then never evaluates a function of a user's formula, which can take for ev
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_EXPONENT, MAX_FORMULA
 from mcp_ilp.problem.equations.arithmetic import PRIME, Arithmetic, Formula
 from mcp_ilp.problem.equations.writing import plain
-from mcp_ilp.problem.values import Value, as_fraction
+from mcp_ilp.problem.values import RADICANDS, Value, as_fraction
 
 _ODD = ("sin", "sinh", "asin", "atan", "asinh", "atanh", "sign")
 _EVEN = ("cos", "cosh", "abs")
 _SMOOTH = (*_ODD[:-1], *_EVEN[:-1], "exp", "log", "acos", "acosh", "atan2")
 _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh")}
+_QUOTIENTS |= {"sec": ("", "cos"), "csc": ("", "sin")}
 _OTHER_NAMES = {"Abs": "abs", "Max": "max", "Min": "min", "ln": "log", "sgn": "sign"}
 _OTHER_NAMES |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}
 # With the number of their arguments.
@@ -28,6 +32,7 @@ FUNCTIONS = dict.fromkeys((*_SMOOTH, *_QUOTIENTS, "abs", "sign", "sqrt", "log10"
 FUNCTIONS |= {"atan2": 2, "max": 2, "min": 2}
 FUNCTIONS |= {other: FUNCTIONS[name] for other, name in _OTHER_NAMES.items()}
 
+_NAMED = (sympy.Indexed, MatrixElement, sympy.Derivative)  # which are as good as symbols
 _SLOPE = "slope of "  # the derivative of abs or sign, which has none at 0
 _LONGEST = 60  # characters of a term's name
 
@@ -49,6 +54,12 @@ class Terms(Arithmetic):
         self._work = 0
         self.pi = self._term("pi")
 
+    def product(self, factors: Iterable[Formula]) -> Formula:
+        return self._without_whole_roots(super().product(factors))
+
+    def whole_power(self, base: Formula, exponent: int) -> Formula:
+        return self._without_whole_roots(super().whole_power(base, exponent))
+
     def power(self, base: Formula, exponent: Formula) -> Formula:
         if exponent.is_Integer:
             return self.whole_power(base, int(exponent))
@@ -64,7 +75,9 @@ class Terms(Arithmetic):
         """A function of FUNCTIONS, or any other, of which nothing is then known."""
         function = _OTHER_NAMES.get(function, function)
         if function in _QUOTIENTS:
-            above, below = (self.call(name, *arguments) for name in _QUOTIENTS[function])
+            above, below = (
+                self.call(x, *arguments) if x else sympy.S.One for x in _QUOTIENTS[function]
+            )
             return self._quotient(above, below)
         if function == "log10":
             return self._quotient(self.call("log", *arguments), self.call("log", self.number(10)))
@@ -93,7 +106,7 @@ class Terms(Arithmetic):
             return self.pi if expression == sympy.pi else expression
         if expression == sympy.E:
             return self._term("exp", sympy.S.One)
-        if expression.is_NumberSymbol or isinstance(expression, sympy.Indexed):
+        if expression.is_NumberSymbol or isinstance(expression, _NAMED):
             return sympy.Symbol(str(expression))
         parts = expression.args
         if not parts or not all(isinstance(part, sympy.Expr) for part in (expression, *parts)):
@@ -159,7 +172,7 @@ class Terms(Arithmetic):
             return self.product(formula.args[:place] + formula.args[place + 1 :])
         function, arguments = ("power", formula.args) if formula.is_Pow else self.terms[formula]
         if function == "root":
-            return self.whole_power(formula, 1 - int(arguments[1])) / arguments[1]
+            return self._quotient(formula, arguments[0]) / arguments[1]
         if function == "power":
             base, exponent = arguments
             if place == 1:
@@ -176,7 +189,10 @@ class Terms(Arithmetic):
     def _operation(self, like: Any, parts: list[Formula]) -> Formula:
         if like.is_Add or like.is_Mul:
             return self.sum(parts) if like.is_Add else self.product(parts)
-        return self.power(*parts) if like.is_Pow else self.call(like.func.__name__, *parts)
+        name = like.func.__name__
+        if isinstance(like, AppliedUndef) and name in (*FUNCTIONS, "power", "root", "pi"):
+            name += "_"  # the user's own function of that name
+        return self.power(*parts) if like.is_Pow else self.call(name, *parts)
 
     def _again(self, function: str, *arguments: Formula) -> Formula:
         """A term with other arguments."""
@@ -195,7 +211,26 @@ class Terms(Arithmetic):
             above, below = (sympy.integer_nthroot(part, degree) for part in (base.p, base.q))
             if above[1] and below[1]:
                 return sympy.Rational(above[0], below[0])
+            inside, outside = _without_squares(base.p * base.q)
+            if degree == 2 and outside:
+                return sympy.sqrt(inside) * outside / base.q
         return self._term("root", base, sympy.Integer(degree))
+
+    def _without_whole_roots(self, product: Formula) -> Formula:
+        """sqrt(a)³ is a sqrt(a)."""
+        factors = sympy.Mul.make_args(product)
+        for place, factor in enumerate(factors):
+            term = self.terms.get(factor.base) if factor.is_Pow else None
+            if (
+                term is not None
+                and term.function == "root"
+                and abs(factor.exp) >= term.arguments[1]
+            ):
+                base, degree = term.arguments
+                whole = self.whole_power(base, count := int(factor.exp / degree))
+                rest = factor.base ** (factor.exp - count * degree)
+                return self.product([*factors[:place], whole, rest, *factors[place + 1 :]])
+        return product
 
     def _quotient(self, above: Formula, below: Formula) -> Formula:
         return self.product([above, self.whole_power(below, -1)])
@@ -240,6 +275,13 @@ class Terms(Arithmetic):
             if len(name) <= _LONGEST:
                 return name
         return f"{function}(...{hash(key[1:]) % 16**12:012x})"
+
+
+def _without_squares(number: int) -> tuple[int, int]:
+    """The m and k of k √m, where m is a product of RADICANDS. k is 0 if there is no such form."""
+    inside = math.prod(prime for prime in RADICANDS if sympy.multiplicity(prime, number) % 2)
+    outside, is_whole = sympy.integer_nthroot(number // inside, 2)
+    return inside, outside if is_whole else 0
 
 
 def _decimal(number: Any) -> Value:

@@ -6,21 +6,29 @@ This needs no SymPy, so that such a file is recognised without loading that.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 KEYWORDS = ("states", "parameters", "inputs", "outputs", "at", "forbidden", "allowed")
+_WITH_VALUES = ("parameters", "outputs", "at")
 
-_COMMENT = re.compile(r"#|//|%")
+_COMMENT = re.compile(r"#|(?:^|(?<=[\s;]))(?://|%(?=.*\S))|^\s*%")
 _LABEL = re.compile(r"([^=:\uff1a]{1,200}?)\s*[:\uff1a](?!=)\s*(.*)", re.DOTALL)
+_HEADING = re.compile(r"(?i)equations?\s*:?")
 _CONTINUED = re.compile(r"(\.\.\.|\\)$")
-_SIGNS = tuple("+-*/^,=(\u2212")
+_ITEM = re.compile(r"[^\W\d]\w*\s*(?:[=,;].*)?")
+_SIGNS = tuple("+-*/^\u2212")
 
 
-class Statement(NamedTuple):
+@dataclass
+class Statement:
     line: int
     label: str | None  # a keyword is in lower case
-    text: str
+    parts: list[str]  # one for each line
+    comments: list[str]  # those behind a part, with their mark
+
+    @property
+    def text(self) -> str:
+        return (", " if self.is_declaration and not self.parts[0] else " ").join(self.parts)
 
     @property
     def place(self) -> str:
@@ -30,42 +38,64 @@ class Statement(NamedTuple):
     def is_declaration(self) -> bool:
         return self.label in KEYWORDS
 
+    def extend(self, other: Statement) -> None:
+        self.parts += other.parts
+        self.comments += other.comments
 
-def statements(text: str) -> Iterator[Statement]:
-    """A statement goes on in the next line if either of them is plainly incomplete."""
-    head: Statement | None = None
-    parts: list[str] = []
+
+def statements(text: str) -> list[Statement]:
+    """A line that starts with a sign belongs to the one before, unless the next could claim it."""
+    found = _announced(text)
+    joined: list[Statement] = []
+    for each, following in zip(found, [*found[1:], None], strict=False):
+        is_rest = _starts_with_sign(each) and "=" not in each.text
+        is_claimed = following and _starts_with_sign(following) and "=" in following.text
+        if joined and is_rest and not is_claimed and not joined[-1].is_declaration:
+            joined[-1].extend(each)
+        else:
+            joined.append(each)
+    return joined
+
+
+def _announced(text: str) -> list[Statement]:
+    """The statements, each with the further lines that it is plain to need."""
+    found: list[Statement] = []
     is_continued = has_sides = False
-    for number, line in enumerate(re.split(r"\r\n?|\n", text.lstrip("\ufeff")), 1):
-        if not (line := _COMMENT.split(line, 1)[0].strip().removesuffix(";").strip()):
+    for number, whole in enumerate(re.split(r"\r\n?|\n", text.lstrip("\ufeff")), 1):
+        end = mark.start() if (mark := _COMMENT.search(whole)) else len(whole)
+        line = whole[:end].strip().removesuffix(";").strip()
+        if not line or _HEADING.fullmatch(line):
             continue
         line, marks = _CONTINUED.subn("", line)
-        own = _labelled(number, line)
-        if head is not None and (is_continued or _goes_on(head, parts[-1], has_sides, own)):
-            parts.append(line)
+        own = _labelled(number, line, whole[end:])
+        if found and (is_continued or _goes_on(found[-1], has_sides, own)):
+            found[-1].extend(Statement(number, None, [line], own.comments))
         else:
-            if head is not None:
-                yield head._replace(text=" ".join(parts))
-            head, parts, has_sides = own, [own.text], False
+            found.append(own)
+            has_sides = False
         is_continued, has_sides = bool(marks), has_sides or "=" in line
-    if head is not None:
-        yield head._replace(text=" ".join(parts))
+    return found
 
 
-def _labelled(number: int, line: str) -> Statement:
+def _labelled(number: int, line: str, comment: str) -> Statement:
     if not (found := _LABEL.fullmatch(line)):
-        return Statement(number, None, line)
+        return Statement(number, None, [line], [comment])
     label = found[1].lower() if found[1].lower() in KEYWORDS else found[1]
-    return Statement(number, label, found[2])
+    return Statement(number, label, [found[2]], [comment])
 
 
-def _goes_on(head: Statement, last: str, has_sides: bool, following: Statement) -> bool:
+def _goes_on(head: Statement, has_sides: bool, following: Statement) -> bool:
+    """After a comma or a bare keyword, the items of a list may stand on lines of their own."""
+    last, line = head.parts[-1], following.parts[0]
     if following.label is not None:
         return False
     if head.is_declaration:
-        has_values = head.label in ("parameters", "outputs", "at")
-        is_open = last.endswith(",") or not last
-        return is_open and (has_values or "=" not in following.text)
-    if has_sides and "=" in following.text:
+        is_item = "=" not in line or (head.label in _WITH_VALUES and _ITEM.fullmatch(line))
+        return bool(is_item) and (last.endswith(",") or not head.parts[0])
+    if has_sides and "=" in line:
         return False
-    return not last or last.endswith(_SIGNS) or following.text.startswith(_SIGNS)
+    return not last or last.endswith((*_SIGNS, ",", "=", "(")) or line.startswith(("=", ")"))
+
+
+def _starts_with_sign(statement: Statement) -> bool:
+    return statement.label is None and statement.parts[0].startswith(_SIGNS)

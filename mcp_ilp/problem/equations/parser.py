@@ -18,7 +18,6 @@ from mcp_ilp.problem.equations.tokens import END, Token, without_dots
 Lookup = Callable[[str], Formula | None]  # what a declared name stands for
 
 _OPEN, _CLOSE = Token("sign", "("), Token("sign", ")")
-_BY_TIME = [Token("sign", "/"), Token("name", "dt")]
 _OF_TIME = [_OPEN, Token("name", "t"), _CLOSE]
 
 
@@ -86,18 +85,19 @@ class _Parser:
     def name(self, name: str) -> Formula:
         is_called = self.tokens[self.place] == _OPEN
         if (formula := self.lookup(name)) is not None and not (is_called and name in FUNCTIONS):
-            if formula in self.scope.variables:
-                self.skip(_OF_TIME)
+            if is_called and formula in self.scope.variables and not self.skip(_OF_TIME):
+                raise InputError(
+                    f"{name}(...) is not read, since initial values and delays play no part; for "
+                    f"a product write {name}*(...)"
+                )
             return formula
         if is_called and name in FUNCTIONS:
             return self.terms.call(name, *self.arguments(name, FUNCTIONS[name]))
-        if (name == "der" and is_called) or (name == "d" and self.skip(_BY_TIME)):
+        if name == "der" and is_called:
             return self.scope.differentiated(self.nested(self.primary))
         if name in ("pi", "\u03c0"):
             return self.terms.pi
         letters, order = without_dots(name)
-        if name[:1] == "d" and self.skip(_BY_TIME):
-            letters, order = name[1:], 1
         if not order or (formula := self.lookup(letters)) is None:
             raise Undeclared(letters, is_called)
         for _ in range(order):
@@ -149,11 +149,13 @@ class _Parser:
             raise InputError("a bracket is closed that was never opened; remove ')' or add '('")
         if found.kind == "sign" and found.text == ",":
             raise InputError("a comma is not expected; write decimals with a point")
+        if found == Token("sign", "'") or last.text == "'" == self.tokens[-2].text:
+            raise InputError("a prime or quotation mark is not expected; start a remark with #")
         if found.kind == "sign" and found != _OPEN:
             raise InputError(f"{found.text!r} is not expected after {last.text!r}; remove it")
         raise InputError(
             f"a sign is missing between {last.text[:40]!r} and {found.text[:40]!r}; for a product "
-            f"write {last.text[:40]}*{found.text[:40]}"
+            f"write {last.text[:40]}*{found.text[:40]}, and put a unit or a remark behind #"
         )
 
 

@@ -16,7 +16,8 @@ HIGHEST_ORDER = 10
 class Scope:
     def __init__(self, states: Iterable[str], inputs: Iterable[str], others: Iterable[str]) -> None:
         self.states, self.inputs = list(states), list(inputs)
-        self.terms = Terms({*self.states, *self.inputs, *others})
+        self._others = set(others)
+        self.terms = Terms({*self.states, *self.inputs, *self._others})
         # Each state, derivative and input, with its name and its order.
         self.variables = {sympy.Symbol(name): (name, 0) for name in (*self.states, *self.inputs)}
         self._inputs = set(self.inputs)
@@ -30,7 +31,8 @@ class Scope:
         if order > HIGHEST_ORDER:
             raise LimitError(f"{name} has a derivative of an order above {HIGHEST_ORDER}")
         symbol = sympy.Symbol(name + "'" * order)
-        if self.variables.setdefault(symbol, (name, order)) != (name, order):
+        known = self.variables.setdefault(symbol, (name, order))
+        if known != (name, order) or symbol.name in self._others:
             raise InputError(f"{symbol} is both a name and a derivative; rename it")
         return symbol
 

@@ -22,6 +22,8 @@ _HOW = "make each as in x = Function('x')(t), and write its derivative as x.diff
 def from_sympy(
     equations: Any, states: Any, inputs: Any, outputs: Any, at: Mapping[Any, Any] | None
 ) -> Linearised:
+    if isinstance(equations, Mapping) and any(isinstance(x, sympy.Derivative) for x in equations):
+        equations = [sympy.Eq(*sides, evaluate=False) for sides in equations.items()]
     given = _listed(
         equations.values() if isinstance(equations, Mapping) else equations, "equations"
     )
@@ -46,16 +48,20 @@ def from_sympy(
 
 class _Importer:
     def __init__(self, states: list[Any], inputs: list[Any], expressions: list[Any]) -> None:
-        signals = [*states, *inputs]
+        self.signals = signals = [*states, *inputs]
         names = Names.of(map(_name, signals), "states and inputs")
         parts = [each for each in expressions if isinstance(each, sympy.Basic)]
         self.times = {x.args[0] for x in signals if x.args} or {
-            time for each in parts for x in each.atoms(sympy.Derivative) for time in x.variables
+            time
+            for each in parts
+            for x in each.atoms(sympy.Derivative)
+            for time, _ in x.variable_count
         }
         if len(self.times) > 1:
             raise InputError("the states and inputs must all be functions of the same time")
         symbols = {x for each in parts for x in each.free_symbols}
-        parameters = {str(x) for x in symbols - {*signals, *self.times}}
+        self.parameters = symbols - {*signals, *self.times}
+        parameters = set(map(str, self.parameters))
         if shared := parameters & set(names):
             raise InputError(f"two different things are named {min(shared)!r}; rename one")
         self.scope = Scope(names[: len(states)], names[len(states) :], parameters)
@@ -63,18 +69,21 @@ class _Importer:
 
     def operating_point(self, at: Mapping[Any, Any]) -> dict[Formula, Formula]:
         """The values of the states and inputs. Those of the parameters are put in at once."""
-        point = {}
+        point, valued = {}, {str(key) for key in at if not self._is_signal(key)}
         for key in sorted(at, key=self._is_signal):
             with located(f"at {key}"):
-                if not isinstance(key, sympy.Symbol | AppliedUndef | sympy.Derivative):
+                is_namesake = sympy.Symbol(str(key)) in self.scope.variables
+                if not self._is_signal(key) and (is_namesake or not isinstance(key, sympy.Symbol)):
                     raise InputError("it is no state, input or parameter; use the symbol itself")
                 value = self.formula(at[key])
                 if self.scope.terms.gradient(value, self.scope.variables):
                     raise InputError("a value may use only numbers and parameters")
                 if self._is_signal(key):
                     point[self.formula(key)] = value
+                elif used := valued & set(map(str, getattr(at[key], "free_symbols", ()))):
+                    raise InputError(f"its value uses {min(used)}, which has one too; put that in")
                 else:
-                    self.leaves[key] = value
+                    self.leaves |= {x: value for x in self.parameters if str(x) == str(key)}
         return point
 
     def equation(self, name: str, given: Any) -> Equation:
@@ -105,7 +114,7 @@ class _Importer:
         return terms.taken(given, self.leaves)
 
     def _derivative(self, derivative: Any) -> Formula:
-        if not set(derivative.variables) <= self.times:
+        if not all(x in self.times and order.is_Integer for x, order in derivative.variable_count):
             raise InputError(f"{derivative} is no derivative of a state in time; {_HOW}")
         formula = self.formula(derivative.expr)
         for _ in derivative.variables:
@@ -113,7 +122,7 @@ class _Importer:
         return formula
 
     def _is_signal(self, key: Any) -> bool:
-        return isinstance(key, sympy.Derivative) or self.leaves.get(key) in self.scope.variables
+        return isinstance(key, sympy.Derivative) or key in self.signals
 
 
 def _name(signal: Any) -> str:
@@ -125,6 +134,8 @@ def _name(signal: Any) -> str:
 
 
 def _listed(given: Any, what: str) -> list[Any]:
+    if isinstance(given, sympy.Equality) and given.lhs.is_Matrix:
+        given = (given.rhs - given.lhs).doit()
     if isinstance(given, sympy.MatrixBase):
         return list(given)
     if isinstance(given, sympy.Expr | sympy.Equality):

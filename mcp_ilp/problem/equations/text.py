@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 import sympy
@@ -18,12 +19,13 @@ from mcp_ilp.problem.equations.linearising import Equation, Linearised, linearis
 from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, statements
 from mcp_ilp.problem.equations.parser import Undeclared, parse
 from mcp_ilp.problem.equations.scope import Scope
-from mcp_ilp.problem.equations.tokens import Token, key_of, plain_signs, tokens_of
+from mcp_ilp.problem.equations.tokens import Token, key_of, plain_signs, tokens_of, with_primes
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import select
 
 _EQUALS = Token("sign", "=")
 _MARK = re.compile(r"(?<=[^-+*/^=(,\s])\s+(forbidden|allowed)$")
+_LISTS = ("forbidden", "allowed")
 _SIGNALS = ("states", "inputs")
 
 
@@ -32,7 +34,7 @@ def read_equations(text: str) -> Linearised:
         raise InputError(
             f"expected the equations as text, not {type(text).__name__}; mcp_ilp.read reads a file"
         )
-    return _Reader(list(statements(text))).model()
+    return _Reader(statements(text)).model()
 
 
 class _Reader:
@@ -41,6 +43,12 @@ class _Reader:
         self.equations = [each for each in found if not each.is_declaration]
         self.meanings: dict[str, Formula] = {}  # by the key of each declared name
         self.values: dict[str, tuple[Statement, list[Token]]] = {}  # of the parameters with one
+        for each, following in pairwise(found):
+            if each.label in _LISTS and not each.text and not following.is_declaration:
+                raise InputError(
+                    f"{each.place}: '{each.label}:' is no heading; list the labels behind it or, "
+                    "if there are none, move it to the end"
+                )
         for each in self.equations:
             _refuse_mistyped_keyword(each)
         names = {key: self.declare(key) for key in (*_SIGNALS, "parameters")}
@@ -53,6 +61,8 @@ class _Reader:
 
     def model(self) -> Linearised:
         self.define_parameters()
+        for statement in (*self.lists["parameters"], *self.equations):
+            self.require_remarks(statement)
         equations = [self.equation(number, each) for number, each in enumerate(self.equations, 1)]
         self.require_distinct(equations)
         if len(equations) != len(self.scope.states):
@@ -68,9 +78,10 @@ class _Reader:
         for statement, item in self.items(keyword):
             with located(statement.place):
                 value = item[2:] if item[1:2] == [_EQUALS] and keyword == "parameters" else None
-                for token in item[:1] if value is not None else _without_time(item):
-                    if token.kind != "name":
-                        raise InputError(_on_stray(token, keyword))
+                listed = item[:1] if value is not None else _without_time(item)
+                if stray := next((token for token in listed if token.kind != "name"), None):
+                    raise InputError(_on_stray(stray, keyword))
+                for token in listed:
                     if key_of(token.text) in self.meanings:
                         raise InputError(f"{token.text!r} is declared twice; remove one")
                     self.meanings[key_of(token.text)] = sympy.Symbol(token.text)
@@ -97,11 +108,17 @@ class _Reader:
 
     def equation(self, number: int, statement: Statement) -> Equation:
         with located(statement.place):
-            sides = _split(tokens_of(_MARK.sub("", statement.text)), _EQUALS)
+            sides = _split(self.tokens(_MARK.sub("", statement.text)), _EQUALS)
             if len(sides) != 2:
-                cure = "write one on each line" if sides[2:] else "write it as 0 = ..."
+                cure = (
+                    "write one on each line"
+                    if sides[2:]
+                    else "write it as 0 = ..., or end a line that goes on with '...'"
+                )
                 raise InputError(f"an equation has one '=', and this has {len(sides) - 1}; {cure}")
             left, right = (self.formula(side) for side in sides)
+            if left.is_Symbol and not self.variables_in(left) and not self.variables_in(right):
+                raise InputError(f"{left} is a parameter, so give it its value under parameters:")
             formula = self.scope.terms.sum([right, -left])
         return Equation(statement.label or f"e{number}", formula, statement.place)
 
@@ -142,7 +159,7 @@ class _Reader:
         """The equations d(x) stay forbidden unless they are listed as allowed."""
         names = Names.of(model.arguments["equations"], "equations")
         masks = {}
-        for key in ("forbidden", "allowed"):
+        for key in _LISTS:
             marked = [
                 equation.name
                 for equation, statement in zip(equations, self.equations, strict=True)
@@ -169,15 +186,33 @@ class _Reader:
     def items(self, keyword: str) -> Iterator[tuple[Statement, list[Token]]]:
         for statement in self.lists[keyword]:
             with located(statement.place):
-                tokens = tokens_of(statement.text.replace(";", ","))
+                tokens = self.tokens(statement.text.replace(";", ","))
             yield from ((statement, x) for x in _split(tokens, Token("sign", ",")) if x)
 
     def constant(self, statement: Statement, tokens: list[Token], what: str) -> Formula:
         with located(statement.place):
             formula = self.formula(tokens)
-            if moving := self.scope.terms.gradient(formula, self.scope.variables):
+            if moving := self.variables_in(formula):
                 raise InputError(f"{what} depends on {min(map(str, moving))}; use only parameters")
         return formula
+
+    def variables_in(self, formula: Formula) -> Collection[Formula]:
+        return self.scope.terms.gradient(formula, self.scope.variables)
+
+    def require_remarks(self, statement: Statement) -> None:
+        """Electrical engineers write R1 // R2 for resistors in parallel."""
+        for comment in statement.comments:
+            if comment.startswith("//"):
+                try:
+                    is_formula = bool(self.formula(tokens_of(comment[2:])).free_symbols)
+                except InputError:
+                    continue
+                if is_formula:
+                    cure = "write a*b/(a + b) for parts in parallel, or start a comment with #"
+                    raise InputError(f"{statement.place}: '//' stands before a formula; {cure}")
+
+    def tokens(self, text: str) -> list[Token]:
+        return tokens_of(text if "dt" in self.meanings or "`" in text else with_primes(text))
 
     def formula(self, tokens: list[Token]) -> Formula:
         try:
@@ -202,7 +237,10 @@ def _split(tokens: list[Token], separator: Token) -> list[list[Token]]:
 def _listed(text: str, names: Names) -> list[str]:
     """Labels with commas or spaces between them. One with a comma in it stands in quotes."""
     try:
-        cells = [cell.strip() for cell in next(csv.reader([text], skipinitialspace=True), [])]
+        cells = [
+            cell.strip()
+            for cell in next(csv.reader([text.replace(";", ",")], skipinitialspace=True), [])
+        ]
     except csv.Error as error:
         raise InputError(f"this is no list of equations ({error})") from None
     words = [x for cell in cells for x in ([cell] if cell in names else cell.split())]
@@ -224,9 +262,12 @@ def _on_stray(token: Token, keyword: str) -> str:
 
 def _refuse_mistyped_keyword(statement: Statement) -> None:
     """A label may be any word, so only a line that is no equation is taken for a declaration."""
-    if statement.label is None or (statement.text.count("=") == 1 and "," not in statement.text):
+    if statement.label is None:
         return
     close = get_close_matches(statement.label.lower(), KEYWORDS, n=1, cutoff=0.7)
+    is_list = re.search(r"^[^()]*,", statement.text) or close == ["parameters"]
+    if statement.text.count("=") == 1 and not is_list:
+        return
     if close or "=" not in statement.text:
         hint = (
             f"did you mean '{close[0]}:'?" if close else f"the keywords are {', '.join(KEYWORDS)}"

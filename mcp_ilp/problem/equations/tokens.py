@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from mcp_ilp.errors import InputError
 
@@ -13,10 +13,11 @@ _SAME = {
     "*": "\u00b7\u00d7\u2217\u22c5\u2219\u2022",
     "/": "\u00f7\u2215\u2044",
     "^": "\u02c6",
-    "'": "\u2032\u2019\u2018\u02b9\u02bc\u00b4",
-    "''": '\u2033\u201d\u201c\u02ba"',
+    "'": "\u2032\u2019\u2018\u02b9\u02bc\u00b4\u02d9",
+    "''": '\u2033\u201d\u201c\u02ba\u00a8"',
+    "\u0394": "\u2206",
     "'''": "\u2034",
-    "sqrt": "\u221a",
+    "sqrt ": "\u221a",
     "": "\u200b\u200c\u200d\u2060\ufeff\u00ad",
 }
 _PLAIN = {ord(fancy): plain for plain, others in _SAME.items() for fancy in others}
@@ -30,10 +31,23 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|==|[-+*/^(),='])"
     r"|(?P<other>\S)"
 )
+_STYLED = "[\uff01-\uff5e\U0001d400-\U0001d7ff\u210e]"  # wide, italic and bold letters
+_NAME, _BY_TIME = rf"([^\W\d]{_LETTER}*+)(?:\(t\))?", r"\s*+/\s*+dt\b"
+_INSIDE = r"((?:[^(),]|\([^()]{0,200}\)){1,200})"
+_DERIVATIVES: list[tuple[str, Any]] = [
+    (rf"\bd\^(\d)\s*+{_NAME}{_BY_TIME}\^\1", lambda found: found[2] + "'" * int(found[1])),
+    (rf"\bd{_NAME}{_BY_TIME}(?!\s*\^)", r"\1'"),
+    (rf"\bd\({_INSIDE}\){_BY_TIME}(?!\s*\^)", r"der(\1)"),
+    (rf"\bd{_BY_TIME}\s*+(?=\()", "der"),
+    (rf"\bd{_BY_TIME}\s++{_NAME}(?!\s*[*/^(])", r"\1'"),
+    (rf"\bdiff\({_INSIDE},\s*t\)", r"der(\1)"),
+]
 _ADVICE = {
     "[]{}": "use round brackets",
     "<>\u2264\u2265": "only equations are read; for a limit use min and max",
     "|": "write abs(x)",
+    "%": "write 0.05 for 5%, and a space before a comment",
+    "\u00b0": "write angles in radians, as in pi/2",
     ";": "write one equation on each line",
     ":": "a label stands at the start of its line, and only one",
     "\\": "write plain text, as in a/b and theta",
@@ -51,7 +65,15 @@ END = Token("end", "the end of the line")
 def plain_signs(text: str) -> str:
     """The text with the keyboard's signs for those of a word processor."""
     text = re.sub(f"\u207b?[{_RAISED}]+", lambda raised: f"^{_usual(raised[0])}", text)
-    return text.translate(_PLAIN)
+    return re.sub(_STYLED, lambda found: _usual(found[0]), text.translate(_PLAIN))
+
+
+def with_primes(text: str) -> str:
+    """The text with x' or der(...) for the notations of Leibniz and of MATLAB."""
+    text = plain_signs(text)
+    for pattern, replacement in _DERIVATIVES:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def key_of(name: str) -> str:
@@ -63,7 +85,7 @@ def tokens_of(text: str) -> list[Token]:
     """Between backquotes, any text is a name."""
     tokens = []
     for number, part in enumerate(re.split(r"(`(?:[^`]|``)*+`)", text)):
-        for found in _TOKEN.finditer(part if number % 2 else _narrow(plain_signs(part))):
+        for found in _TOKEN.finditer(part if number % 2 else plain_signs(part)):
             kind, word = found.lastgroup, found[0]
             if kind == "other":
                 advice = next((f"; {tip}" for signs, tip in _ADVICE.items() if word in signs), "")
@@ -86,8 +108,3 @@ def without_dots(name: str) -> tuple[str, int]:
 
 def _usual(text: str) -> str:
     return unicodedata.normalize("NFKC", text)
-
-
-def _narrow(text: str) -> str:
-    """Without the wide forms of East Asian keyboards."""
-    return re.sub("[\uff01-\uff5e]", lambda wide: _usual(wide[0]), text)

@@ -59,7 +59,7 @@ def test_all_methods_agree_and_the_senses_are_in_order(either_mode):
         assert both.agree, (seed, both.problems)
         assert list(both.verdicts) == ["the rank test", "rational arithmetic"]
         lower, upper = (x.n_inputs or 99 for x in (solve(system), both.solutions["algebraic"]))
-        assert lower <= upper
+        assert lower <= upper or solve(system).reasons == ("reachability",)
         differing += lower < upper
     assert differing >= 15
 
@@ -130,6 +130,25 @@ def test_numbers_are_equal_exactly_if_they_print_alike(diagonal, n_inputs):
     rows = [[x if i == j else 0 for j in range(len(diagonal))] for i, x in enumerate(diagonal)]
     system = System(np.array(rows, dtype=object))
     assert exact(system).n_inputs == rank_test(system, sense="exact").n_inputs == n_inputs
+
+
+@pytest.mark.parametrize(
+    ("equations", "n_inputs"),
+    [
+        ("x' = sqrt(2)*y\ny' = sqrt(2)*x\nw'' = 2*w", 2),
+        ("x' = -sqrt(2)*x\ny' = -sqrt(8)/2*y\nw' = sqrt(6)/sqrt(3)*w", 2),
+        ("x' = x/(sqrt(5) - 2)\ny' = (sqrt(5) + 2)*y\nw' = (2 + sqrt(20)*cos(pi/3))*w", 3),
+        ("x' = sqrt(2)*x\ny' = -sqrt(2)*y\nw' = sqrt(3)*w", 1),
+    ],
+)
+def test_square_roots_of_numbers_are_exact(equations, n_inputs):
+    both = cross_validate(System.from_equations(f"states: x, y, w\n{equations}"), sense="exact")
+    assert (both.agree, both.solutions["algebraic"].n_inputs) == (True, n_inputs)
+
+
+def test_other_terms_are_free_and_the_answer_says_so():
+    system = System.from_equations("states: x\nparameters: k\nx' = sqrt(k)*x")
+    assert "these include sqrt(k), whose ties to the others are not seen" in str(exact(system))
 
 
 def test_typed_numbers_cancel_as_typed():

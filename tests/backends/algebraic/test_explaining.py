@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+import sympy
 
-from mcp_ilp import System, read, solve
+from mcp_ilp import System, check, read, solve
 from tests.support import EXAMPLES
 
 
@@ -34,9 +35,9 @@ def test_an_eigenvalue_may_be_a_formula():
     assert "The eigenvalue -1/(C*R), 2 times over, in the equations e1, e2." in report(text)
 
 
-def test_an_eigenvalue_that_depends_on_parameters_gets_no_decimal():
+def test_eigenvalues_that_depend_on_parameters_get_their_polynomial():
     text = "states: x, y\nparameters: k\nx'' = -k*x\ny'' = -k*y"
-    assert "2 eigenvalues that depend on the parameters, 2 times over" in report(text)
+    assert "The eigenvalues z with k + z**2 = 0, 2 times over" in report(text)
     assert "The eigenvalues 1.41421i, -1.41421i, 2" in report(text.replace(": k", ": k = 2"))
 
 
@@ -63,6 +64,24 @@ def test_the_eigenvalues_of_twins_with_long_numbers():
     [mode] = solve(System(np.kron(np.eye(2), half)), sense="exact").modes
     expected = np.sort_complex(np.linalg.eigvals(half))
     assert np.sort_complex(mode.eigenvalues) == pytest.approx(expected)
+
+
+def test_the_letter_of_the_quantity_is_not_the_users():
+    assert "q1 = q obeys q1' = -2*q1" in report("states: q\nq' = -2*q\nallowed:")
+
+
+def test_weights_that_would_grow_without_end_are_left_out():
+    """The last equation is the sum of the others, each times a parameter."""
+    p = sympy.symbols("p:12")
+    top = sympy.Matrix(4, 5, lambda i, j: p[(5 * i + j) % 12] / p[(7 * i + 3 * j + 1) % 12])
+    A = top.col_join(sympy.Matrix([p[:4]]) * top).T
+    modes = solve(System(A, allowed=[]), sense="exact").modes
+    assert [mode.weights for mode in modes if mode.eigenvalues == (0,)] == [{}]
+
+
+def test_no_eigenvalue_is_named_that_a_complex_input_moves():
+    [mode] = check(System([[0, 1], [-1, 0]]), [[1], [1j]], sense="exact").modes
+    assert (mode.count, 1j in mode.eigenvalues) == (1, False)
 
 
 def test_for_sensors_the_mode_is_a_motion():

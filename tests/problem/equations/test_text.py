@@ -48,6 +48,9 @@ def test_the_motor():
         "m \u00d7 x\u2019\u2019 = \u2013k \u22c5 x;",
         'm*x" == -k*x  % MATLAB',
         "m*\u1e8d = -k*x",
+        "m*d\u00b2x/dt\u00b2 = -k*x",
+        "Equations:\ndiff(m*d(x)/dt, t) = -sqrt(k)^3/sqrt(k)*x",
+        "0 =\n -m*\U0001d465\u02d9\u02d9 -\n k*x",
         "m*der(der(x)) = -k*x(t)",
         "der(m*x') = -(k**2*x/k)",
         "d/dt(m*dx/dt) = -k\u00b2*k\u207b\u00b9*x",
@@ -78,6 +81,17 @@ def test_greek_names_in_any_encoding(save, encoding):
 def test_names_that_sympy_or_python_reserve_are_plain_names():
     A, _ = model("states: I\nparameters: E, N, S, lambda, pi = 3\nI' = E*N*S*lambda*pi*I")
     assert A[0] == 3 * sympy.prod(sympy.symbols("E N S lambda"))
+
+
+def test_lists_with_an_item_on_each_line():
+    text = "states:\n x\n y\nparameters:\n a = 1\n b = 2,\nx' = a*y\n(b + 1)*y' +\n y = x"
+    assert model(text) == (sympy.Matrix([[0, 1], [1, -1]]), sympy.diag(1, 3))
+
+
+def test_the_square_of_a_root_is_what_was_under_it():
+    text = "states: x, y\nparameters: k, m, w = sqrt(k/m)\nx'' = -w^2*x\nm*y'' = -k*y"
+    assert solve(System.from_equations(text), sense="exact").n_inputs == 2
+    assert model("states: x\nx' = x*sqrt(x) + x^1.5\nat: x = 0")[0][0] == 0
 
 
 def test_a_value_may_use_other_parameters_in_any_order():
@@ -163,6 +177,16 @@ def test_derivatives_match_a_difference_quotient(formula):
         ("x' = x = 1", "line 3: an equation has one '='"),
         ("x' = k'*x", "line 3: k is constant"),
         ("x' = x/(k - k)", "line 3: there is a division by zero"),
+        ("x' = x*k // m", "line 3: '//' stands before a formula"),
+        ("x' = x*k//m", "line 3: expected a name"),
+        ("x' = x*5% + k", "line 3: .*0.05 for 5%"),
+        ("x' = x(t - 1)", "line 3: .*delays"),
+        ("x' = d/dt x^2", "line 3: .*write a derivative as x'"),
+        ("states: y\nx' = y\n-m*y'\n+ y = x", "line 5: an equation has one '='"),
+        ("states: y\nx' = y\nk = 2", "line 5: k is a parameter"),
+        ("forbidden:\nx' = x", "line 3: 'forbidden:' is no heading"),
+        ("params: a = 2\nx' = a*x", "line 3: .*did you mean 'parameters:'"),
+        ("states: x'\nx' = x", "line 3: .*declare only x"),
         ("x' = |x|", "line 3: .*write abs"),
         ("x' = x\n0 = x", "line 1: there are 1 state and 2 equations"),
         ("states: y\nx' = x", "line 1: .*no equation has y"),
@@ -193,6 +217,7 @@ def test_a_mistake_is_reported_with_its_line_and_a_cure(lines, cause):
     [
         "x' = 9^9^9^9*x",
         "x' = x^100000",
+        "x' = k^600*k^600*x",
         "x' = (((k + 1)^1000)^1000)^1000*x",
         "x' = ((10*x)^1000)^1000",
         "x' = 1e999999999*x",

@@ -198,11 +198,6 @@ def _network(
     weights: WeightColumn | None,
     options: Options,
 ) -> Network:
-    tail, head = map(layout.heading, layout.columns)
-    rest = "; other columns are ignored" if layout.width > 2 + (options.weights is not None) else ""
-    source.notes.insert(
-        0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
-    )
     is_konect = declarations.konect_kind(table.comments)
     if len(arcs) > 1 and not arcs.share_names() and not is_konect:
         source.notes.append("no node is both a source and a target")
@@ -225,6 +220,11 @@ def _network(
             )
         if are_weights(source, arcs.zeros, weights.name, options, pairs):
             numbers = arcs.numbers()
+    tail, head = map(layout.heading, layout.columns)
+    rest = "; other columns are ignored" if layout.width > 2 + (numbers is not None) else ""
+    source.notes.insert(
+        0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
+    )
     kind = "KONECT network" if is_konect else "edge list"
     ends = arcs.tails, arcs.heads
     return network(source, f"{kind} {table.origin}", arcs.nodes, *ends, ways, options, numbers)
