@@ -6,7 +6,7 @@ import pytest
 
 import mcp_ilp
 from mcp_ilp import harness
-from tests.support import ROOT, dense, paper_example
+from tests.support import ROOT, dense, entries_of, paper_example
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 
@@ -34,6 +34,15 @@ def test_a_result(name, forbidden, field, value):
     result = mcp_ilp.read_result(STORED / f"{name}.json", system := paper_example(forbidden))
     mcp_ilp.verify(system, result)
     assert getattr(result, field) == value
+
+
+@pytest.mark.parametrize("name", ["solution", "placement"])
+def test_a_system_with_values_and_its_exact_result(name):
+    system = mcp_ilp.read(STORED.with_name("format-2") / "system.json")
+    result = mcp_ilp.read_result(STORED.with_name("format-2") / f"{name}.json", system)
+    mcp_ilp.verify(system, result)
+    assert str(entries_of(system, "A").tolist()) == "[[-k, 0, 0], [0, -k, 0], [1/10, sqrt(2), 1/3]]"
+    assert (result.sense, result.n_inputs, len(system.assumptions)) == ("exact", 2, 1)
 
 
 def test_a_study_resumes_in_its_folder_with_nothing_left_to_do(tmp_path):

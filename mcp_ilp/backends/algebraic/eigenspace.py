@@ -33,6 +33,12 @@ class Eigenspace:
     def support(self) -> frozenset[int]:
         return frozenset().union(*self.basis)
 
+    def reduce(self, order: Order, clock: Clock) -> Rows:
+        """The reduced basis, which is kept, because the next order usually differs little."""
+        basis = reduced(self.basis, order, clock)
+        self.basis = list(basis.values())
+        return basis
+
     def blind_to(self, inputs: Rows, order: Order, clock: Clock) -> list[Vector]:
         """A basis of the vectors on which none of the inputs acts. `inputs` has the rows of B."""
         effects: list[Vector] = [{} for _ in self.basis]

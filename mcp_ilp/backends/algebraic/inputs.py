@@ -14,7 +14,7 @@ import scipy.sparse as sp
 
 from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.solution import Certificate, Solution, unsolvable
-from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, Order, reduced
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, Order
 from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector
 from mcp_ilp.backends.algebraic.spectrum import Singular, eigenspaces
 from mcp_ilp.backends.clock import Clock, TimeUp
@@ -93,7 +93,7 @@ class Modes:
         order = self.order(taken, preferred)
         blind: Blind = []
         for space in self.spaces:
-            basis = reduced(space.basis, order, self.clock)
+            basis = space.reduce(order, self.clock)
             if stuck := [vector for pivot, vector in basis.items() if forbidden[pivot]]:
                 blind.append((space, stuck))
             bases.append((space, basis))

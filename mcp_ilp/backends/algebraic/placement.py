@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
@@ -14,8 +13,9 @@ from mcp_ilp.backends.algebraic.eigenspace import reduced
 from mcp_ilp.backends.algebraic.inputs import Modes, solve_with_modes
 from mcp_ilp.backends.algebraic.pencil import Rows
 from mcp_ilp.backends.found import Found
-from mcp_ilp.backends.milp.adapter import Solver
+from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
+from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Mask
 from mcp_ilp.problem.system import System
@@ -37,13 +37,18 @@ class _Eigenvectors:
     def __init__(self, modes: Modes, costs: Floats) -> None:
         self.modes, self.costs = modes, costs
 
-    def constrain(self, model: Any, actuated: list[Any]) -> None:
-        """The obstructions say all."""
+    def constrain(self, model: Model, actuated: list[Variable]) -> None:
+        """Rows that are independent at z = 0 can be matched in A. For networks that says most."""
+        for space in self.modes.spaces:
+            if space.multiplicity > 1 and space.polynomial[0] == 0:
+                rows = sorted(space.support)
+                spared = [actuated[row] for row in rows]
+                add_assignment(model, self.modes.system.A[rows], spared, exact=False)
 
     def missed(self, chosen: Mask) -> list[Obstruction]:
         order, found = self.modes.order(set(np.flatnonzero(chosen).tolist())), set[Obstruction]()
         for space in self.modes.spaces:
-            basis = reduced(space.basis, order, self.modes.clock)
+            basis = space.reduce(order, self.modes.clock)
             unmoved = {
                 pivot: basis[pivot] for pivot in sorted(basis, key=order) if not chosen[pivot]
             }

@@ -40,7 +40,7 @@ def eigenspaces(pencil: Pencil) -> list[Eigenspace]:
 
     def signature(space: Eigenspace) -> tuple[object, ...]:
         is_tied = alike[space.multiplicity, space.support] > 1
-        vectors = reduced(space.basis, int, pencil.clock).values() if is_tied else ()
+        vectors = space.reduce(int, pencil.clock).values() if is_tied else ()
         supports = sorted(space.support), sorted(map(sorted, vectors))
         return -space.multiplicity, len(space.support), supports
 

@@ -117,7 +117,8 @@ class _Reader:
                 )
                 raise InputError(f"an equation has one '=', and this has {len(sides) - 1}; {cure}")
             left, right = (self.formula(side) for side in sides)
-            if left.is_Symbol and not self.variables_in(left) and not self.variables_in(right):
+            is_parameter = left.is_Symbol and len(sides[0]) == 1 and not self.variables_in(left)
+            if is_parameter and not self.variables_in(right):
                 raise InputError(f"{left} is a parameter, so give it its value under parameters:")
             formula = self.scope.terms.sum([right, -left])
         return Equation(statement.label or f"e{number}", formula, statement.place)
