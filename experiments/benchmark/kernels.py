@@ -161,11 +161,16 @@ def placing() -> Table | None:
     return table("Placement and roles", caption, rows)
 
 
-def solve_at_scale(n: int) -> None:
+def solve_at_scale(n: int, has_values: bool = False) -> None:
     """Print the seconds for solve and verify, and the peak gigabytes. Run it in a new process."""
     small = with_a_fifth_forbidden(mcp_ilp.System(patterns.random_pattern(10**5, 5)))
     mcp_ilp.verify(small, mcp_ilp.solve(small))
-    system = with_a_fifth_forbidden(mcp_ilp.System(patterns.random_pattern(n, 5)))
+    A = patterns.random_pattern(n, 5)
+    if has_values:
+        A.data = np.random.default_rng(2).uniform(1, 2, A.nnz)
+    system = mcp_ilp.System(A)
+    del A
+    system = with_a_fifth_forbidden(system)
     start = time.perf_counter()
     solution = mcp_ilp.solve(system)
     solved = time.perf_counter()

@@ -28,13 +28,15 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def scale() -> Table:
     figures = {}
-    for n, runs in ((10**6, 3), (10**7, 1)):
-        code = f"from experiments.benchmark.kernels import solve_at_scale; solve_at_scale({n})"
+    for n, has_values, runs in ((10**6, False, 3), (10**7, False, 1), (10**7, True, 1)):
+        call = f"solve_at_scale({n}, {has_values})"
+        code = f"from experiments.benchmark.kernels import solve_at_scale; {call}"
         run = partial(subprocess.check_output, [sys.executable, "-c", code], cwd=ROOT)
         solving, verifying, peak = np.median(
             [list(map(float, run().split())) for _ in range(runs)], axis=0
         )
-        figures[f"{n:,}"] = np.array([solving, verifying, solving + verifying, peak])
+        name = f"{n:,}{', with values' * has_values}"
+        figures[name] = np.array([solving, verifying, solving + verifying, peak])
     figures["growth"] = figures["10,000,000"] / figures["1,000,000"]
     columns = ("solve (s)", "verify (s)", "both (s)", "peak (GB)")
     rows = [
@@ -43,7 +45,7 @@ def scale() -> Table:
     ]
     caption = (
         "Random patterns with 5 nonzeros a row, a fifth forbidden. The peak is the whole "
-        "process's, making the pattern included (targets: 4 GB; growth 20 in time, 11 in memory)."
+        "process's, making the pattern included (targets: 2.5 GB; growth 20 in time, 11 in memory)."
     )
     return table("Scale", caption, rows)
 
