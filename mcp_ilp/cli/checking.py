@@ -27,6 +27,7 @@ from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.labelled import fitted, without_default_index
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL, chance_of_error
+from mcp_ilp.problem.values import ONLY_PATTERN
 from mcp_ilp.questions.check import METHODS
 from mcp_ilp.questions.on_model import on_model, solution_on_model
 
@@ -65,7 +66,7 @@ def check(
             B = fitted(values, letter, rows, columns, tolerance)
             if doubt:
                 B = B.unsure()
-                system.notes = (*system.notes, f"{doubt}, so only the zero pattern is kept")
+                system.notes = (*system.notes, doubt + ONLY_PATTERN)
         except mcp_ilp.InputError as error:
             raise mcp_ilp.InputError(f"{matrix}: {error}") from None
     inputs = system.values.B if B is None else B.T if system.is_dual else B

@@ -19,6 +19,7 @@ from mcp_ilp.formats.options import Network, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import require_filled
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import ONLY_PATTERN
 
 
 def read(
@@ -74,7 +75,7 @@ def read(
     notes += ["A and F are transposed"] if transpose else []
     if doubt := source.doubt or F_doubt:
         system.values = system.values._replace(A=system.values.A.unsure())
-        notes.append(f"{doubt}, so only the zero pattern is kept")
+        notes.append(doubt + ONLY_PATTERN)
     system.notes = tuple(filter(None, notes))
     return system
 

@@ -10,7 +10,7 @@ import numpy as np
 from mcp_ilp.errors import InputError, LimitError, require_choice
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
 from mcp_ilp.problem.system import System, require_system
-from mcp_ilp.problem.values import Value, Values, as_fraction, is_formula, is_usable
+from mcp_ilp.problem.values import ONLY_PATTERN, Value, Values, as_fraction, is_formula, is_usable
 
 STRUCTURAL, EXACT = SENSES = ("structural", "exact")
 
@@ -59,7 +59,7 @@ def _require_usable(system: System, B: Values | None = None) -> None:
         for row, column, value in () if matrix is None or matrix.data is None else matrix:
             if not is_usable(value):
                 other = column + 1 if matrix is B else repr(system.states[column])
-                doubts = [note for note in system.notes if note.endswith("pattern is kept")]
+                doubts = [note for note in system.notes if note.endswith(ONLY_PATTERN)]
                 cause = doubts[0] if doubts else "it is infinite, or beyond the range of a float"
                 raise InputError(
                     f"the exact sense needs numbers, and {letter} has none for "

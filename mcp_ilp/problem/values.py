@@ -22,6 +22,7 @@ Value: TypeAlias = Any
 Data: TypeAlias = NDArray[Any]
 
 MOST_BITS = int(MAX_DIGITS * math.log2(10))
+ONLY_PATTERN = ", so only the zero pattern is kept"  # ends the note on a doubtful number
 RADICANDS = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
