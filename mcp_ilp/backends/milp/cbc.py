@@ -89,12 +89,17 @@ def _finish(
 
 
 def parse(solution: str, log: str, late: bool) -> Outcome:
-    """Read CBC's solution file. Every model here is feasible, so any other verdict is a fault."""
+    """Read CBC's solution file. Every model here is feasible, so any other verdict is a fault.
+
+    When its limit interrupts a search, CBC may take what it has not searched for hopeless. So a
+    search that ends late proves nothing, and neither does a bound that closes a stopped one.
+    """
     verdict, _, body = solution.partition("\n")
     lines = re.findall(r"^[ *]*\d+ +(\S+) +(\S+) +\S+ *$", body, re.MULTILINE)
     values = {name: float(value) for name, value in lines}
     if verdict.startswith("Optimal"):
-        return Outcome(True, values)
+        is_search = re.search(r"^Result - ", log, re.MULTILINE) is not None
+        return Outcome(not (late and is_search), values)
     if not verdict.startswith("Stopped"):
         if late:  # CBC may call a model infeasible when the limit interrupts its first relaxation
             raise TimeUp
@@ -103,7 +108,9 @@ def parse(solution: str, log: str, late: bool) -> Outcome:
     bound = re.search(r"^Lower bound: +(-?[\d.]+(?:e[-+]?\d+)?)", log, re.MULTILINE)
     if bound is None or not found or not math.isfinite(float(bound[1])):
         return Outcome(False, values if found else None)
-    return Outcome(False, values, float(bound[1]) - _rounding(bound[1]))
+    lowest = float(bound[1]) - _rounding(bound[1])
+    is_closed = lowest > float(verdict.split()[-1]) - 1  # for weights that are whole
+    return Outcome(False, values, None if is_closed else lowest)
 
 
 def _rounding(number: str) -> float:

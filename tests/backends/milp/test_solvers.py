@@ -204,3 +204,18 @@ def test_the_solvers_package_prints_nothing_into_the_json(cli, monkeypatch):
     output = cli("solve", EXAMPLES / "paper.json", "--backend", "milp", "--json")[1]
     cbc_program._bundled.cache_clear()
     assert json.loads(output)["n_inputs"] == 2
+
+
+@pytest.mark.parametrize(
+    ("verdict", "log", "expected"),
+    [
+        ("Stopped on time - objective value 61.0", "Lower bound:  27.5", (False, 27.45)),
+        ("Stopped on time - objective value 61.0", "Lower bound:  61", (False, None)),
+        ("Stopped on time - objective value 61.0", "Lower bound:  60.001", (False, None)),
+        ("Optimal - objective value 61.0", "Result - Optimal solution found", (False, None)),
+        ("Optimal - objective value 61.0", "Optimal objective 61", (True, None)),
+    ],
+)
+def test_an_interrupted_search_proves_no_optimum(verdict, log, expected):
+    outcome = cbc.parse(f"{verdict}\n  0 y0  1  1\n", log, late=True)
+    assert ((outcome.optimal, outcome.bound), outcome.values) == (expected, {"y0": 1})
