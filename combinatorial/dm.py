@@ -128,7 +128,7 @@ def _matched_pencil(A: Pattern, F: Pattern | None) -> tuple[Pattern, Matching]:
         and np.array_equal(F.indices, diagonal[:-1])
     ):
         return A, Matching(diagonal[:-1], diagonal[:-1])
-    pencil = Pattern.wrap(A.to_scipy() + F.to_scipy())
+    pencil = A.union(F)
     return pencil, match(pencil)
 
 

@@ -7,6 +7,7 @@ touches Numba until it is needed. Both ways run the same source and give the sam
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,26 +19,41 @@ import numpy as np
 P = ParamSpec("P")
 R = TypeVar("R")
 
-COMPILE_ABOVE = 50_000  # entries in a kernel's largest array
+# Entries in a kernel's largest array. Between the two, Python runs it until Numba is loaded anyway,
+# or until such calls have taken as long as loading it does.
+NEVER_UP_TO, COMPILE_ABOVE = 50_000, 250_000
+LOADING_SECONDS = 0.5
 
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
+_interpreted_seconds = 0.0
 _lock = threading.Lock()
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function on arrays. It must allocate nothing, and call only the two below."""
+    """Mark a function on arrays. It only indexes them, and calls only the two functions below."""
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
-        native = _forced.get()
+        global _interpreted_seconds
+        native, size = _forced.get(), 0
         if native is None:
-            native = function in _compiled or any(
-                isinstance(arg, np.ndarray) and arg.size > COMPILE_ABOVE for arg in args
-            )
-        return (_compile(function) if native else function)(*args, **kwargs)
+            size = max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0)
+            is_due = _compiled or _interpreted_seconds > LOADING_SECONDS
+            native = function in _compiled or size > (NEVER_UP_TO if is_due else COMPILE_ABOVE)
+        if native:
+            return _compile(function)(*args, **kwargs)
+        start = time.perf_counter()
+        result = function(*map(_viewed, args), **kwargs)  # type: ignore[arg-type]
+        _interpreted_seconds += (time.perf_counter() - start) * (size > NEVER_UP_TO)
+        return result
 
     return run
+
+
+def _viewed(arg: object) -> object:
+    """Python indexes a memory view several times as fast as an array."""
+    return arg.data if isinstance(arg, np.ndarray) and arg.ndim == 1 else arg
 
 
 def prefetch(array: Any, index: Any) -> None:

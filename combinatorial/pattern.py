@@ -12,6 +12,7 @@ Index: TypeAlias = NDArray[np.int32]
 Mask: TypeAlias = NDArray[np.bool_]
 
 HUGE_PAGE = 2**21  # bytes
+TINY = 400  # a size at which a dense copy is done with before SciPy has checked its arguments
 
 
 class Pattern(NamedTuple):
@@ -47,10 +48,32 @@ class Pattern(NamedTuple):
 
     def take_rows(self, rows: NDArray[np.integer[Any]]) -> Pattern:
         """The pattern of the given rows alone."""
-        return Pattern.wrap(self.to_scipy()[rows])
+        if self.size > TINY:
+            return Pattern.wrap(self.to_scipy()[rows])
+        return Pattern._of_dense(self._dense()[rows])
 
     def transposed(self) -> Pattern:
-        return Pattern.wrap(self.to_scipy().T.tocsr())
+        if self.size > TINY:
+            return Pattern.wrap(self.to_scipy().T.tocsr())
+        return Pattern._of_dense(self._dense().T)
+
+    def union(self, other: Pattern) -> Pattern:
+        """The entries of either of two patterns of one shape."""
+        if self.size + other.size > TINY:
+            return Pattern.wrap(self.to_scipy() + other.to_scipy())
+        return Pattern._of_dense(self._dense() | other._dense())
+
+    def _dense(self) -> Mask:
+        dense = np.zeros((self.n_rows, self.n_columns), dtype=np.bool_)
+        lengths = self.indptr[1:] - self.indptr[:-1]
+        dense[np.arange(self.n_rows).repeat(lengths), self.indices] = True
+        return dense
+
+    @classmethod
+    def _of_dense(cls, dense: Mask) -> Pattern:
+        rows, columns = dense.nonzero()
+        indptr = rows.searchsorted(np.arange(len(dense) + 1))
+        return cls(indptr.astype(np.int32), columns.astype(np.int32), dense.shape[1])
 
 
 def as_pattern(matrix: Any) -> Pattern:

@@ -36,6 +36,10 @@ class Structure:
                 return cls(A, forbidden, decomposing.result(), cover, matching)
         return cls(A, forbidden, dm_decomposition(A, F), *match_covering(A, forbidden))
 
+    def with_forbidden(self, forbidden: Mask) -> Structure:
+        """The same blocks, which do not depend on what is forbidden."""
+        return Structure(self.A, forbidden, self.dm, *match_covering(self.A, forbidden))
+
     @property
     def feeders(self) -> Pattern:
         """Row b lists the blocks that feed block b."""

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import io
 import os
+import runpy
+import signal
 import subprocess
 import sys
+import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import IO, NoReturn
 
 from mcp_ilp.errors import InputError
+
+# Set by the command line. In another program, a copy could inherit a lock or a library's state.
+may_fork = ContextVar("may_fork", default=False)
 
 
 def as_path(path: str | os.PathLike[str]) -> Path:
@@ -48,6 +58,8 @@ def run_script(
     path: Path, data: bytes, seconds: float, *arguments: str
 ) -> subprocess.CompletedProcess[bytes]:
     """Run a script on `data`, with the libraries of this process. It may raise TimeoutExpired."""
+    if may_fork.get() and hasattr(os, "memfd_create") and threading.active_count() == 1:
+        return _run_forked([str(path), *arguments], data, min(seconds, 1e6))
     return subprocess.run(
         [sys.executable, "-P", str(path), *arguments],
         input=data,
@@ -56,3 +68,52 @@ def run_script(
         env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         check=False,
     )
+
+
+def _run_forked(
+    command: list[str], data: bytes, seconds: float
+) -> subprocess.CompletedProcess[bytes]:
+    """In a copy of this process, which has NumPy and SciPy loaded already."""
+    with (
+        open(os.memfd_create("output"), "w+b") as output,
+        open(os.memfd_create("errors"), "w+b") as errors,
+    ):
+        with warnings.catch_warnings(action="ignore"):  # about the threads of BLAS, which can fork
+            child = os.fork()
+        if child == 0:
+            _become(command, data, seconds, output, errors)
+        try:
+            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        except BaseException:
+            with suppress(OSError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+            raise
+        if status == -signal.SIGALRM:
+            raise subprocess.TimeoutExpired(command, seconds)
+        output.seek(0)
+        errors.seek(0)
+        return subprocess.CompletedProcess(command, status, output.read(), errors.read())
+
+
+def _become(
+    command: list[str], data: bytes, seconds: float, output: IO[bytes], errors: IO[bytes]
+) -> NoReturn:
+    status = 1
+    try:
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-3))
+        os.dup2(errors.fileno(), 2)
+        streams = (io.TextIOWrapper(each) for each in (io.BytesIO(data), output, errors))
+        sys.argv, (sys.stdin, sys.stdout, sys.stderr) = command, streams
+        try:
+            runpy.run_path(command[0], run_name="__main__")
+            status = 0
+        except SystemExit as stop:
+            status = int(stop.code or 0)
+        except BaseException as error:
+            print(f"{type(error).__name__}: {error}", file=sys.stderr)
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        os._exit(status)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from combinatorial.inputs import closed_components, extra_connections, find_faults
@@ -11,7 +11,7 @@ from combinatorial.placement import fewest_actuated, fewest_to_allow
 from combinatorial.structure import Structure
 from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import Indices, mask_of
+from mcp_ilp.problem.arrays import Indices, Mask, mask_of
 from mcp_ilp.problem.system import System
 
 NAME = "combinatorial"
@@ -48,6 +48,12 @@ def repaired(system: System) -> Solution | None:
     if rows is None:
         return None
     return solve(system.with_forbidden(system.forbidden_mask & ~mask_of(rows, system.n)))
+
+
+def fault_finder(system: System) -> Callable[[Mask], Mapping[str, Indices]]:
+    """A function that gives the equations at fault, by reason, for any forbidden set."""
+    structure = _structure(system)
+    return lambda forbidden: find_faults(structure.with_forbidden(forbidden))
 
 
 def _structure(system: System) -> Structure:

@@ -16,6 +16,7 @@ from mcp_ilp.cli import checking, experiment, placing, solving
 from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
+from mcp_ilp.files import may_fork
 from mcp_ilp.version import __version__
 
 app = typer.Typer(
@@ -85,6 +86,7 @@ def _overview(
 
 def main() -> None:
     gc.freeze()  # what the imports made lives to the end, so no collection need go through it
+    may_fork.set(True)
     for name in ("SIGTERM", "SIGHUP"):  # unwind, so that CBC ends and its files go
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))

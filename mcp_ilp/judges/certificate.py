@@ -41,10 +41,8 @@ class _Checker(Claim):
         B = self.admissible_inputs(count)
         entered = np.diff(B.indptr) > 0
 
-        shared = B[unmatched]
-        lacking = (np.diff(shared.indptr) != 1).any() or np.bincount(shared.indices).max(
-            initial=0
-        ) > 1
+        lacking = (np.diff(B.indptr)[unmatched] != 1).any()
+        lacking = lacking or np.bincount(searches.columns_in(B, unmatched)).max(initial=0) > 1
         require(not lacking, "own-input", "not every unmatched equation has an input of its own")
         self.all_reached(pencil_matching, np.flatnonzero(entered), "reached", "no input")
 
@@ -62,13 +60,13 @@ class _Checker(Claim):
             self.all_reached(pencil_matching, allowed, "all-reasons", "no allowed equation")
 
     def too_few_columns(self, reason: str, pattern: Sparse, rows: Indices) -> None:
-        columns = np.count_nonzero(mask_of(pattern[rows].indices, self.system.n))
+        columns = np.count_nonzero(mask_of(searches.columns_in(pattern, rows), self.system.n))
         detail = f"the {len(rows)} equations at fault have {columns} states, which is enough"
         require(columns < len(rows), f"{reason}-witness", detail)
 
     def cut_off(self, column_of: Indices, rows: Indices) -> None:
         n, rule = self.system.n, "reachability-witness"
-        feeding = mask_of(self.pencil[rows].indices, n)[column_of]
+        feeding = mask_of(searches.columns_in(self.pencil, rows), n)[column_of]
         self.none_of(feeding & ~mask_of(rows, n), rule, "feeds the equations at fault")
         dynamic = searches.dynamic_row_among(self.pencil, self.system.F, column_of, rows)
         require(dynamic is not None, rule, "the equations at fault hold no s-component")
@@ -106,6 +104,6 @@ class _Checker(Claim):
         require(np.count_nonzero(mask_of(used, n)) == len(used), rule, "a state is matched twice")
         rows = np.flatnonzero(column_of >= 0)
         for pattern in patterns:
-            rows = rows[~pattern[rows, column_of[rows]]] if len(rows) else rows
+            rows = rows[~searches.holds(pattern, rows, column_of[rows])]
         self.none_of(mask_of(rows, n), rule, "is matched to a state that is not in it")
         return column_of

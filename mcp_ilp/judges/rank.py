@@ -135,6 +135,8 @@ class Instance:
             span, before = self._sum_of_ranges(span, power * span), rank
             if (rank := span.rank()) in (before, self.n):  # once it stops growing, it is complete
                 break
+        if rank == self.n:
+            return 0
         return int(self._sum_of_ranges(span, self._powers[-1]).rank() - rank)
 
     def rank_at_zero(self, B: Any) -> int:
@@ -166,15 +168,17 @@ class Instance:
         return self._matrix(B.upright().pattern.toarray() if is_pattern else B)
 
     def _dense(self, rows: int, columns: int) -> Any:
-        return self._fill(np.ones((rows, columns), dtype=np.bool_))
+        return self._of_numbers(self._draw((rows, columns)))
 
     def _fill(self, pattern: Any) -> Any:
-        from flint import fmpq_mat, nmod_mat
+        return self._of_numbers(self._draw(pattern.shape) * pattern)
 
-        values = (self._draw(pattern.shape) * pattern).ravel().tolist()
+    def _of_numbers(self, numbers: Any) -> Any:
+        import flint
+
         if self._prime is None:
-            return fmpq_mat(*pattern.shape, values)
-        return nmod_mat(*pattern.shape, values, self._prime)
+            return flint.fmpq_mat(*numbers.shape, numbers.ravel().tolist())
+        return flint.nmod_mat(*numbers.shape, numbers.ravel().tolist(), self._prime)
 
     def _draw(self, shape: tuple[int, ...]) -> Any:
         return self._random.integers(1, self._prime or RATIONAL_RANGE, size=shape)

@@ -1,13 +1,16 @@
-"""The checker's linear searches, on SciPy's graph routines."""
+"""The checker's linear searches: SciPy's, or plain Python where that is quicker."""
 
 from __future__ import annotations
+
+import sys
 
 import numpy as np
 import scipy.sparse as sp
 
 from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows, mask_of
 
-SMALL = 200  # up to this many rows, a search in Python is done before SciPy's is even imported
+# Rows plus entries, up to which a search in Python ends before SciPy's has begun, or is imported.
+SMALL, BEFORE_IMPORT = 500, 200_000
 CHUNK = 2**16  # entries looked up at once; NumPy widens each index to 64 bits
 
 
@@ -19,14 +22,34 @@ def owners(column_of: Indices, unmatched: int) -> Indices:
     return owner
 
 
+def columns_in(pattern: Sparse, rows: Indices) -> Indices:
+    """The column of each entry in these rows."""
+    is_listed = np.repeat(mask_of(rows, pattern.shape[0]), np.diff(pattern.indptr))
+    return np.asarray(pattern.indices[is_listed])
+
+
+def holds(pattern: Sparse, rows: Indices, columns: Indices) -> Mask:
+    """Whether each of these places has an entry."""
+    if len(rows) == 0:
+        return np.zeros(0, dtype=np.bool_)
+    is_tiny = pattern.shape[0] + pattern.nnz <= SMALL
+    return np.asarray((pattern.toarray() if is_tiny else pattern)[rows, columns])
+
+
 def has_augmenting_path(A: Sparse, column_of: Indices) -> bool:
     """Whether an alternating path leads from an unmatched row to an unmatched column."""
     n = len(column_of)
-    return bool(_reachable(A, owners(column_of, n), np.flatnonzero(column_of < 0))[n])
+    owner, sources = owners(column_of, n), np.flatnonzero(column_of < 0)
+    if _is_small(A):
+        return bool(_followed(entry_rows(A), owner[A.indices], sources, n + 1)[n])
+    return bool(_reachable(A, owner, sources)[n])
 
 
 def reached_rows(pencil: Sparse, column_of: Indices, sources: Indices) -> Mask:
     """The rows that the `sources` feed, directly or not, under a perfect matching."""
+    if _is_small(pencil):
+        feeders = owners(column_of, -1)[pencil.indices]
+        return _followed(feeders, entry_rows(pencil), sources, len(column_of))
     return _reachable(pencil.T.tocsr(), column_of, column_of[sources])[column_of]
 
 
@@ -34,15 +57,34 @@ def dynamic_row_among(pencil: Sparse, F: Sparse, column_of: Indices, rows: Indic
     """One of `rows` that lies in an s-component, if any. Nothing outside `rows` may feed them."""
     if len(rows) == 0:
         return None
-    s_arcs = F[rows][:, column_of[rows]]
-    if s_arcs.nnz == 0:
+    if not mask_of(column_of[rows], len(column_of))[columns_in(F, rows)].any():
         return None
+    if (is_own := holds(F, rows, column_of[rows])).any():
+        return int(rows[is_own.argmax()])
     from scipy.sparse.csgraph import connected_components
 
+    s_arcs = F[rows][:, column_of[rows]]
     _, block = connected_components(pencil[rows][:, column_of[rows]], connection="strong")
     tails = entry_rows(s_arcs)
     inner = tails[block[tails] == block[s_arcs.indices]]
     return int(rows[inner[0]]) if len(inner) else None
+
+
+def _is_small(pattern: Sparse) -> bool:
+    most = SMALL if "scipy.sparse.csgraph" in sys.modules else BEFORE_IMPORT
+    return bool(pattern.shape[0] + pattern.nnz <= most)
+
+
+def _followed(tails: Indices, heads: Indices, sources: Indices, n: int) -> Mask:
+    """Which of `n` vertices the `sources` reach along the arcs."""
+    onward: list[list[int]] = [[] for _ in range(n)]
+    for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
+        onward[tail].append(head)
+    seen = set(frontier := set(sources.tolist()))
+    while frontier:
+        frontier = {head for vertex in frontier for head in onward[vertex]} - seen
+        seen |= frontier
+    return mask_of(np.fromiter(seen, dtype=np.int64), n)
 
 
 def _reachable(pattern: Sparse, vertex_of: Indices, sources: Indices) -> Mask:
@@ -58,14 +100,6 @@ def _reachable(pattern: Sparse, vertex_of: Indices, sources: Indices) -> Mask:
         np.take(vertex_of, pattern.indices[part], out=heads[part], mode="clip")
     heads[nnz:] = sources
     indptr = np.append(pattern.indptr, [nnz, len(heads)]).astype(np.int32)
-    if n <= SMALL:
-        seen, frontier = {n + 1}, {n + 1}
-        while frontier:
-            onward = {head for v in frontier for head in heads[indptr[v] : indptr[v + 1]].tolist()}
-            frontier = onward - seen
-            seen |= frontier
-        return mask_of(np.array(list(seen)), n + 2)
-
     from scipy.sparse.csgraph import breadth_first_order
 
     weights = np.broadcast_to(1.0, heads.shape)  # SciPy wants floats, but never reads them

@@ -20,4 +20,5 @@ def mask_of(positions: Indices, n: int) -> Mask:
 
 def entry_rows(matrix: Sparse) -> Indices:
     """The row of each stored entry of a CSR matrix."""
-    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+    lengths = matrix.indptr[1:] - matrix.indptr[:-1]
+    return np.arange(len(lengths), dtype=np.int32).repeat(lengths)

@@ -7,6 +7,8 @@ import scipy.sparse as sp
 
 from mcp_ilp.problem.arrays import Indices, Sparse
 
+TINY = 10_000  # cells, which are sorted sooner in a dense array than by SciPy
+
 
 def from_csr(indptr: Indices, indices: Indices, shape: tuple[int, int]) -> Sparse:
     """A pattern on index arrays that are already sorted and free of repeats."""
@@ -17,6 +19,11 @@ def from_csr(indptr: Indices, indices: Indices, shape: tuple[int, int]) -> Spars
 
 def from_entries(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Sparse:
     """The pattern with a nonzero at each (row, column). A repeated pair is one nonzero."""
+    if shape[0] * shape[1] <= TINY:
+        dense = np.zeros(shape, dtype=np.bool_)
+        dense[rows, columns] = True
+        rows, columns = dense.nonzero()
+        return from_csr(rows.searchsorted(np.arange(shape[0] + 1)), columns, shape)
     matrix = sp.csr_array((np.ones(len(rows), dtype=np.bool_), (rows, columns)), shape=shape)
     return from_csr(matrix.indptr, matrix.indices, shape)
 

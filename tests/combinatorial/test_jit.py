@@ -12,7 +12,7 @@ def test_a_kernel_compiles_where_no_cache_can_be_written():
     exec(compile("def first(array): return array[0]", "<nowhere>", "exec"), namespace)
     first, loaded = jit.kernel(namespace["first"]), jit.kernels_loaded()
     assert (first(np.arange(3, 9)), jit.kernels_loaded()) == (3, loaded)
-    assert (first(np.arange(5, 10**5)), jit.kernels_loaded()) == (5, loaded + 1)
+    assert (first(np.arange(5, 10**6)), jit.kernels_loaded()) == (5, loaded + 1)
 
 
 @pytest.fixture

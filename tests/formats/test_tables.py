@@ -215,6 +215,9 @@ def test_workbooks(tmp_path):
     ("line", "odd", "is_fast"),
     [
         ("{}\t{}\r\n", "", True),
+        ("{} {} 1082040961\n", "", True),
+        ("{},{}\n", "7,007\n", True),
+        ("{},{}\n", "9" * 19 + ",1\n", True),
         (" {}  {} 0.5\n", "\n", True),
         ("n{},né {}\n", "7,007\n", True),
         ("{}000000000000,{}\r", "1" * 25 + ",1\r", True),
@@ -225,7 +228,9 @@ def test_workbooks(tmp_path):
         ("{} {}\n", "# late remark\n", False),
     ],
 )
-def test_the_fast_path_equals_the_general_one(save, monkeypatch, line, odd, is_fast):
+@pytest.mark.parametrize("modest", [0, 2**23])
+def test_the_fast_path_equals_the_general_one(save, monkeypatch, line, odd, is_fast, modest):
+    monkeypatch.setattr(scanner, "MODEST", modest)
     pairs = np.random.default_rng(0).integers(1, 500, size=(4000, 2)).tolist()
     lines = [line.format(*pair) for pair in pairs]
     path = save("\ufeff# remark\n" + "".join(lines[:3900]) + odd + "".join(lines[3900:]).rstrip())

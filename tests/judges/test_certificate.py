@@ -29,7 +29,8 @@ def corrupted(system, **changes):
 
 @pytest.fixture(autouse=True, params=["searches in Python", "searches in SciPy"])
 def _either_search(request, monkeypatch):
-    monkeypatch.setattr(searches, "SMALL", 200 if "Python" in request.param else 0)
+    for name in ("SMALL", "BEFORE_IMPORT"):
+        monkeypatch.setattr(searches, name, 10_000 if "Python" in request.param else 0)
     monkeypatch.setattr(searches, "CHUNK", 3)
 
 

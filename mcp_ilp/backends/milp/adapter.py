@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -12,7 +13,7 @@ import numpy as np
 import pulp
 
 from mcp_ilp.backends.clock import Clock, TimeUp
-from mcp_ilp.backends.milp import cbc, highs
+from mcp_ilp.backends.milp import cbc, cbc_prompt, highs, mps
 from mcp_ilp.backends.milp.outcome import Method, Outcome
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import SolverError
@@ -22,12 +23,29 @@ Variable: TypeAlias = Any
 
 total = pulp.lpSum
 
+# Many times quicker than PuLP's operators, which copy an expression at each step.
+_IS_PULP_3 = not hasattr(pulp.LpAffineExpression, "from_list")
+_expression = pulp.LpAffineExpression if _IS_PULP_3 else pulp.LpAffineExpression.from_list
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Python's search for garbage would take a third of the time of building a large model."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
 
 class Model:
     """A minimisation. Variables are named by a letter and a number, never by users' names."""
 
     def __init__(self, name: str) -> None:
         self.problem = pulp.LpProblem(name, pulp.LpMinimize)
+        self.made: list[Variable] = []
 
     def variables(
         self, letter: str, upper: Iterable[int | None], integer: bool = True
@@ -35,14 +53,32 @@ class Model:
         """A variable from 0 to each of the `upper` bounds."""
         kind = "Integer" if integer else "Continuous"
         add = self.problem.add_variable
-        return [add(f"{letter}{number}", 0, bound, kind) for number, bound in enumerate(upper)]
+        made = [add(f"{letter}{number}", 0, bound, kind) for number, bound in enumerate(upper)]
+        self.made += made
+        return made
 
     def minimise(self, variables: Sequence[Variable], costs: Iterable[float]) -> None:
         terms = zip(variables, costs, strict=True)
-        self.problem += total([x if cost == 1 else cost * x for x, cost in terms if cost])
+        self.problem += _expression([term for term in terms if term[1]])
 
     def require(self, constraint: Any) -> None:
         self.problem.addConstraint(constraint)
+
+    def limit(self, sums: Iterable[list[tuple[Variable, int]]], most: int) -> None:
+        """Require each sum of variables times coefficients to be at `most`."""
+        add = self.problem.addConstraint
+        for terms in sums:
+            row = _expression(terms)
+            add(
+                pulp.LpConstraint(row, pulp.LpConstraintLE, rhs=most) if _IS_PULP_3 else row <= most
+            )
+
+    @collector_paused()
+    def write(self, path: Path, is_for_simplex: bool) -> None:
+        if is_for_simplex and _IS_PULP_3:
+            mps.write_network(self.problem, self.made, path)
+        else:
+            self.problem.writeMPS(str(path))
 
 
 def grouped(variables: Sequence[Variable], groups: Indices, count: int) -> list[list[Variable]]:
@@ -69,20 +105,32 @@ class Solver(Clock):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings.time_limit)
-        self._start = {"cbc": cbc.start, "highs": highs.start}[settings.solver]
+        self._is_cbc = settings.solver == "cbc"
 
     @contextmanager
     def start(self, model: Model, method: Method) -> Iterator[Callable[[], Outcome]]:
         """Start on `model` and give a function that waits. No process or file is left over."""
         self.check()
+        is_for_simplex = self._is_cbc and method != "search"
         with ExitStack() as stack:
             try:
-                folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))
-                path = Path(folder, "model.mps")
-                model.problem.writeMPS(str(path))
+                if self._is_cbc and (prompt := cbc_prompt.prompt_for(len(model.made), method)):
+                    [fixed] = model.variables("z", [0])
+                    model.problem.setObjective(model.problem.objective.addInPlace(fixed))
+                    model.write(prompt.model, is_for_simplex)
+                    outcome = prompt.solve(method, self.deadline)
+                else:
+                    outcome = None
+                if outcome is None:
+                    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))
+                    model.write(path := Path(folder, "model.mps"), is_for_simplex)
             except OSError as error:
                 raise SolverError(f"cannot write the model to a temporary file: {error}") from None
-            yield stack.enter_context(self._start(path, method, self.deadline))
+            if outcome is not None:
+                yield lambda: outcome
+            else:
+                start = cbc.start if self._is_cbc else highs.start
+                yield stack.enter_context(start(path, method, self.deadline))
 
 
 def proved(outcome: Outcome) -> Outcome:

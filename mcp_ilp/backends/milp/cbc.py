@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.cbc_program import cbc_path as cbc_path
@@ -26,30 +27,54 @@ from mcp_ilp.errors import SolverError
 GRACE = 5.0  # seconds that a search gets past its limit to write down its best solution
 
 # A network model's vertices are integral, so the simplex method alone solves it.
-_COMMANDS = {
-    "primal": ["-primalSimplex"],
-    "dual": ["-dualSimplex"],
-    "search": ["-preprocess", "off", "-ratioGap", "0", "-increment", "1e-9", "-solve"],
+COMMANDS = {
+    "primal": ["crash on", "primalSimplex"],
+    "dual": ["crash on", "dualSimplex"],
+    "search": ["preprocess off", "ratioGap 0", "increment 1e-9", "solve"],
 }
 
 
 @contextmanager
 def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[], Outcome]]:
     """Start CBC and give a function that waits for it. Leaving the block ends the process."""
-    seconds = min(deadline - time.monotonic(), 1e8)
-    limit = ["-timeMode", "elapsed", "-seconds", f"{max(seconds, 0.01):.2f}"]
-    command = [cbc_path(), model.name, *limit, *_COMMANDS[method], "-solution", "solution"]
-    with (model.parent / "log").open("wb") as log, ExitStack() as cleanup:
+    seconds = max(min(deadline - time.monotonic(), 1e8), 0.01)
+    commands = [
+        "timeMode elapsed",
+        f"seconds {seconds:.2f}",
+        *COMMANDS[method],
+        "solution solution",
+    ]
+    arguments = [model.name, *(word for each in commands for word in f"-{each}".split())]
+    with (
+        (model.parent / "log").open("wb") as log,
+        running(arguments, model.parent, subprocess.DEVNULL, log) as process,
+    ):
+        yield partial(_finish, process, model.parent, deadline, GRACE * (method == "search"))
+
+
+@contextmanager
+def running(
+    arguments: list[str], folder: Path, source: int, output: int | IO[bytes]
+) -> Iterator[subprocess.Popen[bytes]]:
+    """A CBC process that ends with the block."""
+    program = cbc_path()
+    with ExitStack() as cleanup:
         with _interrupts_deferred():  # one in the middle of Popen would leave CBC running
             try:
                 process = subprocess.Popen(
-                    command, cwd=model.parent, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                    [program, *arguments],
+                    bufsize=0,
+                    cwd=folder,
+                    stdin=source,
+                    stdout=output,
+                    stderr=subprocess.STDOUT,
                 )
             except OSError as error:
-                raise SolverError(f"cannot run CBC at {command[0]}: {error.strerror}") from None
+                raise SolverError(f"cannot run CBC at {program}: {error.strerror}") from None
+            cleanup.enter_context(process)
             cleanup.callback(process.wait)
             cleanup.callback(process.kill)
-        yield partial(_finish, process, model.parent, deadline, GRACE * (method == "search"))
+        yield process
 
 
 @contextmanager

@@ -13,7 +13,8 @@ from mcp_ilp.backends.milp.models import Arcs, feeds, lowest_labels, reached_fro
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import LimitError
 from mcp_ilp.limits import MAX_MILP_SIZE
-from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows, mask_of
+from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
 
 NAME = "milp"
@@ -42,9 +43,10 @@ def solve(system: System, settings: Settings) -> Solution:
 
 def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]:
     require_milp_size(system)
-    # Matchable row sets form a matroid, so these costs give a maximum matching that also covers as
+    # Matchable row sets form a matroid, so these gains give a maximum matching that also covers as
     # many forbidden rows as any matching does. It is solved while the other models are built.
-    with start_matching(solver, system.A, 1 + system.forbidden_mask) as wait:
+    gains = 1 + system.forbidden_mask[entry_rows(system.A)]
+    with start_matching(solver, system.A, gains) as wait:
         pencil = match_pencil(system, solver)
         if pencil.is_singular:
             crowded = reached_from(solver, pencil.feeds.reversed(), pencil.matching < 0)
@@ -54,18 +56,41 @@ def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]
 
 
 def match_pencil(system: System, solver: Solver) -> Pencil:
-    """Each edge that is no s-arc costs 1, and an unmatched row more than all of them."""
-    kinds: Sparse = system.A.astype(np.int8) + 2 * system.F.astype(np.int8)
-    is_s_arc = kinds.data >= 2
-    if system.F.diagonal().all():  # of cost 0, so it is optimal
-        matching = np.arange(system.n)
-    else:
-        with start_matching(solver, kinds, np.full(system.n, system.n + 1), ~is_s_arc) as wait:
+    """Each edge gains more than all s-arcs together, and an s-arc 1 more."""
+    both = system.A + system.F
+    rows, is_s_arc = entry_rows(both), np.zeros(both.nnz, dtype=np.bool_)
+    is_s_arc[_places(both).searchsorted(_places(system.F))] = True
+    matching = _with_every_derivative(system, solver, both, is_s_arc)
+    if matching is None:
+        with start_matching(solver, both, system.n + 1 + is_s_arc, "dual") as wait:
             matching = wait()
-    rows = entry_rows(kinds)
     dynamic = np.zeros(system.n, dtype=np.bool_)
-    dynamic[rows[is_s_arc & (kinds.indices == matching[rows])]] = True
-    return Pencil(matching, dynamic, feeds(kinds, matching))
+    dynamic[rows[is_s_arc & (both.indices == matching[rows])]] = True
+    return Pencil(matching, dynamic, feeds(both, matching))
+
+
+def _places(pattern: Sparse) -> Indices:
+    """A number for each entry, in ascending order."""
+    return np.asarray(entry_rows(pattern).astype(np.int64) * pattern.shape[1] + pattern.indices)
+
+
+def _with_every_derivative(
+    system: System, solver: Solver, pencil: Sparse, is_s_arc: Mask
+) -> Indices | None:
+    """A perfect matching in which each row that has an s-arc uses one, if there is such.
+
+    None could gain more. Most models have one, and it is found on a small part of the edges.
+    """
+    if system.F.diagonal().all():
+        return np.arange(system.n)
+    rows = entry_rows(pencil)
+    kept = is_s_arc | (np.diff(system.F.indptr) == 0)[rows]
+    if not mask_of(pencil.indices[kept], system.n).all():
+        return None
+    part = from_entries(rows[kept], pencil.indices[kept], pencil.shape)
+    with start_matching(solver, part, np.ones(part.nnz, dtype=np.int64), "dual") as wait:
+        matching = wait()
+    return matching if (matching >= 0).all() else None
 
 
 def conclude(system: System, solver: Solver, pencil: Pencil, matching: Indices) -> Solution:

@@ -11,7 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, grouped, integers, proved, total
+from mcp_ilp.backends.milp.adapter import (
+    Model,
+    Solver,
+    Variable,
+    collector_paused,
+    grouped,
+    integers,
+    proved,
+    total,
+)
 from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows
 
@@ -58,28 +67,36 @@ def add_assignment(
 
 @contextmanager
 def start_matching(
-    solver: Solver, pattern: Sparse, row_cost: Indices, entry_cost: Mask | None = None
+    solver: Solver, pattern: Sparse, gains: Indices, method: Method = "primal"
 ) -> Iterator[Callable[[], Indices]]:
-    """Start on the cheapest matching, where an unmatched row (d_i = 1) has a cost too.
+    """Start on the matching with the highest sum of `gains`, one for each nonzero.
 
     The function given waits for it and returns each row's column, or -1.
     """
-    model = Model("matching")
-    d = model.variables("d", [1] * pattern.shape[0])
-    x = add_assignment(model, pattern, d)
-    costs = np.zeros(pattern.nnz) if entry_cost is None else entry_cost.astype(float)
-    model.minimise(d + x, row_cost.tolist() + costs.tolist())
-    method: Method = "primal" if entry_cost is None else "dual"  # the faster one in each case
-
-    with solver.start(model, method) as wait:
+    column_of = np.full(pattern.shape[0], -1)
+    if pattern.nnz == 0:
+        yield lambda: column_of
+        return
+    with solver.start(_matching_model(pattern, gains), method) as wait:
 
         def matching() -> Indices:
             chosen = integers(proved(wait()), "x", pattern.nnz) == 1
-            column_of = np.full(pattern.shape[0], -1)
             column_of[entry_rows(pattern)[chosen]] = pattern.indices[chosen]
             return column_of
 
         yield matching
+
+
+@collector_paused()
+def _matching_model(pattern: Sparse, gains: Indices) -> Model:
+    model = Model("matching")
+    x = model.variables("x", [None] * pattern.nnz)
+    model.minimise(x, (-gains).tolist())
+    terms = [(each, 1) for each in x]
+    model.limit(filter(None, grouped(terms, entry_rows(pattern), pattern.shape[0])), 1)
+    in_columns = grouped(terms, pattern.indices, pattern.shape[1])
+    model.limit((members for members in in_columns if len(members) > 1), 1)
+    return model
 
 
 def lowest_labels(solver: Solver, arcs: Arcs, labels: Indices) -> Indices:
@@ -89,15 +106,21 @@ def lowest_labels(solver: Solver, arcs: Arcs, labels: Indices) -> Indices:
     of sending a unit of flow to each row from the cheapest source, and unlike the flow it also says
     which source that is.
     """
-    if len(arcs.tails) == 0:
+    if not labels[arcs.heads].any():
         return labels
+    with solver.start(_potential_model(arcs, labels), "dual") as wait:
+        return integers(proved(wait()), "p", len(labels))
+
+
+@collector_paused()
+def _potential_model(arcs: Arcs, labels: Indices) -> Model:
     model = Model("reachability")
     p = model.variables("p", labels.tolist())
     model.minimise(p, [-1] * len(p))
-    for tail, head in zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True):
-        model.require(p[head] <= p[tail])
-    with solver.start(model, "dual") as wait:
-        return integers(proved(wait()), "p", len(p))
+    can_bind = labels[arcs.heads] > 0
+    ends = zip(arcs.tails[can_bind].tolist(), arcs.heads[can_bind].tolist(), strict=True)
+    model.limit(([(p[head], 1), (p[tail], -1)] for tail, head in ends), 0)
+    return model
 
 
 def reached_from(solver: Solver, arcs: Arcs, sources: Mask) -> Indices:

@@ -15,7 +15,7 @@ from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
 from mcp_ilp.backends.milp.inputs import NAME, Pencil, solve_with_pencil
 from mcp_ilp.backends.milp.models import add_assignment, lowest_labels, start_matching
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import Floats, Indices, Mask
+from mcp_ilp.problem.arrays import Floats, Indices, Mask, entry_rows
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
 
@@ -51,7 +51,9 @@ class _Structure:
     def realise(self, chosen: Mask) -> Solution:
         """Match all rows that were not chosen, and as many more as possible, in time of its own."""
         system = self.first.system
-        with start_matching(Solver(self.settings), system.A, 2 - chosen) as wait:
+        with start_matching(
+            Solver(self.settings), system.A, (2 - chosen)[entry_rows(system.A)]
+        ) as wait:
             matching = wait()
         certificate = replace(self.first.certificate, matching=matching)
         return solved(system, NAME, certificate, _needed(chosen, matching >= 0, self.sets))

@@ -7,12 +7,13 @@ same set whichever matching is found.
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.random import Generator
 
-from mcp_ilp.backends.combinatorial import solve
-from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.backends.combinatorial import fault_finder
+from mcp_ilp.problem.arrays import Indices, Mask, mask_of
 from mcp_ilp.problem.system import System
 
 
@@ -23,29 +24,33 @@ def uniform(rng: Generator, system: System, share: float) -> System:
 
 def feasible(rng: Generator, system: System, share: float) -> System:
     """Draw uniformly, then allow a random half of the equations at fault until none is left."""
-    drawn = uniform(rng, system, share)
-    while (solution := solve(drawn)).status == "infeasible":
-        at_fault = np.unique(np.concatenate(list(solution.certificate.witnesses.values())))
-        optional = at_fault[~system.forbidden_mask[at_fault]]
-        rows = rng.permutation(optional if len(optional) else at_fault)
-        released = mask_of(rows[: (len(rows) + 1) // 2], system.n)
-        drawn = drawn.with_forbidden(drawn.forbidden_mask & ~released)
-    return drawn
+    return system.with_forbidden(_feasible(rng, system, share, fault_finder(system)))
 
 
 def edge(rng: Generator, system: System, share: float) -> System:
     """Add equations to a feasible set in random order; stop just before or after it fails."""
-    start = feasible(rng, system, share)
-    order = rng.permutation(np.flatnonzero(~start.forbidden_mask))
+    faults_of = fault_finder(system)
+    start = _feasible(rng, system, share, faults_of)
+    order = rng.permutation(np.flatnonzero(~start))
 
-    def extended(count: int) -> System:
-        return start.with_forbidden(start.forbidden_mask | mask_of(order[:count], system.n))
+    def extended(count: int) -> Mask:
+        return start | mask_of(order[:count], system.n)
 
-    def fails(count: int) -> bool:
-        return solve(extended(count)).status != "optimal"
+    counts = range(len(order) + 1)
+    first_failure = bisect_left(counts, True, key=lambda count: bool(faults_of(extended(count))))
+    return system.with_forbidden(extended(max(first_failure - int(rng.integers(2)), 0)))
 
-    first_failure = bisect_left(range(len(order) + 1), True, key=fails)
-    return extended(max(first_failure - int(rng.integers(2)), 0))
+
+def _feasible(
+    rng: Generator, system: System, share: float, faults_of: Callable[[Mask], Mapping[str, Indices]]
+) -> Mask:
+    drawn = uniform(rng, system, share).forbidden_mask
+    while (faults := faults_of(drawn)) and "singular" not in faults:
+        at_fault = np.unique(np.concatenate(list(faults.values())))
+        optional = at_fault[~system.forbidden_mask[at_fault]]
+        rows = rng.permutation(optional if len(optional) else at_fault)
+        drawn = drawn & ~mask_of(rows[: (len(rows) + 1) // 2], system.n)
+    return drawn
 
 
 SAMPLINGS = {"uniform": uniform, "feasible": feasible, "edge": edge}

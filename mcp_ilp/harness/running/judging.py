@@ -19,7 +19,7 @@ from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import CertificateError, NotApplicableError
 from mcp_ilp.judges.exhaustive import cheapest_cost
-from mcp_ilp.judges.rank import Instance, rank_test, verdict_on
+from mcp_ilp.judges.rank import Instance, verdict_on
 from mcp_ilp.judges.verifying import is_quick
 from mcp_ilp.problem.arrays import Floats, Sparse
 from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
@@ -98,9 +98,10 @@ def _in_one_sense(
     if compared and system.n <= plan.rank_test_up_to:
         judge = "rank test"
         if sense == STRUCTURAL:
-            verdict.problems += _failing_rank_test(system, verdict.answers)
+            instance = Instance(system.A, system.F)
+            verdict.problems += _failing_rank_test(system, instance, verdict.answers)
         if plan.task == "solve" and sense == STRUCTURAL:
-            compared[RANK_TEST] = rank_test(system)
+            compared[RANK_TEST] = verdict_on(system, instance)
         elif plan.task == "solve":
             for name, instance in exact_judges(system, Clock(math.inf)).items():
                 compared[name] = verdict_on(system, instance)
@@ -201,8 +202,7 @@ def _timed(call: Callable[[], T]) -> tuple[T, float]:
     return result, seconds
 
 
-def _failing_rank_test(system: System, answers: Mapping[str, Any]) -> list[str]:
-    instance = Instance(system.A, system.F)
+def _failing_rank_test(system: System, instance: Instance, answers: Mapping[str, Any]) -> list[str]:
     return [
         f"{name}: its B fails the rank test"
         for name, answer in answers.items()

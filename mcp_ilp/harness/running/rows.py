@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -22,20 +23,27 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
         modules += [f"mcp_ilp.backends.algebraic.{name}" for name in ("explaining", "placement")]
     for module in modules:
         importlib.import_module(module)  # now, so that no back end is timed with an import
-    with jit.compiled():
+    from mcp_ilp.backends.milp.cbc_prompt import kept
+
+    uses_cbc = plan.settings.solver == "cbc" and _need_solver(plan, cases)
+    with jit.compiled(), kept() if uses_cbc else nullcontext():
         return [row for case in cases for row in _run_case(plan, case)]
 
 
 def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
     """Raise SolverError once if the solver is missing, not once for every system."""
-    if any(
-        ("milp" in case.backends and STRUCTURAL in case.senses)
-        or (plan.task == "place" and EXACT in case.senses)
-        for case in cases
-    ):
+    if _need_solver(plan, cases):
         from mcp_ilp.backends.milp.adapter import require_solver  # imports PuLP
 
         require_solver(plan.settings)
+
+
+def _need_solver(plan: Plan, cases: Sequence[Case]) -> bool:
+    return any(
+        ("milp" in case.backends and STRUCTURAL in case.senses)
+        or (plan.task != "solve" and EXACT in case.senses)
+        for case in cases
+    )
 
 
 def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:

@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
@@ -22,26 +21,6 @@ from mcp_ilp import (
 )
 from mcp_ilp.backends.milp import cbc, cbc_program, inputs
 from tests.support import EXAMPLES, ROOT, paper_example, random_system, spring, wait_until
-
-
-@pytest.fixture
-def scratch(tmp_path, monkeypatch):
-    """An empty temporary folder with a space in its path."""
-    folder = tmp_path / "with space"
-    folder.mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    monkeypatch.setenv("TMPDIR", str(folder))
-    return folder
-
-
-@pytest.fixture
-def fake_cbc(save, monkeypatch):
-    def install(script):
-        path = save(f"#!/bin/sh\n{script}\n", "fake-cbc")
-        path.chmod(0o755)
-        monkeypatch.setenv("MCP_ILP_CBC", str(path))
-
-    return install
 
 
 def test_a_space_in_the_temporary_folder_and_nothing_left(scratch):

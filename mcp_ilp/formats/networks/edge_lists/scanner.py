@@ -17,10 +17,14 @@ from mcp_ilp.problem.names import Names
 Bytes = NDArray[np.uint8]
 TAB, NEWLINE, RETURN, BLANK, QUOTE, HASH, PERCENT, ZERO, NINE, BRACE = b'\t\n\r "#%09{'
 POINT, COMMA, PLUS, MINUS, SMALL_E, LARGE_E = b".,+-eE"
+MODEST = 2**23  # bytes, which NumPy reads before the kernels are loaded
 
 
 def scan(data: bytes, layout: Layout, separator: str, weight: int) -> Arcs | None:
     """The arcs. `weight` is the column in which to look for zeros, or -1."""
+    if len(data) <= MODEST and (table := _whole_numbers(data, layout, separator)) is not None:
+        nodes, ends = number_nodes(table[:, layout.columns].ravel())
+        return Arcs(nodes, ends[::2], ends[1::2], table[:, weight] == 0 if weight >= 0 else None)
     text = np.frombuffer(data, dtype=np.uint8)
     most = 2 * (np.count_nonzero(text <= RETURN) + 1)  # pages that stay unused cost nothing
     keys = np.empty(most, dtype=np.int64)
@@ -37,6 +41,18 @@ def scan(data: bytes, layout: Layout, separator: str, weight: int) -> Arcs | Non
         return None
     nodes, ends = named
     return Arcs(nodes, ends[::2], ends[1::2], zeros[: count // 2] if weight >= 0 else None)
+
+
+def _whole_numbers(data: bytes, layout: Layout, separator: str) -> Indices | None:
+    """The table, if each of its cells is a whole number in the plainest form."""
+    head = re.match(rb"(?:[^\r\n]*+(?:\r\n?+|\n)){%d}" % (layout.first_line - 1), data)
+    body = data[head.end() :].rstrip(b"\r\n") + b"\n" if head else b""
+    number, gap = rb"(?:0|[1-9]\d{0,17}+)", re.escape(separator.encode())
+    line = gap.join([number] * layout.width) + rb"\r?\n"
+    if not re.fullmatch(rb"(?:%s)++" % line, body):
+        return None
+    cells = np.fromstring(body.replace(separator.encode(), b" "), dtype=np.int64, sep=" ")
+    return cells.reshape(-1, layout.width)
 
 
 def number_nodes(numbers: Indices) -> tuple[Names, Indices]:

@@ -1,0 +1,88 @@
+"""One CBC process for many small models."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from mcp_ilp import System, place, solve, verify
+from mcp_ilp.backends.milp import cbc, cbc_prompt
+from tests.support import ROOT, paper_example, random_system, wait_until
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The CBC processes that were started."""
+    popen, processes = subprocess.Popen, []
+    cbc.cbc_path()
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: processes.append(popen(*a, **k)) or processes[-1]
+    )
+    return processes
+
+
+def test_one_process_gives_the_answers_of_many(started, scratch):
+    # CBC's presolve can remove nothing from the matching of a full matrix.
+    systems = [*map(random_system, range(40)), *(System(np.ones((n, n))) for n in (3, 4, 5))]
+    with cbc_prompt.kept():
+        solutions = [solve(system, "milp") for system in systems]
+    assert [process.returncode for process in started] == [-signal.SIGKILL]
+    assert list(scratch.iterdir()) == []
+    for system, solution in zip(systems, solutions, strict=True):
+        verify(system, solution)
+        assert solution.n_inputs == solve(system).n_inputs
+
+
+def test_an_answer_does_not_depend_on_the_models_before():
+    systems = [random_system(seed) for seed in range(30)]
+    with cbc_prompt.kept():
+        forwards = [solve(system, "milp").inputs for system in systems]
+        backwards = [solve(system, "milp").inputs for system in systems[::-1]]
+    assert forwards == backwards[::-1]
+
+
+def test_a_search_gets_a_process_of_its_own(started):
+    with cbc_prompt.kept():
+        assert place(paper_example(), backend="milp").cost == 2
+    assert ["-solve" in process.args for process in started] == [False, True]
+
+
+def test_a_failed_import_is_not_answered_with_the_model_before():
+    with cbc_prompt.kept():
+        solve(paper_example(), "milp")
+        prompt = cbc_prompt.prompt_for(1, "dual")
+        prompt.model.write_text("no model")
+        assert prompt.solve("dual", float("inf")) is None
+        assert solve(paper_example(), "milp").n_inputs == 2
+
+
+@pytest.mark.parametrize("alone", ["exit 0", "exec sleep 600", "exec yes"])
+def test_a_program_that_takes_no_commands_still_solves(fake_cbc, monkeypatch, alone):
+    monkeypatch.setattr(cbc_prompt, "PATIENCE", 0.2)
+    fake_cbc(f'[ $# = 0 ] && {alone}\nexec "{cbc.cbc_path()}" "$@"')
+    with cbc_prompt.kept():
+        assert solve(paper_example(), "milp").n_inputs == 2
+
+
+def test_the_process_ends_when_its_owner_is_killed(tmp_path):
+    script = (
+        "import time; from mcp_ilp.backends.milp import cbc_prompt as c\n"
+        "with c.kept(): print(c.prompt_for(1, 'dual')._process.pid, flush=True); time.sleep(600)"
+    )
+    environment = {**os.environ, "TMPDIR": str(tmp_path)}
+    command = [sys.executable, "-c", script]
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE) as owner:
+        pid = int(owner.stdout.readline())
+        owner.kill()
+
+    def has_ended():
+        try:
+            with open(f"/proc/{pid}/stat") as stat:
+                return stat.read().rpartition(")")[2].split()[0] == "Z"
+        except OSError:
+            return True
+
+    assert wait_until(has_ended)
