@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, whole
+from experiments.benchmark import kernels, release, whole
 from mcp_ilp.files import write_text
 from mcp_ilp.harness.reporting.tables import Table, as_markdown
 from mcp_ilp.harness.running.folder import environment
@@ -18,6 +18,7 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "start-up": whole.start_up,
     "reading": whole.reading,
     "milp": whole.milp,
+    "release": release.against_the_release,
     "exact": whole.exact,
     "place": kernels.placing,
 }

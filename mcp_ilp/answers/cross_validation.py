@@ -44,9 +44,11 @@ class CrossValidation(Report):
 
     def __str__(self) -> str:
         first = next(iter(self.solutions.values()))
+        is_plain = set(self.solutions) == {"combinatorial", "milp"}
         if self.agree:
             answer = f"n_D = {first.n_inputs}" if first.n_inputs else first.status
-            verdict = f"The back ends agree on {answer}, and both certificates verify."
+            proofs = "both certificates verify" if is_plain else "every certificate and B holds"
+            verdict = f"The back ends agree on {answer}, and {proofs}."
             if self.verdicts:
                 judges = " and by ".join(self.verdicts)
                 verdict = f"The same answer, {answer}, is found by {judges}, and it verifies."
@@ -54,7 +56,7 @@ class CrossValidation(Report):
             who = "THE METHODS" if self.verdicts else "THE BACK ENDS"
             verdict = "\n  ".join([f"{who} DISAGREE. Trust neither answer.", *self.problems])
         else:
-            who = "a method" if self.verdicts else "the MILP"
+            who = "the MILP" if is_plain else "a method"
             verdict = f"Not cross-validated: {who} reached its time limit (--time-limit)."
         return f"{first}\n{verdict}"
 

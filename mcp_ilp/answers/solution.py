@@ -19,7 +19,7 @@ from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import SHOWN, counted, listed
+from mcp_ilp.words import SHOWN, counted, listed, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +89,7 @@ class Solution(Report):
         return "\n".join([_describe(self), *basis * (self.status != "unknown")])
 
     def __repr__(self) -> str:
-        detail = f"n_inputs={self.n_inputs}" if self.B is not None else f"reasons={self.reasons}"
+        detail = f"n_inputs={self.n_inputs}" if self.n_inputs else f"reasons={self.reasons}"
         return f"<Solution {self.status}, {detail}, backend={self.backend!r}>"
 
 
@@ -132,6 +132,9 @@ def _describe(solution: Solution) -> str:
     system, words = solution.system, solution.system.words
     if solution.status == "unknown":
         return "Unknown: the solver reached its time limit before it had an answer."
+    if solution.B is None and not solution.certificate.witnesses:  # the word of a user's solver
+        answer = solution.status if solution.n_inputs is None else f"n_D = {solution.n_inputs}"
+        return f"{printable(solution.backend)} answers {answer}, without a proof."
     if solution.status == "optimal":
         headline = f"Optimal: n_D = {solution.n_inputs}, the fewest {words.input}s."
         return "\n".join([headline, *describe_inputs(solution)])

@@ -17,21 +17,25 @@ from mcp_ilp.answers.report import Report
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
+from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.harness.reporting.summary import summarise
 from mcp_ilp.harness.reporting.tables import as_text, build_tables, write_tables
 from mcp_ilp.harness.running import folder as storage
+from mcp_ilp.harness.running.asking import Plan, Row
 from mcp_ilp.harness.running.cluster import DaskPool
 from mcp_ilp.harness.running.disagreements import save_disagreements, saved_disagreements
-from mcp_ilp.harness.running.judging import Plan, Row
+from mcp_ilp.harness.running.log import Log, read_runs
 from mcp_ilp.harness.running.pools import LocalPool, Pool, WorkerDied, available_cores
 from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
-from mcp_ilp.harness.study import Study
+from mcp_ilp.harness.study import Study, code_digests
 from mcp_ilp.problem.senses import EXACT, require_exact
 from mcp_ilp.problem.system import System
 
-BATCH_SIZE, BATCH_EQUATIONS = 8, 400  # a batch is closed when it reaches either
+# A batch is closed when it has so many cases, or 50 equations for each. A large one saves time,
+# but more is lost when a run is stopped; and how long a user's code takes is not known.
+BATCH_SIZE, SMALL_BATCH = 64, 8
 
 Progress = Callable[[int, int], object]
 
@@ -83,9 +87,8 @@ def run(
 
     folder, cases = Path(out), study.cases()
     settings = Settings(study["time_limit"], study["solver"])
-    plan = Plan(
-        study["task"], settings, study["rank_test_up_to"], study["exhaustive_up_to"], BACKENDS
-    )
+    limits = study["rank_test_up_to"], study["exhaustive_up_to"]
+    plan = Plan(study["task"], settings, *limits, BACKENDS, tuple(study["metrics"]))
     _preflight(plan, cases)
     pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
     with closing(pool), storage.claim(folder, study, scheduler is not None) as log:
@@ -94,7 +97,7 @@ def run(
         report = progress or (lambda *_: None)
         _execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
         log.sort([case.name for case in cases])
-        runs = storage.read_runs(folder)
+        runs = read_runs(folder)
         results = _report(folder, runs, study["group_by"])
         save_disagreements(folder, plan, cases, runs)
         return replace(results, disagreements=saved_disagreements(folder))
@@ -102,7 +105,7 @@ def run(
 
 def rebuild(folder: str | os.PathLike[str], group_by: Sequence[str] | None = None) -> Results:
     """Write the tables and figures again from runs.csv alone, without solving anything."""
-    runs = storage.read_runs(Path(folder))
+    runs = read_runs(Path(folder))
     keys = [group_by] if isinstance(group_by, str) else group_by
     return _report(Path(folder), runs, keys or runs["group_by"].iloc[0].split())
 
@@ -110,18 +113,33 @@ def rebuild(folder: str | os.PathLike[str], group_by: Sequence[str] | None = Non
 def regenerate(
     folder: str | os.PathLike[str], system: str, *, data: str | os.PathLike[str] = "."
 ) -> System:
-    """The system of that name in runs.csv, made again from the folder's manifest."""
-    study = Study(data=data, **storage.read_manifest(Path(folder))["study"])
-    for case in study.cases():
-        if case.name == system:
-            return case.build()[0]
+    """The system of that name in runs.csv, made again from the folder's manifest.
+
+    A family of your own is imported from `data` or the path, and must not have changed.
+    """
+    manifest = storage.read_manifest(Path(folder))
+    family = system.rsplit("-", 2)[0] if isinstance(system, str) else None
+    tables = [table for table in manifest["study"].get("family", ()) if table["name"] == family]
+    if any("item" in table for table in tables):
+        raise InputError(f"{family} was a list in memory; the column item gives the system's place")
+    if tables:
+        tables = [table | {"backends": "combinatorial"} for table in tables]
+        keys = {key: manifest["study"][key] for key in ("seed", "task")}
+        study = Study(data=data, family=tables, **keys)
+        now = study.file_digests() | code_digests(study)
+        for name, digest in (manifest["files"] | manifest.get("code", {})).items():
+            if now.get(name, digest) != digest:
+                raise InputError(f"{name} has changed since the study in {folder} was run")
+        for case in study.cases():
+            if case.name == system:
+                return case.build()[0]
     raise InputError(f"the study in {folder} has no system {system!r}")
 
 
 def _preflight(plan: Plan, cases: list[Case]) -> None:
     """Fail now on an unreadable file or a missing solver, not once for every system."""
     for case in cases:
-        if case.family == "file":
+        if case.trial == 0 and (case.family == "file" or case.given is not None):
             system, _ = case.build()
             if EXACT in case.senses:
                 require_exact(system)
@@ -129,10 +147,10 @@ def _preflight(plan: Plan, cases: list[Case]) -> None:
 
 
 def _execute(
-    pool: Pool, plan: Plan, cases: list[Case], log: storage.Log, report: Callable[[int], object]
+    pool: Pool, plan: Plan, cases: list[Case], log: Log, report: Callable[[int], object]
 ) -> None:
     """A batch whose worker dies is run again one case at a time; a second death is a crash."""
-    waiting = deque((batch, False) for batch in _batches(cases))
+    waiting = deque((batch, False) for batch in _batches(plan, cases))
     running: dict[Future[list[Row]], tuple[list[Case], bool]] = {}
     left = len(cases)
     report(left)
@@ -155,12 +173,17 @@ def _execute(
             report(left)
 
 
-def _batches(cases: list[Case]) -> list[list[Case]]:
+def _batches(plan: Plan, cases: list[Case]) -> list[list[Case]]:
+    names = {name for case in cases for name in (case.family, *case.backends)}
+    has_code = plan.metrics or any(isinstance(name, Code) for name in names)
+    most = SMALL_BATCH if has_code else min(max(len(cases) // 32, SMALL_BATCH), BATCH_SIZE)
     batches: list[list[Case]] = []
-    load = BATCH_EQUATIONS
+    load = room = 50 * most
     for case in cases:
-        size = case.parameters.get("n", BATCH_EQUATIONS)
-        if load + size > BATCH_EQUATIONS or len(batches[-1]) == BATCH_SIZE:
+        size = case.given.n if case.given else case.parameters.get("n")
+        if not isinstance(size, int):  # the trials of a file share one reading of it
+            size = room // SMALL_BATCH if "sampling" in case.parameters else room
+        if not batches or load + size > room or len(batches[-1]) == most:
             batches.append([])
             load = 0
         batches[-1].append(case)

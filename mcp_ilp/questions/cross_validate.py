@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from mcp_ilp.answers.cross_validation import CrossValidation
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BY_SENSE, COMPARED
+from mcp_ilp.backends import BACKENDS, BY_SENSE, COMPARED
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import CertificateError
+from mcp_ilp.backends.users.importing import described, function_named, is_users, name_of
+from mcp_ilp.backends.users.solvers import claim_of
+from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.judges import by_ranks
 from mcp_ilp.judges.rank import Instance, require_size, verdict_on
 from mcp_ilp.judges.verifying import verify
 from mcp_ilp.limits import MAX_RATIONAL_EQUATIONS
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL, radicands_of, require_sense
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+from mcp_ilp.questions.check import check
 from mcp_ilp.questions.solve import solve
+from mcp_ilp.words import listed
 
 RANK_TEST = "the rank test"
+ANSWER, COUNTS = ("status", "reasons", "n_inputs"), ("status", "n_inputs")
 
 
 def cross_validate(
@@ -30,25 +40,72 @@ def cross_validate(
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
     sense: str = STRUCTURAL,
+    backends: Any = None,
 ) -> CrossValidation:
     """Solve by independent methods, verify the answers and compare them.
 
     The structural sense has two back ends. The exact one has one, and the rank test: modulo a
     prime and, for a small system, in rational arithmetic too.
+
+    `backends` lists those to compare, among them solvers of your own, as functions of a system or
+    as "MODULE:FUNCTION". If it names none of ours, the default one is added.
+
+    >>> cross_validate(System([[0, 0], [0, 0]]), backends=[lambda system: 1]).agree
+    False
     """
     require_sense(system, sense)
+    ours, theirs = _chosen(backends, sense)
     if sense == EXACT:
-        return _exactly(system, Settings(time_limit, solver))
-    solutions = {
-        name: solve(system, name, time_limit=time_limit, solver=solver) for name in COMPARED
-    }
-    finished = {name: found for name, found in solutions.items() if found.status != "unknown"}
+        found = _exactly(system, Settings(time_limit, solver))
+    else:
+        found = _structurally(system, ours, Settings(time_limit, solver))
+    solutions, problems = dict(found.solutions), list(found.problems)
+    for name, function in theirs.items():
+        try:
+            solutions[name], B = claim_of(function(copy.deepcopy(system)), system, name, sense)
+        except Exception as error:
+            problems.append(f"{name}: {described(error)}")
+            continue
+        problems += differences(_finished({key: solutions[key] for key in (*ours, name)}), COUNTS)
+        if B is not None and (objection := objection_to_inputs(system, B, sense)):
+            problems.append(f"{name}: {objection}")
+    return replace(found, solutions=solutions, problems=tuple(problems))
+
+
+def _chosen(backends: Any, sense: str) -> tuple[list[str], dict[str, Callable[..., Any]]]:
+    """The names of our back ends, and the user's solvers by name."""
+    known = COMPARED if sense == STRUCTURAL else BY_SENSE[sense]
+    if backends is None:
+        return list(known), {}
+    ours, theirs = list[str](), dict[str, Callable[..., Any]]()
+    for each in backends if isinstance(backends, list | tuple) else [backends]:
+        name = name_of(each) if callable(each) else each
+        if not is_users(name):
+            require_choice("back end", name, known)
+        if name in (*ours, *theirs):
+            raise InputError(f"two of the back ends are called {name}; give each its own name")
+        if is_users(name):
+            theirs[name] = each if callable(each) else function_named(name, Path.cwd())
+        else:
+            ours.append(name)
+    if not theirs and len(ours) < len(known):
+        raise InputError("there is nothing to compare; name two back ends, or a solver of your own")
+    return ours or [known[0]], theirs
+
+
+def _structurally(system: System, names: list[str], settings: Settings) -> CrossValidation:
+    solutions = {name: BACKENDS[name](system, settings) for name in names}
     problems = [
         f"{name}: {objection}"
-        for name, found in finished.items()
+        for name, found in _finished(solutions).items()
         if (objection := objection_to(system, found))
     ]
-    return CrossValidation(solutions=solutions, problems=(*differences(finished), *problems))
+    problems = differences(_finished(solutions)) + problems
+    return CrossValidation(solutions=solutions, problems=tuple(problems))
+
+
+def _finished(solutions: Mapping[str, Solution]) -> dict[str, Solution]:
+    return {name: found for name, found in solutions.items() if found.status != "unknown"}
 
 
 def _exactly(system: System, settings: Settings) -> CrossValidation:
@@ -80,11 +137,15 @@ def exact_judges(system: System, clock: Clock) -> dict[str, Instance]:
     }
 
 
-def differences(answers: Mapping[str, object], *extra: str) -> list[str]:
-    """A sentence for each of status, reasons, n_inputs and `extra` on which the answers differ."""
+def differences(answers: Mapping[str, object], fields: Sequence[str] = ANSWER) -> list[str]:
+    """A sentence for each field on which the answers differ. A user's solver gives no reasons."""
     sentences = []
-    for field in ("status", "reasons", "n_inputs", *extra):
-        values = {name: getattr(answer, field) for name, answer in answers.items()}
+    for field in fields:
+        values = {
+            name: getattr(answer, field)
+            for name, answer in answers.items()
+            if field != "reasons" or not is_users(name)
+        }
         if len(set(values.values())) > 1:
             sentences.append(f"{field}: " + ", ".join(f"{k} has {v}" for k, v in values.items()))
     return sentences
@@ -97,3 +158,11 @@ def objection_to(system: System, solution: Solution | Choice) -> str | None:
     except CertificateError as error:
         return str(error)
     return None
+
+
+def objection_to_inputs(system: System, B: Values, sense: str) -> str | None:
+    """Why a B that comes without a certificate does not do, if so."""
+    found = check(system, B, sense=sense)
+    if found.forbidden_entered:
+        return f"its B enters the forbidden {listed(found.forbidden_entered)}"
+    return None if found.controllable else "its B does not make the system controllable"

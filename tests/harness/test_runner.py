@@ -15,8 +15,9 @@ from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness import Study, rebuild, regenerate, run
 from mcp_ilp.harness.families.generators import overlap
 from mcp_ilp.harness.reporting import figures
-from mcp_ilp.harness.running import judging
-from mcp_ilp.harness.running.folder import claim, read_runs
+from mcp_ilp.harness.running import asking, judging
+from mcp_ilp.harness.running.folder import claim
+from mcp_ilp.harness.running.log import read_runs
 from tests.harness import faults
 from tests.support import ROOT, paper_example, wait_until
 
@@ -251,8 +252,8 @@ def test_exhaustive_search_catches_a_placement_that_works_but_is_not_the_cheapes
         found = place(system, None, backend, **options)
         return replace(found, costs=costs, cost=costs[found.positions].sum())
 
-    monkeypatch.setattr(judging, "place", cost_blind)
-    plan, rng = judging.Plan("place", Settings(), 12, 8, BACKENDS), np.random.default_rng(0)
+    monkeypatch.setattr(asking, "place", cost_blind)
+    plan, rng = asking.Plan("place", Settings(), 12, 8, BACKENDS), np.random.default_rng(0)
     verdicts = [
         judging.judge(plan, overlap(rng, 7, 2.5, 0.6), rng.random(7), ("milp",)) for _ in range(5)
     ]

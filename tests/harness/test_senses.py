@@ -6,7 +6,8 @@ import pytest
 from mcp_ilp import InputError, System, harness, read, solve
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.harness.running.judging import Plan, judge
+from mcp_ilp.harness.running.asking import Plan
+from mcp_ilp.harness.running.judging import judge
 from mcp_ilp.harness.running.shrinking import shrink
 from tests.support import DANGLING, EXAMPLES, entries_of
 

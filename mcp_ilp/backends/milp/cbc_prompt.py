@@ -39,8 +39,9 @@ class Prompt:
     def solve(self, method: Method, deadline: float) -> Outcome | None:
         """The optimum of the file `model`, which must have a variable that is fixed."""
         self._solution.unlink(missing_ok=True)
-        commands = [f"import {self.model.name}", *cbc.COMMANDS[method], "solution solution"]
-        log = self.ask(commands, deadline)
+        # Without the seed, which of several optima is found would depend on the models before.
+        commands = [f"import {self.model.name}", "randomSeed 1234567", *cbc.COMMANDS[method]]
+        log = self.ask([*commands, "solution solution"], deadline)
         self.model.unlink()  # quicker than to overwrite it
         if log is not None and _is_about_the_new_model(log):
             with suppress(OSError, SolverError):

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.lists.equations import apply_lists
+from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.families import census, generators, physical
 from mcp_ilp.harness.families.forbidding import SAMPLINGS
 from mcp_ilp.harness.parameters import Parameter
@@ -41,20 +45,21 @@ def _density(default: float, low: float = 0) -> Parameter:
 class Family:
     own: Mapping[str, Parameter]
     generate: Callable[..., System] | None = None  # None if the family is not random
-    forbidden: float = 0.3
+    forbidden: float | None = 0.3  # None if its systems keep their own set unless a share is given
 
     @property
     def parameters(self) -> dict[str, Parameter]:
-        if self.generate is None:
+        if self.generate is None and self.forbidden is not None:
             return dict(self.own)
         return {
             **self.own,
-            "forbidden": _share(self.forbidden),
+            "forbidden": Parameter(float, self.forbidden, high=1),
             "sampling": Parameter(str, list(SAMPLINGS), choices=tuple(SAMPLINGS)),
             "costs": Parameter(str, "unit", choices=("unit", *COSTS)),
         }
 
 
+DRAWN = ("forbidden", "sampling", "costs")  # the parameters that are applied to a finished system
 FAMILIES = {
     "descriptor": Family(
         {
@@ -66,7 +71,10 @@ FAMILIES = {
         generators.descriptor,
     ),
     "erdos-renyi": Family({"n": _size(1), "density": _density(2.0)}, generators.erdos_renyi),
-    "scale-free": Family({"n": _size(3), "density": _density(2.5, 1.01)}, generators.scale_free),
+    "scale-free": Family(
+        {"n": _size(3), "density": _density(2.5, 1.01), "exponent": Parameter(float, None, 2, 100)},
+        generators.scale_free,
+    ),
     "layered": Family(
         {
             "n": _size(1),
@@ -100,7 +108,8 @@ FAMILIES = {
             **{key: Parameter(str) for key in ("path", "F", "forbid", "allow")},
             **{key: Parameter(object) for key in ("expected", "expected_paper", "expected_exact")},
             "published": Parameter(float, high=1),
-        }
+        },
+        forbidden=None,
     ),
 }
 PARAMETER_NAMES = list({key: None for family in FAMILIES.values() for key in family.parameters})
@@ -118,31 +127,46 @@ class Case:
     weight: int = 1  # how many problems it stands for
     folder: Path = Path()  # where a file's path starts
     senses: tuple[str, ...] = (STRUCTURAL,)
+    given: System | None = None  # the system itself, if the study lists it
 
-    @property
+    @cached_property
     def name(self) -> str:
         return f"{self.family}-{_digest(self.family, self.parameters)[:10]}-{self.trial}"
 
     @property
     def seed(self) -> int:
-        """48 bits, which a spreadsheet keeps exactly."""
-        return int(_digest(self.study_seed, self.family, self.parameters, self.trial)[:12], 16)
+        """48 bits, which a spreadsheet keeps exactly. A function may move to another module."""
+        family = f":{self.family.short}" if isinstance(self.family, Code) else self.family
+        return int(_digest(self.study_seed, family, self.parameters, self.trial)[:12], 16)
 
-    def build(self) -> tuple[System, Floats | None]:
-        """The system, and its costs if they are not all 1."""
-        given, family = self.parameters, FAMILIES[self.family]
-        if self.family == "census":
-            return census.decode(given["n"], self.trial), None
-        if family.generate is None:
-            F = self.folder / given["F"] if "F" in given else None
-            system = read(self.folder / given["path"], F=F)
-            return apply_lists(system, given.get("forbid"), given.get("allow"), self.folder), None
-        rng = np.random.default_rng(self.seed)
-        system = family.generate(rng, **{key: given[key] for key in family.own})
-        system = SAMPLINGS[given["sampling"]](rng, system, given["forbidden"])
-        if given["costs"] == "unit":
+    def build(self, files: dict[Any, System] | None = None) -> tuple[System, Floats | None]:
+        """The system, and its costs if they are not all 1. `files` keeps those that were read."""
+        given, rng = self.parameters, np.random.default_rng(self.seed)
+        system = self.given or self._made(rng, {} if files is None else files)
+        if "forbidden" in given:
+            system = SAMPLINGS[given["sampling"]](rng, system, given["forbidden"])
+        if given.get("costs", "unit") == "unit":
             return system, None
         return system, COSTS[given["costs"]] + rng.integers(10, size=system.n).astype(float)
+
+    def _made(self, rng: np.random.Generator, files: dict[Any, System]) -> System:
+        own = {key: value for key, value in self.parameters.items() if key not in DRAWN}
+        if isinstance(self.family, Code):
+            system = self.family.run(rng, **copy.deepcopy(own))
+            if not isinstance(system, System):
+                raise InputError(
+                    f"{self.family} returned {type(system).__name__}; a family returns a System, "
+                    "as made by mcp_ilp.System or System.from_networkx"
+                )
+            return copy.deepcopy(system)  # the function may change it for its next call
+        if generate := FAMILIES[self.family].generate:
+            return generate(rng, **own)
+        if self.family == "census":
+            return census.decode(own["n"], self.trial)
+        if (key := (own["path"], own.get("F"))) not in files:
+            F = self.folder / own["F"] if "F" in own else None
+            files[key] = read(self.folder / own["path"], F=F)
+        return apply_lists(files[key], own.get("forbid"), own.get("allow"), self.folder)
 
 
 def _digest(*parts: Any) -> str:

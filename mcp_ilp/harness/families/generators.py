@@ -29,11 +29,22 @@ def erdos_renyi(rng: Generator, n: int, density: float) -> System:
     return System.from_networkx(nx.fast_gnp_random_graph(n, p, _seed(rng), directed=True))
 
 
-def scale_free(rng: Generator, n: int, density: float) -> System:
-    """Directed preferential attachment (Bollobás et al.) with about `density` arcs a node."""
-    growth = 1 / density
-    graph = nx.scale_free_graph(n, growth / 2, 1 - growth, growth / 2, 1, 1, seed=_seed(rng))
-    return System.from_networkx(graph)
+def scale_free(rng: Generator, n: int, density: float, exponent: float | None = None) -> System:
+    """Directed preferential attachment (Bollobás et al.) with about `density` arcs a node.
+
+    A node attracts arcs in proportion to its degree plus an offset, which sets the `exponent` of
+    the power law of both degrees. Without one the offset is 1.
+    """
+    growth, offset = 1 / density, 1.0
+    if exponent is not None:
+        offset = (exponent - lowest_exponent(density)) * (density - 0.5)
+    chances = growth / 2, 1 - growth, growth / 2
+    return System.from_networkx(nx.scale_free_graph(n, *chances, offset, offset, seed=_seed(rng)))
+
+
+def lowest_exponent(density: float) -> float:
+    """That of `scale_free` with the offset 0."""
+    return 1 + density / (density - 0.5)
 
 
 def layered(rng: Generator, n: int, density: float, algebraic: float, block: int) -> System:

@@ -15,8 +15,8 @@ import combinatorial
 from mcp_ilp import version
 from mcp_ilp.errors import InputError, McpError, SolverError
 from mcp_ilp.harness.families import FAMILIES, Case
-from mcp_ilp.harness.running.judging import Plan, Row
-from mcp_ilp.harness.running.pools import WorkerDied
+from mcp_ilp.harness.running.asking import Plan, Row
+from mcp_ilp.harness.running.pools import RESUME, WorkerDied
 from mcp_ilp.harness.running.rows import require_solver_for, run_batch
 from mcp_ilp.harness.study import Study
 
@@ -24,7 +24,6 @@ CONNECT_SECONDS = 30
 DESERTED_SECONDS = 60  # that a study waits once its last worker has gone
 RECOUNT_SECONDS = 1
 
-_RESUME = "Finished rows are saved, and the same command resumes"
 _log = logging.getLogger(__name__)
 
 
@@ -65,7 +64,7 @@ class DaskPool:
         if threads or self._threads:
             self._seen_at = now
         elif now > self._seen_at + DESERTED_SECONDS:
-            raise McpError(f"the Dask cluster has no workers left. {_RESUME}")
+            raise McpError(f"the Dask cluster has no workers left. {RESUME}")
         self._threads, self._counted_at = threads, now
 
     def submit(self, plan: Plan, cases: Sequence[Case]) -> Future[list[Row]]:
@@ -80,7 +79,7 @@ class DaskPool:
         except KilledWorker:
             raise WorkerDied("the Dask workers that ran it ended") from None
         except McpError as error:
-            raise type(error)(f"{error}. {_RESUME}") from None
+            raise type(error)(f"{error}. {RESUME}") from None
         except Exception as error:
             raise _failure(error) from None
 
@@ -92,7 +91,7 @@ def _failure(error: Exception) -> McpError:
     return McpError(
         f"the Dask cluster failed ({type(error).__name__}: {error}). Its scheduler and every "
         "worker "
-        f"need this version of mcp-ilp. {_RESUME}"
+        f"need this version of mcp-ilp. {RESUME}"
     )
 
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
+from mcp_ilp.backends.combinatorial import solve
 from mcp_ilp.files import write_text
 from mcp_ilp.formats import read
 from mcp_ilp.harness.families import Case
-from mcp_ilp.harness.running.judging import Plan, judge
+from mcp_ilp.harness.running.asking import Plan
+from mcp_ilp.harness.running.judging import judge
 from mcp_ilp.harness.running.shrinking import shrink
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.system import System
@@ -23,7 +26,7 @@ def save_disagreements(folder: Path, plan: Plan, cases: list[Case], runs: pd.Dat
     failed = runs[runs["outcome"] == "disagree"].sort_values("n", kind="stable")
     names = set(failed["system"].unique()[:MOST])
     for case in (case for case in cases if names and case.name in names):
-        path = folder / SUBFOLDER / f"{case.name}.json"
+        path = folder / SUBFOLDER / (re.sub(r"[^\w-]", "_", case.name)[-150:] + ".json")
         if not path.exists():
             path.parent.mkdir(exist_ok=True)
             _save(path, plan, case, failed[failed["system"] == case.name]["message"].iloc[0])
@@ -45,10 +48,16 @@ def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
 
     report = [f"Not shrunk, because the back ends and judges agree when run again: {message}"]
     if problems(system):
-        system = shrink(system, lambda part: bool(problems(part)))
+        # A solver that was never meant for singular systems would shrink to a trivial one.
+        was_singular = _is_singular(system)
+        system = shrink(system, lambda x: _is_singular(x) <= was_singular and bool(problems(x)))
         report = problems(system)
     if (kept := costs_of(system)) is not None:
         lines = (f"{name},{cost:.17g}\n" for name, cost in zip(system.equations, kept, strict=True))
         write_text(path.with_suffix(".costs.csv"), "equation,cost\n" + "".join(lines))
     write_text(path.with_suffix(".txt"), "\n".join(report) + "\n")
     system.save(path)
+
+
+def _is_singular(system: System) -> bool:
+    return solve(system).status == "singular"

@@ -12,8 +12,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Protocol
 
+from mcp_ilp.errors import McpError
 from mcp_ilp.harness.families import Case
-from mcp_ilp.harness.running.judging import Plan, Row
+from mcp_ilp.harness.running.asking import Plan, Row
+
+RESUME = "Finished rows are saved, and the same command resumes"
 
 
 class WorkerDied(Exception):
@@ -74,12 +77,14 @@ class LocalPool:
         try:
             worker.stdin.write(request)
             worker.stdin.flush()
-            rows: list[Row] = pickle.load(worker.stdout)
+            rows: list[Row] | McpError = pickle.load(worker.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             _release(worker)
             with self._lock:
                 del self._workers[threading.get_ident()]
             raise WorkerDied(f"the worker ended with exit status {worker.returncode}") from None
+        if isinstance(rows, McpError):
+            raise type(rows)(f"{rows}. {RESUME}")
         return rows
 
     def _own_worker(self) -> subprocess.Popen[bytes]:

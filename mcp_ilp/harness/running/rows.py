@@ -2,32 +2,76 @@
 
 from __future__ import annotations
 
+import copy
 import importlib
+import json
+import math
 from collections.abc import Sequence
 from contextlib import nullcontext
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from combinatorial import jit
+from mcp_ilp.backends.users.importing import described
+from mcp_ilp.errors import InputError
+from mcp_ilp.harness.code import Code
+from mcp_ilp.harness.code.fingerprint import Fingerprint
+from mcp_ilp.harness.columns import GIVEN_N
 from mcp_ilp.harness.families import Case
-from mcp_ilp.harness.running.judging import Plan, Row, Verdict, answering, judge
+from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
+from mcp_ilp.harness.running.judging import Verdict, judge
+from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.problem.system import System
 
-_EXPECTED = {"paper": "expected_paper", "algebraic": "expected_exact"}
+
+class _Built(NamedTuple):
+    case: Case
+    system: System
+    costs: Floats | None
+    replies: dict[str, Reply]
 
 
 def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
-    """The rows of some cases. This is what a worker is asked to do."""
+    """The rows of some cases. This is what a worker is asked to do.
+
+    Each step is done for all cases before the next, which keeps its code in the processor's cache:
+    on small systems that nearly halves the time.
+    """
+    _load(plan, cases)
+    from mcp_ilp.backends.milp.cbc_prompt import kept
+
+    rows: list[Row] = []
+    built, files = [], dict[Any, System]()
+    uses_cbc = plan.settings.solver == "cbc" and _need_solver(plan, cases)
+    with jit.compiled(), kept() if uses_cbc else nullcontext():
+        for case in cases:
+            try:
+                built.append(_Built(case, *_build(case, files), {}))
+            except (Exception, SystemExit) as error:
+                rows += crashed_rows(plan, case, described(error))
+        questions = [
+            (name, sense, each)
+            for each in built
+            for name, sense in asked(plan, each.case.backends, each.case.senses)
+        ]
+        for name, sense, each in sorted(questions, key=lambda question: question[0]):
+            each.replies[name] = ask(plan, each.system, each.costs, name, sense)
+        return rows + [row for each in built for row in _judged(plan, each)]
+
+
+def _load(plan: Plan, cases: Sequence[Case]) -> None:
+    """Now, so that no back end is timed with an import, and no row crashes for want of code."""
     modules = ["mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"]
     if any(EXACT in case.senses for case in cases):
         modules += [f"mcp_ilp.backends.algebraic.{name}" for name in ("explaining", "placement")]
     for module in modules:
-        importlib.import_module(module)  # now, so that no back end is timed with an import
-    from mcp_ilp.backends.milp.cbc_prompt import kept
-
-    uses_cbc = plan.settings.solver == "cbc" and _need_solver(plan, cases)
-    with jit.compiled(), kept() if uses_cbc else nullcontext():
-        return [row for case in cases for row in _run_case(plan, case)]
+        importlib.import_module(module)
+    for name in (*plan.metrics, *(x for case in cases for x in (case.family, *case.backends))):
+        if isinstance(name, Code):
+            name.load()
 
 
 def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
@@ -48,23 +92,33 @@ def _need_solver(plan: Plan, cases: Sequence[Case]) -> bool:
 
 def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
     """The rows of a case that could not be run at all."""
-    rows = {
+    rows: dict[str, Row] = {
         name: {"status": "crashed", "message": message, "sense": sense}
-        for sense in case.senses
-        for name in answering(case.backends, sense)
+        for name, sense in asked(plan, case.backends, case.senses)
+        if name != "paper"
     }
-    return _rows(plan, case, Verdict(rows=dict(rows)), {})
+    return _rows(plan, case, Verdict(rows=rows), {})
 
 
-def _run_case(plan: Plan, case: Case) -> list[Row]:
+def _build(case: Case, files: dict[Any, System]) -> tuple[System, Floats | None]:
+    system, costs = case.build(files)
+    is_tried = isinstance(case.family, Code) and case.trial == 0
+    if is_tried and Fingerprint(case.build()[0]).digest != Fingerprint(system).digest:
+        raise InputError(
+            f"{case.family} gives different systems for one seed; draw all its randomness from rng"
+        )
+    return system, costs
+
+
+def _judged(plan: Plan, built: _Built) -> list[Row]:
+    case, system, costs, replies = built
     try:
-        system, costs = case.build()
-        verdict = judge(plan, system, costs, case.backends, case.senses)
+        verdict = judge(plan, system, costs, case.backends, case.senses, replies)
     except Exception as error:
-        return crashed_rows(plan, case, f"{type(error).__name__}: {error}")
-    for name, row in verdict.rows.items():
-        expected = case.parameters.get(_EXPECTED.get(name, "expected"))
-        found = _answer(plan, row)
+        return crashed_rows(plan, case, described(error))
+    for name, row in verdict.rows.items() if case.family == "file" else ():
+        kind = "_paper" if name == "paper" else "_exact" if row["sense"] == EXACT else ""
+        expected, found = case.parameters.get(f"expected{kind}"), _answer(plan, row)
         if expected is not None and found is not None and found != expected:
             verdict.problems.append(f"{name} has {found}, but {expected} is expected")
     facts = {
@@ -74,7 +128,28 @@ def _run_case(plan: Plan, case: Case) -> list[Row]:
         "n_algebraic": int((np.diff(system.F.indptr) == 0).sum()),
         "n_forbidden": int(system.forbidden_mask.sum()),
     }
-    return _rows(plan, case, verdict, facts)
+    return _rows(plan, case, verdict, facts | _measured(plan, system, verdict))
+
+
+def _measured(plan: Plan, system: System, verdict: Verdict) -> Row:
+    """The user's metrics, for the first answer."""
+    values: Row = {}
+    for metric in plan.metrics if verdict.answers else ():
+        try:
+            value = metric.run(*copy.deepcopy((system, next(iter(verdict.answers.values())))))
+            values[metric.short] = _number(value)
+        except (Exception, SystemExit) as error:
+            verdict.failures.append(f"{metric}: {described(error)}")
+    return values
+
+
+def _number(value: Any) -> float | None:
+    number = value.item() if isinstance(value, np.generic) else value
+    if number is None or (isinstance(number, float) and math.isnan(number)):
+        return None
+    if not isinstance(number, Real) or math.isinf(number):
+        raise InputError(f"it returned {value!r:.60}; expected a finite number, or None")
+    return int(number) if isinstance(number, int) else float(number)
 
 
 def _answer(plan: Plan, row: Row) -> str | None:
@@ -87,14 +162,20 @@ def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
     shared = {
         "system": case.name,
         "task": plan.task,
-        "family": case.family,
-        **case.parameters,
+        "family": str(case.family),
+        **{key: _cell(value) for key, value in case.parameters.items()},
+        GIVEN_N: _cell(case.parameters.get("n")) if isinstance(case.family, Code) else None,
+        "n": None if isinstance(case.family, Code) else case.parameters.get("n"),
         "trial": case.trial,
         "seed": case.seed,
         "weight": case.weight,
         **facts,
         "rows": len(verdict.rows),
         "outcome": verdict.outcome,
-        "message": "; ".join(verdict.problems),
+        "message": "; ".join(verdict.problems + verdict.failures),
     }
-    return [{**shared, "backend": name, **row} for name, row in verdict.rows.items()]
+    return [{**shared, "backend": str(name), **row} for name, row in verdict.rows.items()]
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value

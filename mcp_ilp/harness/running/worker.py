@@ -5,19 +5,25 @@ from __future__ import annotations
 import os
 import pickle
 import signal
-import sys
 from contextlib import suppress
 
+from mcp_ilp.harness.code import CodeChanged
 from mcp_ilp.harness.running.rows import run_batch
 
 
 def serve() -> None:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # unwinds, which ends CBC too
-    answers = os.fdopen(os.dup(1), "wb", buffering=0)
-    os.dup2(2, 1)  # a stray print must not corrupt the answers
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwinds, which ends CBC too
+    batches, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    # A user's code that prints or reads must not disturb these.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):  # the study has ended
         while True:
-            data = memoryview(pickle.dumps(run_batch(*pickle.load(sys.stdin.buffer))))
+            try:
+                answer: object = run_batch(*pickle.load(batches))
+            except CodeChanged as error:
+                answer = error
+            data = memoryview(pickle.dumps(answer))
             while data:
                 data = data[answers.write(data) :]
 

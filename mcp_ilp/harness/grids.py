@@ -1,0 +1,230 @@
+"""A family's entry in a study: a list of values for each parameter, all combined with all."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from mcp_ilp.backends import COMPARED
+from mcp_ilp.errors import InputError
+from mcp_ilp.harness import columns
+from mcp_ilp.harness.code import Code, is_code
+from mcp_ilp.harness.families import DRAWN, FAMILIES, PARAMETER_NAMES, Family, census, files
+from mcp_ilp.harness.families.generators import lowest_exponent
+from mcp_ilp.harness.parameters import OwnParameter, Parameter, as_list, refuse_unknown
+from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_MILP_SIZE, MAX_NONZEROS, MAX_STUDY_SYSTEMS
+from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
+from mcp_ilp.problem.system import System
+
+Grid: TypeAlias = dict[str, Any]
+
+EXPECTED = {"expected": STRUCTURAL, "expected_paper": STRUCTURAL, "expected_exact": EXACT}
+TRIALS = Parameter(int, 4, 1, MAX_STUDY_SYSTEMS)
+NO_PARAMETERS = ("name", "systems", "backends", "sense", "trials")
+_BACKEND = Parameter(str, choices=COMPARED)
+_SENSE = Parameter(str, STRUCTURAL, choices=SENSES)
+
+
+class Listed(tuple[System, ...]):
+    """The systems of a family that is given as a list."""
+
+    def __deepcopy__(self, _: object) -> Listed:
+        return self
+
+
+def entries(families: Any, home: Path) -> list[Grid]:
+    """What a study gives as `family`, as tables. `home` is where users' modules are looked for."""
+    given = list(families) if isinstance(families, list | tuple) else [families]
+    if loose := [entry for entry in given if isinstance(entry, System)]:
+        given = [loose, *(entry for entry in given if not isinstance(entry, System))]
+    tables = []
+    for entry in given:
+        entry = {"systems": entry} if isinstance(entry, list | tuple) else entry
+        table = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
+        if "systems" in table:
+            table |= _listed(table)
+        elif is_code(table.get("name")):
+            table["name"] = Code.of(table["name"], home)
+        elif not (isinstance(table.get("name"), str) and table["name"] in FAMILIES):
+            raise InputError(
+                f"a family's name must be one of {', '.join(FAMILIES)}, or MODULE:FUNCTION, "
+                f"not {table.get('name')!r:.60}"
+            )
+        tables.append(table)
+    if not tables:
+        raise InputError("a study needs at least one family")
+    return tables
+
+
+def _listed(table: Grid) -> Grid:
+    name = Parameter(str).checked(table.get("name", "systems"), "the name of a list of systems")
+    if name in FAMILIES or is_code(name):
+        raise InputError(f"a list of systems cannot be called {name!r}; that names another family")
+    systems = Listed(as_list(table["systems"]))
+    for number, system in enumerate(systems):
+        if not isinstance(system, System):
+            raise InputError(f"{name}: item {number} is {type(system).__name__}, not a System")
+    if not systems:
+        raise InputError(f"{name}: the list of systems is empty")
+    return {"name": name, "systems": systems, "item": list(range(len(systems)))}
+
+
+def family_of(table: Grid) -> Family:
+    """A user's family has the parameters that its function names, and those that it is given."""
+    if "systems" in table:
+        return Family({"item": Parameter(int)}, forbidden=None)
+    if not isinstance(code := table["name"], Code):
+        return FAMILIES[code]
+    named, takes_any = _signature(code)
+    keys = [*named, *(table if takes_any else ())]
+    own = {key: OwnParameter() for key in keys if key not in (*NO_PARAMETERS, *DRAWN)}
+    return Family(own, code.run, forbidden=None)
+
+
+def _signature(code: Code) -> tuple[dict[str, bool], bool]:
+    """Whether each parameter after `rng` is required, and whether any further one is taken."""
+    try:
+        first, *others = inspect.signature(code.load()).parameters.values()
+    except (TypeError, ValueError):
+        raise InputError(f"the family {code} must take a random generator first") from None
+    named = [x for x in others if x.kind in (x.POSITIONAL_OR_KEYWORD, x.KEYWORD_ONLY)]
+    takes_any = any(x.kind == x.VAR_KEYWORD for x in (first, *others))
+    return {x.name: x.default is x.empty for x in named}, takes_any
+
+
+def completed(table: Grid, shared: Mapping[str, Any], task: str, data: Path, where: str) -> Grid:
+    """The table with every value as a checked list, filled in from `shared` and the defaults."""
+    family = family_of(table)
+    is_drawn = "forbidden" in family.parameters and (
+        table.get("forbidden", shared.get("forbidden", family.forbidden)) is not None
+    )
+    parameters = family.parameters
+    repeats = ["trials"] if family.generate or is_drawn else []
+    for key in ("sampling", *["costs", "trials"] * (not family.generate)) * (not is_drawn):
+        if key in table and "forbidden" in parameters:
+            raise InputError(f"{where}: {key} needs a share of forbidden equations, `forbidden`")
+        parameters.pop(key, None)
+    complete: Grid = {key: table[key] for key in ("name", "systems") if key in table}
+    refuse_unknown(table, [*complete, *parameters, *repeats, "backends", "sense"], where)
+    for key, parameter in parameters.items():
+        if (value := table.get(key, shared.get(key, parameter.default))) is not None:
+            complete[key] = parameter.values(value, f"{where}: {key}")
+    complete["backends"] = solvers(table.get("backends", shared.get("backends")), data, where)
+    senses = _SENSE.values(table.get("sense", shared.get("sense", STRUCTURAL)), f"{where}: sense")
+    complete["sense"] = sorted(senses, key=SENSES.index)
+    for key in repeats:
+        complete[key] = TRIALS.checked(table.get(key, shared[key]), f"{where}: {key}")
+    if problem := _impossibility(complete, task):
+        raise InputError(f"{where}: {problem}")
+    if table["name"] == "file":
+        complete["path"] = files.expanded(complete["path"], data, where)
+    return complete
+
+
+def solvers(given: Any, home: Path, where: str) -> list[str]:
+    """Our back ends first, because the first answer that stands is the system's."""
+    names = [
+        Code.of(each, home) if is_code(each) else _BACKEND.checked(each, f"{where}: backends")
+        for each in (COMPARED if given is None else as_list(given))
+    ]
+    if not names or len(set(names)) < len(names):
+        raise InputError(
+            f"{where}: backends must list at least one value and none twice, not {names}; "
+            "each function needs a name of its own"
+        )
+    return sorted(names, key=is_code)
+
+
+def _impossibility(table: Grid, task: str) -> str | None:
+    """What is wrong with a combination of values that are each permitted."""
+    if task != "solve" and any(map(is_code, table["backends"])):
+        return 'a solver of your own needs task = "solve"'
+    if set(table.get("costs", ())) - {"unit"} and task != "place":
+        return 'costs need task = "place"'
+    if isinstance(table["name"], Code):
+        return _misfit(table)
+    if table["name"] == "file":
+        if "path" not in table or "-" in table["path"]:
+            return "it needs the path of a file"
+        for key, sense in EXPECTED.items():
+            if key in table and sense not in table["sense"]:
+                return f"{key} needs the {sense} sense"
+            if key in table and "forbidden" in table:
+                return f"{key} cannot hold for a random forbidden set"
+        if task != "solve" and "expected_paper" in table:
+            return 'expected_paper needs task = "solve"'
+        return "give forbid or allow, not both" if {"forbid", "allow"} <= table.keys() else None
+    return None if "systems" in table else _out_of_range(table)
+
+
+def _misfit(table: Grid) -> str | None:
+    """Why a user's function cannot be called with these parameters."""
+    named = _signature(table["name"])[0]
+    for key in [*named, *parameters_of(table)]:
+        is_ours = key in (*DRAWN, *NO_PARAMETERS)
+        if (is_ours and key in named) or (key in table and key != "n" and key in columns.TAKEN):
+            return f"the harness has its own use for the name {key!r}; call the parameter otherwise"
+        if named.get(key) and key not in table:
+            return f"the function needs a value for {key!r}"
+        if not key.isidentifier():
+            return f"{key!r} is no name for a parameter"
+    return None
+
+
+def _out_of_range(table: Grid) -> str | None:
+    density = max(table.get("density", [0]))
+    if density > (most := min(table["n"]) - (table["name"] == "erdos-renyi")):
+        return f"the density {density:g} is impossible with n = {min(table['n'])}; at most {most}"
+    if "exponent" in table and min(table["exponent"]) < (
+        least := lowest_exponent(min(table["density"]))
+    ):
+        least = math.ceil(1000 * least) / 1000
+        return f"with the density {min(table['density']):g} the exponent is at least {least:g}"
+    size = max(table["n"]) * (2 + density + max(table.get("s_arcs", [0])))
+    if EXACT in table["sense"] and max(table["n"]) > MAX_EXACT_DIFFERENTIAL:
+        return f"the exact sense takes random systems up to n = {MAX_EXACT_DIFFERENTIAL:,}"
+    if "milp" in table["backends"] and size > MAX_MILP_SIZE:
+        return (
+            f'n = {max(table["n"]):,} is too large for the MILP; set backends = ["combinatorial"]'
+        )
+    return f"the limit is {MAX_NONZEROS:,} nonzeros" if size > MAX_NONZEROS else None
+
+
+def parameters_of(table: Grid) -> dict[str, list[Any]]:
+    """In the order in which their values are combined."""
+    keys = [key for key in table if key not in NO_PARAMETERS]
+    return {key: table[key] for key in sorted(keys, key=place_of)}
+
+
+def place_of(key: str) -> float:
+    """Where a parameter stands among the columns. A user's own come before the forbidden share."""
+    return PARAMETER_NAMES.index(key) if key in PARAMETER_NAMES else 0.5
+
+
+def cells(table: Grid) -> Iterator[dict[str, Any]]:
+    grid = parameters_of(table)
+    return (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
+
+
+def key_of(table: Grid, cell: Mapping[str, Any]) -> str:
+    """What tells one combination of a study from every other."""
+    return json.dumps([table["name"], cell], sort_keys=True)
+
+
+def trials(table: Grid, cell: Mapping[str, Any]) -> list[tuple[int, int]]:
+    """The number of each system of a combination, and how many problems it stands for."""
+    if table["name"] == "census":
+        return census.classes(cell["n"])
+    return [(trial, 1) for trial in range(table.get("trials", 1))]
+
+
+def size(table: Grid) -> int:
+    """How many systems a family solves."""
+    if table["name"] == "census":
+        return sum(len(census.classes(n)) for n in table["n"])
+    return int(math.prod(map(len, parameters_of(table).values())) * table.get("trials", 1))
