@@ -8,7 +8,9 @@ BIN := $(VENV)/bin
 SHORT_TESTS := tests/cli tests/combinatorial/test_jit.py tests/backends/milp tests/plotting \
 	tests/formats/test_tables.py tests/formats/matrices tests/problem/test_system.py \
 	tests/released tests/harness/running tests/backends/algebraic tests/problem/equations
-STUDIES := agreement census forbidden erdos-renyi scaling placement ties $(if $(wildcard $(DATA)),real)
+STUDIES := agreement census forbidden erdos-renyi scaling placement repair ties $(if $(wildcard $(DATA)),real)
+# A study's rows are committed if they are no larger than this, compressed.
+MOST_ROWS := 1024k
 
 .PHONY: demo test test-lowest lint bench results clean $(STUDIES:%=results-%)
 .SECONDARY:
@@ -50,8 +52,10 @@ results-real: FLAGS = --data $(DATA)
 $(STUDIES:%=results-%): results-%: $(VENV)/with-highs
 	$(BIN)/mcp-ilp experiment experiments/$*.toml --out experiments/runs/$* $(FLAGS)
 	rm -rf experiments/results/$*
-	mkdir -p experiments/results/$*
-	cd experiments/runs/$* && cp summary.* manifest.json *.pdf *.png ../../results/$*
+	cp -r experiments/runs/$* experiments/results/$*
+	rm -f experiments/results/$*/.lock
+	gzip -9n experiments/results/$*/runs.csv
+	find experiments/results/$*/runs.csv.gz -size +$(MOST_ROWS) -delete
 
 clean:
 	rm -rf experiments/runs results/demo

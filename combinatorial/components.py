@@ -72,13 +72,17 @@ def _tarjan(
 
             # Go on to the first unvisited vertex. Its arc is read again on the way back.
             low = records[here + LOW]
-            while entry < end and records[4 * indices[entry] + STATE] != 0:
+            while entry < end:
                 there = 4 * indices[entry]
-                if records[there + STATE] > 0:
-                    low = min(low, records[there + LOW])
-                elif records[there + STATE] != EXCLUDED:
+                state = records[there + STATE]
+                if state == 0:
+                    break
+                if state > 0:
+                    if records[there + LOW] < low:
+                        low = records[there + LOW]
+                elif state != EXCLUDED:
                     top -= 1
-                    arcs[top] = int(records[there + STATE]) - FINISHED
+                    arcs[top] = int(state) - FINISHED
                 entry += 1
             records[here + NEXT], records[here + LOW] = entry, low
             if entry < end:

@@ -53,5 +53,8 @@ def _spread(
 @kernel
 def _inherit_lowest(indptr: Index, indices: Index, lowest: Index) -> None:
     for block in range(len(lowest)):
+        least = lowest[block]
         for entry in range(indptr[block], indptr[block + 1]):
-            lowest[block] = min(lowest[block], lowest[indices[entry]])
+            if lowest[indices[entry]] < least:
+                least = lowest[indices[entry]]
+        lowest[block] = least

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from experiments.benchmark import kernels, release, whole
 from mcp_ilp.files import write_text
-from mcp_ilp.harness.reporting.tables import Table, as_markdown
+from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.running.folder import environment
 
 PAGE = whole.ROOT / "docs" / "benchmark.md"
@@ -40,7 +40,7 @@ def main(names: list[str]) -> None:
     publish("Machine", f"{here['cpu']}, {here['cores']} cores, {here['system']}; {versions}.\n")
     for name in names or SECTIONS:
         if (result := SECTIONS[name]()) is not None:
-            publish(result.name, as_markdown(result))
+            publish(result.name, as_markdown(result, caption=str))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from combinatorial import maximum_matching
 from experiments.benchmark import patterns, peers
 from experiments.benchmark.timing import CAP, Timed, Timing, measure, ratio, table
 from mcp_ilp.harness.families import generators
-from mcp_ilp.harness.reporting.tables import Table
+from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.problem.arrays import Sparse
 
 N = 10**6

@@ -17,7 +17,7 @@ from statistics import median
 from experiments.benchmark import patterns
 from experiments.benchmark.timing import table
 from experiments.benchmark.whole import ROOT
-from mcp_ilp.harness.reporting.tables import Table
+from mcp_ilp.harness.reporting.layout import Table
 
 RELEASE = "dd95226"
 TRIALS = 200  # of 30 combinations
@@ -44,7 +44,8 @@ def against_the_release() -> Table | None:
     if archive.returncode:
         return None
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as packed:
+            packed.extractall(folder, filter="data")
         trees = Path(folder), ROOT
         for tree in trees:
             _study(tree, 0, trials=1)  # compiles the kernels
@@ -66,9 +67,10 @@ def against_the_release() -> Table | None:
     ]
     caption = (
         f"Seconds, with the commit {RELEASE} and today's code taking turns. The study is the whole "
-        "command `mcp-ilp experiment --n 10,20`, run once, with both back ends and all checks on two "
-        "cores (target: 4). The MILP solves the five systems of that size in the study `scaling` "
-        "(target: 2). `solve` is the whole command (target: within 1.5 times the paper's example)."
+        "command `mcp-ilp experiment --n 10,20`, run once, with both back ends and all checks on "
+        "two cores (target: 4). The MILP solves the five systems of that size in the study "
+        "`scaling` (target: 2). `solve` is the whole command (target: within 1.5 times the paper's "
+        "example)."
     )
     return table("Against the first release", caption, rows)
 

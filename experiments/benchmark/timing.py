@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection
 from statistics import median
 from typing import Any, NamedTuple
 
-from mcp_ilp.harness.reporting.tables import Table
+from mcp_ilp.harness.reporting.layout import Table
 
 CAP = 15  # seconds for one call of a peer
 SLOW = 2.0  # a call that takes longer is timed once

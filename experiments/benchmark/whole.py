@@ -21,7 +21,7 @@ from experiments.benchmark.kernels import with_a_fifth_forbidden
 from experiments.benchmark.plain_milp import plain_two_stage
 from experiments.benchmark.timing import Timed, measure, ratio, table
 from mcp_ilp.harness.families import generators
-from mcp_ilp.harness.reporting.tables import Table
+from mcp_ilp.harness.reporting.layout import Table
 
 ROOT = Path(__file__).resolve().parents[2]
 

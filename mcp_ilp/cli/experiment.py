@@ -26,7 +26,7 @@ def experiment(
         str | None,
         option(
             metavar="NAMES",
-            help="The kinds of system, as in descriptor,layered. By default five random kinds.",
+            help="The kinds of system, as in layered,mine:ring. By default five random kinds.",
         ),
     ] = None,
     n: Annotated[
@@ -53,6 +53,22 @@ def experiment(
             metavar="KEYS", help="Give the summary a row for each value of these, as in family,n."
         ),
     ] = None,
+    rows: Annotated[
+        str | None,
+        option(
+            metavar="KEYS", help="Make a table of your choice, with a row for each value of these."
+        ),
+    ] = None,
+    columns: Annotated[
+        str | None, option(metavar="KEY", help="Give that table a column for each value of this.")
+    ] = None,
+    statistic: Annotated[
+        str | None,
+        option(
+            metavar="NAMES",
+            help="What its cells hold: feasible (the default), n_D, n_D/n, a metric, ...",
+        ),
+    ] = None,
     data: Annotated[
         Path | None,
         option(metavar="DIR", help="The folder in which the study's own files are found."),
@@ -76,18 +92,28 @@ def experiment(
     """Compare the back ends on many systems.
 
     The systems come from the study file, or from the flags, which also override the file. The
-    rows, tables and figures go into one folder, and the same command resumes a stopped run.
+    rows, tables and figures go into one folder, and the same command resumes a stopped run, or
+    extends it by more trials or values. A study that names MODULE:FUNCTION runs that code.
     """
     from mcp_ilp import harness
+    from mcp_ilp.harness.study import REPORTING
 
     given = [*assignments(keys, "--set"), ("family", family), ("n", n), ("group_by", group_by)]
     overrides: dict[str, Any] = {key: _values(key, text) for key, text in given if text is not None}
     plain = {"trials": trials, "seed": seed, "data": data}
     overrides |= {key: value for key, value in plain.items() if value is not None}
+    chosen = {"rows": rows, "columns": columns, "statistic": statistic}
+    if table := {key: _values(key, text) for key, text in chosen.items() if text is not None}:
+        if rows is None:
+            raise InputError("--columns and --statistic need --rows")
+        overrides["table"] = table
     if rebuild is not None:
-        if overrides.keys() - {"group_by"} or any((file, out, jobs, scheduler)):
-            raise InputError("--rebuild goes with --group-by and --json alone")
-        _finish(harness.rebuild(rebuild, overrides.get("group_by")), rebuild, as_json)
+        if overrides.keys() - set(REPORTING) or any((file, out, jobs, scheduler)):
+            raise InputError(
+                "--rebuild goes with --group-by, --rows, --columns, --statistic, "
+                "--set printed_theorem and --json alone"
+            )
+        _finish(harness.rebuild(rebuild, **overrides), rebuild, as_json)
 
     study = harness.Study.read(file, **overrides) if file else harness.Study(**overrides)
     out = out or Path("results", Path(study["name"]).name.lstrip(".") or "study")
@@ -106,6 +132,7 @@ def _values(key: str, text: str) -> Any:
         return text
     values: list[Any] = [part.strip() for part in text.split(",")]
     for place, value in enumerate(values):
+        values[place] = {"true": True, "false": False}.get(value, value)
         with suppress(ValueError):
             values[place] = float(value)
             values[place] = int(value)
@@ -122,6 +149,9 @@ def _finish(results: "Results", folder: Path, as_json: bool) -> None:
     print(f"Rows, tables and figures are in {folder}", file=sys.stderr)
     if results.disagreements:
         print(f"DISAGREEMENT: see the systems in {folder / 'disagreements'}", file=sys.stderr)
-    elif not results.ok:
+    crashed = results.runs[results.runs["outcome"] == "crashed"]
+    for row in crashed[crashed["message"] != ""].head(1).itertuples():
+        print(f"The first crash, on {row.system}: {row.message!s:.500}", file=sys.stderr)
+    if not (results.ok or results.disagreements):
         print("Some systems have no answer: see outcome and message in runs.csv", file=sys.stderr)
     raise typer.Exit(SUCCESS if results.ok else UNSETTLED)

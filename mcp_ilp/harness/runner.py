@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import tempfile
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -20,8 +21,11 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.parameters import Parameter
+from mcp_ilp.harness.reporting.layout import Table, as_text
+from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.summary import summarise
-from mcp_ilp.harness.reporting.tables import as_text, build_tables, write_tables
+from mcp_ilp.harness.reporting.tables import build_tables
+from mcp_ilp.harness.reporting.writing import remove_tables, write_report
 from mcp_ilp.harness.running import folder as storage
 from mcp_ilp.harness.running.asking import Plan, Row
 from mcp_ilp.harness.running.cluster import DaskPool
@@ -46,6 +50,7 @@ class Results(Report):
     summary: pd.DataFrame  # a row for each group, and a last one for all if there are several
     group_by: tuple[str, ...]
     disagreements: tuple[System, ...]  # shrunk
+    _tables: Sequence[Table] = ()
 
     @property
     def ok(self) -> bool:
@@ -56,7 +61,8 @@ class Results(Report):
         return self.ok
 
     def __str__(self) -> str:
-        return "\n".join(map(as_text, build_tables(self.runs, self.summary, self.group_by)))
+        tables = self._tables or build_tables(Scope.of(self.runs, self.group_by, {}))
+        return "\n".join(map(as_text, tables))
 
     def __repr__(self) -> str:
         return f"<Results of {self.runs['system'].nunique():,} systems, ok={self.ok}>"
@@ -98,16 +104,31 @@ def run(
         _execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
         log.sort([case.name for case in cases])
         runs = read_runs(folder)
-        results = _report(folder, runs, study["group_by"])
+        if waiting:
+            remove_tables(folder)
+        results = _report(folder, Scope.of(runs, study["group_by"], study.to_dict()))
         save_disagreements(folder, plan, cases, runs)
         return replace(results, disagreements=saved_disagreements(folder))
 
 
-def rebuild(folder: str | os.PathLike[str], group_by: Sequence[str] | None = None) -> Results:
-    """Write the tables and figures again from runs.csv alone, without solving anything."""
-    runs = read_runs(Path(folder))
+def rebuild(
+    folder: str | os.PathLike[str],
+    group_by: Sequence[str] | None = None,
+    *,
+    table: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    printed_theorem: bool | None = None,
+) -> Results:
+    """Write the tables and figures again from the rows. Nothing is solved, and no code is imported.
+
+    The arguments take the place of the study's keys of the same names.
+    """
+    runs, has_manifest = read_runs(Path(folder)), Path(folder, storage.MANIFEST).exists()
+    study = storage.read_manifest(Path(folder))["study"] if has_manifest else {}
+    study |= {} if table is None else {"table": table}
+    if printed_theorem is not None:
+        study["printed_theorem"] = Parameter(bool).checked(printed_theorem, "printed_theorem")
     keys = [group_by] if isinstance(group_by, str) else group_by
-    return _report(Path(folder), runs, keys or runs["group_by"].iloc[0].split())
+    return _report(Path(folder), Scope.of(runs, keys or runs["group_by"].iloc[0].split(), study))
 
 
 def regenerate(
@@ -191,13 +212,13 @@ def _batches(plan: Plan, cases: list[Case]) -> list[list[Case]]:
     return batches
 
 
-def _report(folder: Path, runs: pd.DataFrame, group_by: Sequence[str]) -> Results:
-    from mcp_ilp.harness.reporting.figures import write_figures  # a Study alone needs no Matplotlib
-
-    summary = summarise(runs, group_by)
-    write_tables(folder, summary, build_tables(runs, summary, group_by))
-    write_figures(folder, runs)
-    disagreements = saved_disagreements(folder)
+def _report(folder: Path, scope: Scope) -> Results:
+    summary, tables = summarise(scope), build_tables(scope)
+    write_report(folder, scope, summary, tables)
     return Results(
-        runs=runs, summary=summary, group_by=tuple(group_by), disagreements=disagreements
+        runs=scope.runs,
+        summary=summary,
+        group_by=scope.group_by,
+        disagreements=saved_disagreements(folder),
+        _tables=tables,
     )

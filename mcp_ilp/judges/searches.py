@@ -77,12 +77,11 @@ def _is_small(pattern: Sparse) -> bool:
 
 def _followed(tails: Indices, heads: Indices, sources: Indices, n: int) -> Mask:
     """Which of `n` vertices the `sources` reach along the arcs."""
-    onward: list[list[int]] = [[] for _ in range(n)]
-    for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
-        onward[tail].append(head)
+    order = tails.argsort()
+    onward, starts = heads[order].tolist(), tails[order].searchsorted(np.arange(n + 1)).tolist()
     seen = set(frontier := set(sources.tolist()))
     while frontier:
-        frontier = {head for vertex in frontier for head in onward[vertex]} - seen
+        frontier = set().union(*[onward[starts[v] : starts[v + 1]] for v in frontier]) - seen
         seen |= frontier
     return mask_of(np.fromiter(seen, dtype=np.int64), n)
 

@@ -27,8 +27,8 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return kind
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 150) -> None:
     kind = picture_format(path)
     # Publishers refuse the Type 3 fonts that Matplotlib embeds by default.
     with replacing(path) as scratch, matplotlib.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(scratch, format=kind, dpi=150, metadata=METADATA[kind])
+        figure.savefig(scratch, format=kind, dpi=dpi, metadata=METADATA[kind])

@@ -8,8 +8,7 @@ from combinatorial import dm_decomposition
 from mcp_ilp import InputError, solve
 from mcp_ilp.harness import Study
 from mcp_ilp.harness.families import FAMILIES, census
-from mcp_ilp.harness.reporting.figures import erdos_renyi_limit
-from mcp_ilp.harness.reporting.summary import mean_and_interval
+from mcp_ilp.harness.reporting.estimates import erdos_renyi_limit, mean_and_interval
 from tests.support import ROOT
 
 RANDOM = [name for name, family in FAMILIES.items() if family.generate]

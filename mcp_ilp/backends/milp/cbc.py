@@ -28,8 +28,8 @@ GRACE = 5.0  # seconds that a search gets past its limit to write down its best 
 
 # A network model's vertices are integral, so the simplex method alone solves it.
 COMMANDS = {
-    "primal": ["crash on", "primalSimplex"],
-    "dual": ["crash on", "dualSimplex"],
+    "primal": ["crash on", "biasLU UU", "primalSimplex"],
+    "dual": ["crash on", "biasLU UU", "dualSimplex"],
     "search": ["preprocess off", "ratioGap 0", "increment 1e-9", "solve"],
 }
 

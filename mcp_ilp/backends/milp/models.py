@@ -77,25 +77,30 @@ def start_matching(
     if pattern.nnz == 0:
         yield lambda: column_of
         return
-    with solver.start(_matching_model(pattern, gains), method) as wait:
+    # CBC builds its first basis from the first variables, so those with few rivals come first.
+    rows, columns = entry_rows(pattern), pattern.indices
+    order = (np.bincount(rows)[rows] + np.bincount(columns)[columns]).argsort(kind="stable")
+    rows, columns = rows[order], columns[order]
+    with solver.start(_matching_model(rows, columns, gains[order], pattern.shape), method) as wait:
 
         def matching() -> Indices:
             chosen = integers(proved(wait()), "x", pattern.nnz) == 1
-            column_of[entry_rows(pattern)[chosen]] = pattern.indices[chosen]
+            column_of[rows[chosen]] = columns[chosen]
             return column_of
 
         yield matching
 
 
 @collector_paused()
-def _matching_model(pattern: Sparse, gains: Indices) -> Model:
+def _matching_model(
+    rows: Indices, columns: Indices, gains: Indices, shape: tuple[int, int]
+) -> Model:
     model = Model("matching")
-    x = model.variables("x", [None] * pattern.nnz)
+    x = model.variables("x", [None] * len(gains))
     model.minimise(x, (-gains).tolist())
     terms = [(each, 1) for each in x]
-    model.limit(filter(None, grouped(terms, entry_rows(pattern), pattern.shape[0])), 1)
-    in_columns = grouped(terms, pattern.indices, pattern.shape[1])
-    model.limit((members for members in in_columns if len(members) > 1), 1)
+    model.limit(filter(None, grouped(terms, rows, shape[0])), 1)
+    model.limit((members for members in grouped(terms, columns, shape[1]) if len(members) > 1), 1)
     return model
 
 

@@ -28,7 +28,8 @@ def write_network(problem: Any, variables: Sequence[Any], path: Path) -> None:
         " end 'MARKER' 'INTEND'\nRHS\n",
         *(f" rhs r{number} {-row.constant}\n" for number, row in enumerate(rows) if row.constant),
         "BOUNDS\n",
-        *(f" UP bound {name} {most}\n" for name, most in bounds if most is not None),
+        # A whole variable with no bound at all would get the upper bound 1, which slows CBC down.
+        *(f" PL b {name}\n" if most is None else f" UP b {name} {most}\n" for name, most in bounds),
         "ENDATA\n",
     ]
     path.write_text("".join(lines), encoding="ascii")

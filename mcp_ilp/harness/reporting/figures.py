@@ -1,152 +1,242 @@
-"""The figures of a study. Each is drawn if the rows have something to show in it."""
+"""The figures of a study. Each is drawn only if the rows have something to show in it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from functools import partial
 
+import matplotlib
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
-from mcp_ilp.harness.reporting.summary import COUNTS, MIX, by_system, mean_and_interval, statistics
-from mcp_ilp.plotting.saving import save_figure
-
-_MIX_COLOURS = (
-    "#999999",
-    "#E69F00",
-    "#D55E00",
-    "#8C2D04",
-    "#CC79A7",
-    "#C6DBEF",
-    "#6BAED6",
-    "#2171B5",
-    "#08306B",
+from mcp_ilp.harness.reporting.cells import rate_of, statistic
+from mcp_ilp.harness.reporting.drawing import (
+    LINES,
+    MOST_PANELS,
+    STYLE,
+    WIDTH,
+    Drawing,
+    add_legend,
+    at_most,
+    named,
+    panels,
+    plain,
 )
-_MIX_NAMES = (*MIX[:3], "both reasons", "mode", *(f"${kind}$" for kind in COUNTS))
-_TIMED = (
-    ("combinatorial", "combinatorial", "o"),
-    ("milp", "MILP", "s"),
-    ("algebraic", "exact", "D"),
+from mcp_ilp.harness.reporting.estimates import (
+    erdos_renyi_limit,
+    is_sample,
+    mean_and_interval,
+    rate,
+    wilson,
 )
-_MARKERS = "osD^v<>"
+from mcp_ilp.harness.reporting.scope import Scope
+from mcp_ilp.harness.reporting.systems import COUNTS, MIX, REPAIRS
+from mcp_ilp.harness.reporting.tables import networks_with_a_limit
+
+MOST_BARS = 24
+NOTICEABLE = 10  # percentage points by which a bar must differ from the usual one
+INTERVALS = "error bars: 95% confidence intervals"
+
+_BLUES = ("#C6DBEF", "#6BAED6", "#2171B5", "#08306B")
+_COLOURS = dict(
+    zip(MIX, ("#999999", "#E69F00", "#D55E00", "#8C2D04", "#CC79A7", *_BLUES), strict=True)
+)
+_COLOURS |= dict(zip(REPAIRS, ("#009E73", *_BLUES), strict=True))
+_NAMES = {"both": "both reasons", "milp": "MILP", "algebraic": "exact"}
+_NAMES |= {kind: f"${kind}$" for kind in COUNTS}
 
 
-def write_figures(folder: Path, runs: pd.DataFrame) -> None:
-    systems = by_system(runs)
-    for name, draw in FIGURES.items():
-        if (figure := draw(systems)) is not None:
-            for suffix in ("pdf", "png"):
-                save_figure(figure, folder / f"{name}.{suffix}")
+def drawings(scope: Scope) -> Iterator[tuple[str, Drawing]]:
+    """Each is to be saved before the next is asked for, because it is laid out only then."""
+    with matplotlib.rc_context(STYLE):
+        for name, draw in FIGURES.items():
+            if (drawing := draw(scope)) is not None:
+                yield name, drawing
 
 
-def erdos_renyi_limit(c: float) -> float:
-    """The limit of n_D / n for mean out-degree c (Liu, Slotine and Barabási, 2011)."""
-    w = 0.0
-    for _ in range(20_000):  # from below, the iteration climbs to the smallest root
-        w, previous = np.exp(-c * np.exp(-c * w)), w
-        if w - previous < 1e-13:
-            break
-    return float(w - 1 + (1 + c * w) * np.exp(-c * w))
-
-
-def _answers(systems: pd.DataFrame) -> Figure | None:
-    """The share of each kind of answer, by family or, if there is only one, by size."""
-    key = "family" if systems["family"].nunique() > 1 or systems["n"].nunique() > 12 else "n"
-    groups = {
-        f"$n={name}$" if key == "n" else str(name): statistics(group)
-        for name, group in systems.groupby(key, sort=key == "n")
-    }
-    if not groups:
+def _answers(whole: Scope) -> Drawing | None:
+    """The share of each kind of answer in each group."""
+    is_shown = whole.systems["kind"].notna() & ~whole.is_plain_file
+    if not is_shown.any() or _sweep(whole) is not None:
         return None
-    figure = Figure(figsize=(6.4, 1.5 + 0.32 * len(groups)), layout="constrained")
-    axes, left = figure.subplots(), np.zeros(len(groups))
-    for kind, label, colour in zip(MIX, _MIX_NAMES, _MIX_COLOURS, strict=True):
-        shares = np.array([100 * row[kind] / row["systems"] for row in groups.values()])
-        if kind != "mode" or shares.any():
-            axes.barh(list(groups), shares, left=left, label=label, color=colour)
-        left += shares
-    axes.set(xlabel="share of systems (%)", xlim=(0, 100))
-    axes.invert_yaxis()
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
-    return figure
-
-
-def _times(systems: pd.DataFrame) -> Figure | None:
-    """The median and the quartiles of each back end's time against size."""
-    if systems["n"].nunique() < 2 or (systems["family"] == "census").all():
+    scope = whole.only(is_shown)
+    keys = at_most(scope, list(dict.fromkeys([*scope.group_by, "sampling"])), MOST_BARS)
+    groups = scope.groups(keys)
+    kinds = [kind for kind in _COLOURS if (scope.systems["kind"] == kind).any()]
+    totals = np.array([group["weight"].sum() for _, group in groups])
+    sums = [group["weight"].groupby(group["kind"]).sum() for _, group in groups]
+    shares = 100 * np.array([[each.get(x, 0) for x in kinds] for each in sums]) / totals[:, None]
+    is_unusual = np.abs(shares - np.median(shares, axis=0)).max(axis=1) >= NOTICEABLE
+    if is_unusual.mean() < 1 / 3 or totals.max() < 2:
         return None
-    figure = Figure(figsize=(4.8, 3.4), layout="constrained")
-    axes = figure.subplots()
-    for backend, label, marker in _TIMED:
-        seconds = systems.dropna(subset=f"{backend}_seconds").groupby("n")[f"{backend}_seconds"]
-        low, median, high = (seconds.quantile(share) for share in (0.25, 0.5, 0.75))
-        if len(median):
-            sizes = median.index.to_numpy(dtype=float)
-            line = "" if (systems["family"] == "file").any() else "-"
-            axes.errorbar(
-                sizes, median, [median - low, high - median], fmt=marker + line, label=label
+
+    figure = Figure(figsize=(WIDTH, 0.9 + 0.16 * len(groups)), layout="constrained")
+    axes, places = figure.subplots(), np.arange(len(groups))
+    for kind, part, end in zip(kinds, shares.T, shares.cumsum(axis=1).T, strict=True):
+        axes.barh(places, part, left=end - part, label=_NAMES.get(kind, kind), color=_COLOURS[kind])
+    axes.set_yticks(places, [named(keys, values) for values, _ in groups])
+    axes.set(xlabel="share of the systems (%)", xlim=(0, 100), ylim=(len(groups) - 0.5, -0.5))
+    caption, sampled = "The kinds of answer.", [is_sample(group) for _, group in groups]
+    if any(sampled):
+        what = "feasible" if scope.task == "repair" else "not feasible"
+        for place, (_, group) in enumerate(groups):
+            is_left = group["feasible"] == (scope.task == "repair")
+            value, low, high = rate(
+                group, is_left | (group["kind"] == "singular"), group["kind"].notna()
             )
-    if not axes.has_data():
-        return None
-    axes.set(xscale="log", yscale="log", xlabel="equations $n$", ylabel="median time (s)")
-    axes.grid(alpha=0.3)
-    axes.legend(frameon=False)
-    return figure
-
-
-def _forbidden(systems: pd.DataFrame) -> Figure | None:
-    """Feasibility and the printed theorem's error rate against the share of forbidden equations."""
-    if "forbidden" not in systems or systems["paper_status"].isna().all():
-        return None
-    swept = systems.groupby("family")["forbidden"].transform("nunique") > 2
-    families = list(systems[swept].groupby("family", sort=False))
-    if not families:
-        return None
-    figure = Figure(figsize=(7.2, 0.6 + 2.5 * len(families)), layout="constrained")
-    grid = figure.subplots(len(families), 2, squeeze=False, sharex=True)
-    for (left, right), (family, rows) in zip(grid, families, strict=True):
-        algebraic = rows.reindex(columns=["algebraic"])["algebraic"].fillna(0)
-        for number, (share, line) in enumerate(rows.groupby(algebraic)):
-            counts = line.groupby("forbidden")[["feasible", "paper_wrong"]].sum()
-            style = {"marker": _MARKERS[number % len(_MARKERS)], "markersize": 4}
-            feasible = 100 * counts["feasible"] / line.groupby("forbidden").size()
-            left.plot(feasible, label=f"{share:g}", **style)
-            enough = counts["feasible"].where(counts["feasible"] >= 10)
-            right.plot(100 * counts["paper_wrong"] / enough, **style)
-        left.set(title=f"{family}: feasible", ylabel="% of systems")
-        right.set(title=f"{family}: printed theorem wrong", ylabel="% of feasible systems")
-        left.legend(title="algebraic share", frameon=False, fontsize="small")
-    for axes in grid[-1]:
-        axes.set_xlabel("share of forbidden equations")
-    return figure
-
-
-def _erdos_renyi(systems: pd.DataFrame) -> Figure | None:
-    """n_D / n against the mean degree, beside its limit."""
-    rows = systems[(systems["family"] == "erdos-renyi") & systems["feasible"]]
-    if rows.empty or rows["density"].nunique() < 3:
-        return None
-    figure = Figure(figsize=(4.8, 3.4), layout="constrained")
-    axes = figure.subplots()
-    degrees = np.linspace(rows["density"].min(), rows["density"].max(), 200)
-    limits = [erdos_renyi_limit(c) for c in degrees]
-    axes.plot(degrees, limits, color="black", linewidth=1, label=r"limit as $n\to\infty$")
-    for number, (n, line) in enumerate(rows.groupby("n")):
-        points = {c: mean_and_interval(g, g["n_D"] / g["n"]) for c, g in line.groupby("density")}
-        means, halves = np.array(list(points.values())).T
-        marker = _MARKERS[number % len(_MARKERS)]
-        axes.errorbar(
-            np.array(list(points)), means, halves, fmt=marker, mfc="none", label=f"$n={n}$"
+            axes.errorbar(value, place, xerr=[[value - low], [high - value]], color="k", capsize=2)
+        fewest = int(totals[sampled].min())
+        widest = wilson(fewest / 2, fewest).high - 50
+        caption += (
+            f" The error bar is the 95% confidence interval (Wilson) of the share that is {what}; "
+            f"that of any other share is at most ±{widest:.1f} points."
         )
-    axes.set(xlabel="mean out-degree $c$", ylabel="$n_D/n$", yscale="log")
-    axes.legend(frameon=False)
-    return figure
+    add_legend(figure, INTERVALS * any(sampled))
+    return Drawing(figure, f"{caption} {scope.described(keys, 'bar')}")
 
 
-FIGURES: dict[str, Callable[[pd.DataFrame], Figure | None]] = {
+def _times(whole: Scope) -> Drawing | None:
+    """The median and the quartiles of each back end's time against size."""
+    scope = whole.only((whole.systems["family"] != "census") & whole.systems["equations"].notna())
+    backends = [x for x in scope.backends if scope.systems[f"{x}_seconds"].notna().any()]
+    if not backends or scope.count(["n"]) < 2:
+        return None
+    are_files = bool((scope.systems["family"] == "file").any())
+    keys = [key for key in scope.group_by if key != "n" and not (are_files and key != "family")]
+    keys = at_most(scope, keys, MOST_PANELS)
+    while keys and any(group["n"].nunique() < 2 for _, group in scope.groups(keys)):
+        keys.pop()
+    groups = scope.groups(keys)
+    figure, grid = panels([named(keys, x) for x, _ in groups], "equations $n$", "time (s)")
+    for axes, (_, group) in zip(grid, groups, strict=True):
+        for number, backend in enumerate(backends):
+            timed = group.dropna(subset=f"{backend}_seconds")
+            points = timed.groupby("path" if are_files and "path" in timed else "n", sort=False)
+            if timed.empty:
+                continue
+            sizes = points["equations"].median().sort_values()
+            low, middle, high = (
+                points[f"{backend}_seconds"].quantile(share)[sizes.index]
+                for share in (0.25, 0.5, 0.75)
+            )
+            axes.errorbar(
+                sizes,
+                middle,
+                [middle - low, high - middle],
+                label=plain(_NAMES.get(backend, backend)),
+                linestyle="" if are_files or len(sizes) > 20 else "-",
+                **LINES[number % len(LINES)],
+            )
+        axes.set(xscale="log", yscale="log")
+        _mark_sizes(axes, scope)
+    add_legend(figure, "medians; error bars: quartiles")
+    caption = (
+        "The median time of each back end. The error bars run from the first to the third quartile."
+    )
+    about = scope.described([*keys, *(["path", "n"] if are_files else ["n"])], "point")
+    return Drawing(figure, f"{caption} {about}")
+
+
+def _mark_sizes(axes: matplotlib.axes.Axes, scope: Scope) -> None:
+    """A short axis would have one power of ten as its only number, or none."""
+    sizes = scope.systems["equations"]
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if sizes.max() < 30 * sizes.min():
+        marks = np.unique(sizes)
+        marks = marks if len(marks) <= 4 else marks[[0, len(marks) // 2, -1]]
+        axes.set_xticks(marks, [f"{mark:,.0f}" for mark in marks])
+
+
+def _sweep(whole: Scope) -> Scope | None:
+    """The systems of the families that try several forbidden shares.
+
+    The other samplings decide by themselves how many are feasible, so they are shown on request.
+    """
+    systems = whole.systems
+    if "forbidden" not in systems:
+        return None
+    is_swept = systems.groupby("family")["forbidden"].transform("nunique") > 2
+    is_swept &= systems["status"].notna() & systems["forbidden"].notna()
+    is_uniform = is_swept & (systems["sampling"] == "uniform")
+    if "sampling" not in whole.group_by:
+        is_swept = is_uniform
+    return whole.only(is_swept) if is_swept.any() else None
+
+
+def _against_the_share(name: str, ylabel: str, whole: Scope) -> Drawing | None:
+    """A rate against the share of the equations that really are forbidden."""
+    scope = _sweep(whole)
+    if scope is None or (name == "paper_wrong" and not scope.shows_printed_theorem):
+        return None
+    split = at_most(scope, [key for key in scope.group_by if key == "family"], MOST_PANELS)
+    others = [key for key in scope.group_by if key not in ("family", "forbidden")]
+    lines = at_most(scope, others, len(LINES))
+    styles = dict(zip((named(lines, x) for x, _ in scope.groups(lines)), LINES, strict=False))
+    groups, rates = scope.groups(split), set()
+    figure, grid = panels([named(split, x) for x, _ in groups], "equations forbidden (%)", ylabel)
+    for axes, (_, panel) in zip(grid, groups, strict=True):
+        for values, line in scope.among(panel).groups(lines):
+            points = [
+                (100 * group["forbidden_share"].mean(), *rate_of(name, group))
+                for _, group in line.groupby("forbidden")
+                if name == "feasible" or group["feasible"].sum() >= 10
+            ]
+            if points:
+                share, value, low, high = np.array(points).T
+                title = named(lines, values)
+                axes.errorbar(
+                    share, value, [value - low, high - value], label=title, **styles[title]
+                )
+                rates |= set(value)
+        axes.set_xlim(0, 100)
+    if len(rates) < 2:
+        return None
+    add_legend(figure, INTERVALS)
+    meaning = statistic(scope, name).meaning.removesuffix(", in %")
+    caption = (
+        f"{meaning.capitalize()}, against the mean share of the equations that really are "
+        "forbidden. The error bars are 95% confidence intervals (Wilson)."
+        + " A point needs ten feasible systems."
+        * (name != "feasible")
+    )
+    return Drawing(figure, f"{caption} {scope.described([*split, *lines, 'forbidden'], 'point')}")
+
+
+def _erdos_renyi(whole: Scope) -> Drawing | None:
+    """n_D / n against the mean degree, beside its limit."""
+    scope = networks_with_a_limit(whole)
+    if scope is None or scope.count(["density"]) < 3:
+        return None
+    split = at_most(scope, ["sampling"], MOST_PANELS)
+    others = [key for key in scope.group_by if key not in ("density", "sampling")]
+    lines = at_most(scope, others, len(LINES))
+    styles = dict(zip((named(lines, x) for x, _ in scope.groups(lines)), LINES, strict=False))
+    groups = scope.groups(split)
+    figure, grid = panels([named(split, x) for x, _ in groups], "mean out-degree", "$n_D/n$")
+    degrees = np.linspace(scope.systems["density"].min(), scope.systems["density"].max(), 100)
+    limits = [erdos_renyi_limit(c) for c in degrees]
+    for axes, (_, panel) in zip(grid, groups, strict=True):
+        axes.plot(degrees, limits, color="black", label="limit")
+        for values, line in scope.among(panel).groups(lines):
+            points = {c: mean_and_interval(g, g["n_D/n"]) for c, g in line.groupby("density")}
+            (means, halves), title = np.array(list(points.values())).T, named(lines, values)
+            style = {**styles[title], "linestyle": "", "mfc": "none", "label": title or "mean"}
+            axes.errorbar(np.array(list(points)), means, halves, **style)
+        axes.set_yscale("log")
+    add_legend(figure, INTERVALS)
+    caption = (
+        "The mean of n_D/n over the feasible Erdős\N{EN DASH}Rényi networks, and its limit for "
+        "large n with nothing forbidden (Liu, Slotine and Barabási, 2011). The error bars are 95% "
+        "confidence intervals (Student's t)."
+    )
+    return Drawing(figure, f"{caption} {scope.described([*split, *lines, 'density'], 'point')}")
+
+
+FIGURES: dict[str, Callable[[Scope], Drawing | None]] = {
     "answers": _answers,
     "times": _times,
-    "forbidden": _forbidden,
+    "forbidden": partial(_against_the_share, "feasible", "feasible (%)"),
+    "printed-theorem": partial(_against_the_share, "paper_wrong", "feasible, but refused (%)"),
     "erdos-renyi": _erdos_renyi,
 }

@@ -1,228 +1,185 @@
-"""The summary as tables that are narrow enough for a page."""
+"""The tables of a study. None gives a rate or a mean over different samplings."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from mcp_ilp.files import write_text
-from mcp_ilp.harness.reporting.escaping import for_csv, for_latex, for_markdown
-from mcp_ilp.harness.reporting.summary import COUNTS, MIX, OUTCOMES, by_system
-from mcp_ilp.words import printable
+from mcp_ilp.harness.reporting import cells
+from mcp_ilp.harness.reporting.estimates import erdos_renyi_limit
+from mcp_ilp.harness.reporting.file_table import file_table
+from mcp_ilp.harness.reporting.layout import Table
+from mcp_ilp.harness.reporting.scope import Scope, label
+from mcp_ilp.harness.reporting.summary import OUTCOMES, counts, gaps, median
+from mcp_ilp.harness.reporting.systems import MIX, REPAIRS
 
-_MATH = {"n": "$n$", "n_D": "$n_D$", "n_D/n": "$n_D/n$", "mean n_D": "mean $n_D$"}
-_MATH |= {kind: f"${kind}$".replace("=", "{=}").replace(">", "{>}") for kind in COUNTS}
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    caption: str
-    cells: pd.DataFrame  # of text
-    labels: int  # how many columns, from the left, say what a row is about
-    has_total: bool = False
+MOST_SIZES = 8  # columns of a table, one for each
+SHORT_TABLE = 12  # rows
 
 
-def build_tables(runs: pd.DataFrame, summary: pd.DataFrame, group_by: Sequence[str]) -> list[Table]:
-    files = runs[runs["family"] == "file"]
-    tables = [_file_table(by_system(files), files)] if len(files) else []
-    if len(files) == len(runs):
-        return tables
+def build_tables(whole: Scope) -> list[Table]:
+    """Tables that the user has chosen take the place of those on answers, means and times."""
+    is_plain = whole.is_plain_file
+    tables = [_chosen(whole, entry) for entry in whole.chosen]
+    if not is_plain.all():
+        scope = whole.only(~is_plain)
+        usual = [] if tables else [_answers(scope), _means(scope), _times(scope)]
+        found = [_agreement(scope), *tables, *usual, _senses(scope), _erdos_renyi(scope)]
+        tables = [table for table in found if table is not None]
+    tables += [file_table(whole.only(is_plain))] if is_plain.any() else []
+    return [table for table in map(Table.trimmed, tables) if table.cells.shape[1] > table.labels]
 
-    def table(name: str, caption: str, columns: dict[str, Any]) -> Table:
-        labels = {key: summary[key].map(_label) for key in group_by}
-        cells = pd.DataFrame(labels | {key: texts for key, texts in columns.items() if any(texts)})
-        return Table(name, caption, cells, len(group_by), has_total=len(summary) > 1)
 
-    def counts(*names: str) -> dict[str, Any]:
-        return {name.replace("_", " "): summary[name].map("{:,}".format) for name in names}
-
-    placing = "polynomial" in summary
-    outcomes = [name for name in OUTCOMES if name != "unchecked" or summary[name].any()]
-    means = {"mean n_D": _with_interval(summary, "n_D")}
-    exact_seconds = summary.reindex(columns=["algebraic_seconds"])["algebraic_seconds"]
-    if placing:
-        means["mean cost"] = _with_interval(summary, "cost")
-    is_exact = bool((runs["backend"] == "algebraic").all())  # the study's only sense
-    kinds = [kind for kind in MIX if (kind == "mode") == is_exact or kind in ("singular", *COUNTS)]
-    answers = (
-        "Exact answers" if is_exact else "Structural answers" if "sense" in runs else "Answers"
-    )
-    own = [] if is_exact else ["polynomial" if placing else "paper_wrong"]
-    judges = "exhaustive search." if placing else "the rank test."
-    notes = {
-        "polynomial": " Polynomial: feasible and solved by the polynomial algorithm.",
-        "paper_wrong": " Paper wrong: feasible, but refused by the printed theorem.",
-    }
-    if "compared" in summary:
-        tables.insert(0, table("senses", *_senses(summary, placing)))
-    return [
-        table(
-            "agreement",
-            f"Agreement. Judged: also compared with {judges}"
-            + "".join(map(notes.__getitem__, own)),
-            counts("systems", *outcomes, "judged", *own),
-        ),
-        table(
-            "answers",
-            f"{answers}: singular, infeasible by reason, and feasible by number of inputs.",
-            {kind: summary[kind].map("{:,}".format) for kind in kinds},
-        ),
-        table(
-            "times",
-            "Means over the feasible systems with 95% confidence intervals, median times, and the "
-            "median ratio of the times.",
-            {
-                **means,
-                "comb. (ms)": (1000 * summary["combinatorial_seconds"]).map(_rounded),
-                "MILP (ms)": (1000 * summary["milp_seconds"]).map(_rounded),
-                "ratio": summary["time_ratio"].map(_rounded),
-                "exact (ms)": (1000 * exact_seconds).map(_rounded),
-            },
-        ),
-        *tables,
+def _by_group(
+    scope: Scope,
+    name: str,
+    caption: str,
+    keys: Sequence[str],
+    line: Callable[[pd.DataFrame], Mapping[str, str]],
+) -> Table:
+    rows = [
+        {**dict(zip(keys, map(label, values), strict=True)), **line(group)}
+        for values, group in scope.groups(keys)
     ]
+    return Table(name, f"{caption} {scope.described(keys, 'row')}", pd.DataFrame(rows), len(keys))
 
 
-def _senses(summary: pd.DataFrame, placing: bool) -> tuple[str, dict[str, Any]]:
-    what = "a higher cost" if placing else "more inputs"
+def _agreement(scope: Scope) -> Table:
+    judge = "the rank test" if scope.task == "solve" else "exhaustive search"
+    meanings = {
+        "unchecked": "Unchecked: there was nothing to compare the answer with.",
+        "judged": f"Judged: also compared with {judge}.",
+        "polynomial": "Polynomial: solved by the polynomial algorithm.",
+        **{f"{name}_wrong": "" for name in scope.solvers},
+    }
+    if scope.shows_printed_theorem:
+        meanings["paper_wrong"] = "Paper wrong: feasible, but refused by the printed theorem."
+    total = counts(scope, scope.systems)
+    shown = [key for key in dict.fromkeys(["systems", *OUTCOMES, *meanings]) if key in total]
+
+    def line(group: pd.DataFrame) -> dict[str, str]:
+        found = counts(scope, group)
+        return {key.replace("_wrong", " wrong"): f"{found[key]:,}" for key in shown}
+
+    failures = {"disagree": "disagreement", "unknown": "time-out", "crashed": "crash"}
+    absent = [f"no {word}" for outcome, word in failures.items() if not total[outcome]]
+    sentences = [", ".join(["The systems by outcome", *absent]).replace(", no", ": no", 1) + "."]
+    sentences += [text for key, text in meanings.items() if text and total.get(key)]
+    is_long = scope.study.get("table") and scope.count(scope.group_by) > SHORT_TABLE
+    keys = ["family"] if is_long else scope.group_by
+    table = _by_group(scope, "agreement", " ".join(sentences), keys, line)
+    if len(table.cells) == 1:
+        return table
+    last = pd.DataFrame([{**dict.fromkeys(keys, ""), keys[0]: "all", **line(scope.systems)}])
+    return replace(table, cells=pd.concat([table.cells, last], ignore_index=True), has_total=True)
+
+
+def _answers(scope: Scope) -> Table:
+    keys = scope.apart(scope.group_by, "sampling")
+    names = ["systems", *["forbidden_share"] * ("forbidden" in keys), "feasible"]
+    shown = [cells.statistic(scope, name) for name in names]
+    kinds = ("singular", *REPAIRS) if scope.task == "repair" else MIX
+
+    def line(group: pd.DataFrame) -> dict[str, str]:
+        found = counts(scope, group)
+        return {x.heading: x.text(group) for x in shown} | {x: f"{found[x]:,}" for x in kinds}
+
+    sense = f"{scope.runs['sense'].iloc[0]} " if "sense" in scope.runs else ""
+    how = "the infeasible systems by reason, and the feasible ones by their number of inputs"
+    if scope.task == "repair":
+        how = "the systems by the number of equations that must be allowed"
+    caption = [f"The {sense}answers: the share that is feasible, then {how}."]
+    return _by_group(
+        scope, "answers", " ".join(caption + cells.intervals(scope, shown)), keys, line
+    )
+
+
+def _means(scope: Scope) -> Table:
+    """A mean of n_D over different sizes would say nothing."""
+    keys = scope.apart(scope.group_by, "sampling")
+    are_many = scope.varies("n", keys) and scope.count(["n"]) > MOST_SIZES
+    shown = {"solve": ["n_D"], "place": ["n_D", "cost"], "repair": ["cost"]}[scope.task]
+    if are_many:
+        shown = ["n_D/n"] * (scope.task != "repair")
+    shown += scope.metrics
+    keys = keys if are_many else scope.apart(keys, "n")
+    if not shown:
+        return Table("means", "", pd.DataFrame(), 0)
+    rows = [key for key in keys if key != "n"]
+    if len(shown) == 1 and rows and "n" in keys and 1 < scope.count(["n"]) <= MOST_SIZES:
+        return cells.tabulated(scope, "means", rows, "n", shown)
+    return cells.tabulated(scope, "means", keys, None, shown)
+
+
+def _times(scope: Scope) -> Table:
+    keys = list(scope.group_by)
+    keys = scope.apart(keys, "n") if scope.count(["n"]) <= 2 * MOST_SIZES else keys
+    shown = [cells.statistic(scope, f"{name}_seconds") for name in scope.backends]
+
+    def line(group: pd.DataFrame) -> dict[str, str]:
+        ratio = median(group["milp_seconds"] / group["combinatorial_seconds"])
+        return {each.heading: each.text(group) for each in shown} | {"ratio": cells.rounded(ratio)}
+
+    has_ratio = {"milp", "combinatorial"} <= set(scope.backends)
+    caption = "The median time of each back end" + ", and of MILP / combinatorial" * has_ratio
+    return _by_group(scope, "times", f"{caption}.", keys, line)
+
+
+def _senses(scope: Scope) -> Table | None:
+    if "exact_status" not in scope.systems:
+        return None
+    what = "more inputs" if scope.task == "solve" else "a higher cost"
     caption = (
-        "The structurally feasible systems with the model's own values. B fails: the structural B "
-        f"fails for all values, of those tried. More: feasible, but with {what}; the gap says how "
-        "much more in these, as a mean with its 95% confidence interval and at most. Less, of "
-        "all systems: the model is feasible or cheaper where its pattern is not."
+        "The systems with a structural answer, given the model's own values. B fails: the "
+        f"structural B fails for all values, of those tried. More: feasible, but with {what}; the "
+        "gap says how much more in these, as a mean and at most. Less, of all systems: the model "
+        f"is feasible or cheaper where its pattern is not. {cells.STUDENT}"
     )
-    names = {
-        "feasible": "compared",
-        "tried": "B_tried",
-        "B fails": "B_fails",
-        "singular": "exact_singular",
-        "infeasible": "exact_infeasible",
-        "more": "exact_more",
-    }
-    columns: dict[str, Any] = {name: summary[key].map("{:,}".format) for name, key in names.items()}
-    gaps = {"gap": _with_interval(summary, "gap"), "most": summary["gap_max"].map(_label)}
-    return caption, columns | gaps | {"less": summary["exact_less"].map("{:,}".format)}
+    names = {"feasible": "compared", "tried": "B_tried", "B fails": "B_fails"}
+    names |= {name: f"exact_{name}" for name in ("singular", "infeasible", "more")}
+
+    def line(group: pd.DataFrame) -> dict[str, str]:
+        found = gaps(scope, group)
+        return {
+            **{name: f"{found[key]:,}" for name, key in names.items()},
+            "gap": cells.as_mean(found["gap_mean"], found["gap_ci95"]),
+            "most": label(found["gap_max"]),
+            "less": f"{found['exact_less']:,}",
+        }
+
+    return _by_group(scope, "senses", caption, scope.apart(scope.group_by, "sampling"), line)
 
 
-def _file_table(systems: pd.DataFrame, runs: pd.DataFrame) -> Table:
-    def answers(rows: pd.DataFrame) -> pd.Series[str]:
-        values = rows["cost" if (runs["task"] == "place").any() else "n_D"].map(_label)
-        return values.where(rows["status"] == "optimal", rows["status"].map(_label))
+def networks_with_a_limit(scope: Scope) -> Scope | None:
+    """The Erdős-Rényi networks, in a study that is about their number of inputs."""
+    is_network = scope.systems["family"] == "erdos-renyi"
+    is_structural = scope.backends != ["algebraic"] and scope.task != "repair"
+    if not (is_structural and (is_network & scope.systems["feasible"]).any()):
+        return None
+    networks = scope.only(is_network)
+    return networks if is_network.all() or networks.count(["density"]) > 2 else None
 
-    given = systems.reindex(
-        columns=[
-            "F",
-            "forbid",
-            "allow",
-            "expected",
-            "expected_paper",
-            "expected_exact",
-            "published",
-        ]
+
+def _erdos_renyi(whole: Scope) -> Table | None:
+    if (scope := networks_with_a_limit(whole)) is None:
+        return None
+    rows = scope.apart(scope.apart(["density"], "forbidden"), "sampling")
+    table = cells.tabulated(scope, "erdos-renyi", rows, "n", ["n_D/n"])
+    limits = [f"{erdos_renyi_limit(float(c)):.4f}" for c in table.cells["density"]]
+    caption = (
+        "Erdős\N{EN DASH}Rényi networks. The limit is that of n_D/n for large n with nothing "
+        f"forbidden (Liu, Slotine and Barabási, 2011). {table.caption}"
     )
-    paper, exact = (
-        runs[runs["backend"] == name].set_index("system").reindex(systems.index)
-        for name in ("paper", "algebraic")
-    )
-    columns = {
-        "file": systems["path"],
-        "options": [
-            " ".join(f"{key} {_label(value)}" for key, value in row.items() if _label(value))
-            for _, row in given[["F", "forbid", "allow"]].iterrows()
-        ],
-        "n": systems["n"].map(_label),
-        "answer": answers(systems),
-        "expected": given["expected"].map(_label),
-        "paper": answers(paper),
-        "paper exp.": given["expected_paper"].map(_label),
-        "exact": answers(exact),
-        "exact exp.": given["expected_exact"].map(_label),
-        "n_D/n": (systems["n_D"] / systems["n"]).astype(float).map("{:.3f}".format, "ignore"),
-        "published": given["published"].map("{:.3f}".format, "ignore"),
-        "outcome": systems["outcome"],
-    }
-    cells = pd.DataFrame(columns).map(_label)
-    kept = [name for name in cells if name in ("file", "options") or (cells[name] != "").any()]
-    caption = "Files: the answer, and that of the printed algorithm, beside the expected figures."
-    caption += " Exact: with the file's own numbers." * ("exact" in kept)
-    return Table("files", caption, cells[kept], labels=2)
+    return replace(table, caption=caption, cells=table.cells.assign(limit=limits))
 
 
-def write_tables(folder: Path, summary: pd.DataFrame, tables: list[Table]) -> None:
-    safe = summary.map(lambda value: for_csv(value) if isinstance(value, str) else value)
-    write_text(folder / "summary.csv", safe.to_csv(index=False, lineterminator="\n"))
-    write_text(folder / "summary.md", "\n".join(map(as_markdown, tables)))
-    preamble = "% Needs \\usepackage{booktabs}.\n"
-    write_text(folder / "summary.tex", preamble + "\n".join(map(as_latex, tables)))
-
-
-def as_text(table: Table) -> str:
-    lines = _aligned(table, printable, str)
-    return "\n".join([table.caption, *("  ".join(line).rstrip() for line in lines)]) + "\n"
-
-
-def as_markdown(table: Table) -> str:
-    header, *body = _aligned(table, for_markdown, lambda name: name.replace(">", r"\>"))
-    rule = [
-        "-" * max(len(name) - 1, 2) + ("-" if column < table.labels else ":")
-        for column, name in enumerate(header)
-    ]
-    lines = [f"| {' | '.join(line)} |" for line in (header, rule, *body)]
-    return "\n".join([table.caption, "", *lines]) + "\n"
-
-
-def as_latex(table: Table) -> str:
-    header, *body = (
-        " & ".join(line) + r" \\"
-        for line in _aligned(
-            table,
-            lambda text: for_latex(text).replace("±", r"$\pm$"),
-            lambda name: _MATH.get(name, for_latex(name)),
-        )
-    )
-    if table.has_total:
-        body.insert(-1, r"\midrule")
-    width = table.cells.shape[1]
-    lines = [
-        r"\begin{table*}",
-        r"\centering" + (r"\footnotesize\setlength{\tabcolsep}{3pt}" if width > 7 else ""),
-        rf"\caption{{{for_latex(table.caption)}}}",
-        rf"\begin{{tabular}}{{{'l' * table.labels}{'r' * (width - table.labels)}}}",
-        *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
-        r"\end{tabular}",
-        r"\end{table*}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _aligned(
-    table: Table, cell: Callable[[str], str], heading: Callable[[str], str]
-) -> list[tuple[str, ...]]:
-    columns = []
-    for number, name in enumerate(table.cells):
-        texts = [heading(str(name)), *map(cell, table.cells[name])]
-        width = max(map(len, texts))
-        columns.append([t.ljust(width) if number < table.labels else t.rjust(width) for t in texts])
-    return list(zip(*columns, strict=True))
-
-
-def _with_interval(summary: pd.DataFrame, name: str) -> list[str]:
-    return [
-        "" if pd.isna(mean) else f"{mean:,.2f}" + ("" if pd.isna(half) else f" ± {half:,.2f}")
-        for mean, half in zip(summary[f"{name}_mean"], summary[f"{name}_ci95"], strict=True)
-    ]
-
-
-def _rounded(value: float) -> str:
-    return "" if pd.isna(value) else f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}"
-
-
-def _label(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+def _chosen(scope: Scope, entry: Mapping[str, Any]) -> Table:
+    rows, across = entry["rows"], next(iter(entry["columns"]), None)
+    are_times = all(name.endswith("_seconds") or name == "systems" for name in entry["statistic"])
+    if not are_times and scope.varies("sampling", [*rows, *entry["columns"]]):
+        rows = [*rows, "sampling"]
+    table = cells.tabulated(scope, entry["name"], rows, across, entry["statistic"])
+    return replace(table, keeps_zeros=True)

@@ -1,0 +1,103 @@
+"""What the figures share: the width of one column, panels, and names for lines."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mcp_ilp.harness.reporting.scope import Scope, label
+from mcp_ilp.words import printable
+
+WIDTH = 3.2  # inches; a column of most journals is a little wider
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7.5,
+    "legend.title_fontsize": 7.5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.4,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "lines.markersize": 3.5,
+    "lines.linewidth": 1.0,
+    "text.usetex": False,
+}
+# Okabe and Ito's colours, which the colour-blind can tell apart, each with a marker of its own.
+LINES: list[dict[str, Any]] = [
+    {"color": colour, "marker": marker}
+    for colour, marker in zip(
+        ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"), "osD^v<", strict=True
+    )
+]
+MOST_PANELS = 6
+
+
+class Drawing(NamedTuple):
+    figure: Figure
+    caption: str
+
+
+def at_most(scope: Scope, keys: Sequence[str], groups: int) -> list[str]:
+    """The keys that vary, less the last ones until they make no more than so many groups."""
+    kept = [key for key in keys if scope.varies(key)]
+    while scope.count(kept) > groups:
+        index = max((n for n, key in enumerate(kept) if key != "sampling"), default=len(kept) - 1)
+        del kept[index]
+    return kept
+
+
+def named(keys: Sequence[str], values: Sequence[Any]) -> str:
+    """A group's name, which Matplotlib takes as it is."""
+    parts = [
+        label(value) if key in ("family", "sampling", "path") else f"{key} = {label(value)}"
+        for key, value in zip(keys, values, strict=True)
+        if label(value)
+    ]
+    return plain(", ".join(parts))
+
+
+def plain(text: str) -> str:
+    shown = printable(
+        text if len(text) <= 60 else f"{text[:30]}\N{HORIZONTAL ELLIPSIS}{text[-29:]}"
+    )
+    return " " * shown.startswith("_") + shown.replace("$", r"\$")  # a legend skips "_..."
+
+
+def panels(titles: Sequence[str], xlabel: str, ylabel: str) -> tuple[Figure, list[Axes]]:
+    """Panels with common axes, side by side in pairs."""
+    across = min(len(titles), 2)
+    down = math.ceil(len(titles) / across)
+    figure = Figure(
+        figsize=(WIDTH, 1.0 + (1.5 if across == 1 else 1.35) * down), layout="constrained"
+    )
+    grid = list(figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).flat)
+    for axes, title in zip(grid, titles, strict=False):
+        axes.set_title(textwrap.fill(title, 48 // across), pad=3)
+        axes.grid(alpha=0.3)
+    for spare in grid[len(titles) :]:
+        spare.remove()
+        grid[-1 - across].tick_params(labelbottom=True)
+    figure.supxlabel(xlabel, fontsize=8)
+    figure.supylabel(ylabel, fontsize=8)
+    return figure, grid[: len(titles)]
+
+
+def add_legend(figure: Figure, title: str) -> None:
+    """Above the panels. Its title says what the error bars are."""
+    found = {
+        name: handle
+        for axes in figure.axes
+        for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if not found:
+        figure.suptitle(title, fontsize=7.5)
+        return
+    columns = min(max(50 // (max(map(len, found)) + 5), 1), len(found), 4)
+    figure.legend(found.values(), found, loc="outside upper center", ncols=columns, title=title)
+    figure.set_figheight(figure.get_figheight() + 0.15 * (math.ceil(len(found) / columns) - 1))

@@ -1,0 +1,61 @@
+"""The table with a row for each file."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from mcp_ilp.harness.reporting.layout import Table
+from mcp_ilp.harness.reporting.scope import Scope, label
+
+_OPTIONS = ["F", "forbid", "allow"]
+_EXPECTED = {"answer": "expected", "paper": "expected_paper", "exact": "expected_exact"}
+
+
+def file_table(scope: Scope) -> Table:
+    systems, key = scope.systems, "n_D" if scope.task == "solve" else "cost"
+
+    def answers(rows: pd.DataFrame) -> pd.Series[str]:
+        values = rows[key].astype(object).map(label)
+        return values.where(values != "", rows["status"].map(label))
+
+    def rows_of(backend: str) -> pd.DataFrame:
+        return (
+            scope.runs[scope.runs["backend"] == backend].set_index("system").reindex(systems.index)
+        )
+
+    given = systems.reindex(columns=[*_OPTIONS, *_EXPECTED.values(), "published"])
+    found = {"answer": answers(systems)}
+    found |= {"paper": answers(rows_of("paper"))} if scope.shows_printed_theorem else {}
+    found |= {"exact": answers(rows_of("algebraic"))} if "exact_status" in systems else {}
+    found |= {name: answers(rows_of(name)) for name in scope.solvers}
+    for name in found.keys() & _EXPECTED:
+        expected = given[_EXPECTED[name]].map(label)
+        is_met = (expected == "") | (expected == found[name])
+        found[name] = found[name].where(is_met, found[name] + " [" + expected + "]")
+    columns = {
+        "file": systems["path"],
+        "options": [
+            " ".join(f"{key} {label(value)}" for key, value in row.items() if label(value))
+            for _, row in given[_OPTIONS].iterrows()
+        ],
+        "n": systems["equations"],
+        **found,
+        "n_D/n": systems["n_D/n"].map("{:.3f}".format, "ignore"),
+        "published": given["published"].map("{:.3f}".format, "ignore"),
+        **{name: systems[name].map("{:.6g}".format, "ignore") for name in scope.metrics},
+        "outcome": systems["outcome"],
+    }
+    what = {"solve": "n_D", "place": "the cost", "repair": "the number of equations to allow"}
+    sentences = [f"Files. The answer is {what[scope.task]}."]
+    sentences += ["Paper: by the algorithm as printed."] * ("paper" in found)
+    sentences += ["Exact: with the file's own numbers."] * ("exact" in found)
+    if given[list(_EXPECTED.values())].map(label).any(axis=None):
+        is_missed = any(column.str.endswith("]").any() for column in found.values())
+        sentences.append(
+            "In brackets: the answer that was expected." if is_missed else "All are as expected."
+        )
+    sentences += [f"{scope.title}: each file once, so no seed is used."] * (
+        "name" in scope.study
+    )
+    cells = pd.DataFrame(columns).map(label).reset_index(drop=True)
+    return Table("files", " ".join(sentences), cells, labels=2, keeps_zeros=True)

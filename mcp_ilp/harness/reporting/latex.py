@@ -1,0 +1,100 @@
+"""Tables and figures for a LaTeX article with one column or two."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mcp_ilp.harness.reporting.escaping import for_latex
+from mcp_ilp.harness.reporting.layout import Table, aligned
+
+# In points, at the size of a footnote in the class article with two columns.
+COLUMN, PAGE, GAP = 226, 464, 8
+MOST_ROWS = 42  # of one float, so that it fits a page below its caption
+
+
+def as_tabular(table: Table) -> str:
+    """The bare table, whole."""
+    prefix = f"{table.across} = "
+    spanned = [
+        n for n, name in enumerate(table.cells, 1) if table.across and _is_under(table, name)
+    ]
+    lines = aligned(table, _text, lambda name: _text(name.removeprefix(prefix)))
+    header, *body = (" & ".join(line) + r" \\" for line in lines)
+    if table.has_total:
+        body.insert(-1, r"\midrule")
+    above = []
+    if spanned:
+        title = rf"\multicolumn{{{len(spanned)}}}{{c}}{{{_text(str(table.across))}}}"
+        above = [
+            "& " * table.labels + title + r" \\",
+            rf"\cmidrule(lr){{{spanned[0]}-{spanned[-1]}}}",
+        ]
+    kinds = "l" * table.labels + "r" * (table.cells.shape[1] - table.labels)
+    parts = [r"\toprule", *above, header, r"\midrule", *body, r"\bottomrule"]
+    return "\n".join([rf"\begin{{tabular}}{{{kinds}}}", *parts, r"\end{tabular}"]) + "\n"
+
+
+def as_floats(table: Table, label: str) -> str:
+    """With its caption, as wide as a column if that is enough. What fits no page is continued."""
+    floats = []
+    for number, part in enumerate(_parts(table)):
+        kind = "table" if sum(_widths(part)) <= COLUMN else "table*"
+        caption = rf"\caption{{{_text(table.caption)}}}" + "\n" + rf"\label{{tab:{label}}}"
+        floats.append(
+            rf"\begin{{{kind}}}" + "\n"
+            + (rf"\caption{{Table~\ref{{tab:{label}}}, continued.}}" if number else caption) + "\n"
+            + rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{GAP // 2}pt}}\smallskip" + "\n"
+            + as_tabular(part)
+            + rf"\end{{{kind}}}" + "\n"
+        )  # fmt: skip
+    return "".join(floats)
+
+
+def as_figure(file: str, caption: str, label: str) -> str:
+    lines = [r"\begin{figure}", r"\centering", rf"\includegraphics[width=\linewidth]{{{file}}}"]
+    lines += [rf"\caption{{{_text(caption)}}}", rf"\label{{fig:{label}}}", r"\end{figure}"]
+    return "\n".join(lines) + "\n"
+
+
+def _parts(table: Table) -> Iterator[Table]:
+    widths, labels = _widths(table), list(range(table.labels))
+    sets: list[list[int]] = [[]]
+    for column in range(table.labels, len(widths)):
+        if sets[-1] and sum(widths[each] for each in (*labels, *sets[-1], column)) > PAGE:
+            sets.append([])
+        sets[-1].append(column)
+    rows = len(table.cells)
+    step = -(-rows // -(-rows // MOST_ROWS))  # parts of equal length
+    for columns in sets:
+        for start in range(0, rows, step):
+            cells = table.cells.iloc[start : start + step, [*labels, *columns]]
+            yield replace(table, cells=cells, has_total=table.has_total and start + step >= rows)
+
+
+def _widths(table: Table) -> list[float]:
+    """Each column's, estimated from the widths of the letters of Computer Modern."""
+
+    def width(text: str) -> float:
+        narrow, wide = re.findall(r"[ .,:()\[\]fijlrst-]", text), re.findall(r"[A-Zmw±=>%]", text)
+        return 4.4 * len(text) - 1.4 * len(narrow) + 2.4 * len(wide)
+
+    return [
+        GAP + max(map(width, [str(name).removeprefix(f"{table.across} = "), *column]))
+        for name, column in table.cells.items()
+    ]
+
+
+def _is_under(table: Table, heading: object) -> bool:
+    return str(heading).startswith(f"{table.across} = ")
+
+
+def _text(text: str) -> str:
+    """Escaped, with our own symbols set as mathematics."""
+    if text == "n":
+        return "$n$"
+    escaped = for_latex(text).replace("±", r"$\pm$").replace("\N{EN DASH}", "--")
+    escaped = re.sub(r"(?<![^ ])n\\_D=(\d)$", r"$n_D{=}\1$", escaped)
+    escaped = re.sub(r"(?<![^ ])n\\_D\\textgreater\{\}(\d)$", r"$n_D{>}\1$", escaped)
+    return re.sub(r"(?<![^ ])n\\_D(/n)?(?=[ .,;]|$)", r"$n_D\1$", escaped)

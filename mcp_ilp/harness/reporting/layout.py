@@ -1,0 +1,64 @@
+"""A table of text, and its forms for a terminal and for Markdown."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from mcp_ilp.harness.reporting.escaping import for_markdown
+from mcp_ilp.words import WIDTH, printable
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    caption: str
+    cells: pd.DataFrame  # of text
+    labels: int  # how many columns, from the left, say what a row is about
+    has_total: bool = False
+    across: str | None = None  # the key whose values head columns, as in "n = 10"
+    keeps_zeros: bool = False  # because the user asked for these very columns
+
+    def trimmed(self) -> Table:
+        """Without the columns that are empty or all zero."""
+        nothing = "" if self.keeps_zeros else "0?"
+        kept = [
+            number
+            for number, (_, column) in enumerate(self.cells.items())
+            if number == 0
+            or not all(re.fullmatch(nothing * (number >= self.labels), text) for text in column)
+        ]
+        labels = sum(number < self.labels for number in kept)
+        return replace(self, cells=self.cells.iloc[:, kept], labels=labels)
+
+
+def as_text(table: Table) -> str:
+    lines = aligned(table, printable, printable)
+    caption = textwrap.wrap(printable(table.caption), WIDTH, break_on_hyphens=False)
+    return "\n".join([*caption, *("  ".join(line).rstrip() for line in lines)]) + "\n"
+
+
+def as_markdown(table: Table, caption: Callable[[str], str] = for_markdown) -> str:
+    header, *body = aligned(table, for_markdown, caption)
+    rule = [
+        "-" * max(len(name) - 1, 2) + ("-" if column < table.labels else ":")
+        for column, name in enumerate(header)
+    ]
+    lines = [f"| {' | '.join(line)} |" for line in (header, rule, *body)]
+    return "\n".join([caption(table.caption), "", *lines]) + "\n"
+
+
+def aligned(
+    table: Table, cell: Callable[[str], str], heading: Callable[[str], str]
+) -> list[tuple[str, ...]]:
+    """The header and the rows, padded so that the columns line up."""
+    columns = []
+    for number, (name, column) in enumerate(table.cells.items()):
+        texts = [heading(str(name)), *map(cell, column)]
+        width = max(map(len, texts))
+        columns.append([t.ljust(width) if number < table.labels else t.rjust(width) for t in texts])
+    return list(zip(*columns, strict=True))

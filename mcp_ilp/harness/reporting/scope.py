@@ -1,0 +1,216 @@
+"""Which systems a table or a figure is about: how they are grouped, and the words for that."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.harness import columns
+from mcp_ilp.harness.choices import chosen_tables, statistics_for
+from mcp_ilp.harness.grids import EXPECTED
+from mcp_ilp.harness.reporting.systems import by_system, users_solvers
+from mcp_ilp.words import counted, listed
+
+Groups = list[tuple[tuple[Any, ...], pd.DataFrame]]
+
+_NO_SETTINGS = (*EXPECTED, "published", "item", columns.GIVEN_N)
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    runs: pd.DataFrame
+    systems: pd.DataFrame  # a row for each
+    group_by: tuple[str, ...]
+    study: Mapping[str, Any]  # as the manifest has it; empty if there is none
+
+    @classmethod
+    def of(cls, runs: pd.DataFrame, group_by: Sequence[str], study: Mapping[str, Any]) -> Scope:
+        for key in group_by:
+            if key not in runs or list(group_by).count(key) > 1:
+                raise InputError(
+                    f"cannot group by {key!r}: it is repeated or not a column of runs.csv"
+                )
+        return cls(runs, by_system(runs), tuple(group_by), study)
+
+    def only(self, chosen: pd.Series[bool]) -> Scope:
+        return self if chosen.all() else self.among(self.systems[chosen])
+
+    def among(self, systems: pd.DataFrame) -> Scope:
+        return replace(self, systems=systems)
+
+    @property
+    def is_plain_file(self) -> pd.Series[bool]:
+        """Whether each system is a file as it was read. It has one answer, and no statistics."""
+        is_file = self.systems["family"] == "file"
+        return is_file & (self.systems["sampling"] == "") if "sampling" in self.systems else is_file
+
+    @property
+    def task(self) -> str:
+        return str(self.runs["task"].iloc[0])
+
+    @property
+    def name(self) -> str:
+        return str(self.study.get("name", "study"))
+
+    @property
+    def title(self) -> str:
+        return f"Study \N{LEFT DOUBLE QUOTATION MARK}{self.name}\N{RIGHT DOUBLE QUOTATION MARK}"
+
+    @property
+    def metrics(self) -> list[str]:
+        return columns.metrics_in(self.runs.columns)
+
+    @cached_property
+    def solvers(self) -> list[str]:
+        """The user's own."""
+        return users_solvers(self.runs)
+
+    @cached_property
+    def backends(self) -> list[str]:
+        return [name for name in self.runs["backend"].unique() if name != "paper"]
+
+    @property
+    def shows_printed_theorem(self) -> bool:
+        is_asked = self.study.get("printed_theorem") or "expected_paper" in self.runs
+        return bool(is_asked and self.systems["paper_status"].notna().any())
+
+    @property
+    def keys(self) -> list[str]:
+        """Those by which the systems were made."""
+        parameters = columns.parameters_in(self.runs.columns)
+        return ["family", "n", *(key for key in parameters if key not in _NO_SETTINGS)]
+
+    @property
+    def chosen(self) -> list[dict[str, Any]]:
+        statistics = statistics_for(self.task, self.backends, self.metrics)
+        keys = [*self.keys, *(key for key in _NO_SETTINGS if key in self.runs)]
+        return chosen_tables(self.study.get("table", []), keys, statistics)
+
+    def groups(self, keys: Sequence[str]) -> Groups:
+        """Numbers come in ascending order, and text in the order of the study."""
+        if not keys:
+            return [((), self.systems)]
+        found: Any = list(self.systems.groupby(list(keys), sort=False, dropna=False))
+        seen = [
+            list(dict.fromkeys(map(label, side)))
+            for side in zip(*(x for x, _ in found), strict=True)
+        ]
+
+        def order(values: tuple[Any, ...]) -> list[tuple[bool, float]]:
+            return [
+                (True, texts.index(label(x))) if pd.isna(x) or isinstance(x, str) else (False, x)
+                for x, texts in zip(values, seen, strict=True)
+            ]
+
+        return sorted(found, key=lambda each: order(each[0]))
+
+    def varies(self, key: str, within: Sequence[str] = ()) -> bool:
+        """Whether `key` has several values among systems that share those of `within`."""
+        if key in within or key not in self.systems:
+            return False
+        distinct = self._distinct([*within, key])
+        return bool(distinct.duplicated(list(within)).any() if within else len(distinct) > 1)
+
+    def apart(self, keys: Sequence[str], key: str) -> list[str]:
+        """The keys, and `key` too if their groups would mix its values."""
+        return [*keys, key] if self.varies(key, keys) else list(keys)
+
+    def count(self, keys: Sequence[str]) -> int:
+        """How many groups the keys make."""
+        return len(self._distinct(keys)) if keys else 1
+
+    def pooled(self, keys: Sequence[str]) -> list[str]:
+        """The keys whose values are mixed within one family of a group, and mixed families."""
+        within = list(dict.fromkeys([*keys, "family"]))
+        return [key for key in self.keys if self.varies(key, keys if key == "family" else within)]
+
+    def described(self, keys: Sequence[str], unit: str) -> str:
+        """The study, its trials and its settings, and what each `unit` of a table pools."""
+        seed = self.study.get("seed")
+        study = "Settings" if seed is None else f"{self.title}, seed {seed}"
+        pooled = self.pooled(keys)
+        fixed = [key for key in self.keys if key not in (*keys, *pooled)]
+        fixed = [key for key in fixed if key != "costs" or self.task == "place"]
+        settings = [text for key in fixed if (text := self._values(key, "or"))]
+        text = f"{study}: {'; '.join([*self._trials(), *settings])}."
+        if pooled:
+            text += f" Each {unit} pools {'; '.join(self._values(key, 'and') for key in pooled)}."
+        return text + self._real_share()
+
+    @cached_property
+    def _cells(self) -> pd.DataFrame:
+        return self.systems[self.keys].drop_duplicates()
+
+    def _distinct(self, keys: Sequence[str]) -> pd.DataFrame:
+        source = self._cells if set(keys) <= set(self.keys) else self.systems
+        return source[list(keys)].drop_duplicates()
+
+    def _values(self, key: str, word: str) -> str:
+        """The values of a key, by family if they differ."""
+        if key == "family":
+            return f"family {_joined(self._cells[key], word)}"
+        families: dict[str, list[str]] = {}
+        for family, cells in self._cells.groupby("family", sort=False):
+            if text := _joined(cells[key], word):
+                families.setdefault(text, []).append(str(family))
+        if len(families) > 1:
+            parts = (f"{text} ({', '.join(names)})" for text, names in families.items())
+            return f"{key} {', '.join(parts)}"
+        return f"{key} {next(iter(families))}" if families else ""
+
+    def _trials(self) -> list[str]:
+        systems = self.systems
+        is_census = systems["family"] == "census"
+        given = systems.reindex(columns=["item", "forbidden"]).notna()
+        is_listed = given["item"]
+        is_drawn = given["forbidden"] | ~(is_census | is_listed | self.is_plain_file)
+        phrases = ["every problem"] * bool(is_census.any())
+        if is_listed.any():
+            lists = systems.loc[is_listed, ["family", "item"]].drop_duplicates()
+            phrases.append(counted(len(lists), "listed system"))
+        if is_drawn.any():
+            combinations = pd.Series([name.rpartition("-")[0] for name in systems.index[is_drawn]])
+            sizes = combinations.value_counts()
+            noun = "trial" if sizes.max() == 1 else "trials"
+            phrases.append(f"{_joined(sizes, 'or')} {noun} for each combination of parameters")
+        return phrases or ["each file once"]
+
+    def _real_share(self) -> str:
+        """Where the parameter `forbidden` is far from the truth."""
+        if "forbidden" not in self.systems:
+            return ""
+        keys = ["forbidden", "family", "sampling"]
+        shares = self.systems.groupby(keys)["forbidden_share"].mean().dropna().reset_index()
+        off = (shares["forbidden_share"] - shares["forbidden"]).abs()
+        if not off.max() > 0.05:
+            return ""
+        asked = shares["forbidden"].iloc[int(off.argmax())]
+        real = shares["forbidden_share"][shares["forbidden"] == asked]
+        ends = " to ".join(dict.fromkeys(f"{100 * x:.0f}" for x in (real.min(), real.max())))
+        return f" Where the parameter forbidden is {label(asked)}, the real share is {ends}%."
+
+
+def label(value: Any) -> str:
+    """A key's value as text."""
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value)
+
+
+def _joined(values: pd.Series[Any], word: str) -> str:
+    distinct = [value for value in values.drop_duplicates() if label(value)]
+    if distinct and not any(isinstance(value, str) for value in distinct):
+        distinct.sort()
+        if len(distinct) > 8:
+            return f"{label(distinct[0])} to {label(distinct[-1])}"
+    texts = list(map(label, distinct))
+    if len(texts) > 8:
+        return listed(texts[:3], len(texts))
+    return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else "".join(texts)
