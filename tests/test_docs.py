@@ -23,11 +23,36 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
         assert cli(*shlex.split(command))[1] == output
 
 
-@pytest.mark.parametrize("page", ["README.md", "interface.md"])
+@pytest.mark.parametrize("page", ["README.md", "interface.md", "own-code.md"])
 def test_python_examples(monkeypatch, page):
     monkeypatch.chdir(ROOT)
     failed, attempted = doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8")
     assert (failed, attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("page", "status"), [("experiments.md", 0), ("tables.md", 0), ("own-code.md", 3)]
+)
+def test_a_study_prints_what_is_shown(cli, monkeypatch, tmp_path, page, status):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    text = PAGES[page].read_text("utf-8")
+    command = re.search(r"```sh\nmcp-ilp (experiment.*?)```", text, re.DOTALL)[1].replace(
+        "\\\n", ""
+    )
+    table, *more = re.findall(r"```text\n(.*?)```", text, re.DOTALL)
+    found, output, _ = cli(*shlex.split(command), "--jobs", "1")
+    assert (found, table in output) == (status, True)
+    assert {path.read_text() for path in tmp_path.glob("results/*/disagreements/*.txt")} == set(
+        more
+    )
+    assert all((tmp_path / name).exists() for name in re.findall(r"\\input\{(.*)\}", text))
+
+
+def test_the_users_code_that_is_shown_is_the_example_and_short():
+    parts = [(ROOT / "examples/own-code" / name).read_text() for name in ("mine.py", "study.toml")]
+    assert all(part in PAGES["own-code.md"].read_text("utf-8") for part in parts)
+    assert "".join(parts).count("\n") < 30
 
 
 def test_every_column_of_a_studys_rows_is_described():

@@ -14,7 +14,6 @@ from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness import Study, rebuild, regenerate, run
 from mcp_ilp.harness.families.generators import overlap
-from mcp_ilp.harness.reporting import figures
 from mcp_ilp.harness.running import asking, judging
 from mcp_ilp.harness.running.folder import claim
 from mcp_ilp.harness.running.log import read_runs
@@ -36,17 +35,11 @@ def reference(tmp_path_factory):
     return folder
 
 
-@pytest.fixture
-def _no_figures(monkeypatch):
-    monkeypatch.setattr(figures, "FIGURES", {})
-
-
 def test_the_folder_holds_rows_tables_figures_and_a_manifest(reference):
     names = {path.name for path in reference.iterdir()} - {".lock"}
-    drawn = {f"{name}.{kind}" for name in ("answers", "times") for kind in ("pdf", "png")}
-    assert (
-        names == {"runs.csv", "manifest.json", "summary.csv", "summary.md", "summary.tex"} | drawn
-    )
+    drawn = {name + end for name in ("answers", "times") for end in (".pdf", ".png", "-figure.tex")}
+    written = {"runs.csv", "manifest.json", "summary.csv", "summary.md", "summary.tex", "tables"}
+    assert names == written | drawn
     runs = pd.read_csv(reference / "runs.csv")
     assert runs["backend"].value_counts().to_dict() == {
         "combinatorial": 36,
@@ -210,8 +203,11 @@ def test_a_folder_is_never_mixed_or_overwritten(reference, tmp_path):
 def test_tables_are_rebuilt_from_the_rows_alone(reference, tmp_path):
     (tmp_path / "runs.csv").write_bytes((reference / "runs.csv").read_bytes())
     rebuild(tmp_path)
-    for name in ("summary.csv", "summary.md", "summary.tex"):
+    for name in ("summary.csv", "tables/answers-tabular.tex"):
         assert (tmp_path / name).read_text() == (reference / name).read_text()
+    (tmp_path / "manifest.json").write_bytes((reference / "manifest.json").read_bytes())
+    rebuild(tmp_path)  # now the captions have the study's name and seed
+    assert (tmp_path / "summary.tex").read_text() == (reference / "summary.tex").read_text()
     summary = rebuild(tmp_path, ["sampling"]).summary.set_index("sampling")
     assert summary.loc["feasible", "feasible"] == 12
 

@@ -47,6 +47,15 @@ def test_parameters_mean_what_they_say():
     assert not any(dm.has_s_arc[a] > dm.has_s_arc[b] for a, b in dm.order().edges)
 
 
+@pytest.mark.parametrize("exponent", [2.3, 3.0])
+def test_the_exponent_is_that_of_the_degrees(exponent):
+    """Among the first nodes, a degree falls with the node's number to the power 1 / (exponent - 1)."""
+    keys = {"family": "scale-free", "sampling": "uniform", "trials": 4, "backends": "combinatorial"}
+    degrees = sum(x.A.sum(axis=1) for x in systems(n=6000, exponent=exponent, **keys))
+    early, late = np.sort(degrees[30:60]).mean(), np.sort(degrees[120:240]).mean()
+    assert 1 + np.log(4) / np.log(early / late) == pytest.approx(exponent, abs=0.3)
+
+
 def test_a_seed_depends_only_on_the_studys_seed_and_the_systems_own_parameters():
     small = Study(family="layered", n=9, density=2, trials=2).cases()
     large = Study(family=["mechanical", "layered"], n=[7, 9], density=[1, 2.0], trials=3).cases()
@@ -81,6 +90,7 @@ def test_the_census_weighs_each_class_by_its_size():
         ("n = 5000000", "too large for the MILP"),
         ("trials = 2000000", "at most 2,000,000 systems"),
         ('costs = "random"', 'need task = "place"'),
+        ('family = "scale-free"\nexponent = 2.1', "the exponent is at least 2.25"),
         ("format = 2", "upgrade"),
         ("n = [", "Invalid"),
     ],
@@ -99,7 +109,7 @@ def test_overrides_replace_a_files_keys(save):
 def test_the_projects_own_studies_are_valid():
     studies = {path.stem: Study.read(path) for path in (ROOT / "experiments").glob("*.toml")}
     cases = studies["agreement"].cases()
-    assert len(cases) >= 20_000
+    assert len(cases) >= 200_000
     tied = studies["ties"].cases()
     assert len(tied) >= 5_000
     assert {case.family for case in cases + tied} == set(RANDOM)

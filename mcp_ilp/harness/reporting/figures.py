@@ -130,6 +130,7 @@ def _times(whole: Scope) -> Drawing | None:
             )
         axes.set(xscale="log", yscale="log")
         _mark_sizes(axes, scope)
+    _whole_decades(grid[0])
     add_legend(figure, "medians; error bars: quartiles")
     caption = (
         "The median time of each back end. The error bars run from the first to the third quartile."
@@ -146,6 +147,14 @@ def _mark_sizes(axes: matplotlib.axes.Axes, scope: Scope) -> None:
         marks = np.unique(sizes)
         marks = marks if len(marks) <= 4 else marks[[0, len(marks) // 2, -1]]
         axes.set_xticks(marks, [f"{mark:,.0f}" for mark in marks])
+
+
+def _whole_decades(axes: matplotlib.axes.Axes) -> None:
+    """So that the vertical axis has at least two numbers, and no crowd of them."""
+    low, high = np.log10(axes.get_ylim())
+    if np.floor(high) <= np.ceil(low):
+        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
+    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _sweep(whole: Scope) -> Scope | None:
@@ -183,7 +192,7 @@ def _against_the_share(name: str, ylabel: str, whole: Scope) -> Drawing | None:
                 if name == "feasible" or group["feasible"].sum() >= 10
             ]
             if points:
-                share, value, low, high = np.array(points).T
+                share, value, low, high = np.array(sorted(points)).T
                 title = named(lines, values)
                 axes.errorbar(
                     share, value, [value - low, high - value], label=title, **styles[title]
@@ -224,6 +233,7 @@ def _erdos_renyi(whole: Scope) -> Drawing | None:
             style = {**styles[title], "linestyle": "", "mfc": "none", "label": title or "mean"}
             axes.errorbar(np.array(list(points)), means, halves, **style)
         axes.set_yscale("log")
+    _whole_decades(grid[0])
     add_legend(figure, INTERVALS)
     caption = (
         "The mean of n_D/n over the feasible Erdős\N{EN DASH}Rényi networks, and its limit for "

@@ -54,8 +54,6 @@ def file_table(scope: Scope) -> Table:
         sentences.append(
             "In brackets: the answer that was expected." if is_missed else "All are as expected."
         )
-    sentences += [f"{scope.title}: each file once, so no seed is used."] * (
-        "name" in scope.study
-    )
+    sentences += [f"{scope.title}: each file once, so no seed is used."] * ("name" in scope.study)
     cells = pd.DataFrame(columns).map(label).reset_index(drop=True)
     return Table("files", " ".join(sentences), cells, labels=2, keeps_zeros=True)

@@ -140,6 +140,8 @@ class Scope:
         text = f"{study}: {'; '.join([*self._trials(), *settings])}."
         if pooled:
             text += f" Each {unit} pools {'; '.join(self._values(key, 'and') for key in pooled)}."
+        if lacking := int(self.systems["status"].isna().sum()):
+            text += f" No answer stands for {counted(lacking, 'system')}; shares are of the others."
         return text + self._real_share()
 
     @cached_property

@@ -96,3 +96,12 @@ def test_crashed_systems_run_again_when_a_study_resumes(monkeypatch, tmp_path):
     second = run(study, tmp_path, jobs=1)
     assert (bool(second), len(second.runs)) == (True, 6)
     assert second.runs["seconds"][:3].tolist() == first.runs["seconds"][:3].tolist()
+
+
+def test_a_function_that_no_worker_could_import_runs_on_the_cluster(dask):
+    names = {"__name__": "__main__"}
+    exec("def one(system): return 1", names)
+    study = Study(**STUDY.to_dict() | {"family": "layered", "backends": names["one"]}, n=9)
+    on_dask, here = run(study, scheduler=dask.scheduler_address), run(study, jobs=1)
+    assert set(here.runs["outcome"]) == {"agree", "disagree"}
+    assert on_dask.runs.drop(columns="seconds").equals(here.runs.drop(columns="seconds"))

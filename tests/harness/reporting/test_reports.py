@@ -1,0 +1,172 @@
+"""Tables and figures say what they count, and count what they say."""
+
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import binomtest
+
+from mcp_ilp import InputError
+from mcp_ilp.harness import Study, rebuild, run
+from mcp_ilp.harness.reporting import figures, latex
+from mcp_ilp.harness.reporting.estimates import erdos_renyi_limit, wilson
+from mcp_ilp.harness.reporting.layout import Table
+from mcp_ilp.harness.reporting.scope import Scope
+from mcp_ilp.harness.reporting.tables import build_tables
+from mcp_ilp.harness.running.log import read_runs
+from tests.support import ROOT
+
+RESULTS = ROOT / "experiments" / "results"
+STUDY = {"name": "my_sweep", "seed": 5}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    keys = {"n": [6, 9], "forbidden": [0.1, 0.4, 0.7], "backends": "combinatorial", "trials": 10}
+    study = Study(family=["descriptor", "mechanical"], **keys, **STUDY)
+    run(study, out := tmp_path_factory.mktemp("sweep"), jobs=1)
+    return out
+
+
+@pytest.fixture(scope="module")
+def runs(folder):
+    return read_runs(folder)
+
+
+def tables(runs, group_by, **study):
+    return {x.name: x for x in build_tables(Scope.of(runs, group_by, STUDY | study))}
+
+
+def points(figure, panel):
+    return {x.get_label(): x.lines[0].get_xydata() for x in figure.axes[panel].containers}
+
+
+@pytest.mark.parametrize(("count", "total"), [(0, 7), (3, 10), (299, 300), (40, 40)])
+def test_the_interval_of_a_rate(count, total):
+    expected = binomtest(count, total).proportion_ci(method="wilson")
+    assert wilson(count, total) == pytest.approx(100 * np.array([count / total, *expected]))
+
+
+def test_the_figure_shows_uniform_rows_against_the_real_share(runs):
+    figure, caption = figures.FIGURES["forbidden"](Scope.of(runs, ["family", "n"], STUDY))
+    rows = runs.query("backend == 'combinatorial' and sampling == 'uniform' and n == 9")
+    for panel, family in enumerate(["descriptor", "mechanical"]):
+        expected = [
+            [100 * group["n_forbidden"].mean() / 9, 100 * (group["status"] == "optimal").mean()]
+            for _, group in rows[rows["family"] == family].groupby("forbidden")
+        ]
+        assert points(figure, panel)["n = 9"] == pytest.approx(np.array(sorted(expected)))
+    assert points(figure, 1)["n = 9"][0, 0] > 40  # where 10% were asked for
+    assert ("sampling uniform" in caption, "pools" in caption) == (True, False)
+
+
+def test_the_figure_follows_the_grouping(runs):
+    figure, caption = figures.FIGURES["forbidden"](Scope.of(runs, ["sampling"], STUDY))
+    assert list(points(figure, 0)) == ["uniform", "feasible", "edge"]
+    assert set(points(figure, 0)["feasible"][:, 1]) == {100}
+    assert "Each point pools family descriptor and mechanical; n 6 and 9." in caption
+
+
+@pytest.mark.parametrize("group_by", [["family"], ["n"], ["forbidden", "family"], ["sampling"]])
+def test_what_varies_is_shown_apart_or_named_as_pooled(runs, group_by):
+    chosen = [{"rows": group_by, "statistic": name} for name in ("feasible", "n_D")]
+    found = tables(runs, group_by) | tables(runs, group_by, table=chosen)
+    assert len(found) == 6
+    for name, table in found.items():
+        apart = {*table.cells.columns[: table.labels], table.across}
+        pooled = set(re.findall(r"(?:pools|;) (\w+)", table.caption.partition("Each")[2]))
+        assert pooled == {"family", "n", "forbidden", "sampling"} - apart
+        assert "sampling" in apart or name in ("agreement", "times")
+        assert "my_sweep”, seed 5: 10 trials" in table.caption
+        assert "s_arcs 0.2" in table.caption
+    assert "n" in {*found["means"].cells, found["means"].across}
+
+
+def test_a_chosen_table(runs):
+    entry = {"rows": "family", "columns": "forbidden"}
+    cells = tables(runs, ["family"], table=entry)["feasible-by-family-forbidden"].cells
+    assert cells.columns.tolist()[:3] == ["family", "sampling", "forbidden = 0.1"]
+    rows = runs.query("backend == 'combinatorial' and sampling == 'uniform' and forbidden == 0.7")
+    count = (rows[rows["family"] == "descriptor"]["status"] == "optimal").sum()
+    assert cells.iloc[0, -1] == "{:.0f} ({:.0f}\N{EN DASH}{:.0f})".format(*wilson(count, 20))
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ({"columns": "n"}, "needs rows"),
+        ({"rows": "colour"}, "rows must be one of family, n"),
+        ({"rows": "n", "columns": "n"}, "not among the rows"),
+        ({"rows": "n", "statistic": "cost"}, "statistic must be one of"),
+        ({"rows": "n", "name": "../x"}, "a name of its own"),
+        ({"rows": "n", "name": "agreement"}, "a name of its own"),
+    ],
+)
+def test_a_bad_table_is_refused_before_and_after_the_run(folder, entry, cause):
+    with pytest.raises(InputError, match=cause):
+        Study(table=entry)
+    with pytest.raises(InputError, match=cause):
+        rebuild(folder, table=entry)
+
+
+def test_empty_columns_totals_and_the_printed_theorem_are_left_out(runs, folder):
+    plain, asked = (tables(runs, ["n"], printed_theorem=each) for each in (False, True))
+    assert list(plain["agreement"].cells) == ["n", "systems", "agree", "judged"]
+    assert list(asked["agreement"].cells)[-1] == "paper wrong"
+    assert [name for name, table in plain.items() if table.has_total] == ["agreement"]
+    total = pd.read_csv(folder / "summary.csv").iloc[-1]
+    assert total[["n_D_mean", "combinatorial_seconds"]].isna().all()
+    assert (total["systems"], "sampling" in total["pooled"]) == (360, True)
+
+
+def test_no_figure_says_nothing(runs):
+    def drawn(rows, group_by):
+        return [name for name, _ in figures.drawings(Scope.of(rows, group_by, {}))]
+
+    single = runs.query("forbidden == 0.4 and n == 9")
+    assert drawn(single, ["family"]) == ["answers"]
+    assert drawn(single.query("family == 'descriptor' and sampling == 'edge'"), ["family"]) == []
+    assert drawn(single.assign(status="optimal", n_D=5), ["family"]) == []
+
+
+@pytest.mark.usefixtures("_no_figures")
+def test_each_table_has_its_files_and_the_users_own_stay(folder, tmp_path, cli):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    (copy / "tables" / "mine.tex").write_text("mine")
+    assert cli("experiment", "--rebuild", copy, "--rows", "n", "--statistic", "n_D,n_D/n")[0] == 0
+    whole, bare = (
+        (copy / "tables" / f"n-D-n-D-n-by-n{end}.tex").read_text() for end in ("", "-tabular")
+    )
+    assert r"\label{tab:my-sweep:n-D-n-D-n-by-n}" in whole
+    assert bare.partition("\n")[2] in whole
+    assert whole.partition("\n")[2] in (copy / "summary.tex").read_text()
+    assert (r"my\_sweep" in whole, "caption" in bare) == (True, False)
+    assert {"mine.tex", "answers.tex"} < {path.name for path in (copy / "tables").iterdir()}
+
+
+def test_a_table_beyond_the_page_is_continued_and_loses_no_cell():
+    cells = pd.DataFrame([[f"cell{row}x{column}y" for column in range(14)] for row in range(50)])
+    text = latex.as_floats(Table("t", "A caption.", cells.rename(columns=str), labels=1), "t")
+    assert (
+        text.count(r"\begin{table*}") + text.count(r"\begin{table}"),
+        text.count(r"\label"),
+    ) == (4, 1)
+    assert all(text.count(cell) == 1 for cell in cells.iloc[:, 1:].to_numpy().ravel())
+
+
+def test_the_networks_stand_beside_their_limit():
+    table = tables(read_runs(RESULTS / "erdos-renyi"), ["n"])["erdos-renyi"]
+    for density, _, large, limit in table.cells.to_numpy():
+        assert limit == f"{erdos_renyi_limit(float(density)):.4f}"
+        assert float(large.split()[0]) == pytest.approx(float(limit), abs=0.005)
+
+
+@pytest.mark.usefixtures("_no_figures")
+@pytest.mark.parametrize("rows", sorted(RESULTS.glob("*/runs.csv.gz")), ids=lambda x: x.parent.name)
+def test_the_committed_tables_follow_from_the_committed_rows(rows, tmp_path):
+    for name in (rows.name, "manifest.json"):
+        shutil.copy(rows.with_name(name), tmp_path)
+    rebuild(tmp_path)
+    assert (tmp_path / "summary.tex").read_bytes() == rows.with_name("summary.tex").read_bytes()

@@ -1,0 +1,308 @@
+"""Families, solvers and metrics of a user's own."""
+
+import functools
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+
+import mcp_ilp
+from mcp_ilp import InputError, McpError, System, cross_validate, solve
+from mcp_ilp.backends import BACKENDS
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.harness import Study, rebuild, regenerate, run
+from mcp_ilp.harness.code.fingerprint import Fingerprint
+from mcp_ilp.harness.running.asking import Plan
+from mcp_ilp.harness.running.rows import run_batch
+from mcp_ilp.harness.study import code_digests
+from tests.support import ROOT, paper_example, spring
+
+pytestmark = pytest.mark.usefixtures("_no_figures")
+
+MINE = """
+import mcp_ilp
+print("imported")
+
+def family(rng, n, links=1):
+    import helper
+    print("called")
+    return mcp_ilp.System(rng.random((n, n)) < links * helper.DENSITY / n, forbidden=[0])
+
+def solver(system):
+    return mcp_ilp.solve(system)
+
+def arcs(system, solution):
+    return system.A.nnz
+"""
+STUDY = """
+backends = ["mine:solver", "combinatorial"]
+metrics = ["mine:arcs"]
+n = [4, 6]
+trials = 3
+family = [{ name = "mine:family", links = [1, 2] }]
+"""
+
+
+@pytest.fixture
+def study_file(save):
+    save(MINE, "mine.py")
+    save("DENSITY = 1\n", "helper.py")
+    return save(STUDY, "study.toml")
+
+
+def rows_of(**keys):
+    """The rows of a study, made in this process."""
+    study = Study(**{"backends": "combinatorial", **keys})
+    code_digests(study)
+    plan = Plan(study["task"], Settings(), 12, 8, BACKENDS, tuple(study["metrics"]))
+    return pd.DataFrame(run_batch(plan, study.cases())).query("backend != 'paper'")
+
+
+def test_a_study_file_names_code_beside_it_which_is_watched(study_file, tmp_path, cli):
+    out = tmp_path / "out"
+    status, output, _ = cli("experiment", study_file, "--out", out, "--json", "--jobs", "2")
+    summary, runs = json.loads(output)["summary"], pd.read_csv(out / "runs.csv")
+    assert (status, summary[-1]["agree"], set(runs["n_forbidden"])) == (0, 12, {1})
+    assert runs["arcs"].tolist() == runs["nnz_A"].tolist()
+    assert summary[0]["arcs"] == pytest.approx(runs.query("n == 4 and links == 1")["arcs"].mean())
+    row = runs.iloc[-1]
+    assert regenerate(out, row["system"], data=tmp_path).A.nnz == row["nnz_A"]
+
+    before = (out / "runs.csv").read_bytes()
+    assert cli("experiment", study_file, "--out", out)[0] == 0
+    (tmp_path / "helper.py").write_text("DENSITY = 2\n")  # as long, and within the same second
+    status, _, errors = cli("experiment", study_file, "--out", out)
+    assert (status, "the code or content of mine:family" in errors) == (2, True)
+    with pytest.raises(InputError, match="mine:family has changed"):
+        regenerate(out, row["system"], data=tmp_path)
+    (tmp_path / "mine.py").write_text("raise SystemExit('imported by rebuild')")
+    assert "mine:solver (ms)" in str(rebuild(out))
+    assert (out / "runs.csv").read_bytes() == before
+
+
+def test_an_edited_module_and_one_of_the_same_name_are_imported_afresh(study_file, tmp_path):
+    def nonzeros(path):
+        return sum(case.build()[0].A.nnz for case in Study.read(path).cases())
+
+    sparse, other = nonzeros(study_file), shutil.copytree(tmp_path, tmp_path / "other")
+    (other / "helper.py").write_text("DENSITY = 0\n")
+    assert (nonzeros(other / "study.toml"), nonzeros(study_file)) == (0, sparse)
+    (tmp_path / "helper.py").write_text("DENSITY = 9\n")
+    assert nonzeros(study_file) == 6 * (16 + 36) > sparse > 0
+
+
+def test_code_that_changes_before_a_worker_loads_it_spoils_no_row(study_file, tmp_path):
+    def edit(*_):
+        (tmp_path / "helper.py").write_text("DENSITY = 2\n")
+
+    with pytest.raises(McpError, match="other code for mine:"):
+        run(Study.read(study_file), tmp_path / "out", jobs=1, progress=edit)
+    assert (tmp_path / "out" / "runs.csv").read_text().count("\n") == 1
+
+
+def test_a_script_without_a_guard_resumes_and_notices_a_changed_value(save, tmp_path):
+    script = save(
+        "import functools, sys, mcp_ilp\n"
+        "from mcp_ilp import harness\n"
+        "from mcp_ilp.harness.reporting import figures; figures.FIGURES.clear()\n"
+        "SIZE, WORDS = int(sys.argv[1]), {'a', 'b', 'c', 'd'}\n"
+        "@functools.cache\n"
+        "def size(): return SIZE + len(WORDS)\n"
+        "def family(rng): return mcp_ilp.System(rng.random((size(), size())) < 0.2)\n"
+        "study = harness.Study(family=family, backends='combinatorial', trials=int(sys.argv[2]))\n"
+        "try: print(harness.run(study, 'out', jobs=1).runs['n'].tolist())\n"
+        "except mcp_ilp.InputError as error: print(error)\n",
+        "script.py",
+    )
+
+    def output(*arguments):
+        return subprocess.check_output(
+            [sys.executable, script, *arguments], cwd=tmp_path, text=True
+        )
+
+    assert output("1", "1") == "[5, 5]\n"
+    assert output("1", "2") == "[5, 5, 5, 5]\n"
+    assert "the code or content of __main__:family" in output("2", "2")
+
+
+def _defined(source):
+    names = {"__name__": "__main__"}
+    exec(source, names)
+    return Fingerprint(names["f"]).digest
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def f(x): return x + {}",
+        "def f(x, y={}): return y",
+        "K = [0, dict(a={})]\ndef f(x): return [K for _ in x]",
+        "def g(): return {}\ndef f(x): return g() + f(x)",
+        "class C:\n  @property\n  def k(self): return {}\nc = C()\ndef f(x): return c.k",
+        "class C:\n  @staticmethod\n  def k(): return {}\ndef f(x): return C.k()",
+        "import numpy\nK = numpy.arange(5000); K[2500] = {}\ndef f(x): return K",
+        "import networkx\nG = networkx.DiGraph([(0, {})])\ndef f(x): return G",
+        "import pandas\nT = pandas.DataFrame(dict(a=[{}]))\ndef f(x): return T",
+        "import functools\nf = functools.partial(max, {})",
+        "import functools\n@functools.cache\ndef g(): return {}\ndef f(x): return g()",
+        "import numba\n@numba.njit\ndef g(): return {}\ndef f(x): return g()",
+        "def make(k): return lambda x: k\nf = make({})",
+        "class C:\n  def m(self, x): return self.k\nc = C(); c.k = {}\nf = c.m",
+    ],
+)
+def test_a_fingerprint_follows_the_meaning_and_not_the_lines(source):
+    first = _defined(source.format(1))
+    assert first == _defined("# a remark\n\nunused = 7\n" + source.format(1))
+    assert first != _defined(source.format(2))
+
+
+B_OF_THE_EXAMPLE = np.eye(5)[:, :2]
+
+
+@pytest.mark.parametrize(
+    ("answer", "status", "outcome", "message"),
+    [
+        (2, "optimal", "agree", ""),
+        (np.float64(2), "optimal", "agree", ""),
+        (B_OF_THE_EXAMPLE, "optimal", "agree", ""),
+        (sp.csc_matrix(B_OF_THE_EXAMPLE), "optimal", "agree", ""),
+        (B_OF_THE_EXAMPLE.tolist(), "optimal", "agree", ""),
+        (solve(paper_example()), "optimal", "agree", ""),
+        ("unknown", "unknown", "unknown", ""),
+        (1, "optimal", "disagree", "has 2, tests"),
+        ("infeasible", "infeasible", "disagree", "status: combinatorial has optimal"),
+        (np.eye(5)[:, :3], "optimal", "disagree", "enters the forbidden e3"),
+        (np.eye(5)[:, [0, 0]], "optimal", "disagree", "does not make the system controllable"),
+        (np.eye(5)[:, [0, 1, 4]], "optimal", "disagree", "n_inputs"),
+        (None, "crashed", "crashed", "it returned None"),
+        (True, "crashed", "crashed", "it returned True"),
+        (2.5, "crashed", "crashed", "it returned 2.5"),
+        ("optimal", "crashed", "crashed", "it returned 'optimal'"),
+        (["e1", "e2"], "crashed", "crashed", "no matrix B"),
+        (np.eye(4), "crashed", "crashed", "needs 5 rows"),
+    ],
+)
+def test_what_a_solver_may_return(answer, status, outcome, message):
+    def solver(system):
+        system.A.indices[:] = 0  # which must not reach the judges
+        return answer
+
+    row = rows_of(family=[paper_example()], backends=["combinatorial", solver]).iloc[-1]
+    assert (row["status"], row["outcome"], message in row["message"]) == (status, outcome, True)
+    both = cross_validate(paper_example(), backends=solver)
+    assert both.agree == (outcome == "agree")
+    assert all(map(str, both.solutions.values()))
+    assert json.loads(json.dumps(both.to_dict()))["agree"] == both.agree
+
+
+def test_a_solver_answers_in_the_sense_of_the_study():
+    def by_the_pattern(system):
+        return solve(system).B
+
+    twins = System(-np.eye(2))
+    outcomes = [
+        rows_of(family=[twins], backends=by_the_pattern, sense=sense)["outcome"].iloc[0]
+        for sense in ("structural", "exact")
+    ]
+    assert outcomes == ["agree", "disagree"]
+    assert not cross_validate(twins, backends=by_the_pattern, sense="exact")
+
+
+def test_failures_name_the_line_and_the_cause():
+    def raises(*_):
+        raise KeyError("planted")
+
+    def leaves(*_):
+        sys.exit(7)
+
+    def unseeded(rng):
+        return System(np.random.default_rng().random((9, 9)) < 0.5)
+
+    def text(*_):
+        return "many"
+
+    for keys, cause in [
+        ({"family": raises}, r"KeyError: 'planted' \(test_own_code.py, line \d+\)"),
+        ({"family": text}, "returned str; a family returns a System"),
+        ({"family": unseeded, "trials": 1}, "draw all its randomness from rng"),
+        ({"family": [spring()], "backends": leaves}, "SystemExit: 7"),
+        ({"family": [spring()], "metrics": raises}, "raises: KeyError"),
+        ({"family": [spring()], "metrics": text}, "returned 'many'; expected a finite number"),
+    ]:
+        rows = rows_of(**keys)
+        assert set(rows["outcome"]) == {"crashed"}
+        assert rows["message"].str.contains(cause).all()
+
+
+def grid(rng, n, shape="square", flag=False):
+    return System(rng.random((n * n, n * n)) < 0.2, forbidden=[0])
+
+
+def test_parameters_of_any_kind_keep_their_values(tmp_path):
+    family = {"name": grid, "shape": ["007", "=x", [1, 2]], "flag": [True, False]}
+    results = run(Study(family=family, n=[2, 3], trials=1, backends="combinatorial"), jobs=1)
+    assert results.runs["shape"].unique().tolist() == ["007", "=x", "[1, 2]"]
+    assert set(zip(results.runs["n"], results.runs["given_n"], strict=True)) == {(4, 2), (9, 3)}
+    assert (results.group_by, len(results.summary)) == (("family", "n", "shape", "flag"), 13)
+
+
+def test_a_family_keeps_its_forbidden_set_unless_a_share_is_given():
+    assert set(rows_of(family=grid, n=3)["n_forbidden"]) == {1}
+    assert set(rows_of(family=grid, n=3, forbidden=1, sampling="uniform")["n_forbidden"]) == {9}
+
+
+def test_a_function_gives_the_same_systems_wherever_it_is_defined():
+    moved = functools.partial(grid)
+    moved.__name__, moved.__module__ = "grid", "elsewhere"
+    first, second = (Study(family=each, n=3).cases()[0] for each in (grid, moved))
+    assert (first.name != second.name, first.build()[0]) == (True, second.build()[0])
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"family": "absent:f"}, "there is no module absent"),
+        ({"family": "json:absent"}, "has no function absent"),
+        ({"family": "mine.py:f"}, "must have the form MODULE:FUNCTION"),
+        ({"family": "math:pi"}, "is float, not a function"),
+        ({"family": grid}, "needs a value for 'n'"),
+        ({"family": {"name": grid, "n": 2, "shap": 1}}, "did you mean 'shape'"),
+        ({"family": {"name": grid, "n": 2, "shape": object()}}, "must be a finite number, text"),
+        ({"family": grid, "n": 2, "sampling": "edge"}, "needs a share"),
+        ({"family": lambda: None}, "must take a random generator first"),
+        ({"family": {"name": lambda rng, weight: 0, "weight": 1}}, "own use for the name 'weight'"),
+        (
+            {"family": lambda rng, forbidden: 0, "forbidden": 0.5},
+            "own use for the name 'forbidden'",
+        ),
+        ({"family": [[spring(), 3]]}, "item 1 is int"),
+        ({"backends": [lambda _: 1, lambda _: 2]}, "a name of its own"),
+        ({"backends": grid, "task": "place"}, 'needs task = "solve"'),
+        ({"metrics": lambda *_: 1}, "rename the function"),
+        ({"metrics": [grid, grid]}, "rename the function"),
+        ({"metrics": "arcs"}, "MODULE:FUNCTION"),
+    ],
+)
+def test_refusals(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        Study(**keys)
+
+
+def test_a_function_that_cannot_be_sent_is_refused_before_anything_is_written(tmp_path):
+    unsendable = (x for x in ())
+    with pytest.raises(InputError, match="cannot be sent to another process"):
+        run(Study(metrics=functools.partial(grid, unsendable)), tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_cross_validate_needs_two_answers(monkeypatch):
+    with pytest.raises(InputError, match="nothing to compare"):
+        cross_validate(spring(), backends="milp")
+    monkeypatch.chdir(ROOT / "examples" / "own-code")
+    found = mcp_ilp.cross_validate(spring(), backends=["milp", "mine:leaves"])
+    assert (found.agree, list(found.solutions)) == (True, ["milp", "mine:leaves"])
