@@ -178,13 +178,13 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
     if parameters := system.parameters:
         document["parameters"] = parameters
     for key, matrix in [("A", A)] if system.assumed_identity else [("F", F), ("A", A)]:
-        rows = zip(document["equations"], named_rows(matrix, system.states), strict=True)
+        rows = zip(document["equations"], _named_rows(matrix, system.states), strict=True)
         document[key] = {name: members for name, members in rows if members}
     document["forbidden"] = system.forbidden
     if B is not None:
-        document["inputs"] = named_rows(B.T, system.equations)
+        document["inputs"] = _named_rows(B.T, system.equations)
     if C is not None:
-        document["outputs"] = named_rows(C, system.states)
+        document["outputs"] = _named_rows(C, system.states)
     extras = {
         "dual": system.is_dual,
         "network": system.is_network,
@@ -193,7 +193,7 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
     write_json(path, document | {key: value for key, value in extras.items() if value}, depth=2)
 
 
-def named_rows(matrix: Values, names: Names) -> list[Any]:
+def _named_rows(matrix: Values, names: Names) -> list[Any]:
     """What `name_lists` reads."""
     matrix = matrix.upright()
     rows = names.by_row(matrix.pattern)

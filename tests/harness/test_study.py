@@ -49,7 +49,7 @@ def test_parameters_mean_what_they_say():
 
 @pytest.mark.parametrize("exponent", [2.3, 3.0])
 def test_the_exponent_is_that_of_the_degrees(exponent):
-    """Among the first nodes, a degree falls with the node's number to the power 1 / (exponent - 1)."""
+    """A degree falls with the number of its node, to the power 1 / (exponent - 1)."""
     keys = {"family": "scale-free", "sampling": "uniform", "trials": 4, "backends": "combinatorial"}
     degrees = sum(x.A.sum(axis=1) for x in systems(n=6000, exponent=exponent, **keys))
     early, late = np.sort(degrees[30:60]).mean(), np.sort(degrees[120:240]).mean()

@@ -28,7 +28,7 @@ class Found(NamedTuple):
     has_parameters: bool
 
 
-def as_short_fraction(residue: int, modulus: int, spare_bits: int = SPARE_BITS) -> Fraction | None:
+def as_short_fraction(residue: int, modulus: int) -> Fraction | None:
     """The fraction with this residue, if one is short. Euclid shows it by a large quotient.
 
     >>> as_short_fraction(-2 * pow(3, -1, 2**61 - 1), 2**61 - 1)
@@ -36,7 +36,7 @@ def as_short_fraction(residue: int, modulus: int, spare_bits: int = SPARE_BITS) 
     """
     (old, old_below), (above, below) = (modulus, 0), (residue % modulus, 1)
     while above:
-        if (quotient := old // above) >> spare_bits:
+        if (quotient := old // above) >> SPARE_BITS:
             return Fraction(above, below)
         old, above = above, old - quotient * above
         old_below, below = below, old_below - quotient * below

@@ -114,8 +114,11 @@ def _weighed(
     is_named = options.weights is not None
     if is_named and all(edge.weight is None for edge in edges):
         raise source.error(f"no edge has a value for --weights {options.weights}")
-    weights = weights_of(source, [(edge.weight, edge.line) for edge in edges], is_named)
+    cells = [(edge.weight, edge.line) for edge in edges]
+    weights = weights_of(source, cells, is_named)
     every = None if weights.all() else lists_all_pairs(pairs[:, 0], pairs[:, 1])
+    if every and not is_named:  # then each weight says whether there is an arc
+        weights_of(source, cells, True)
     return weights if are_weights(source, weights == 0, name, options, every) else None
 
 

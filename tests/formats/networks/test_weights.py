@@ -41,6 +41,18 @@ def test_all_pairs_with_a_weight_missing_are_refused(save):
         read(save("from,to,w\na,b,1\na,c,0\nb,a,NA\nb,c,0\nc,a,1\nc,b,0\n"))
 
 
+@pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml])
+def test_so_are_all_pairs_in_a_format_for_graphs(tmp_path, write):
+    graph = nx.DiGraph()
+    weights = ["1", "0", "NA", "0", "1", "0"]
+    graph.add_weighted_edges_from(
+        (*x, w) for x, w in zip(permutations("abc", 2), weights, strict=True)
+    )
+    write(graph, tmp_path / "net")
+    with pytest.raises(InputError, match="the weight 'NA' is not a number"):
+        read(tmp_path / "net")
+
+
 def test_any_other_list_keeps_its_zeros_and_says_so(save):
     system = read(save(SOME))
     assert system.A.nnz == 5

@@ -51,7 +51,7 @@ def test_the_interval_of_a_rate(count, total):
 
 def test_the_figure_shows_uniform_rows_against_the_real_share(runs):
     figure, caption = figures.FIGURES["forbidden"](Scope.of(runs, ["family", "n"], STUDY))
-    rows = runs.query("backend == 'combinatorial' and sampling == 'uniform' and n == 9")
+    rows = runs[runs["n"] == 9].query("backend == 'combinatorial' and sampling == 'uniform'")
     for panel, family in enumerate(["descriptor", "mechanical"]):
         expected = [
             [100 * group["n_forbidden"].mean() / 9, 100 * (group["status"] == "optimal").mean()]
@@ -125,7 +125,7 @@ def test_no_figure_says_nothing(runs):
     def drawn(rows, group_by):
         return [name for name, _ in figures.drawings(Scope.of(rows, group_by, {}))]
 
-    single = runs.query("forbidden == 0.4 and n == 9")
+    single = runs.query("forbidden == 0.4 and n == 9", engine="python")
     assert drawn(single, ["family"]) == ["answers"]
     assert drawn(single.query("family == 'descriptor' and sampling == 'edge'"), ["family"]) == []
     assert drawn(single.assign(status="optimal", n_D=5), ["family"]) == []
