@@ -5,9 +5,8 @@ from __future__ import annotations
 import hashlib
 import io
 import pickle
-import sys
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, redirect_stdout
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -73,7 +72,7 @@ class Code(str):
 
     def run(self, *arguments: Any, **keywords: Any) -> Any:
         function = self.load()
-        with importing.searching(self.folder), redirect_stdout(sys.stderr):
+        with importing.searching(self.folder):
             return function(*arguments, **keywords)
 
     def freeze(self) -> str:

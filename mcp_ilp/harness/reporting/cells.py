@@ -46,7 +46,9 @@ def rate_of(name: str, group: pd.DataFrame) -> Rate:
 def statistic(scope: Scope, name: str) -> Statistic:
     if name in _RATES:
         heading, meaning = f"{name.replace('_', ' ')} (%)", f"{_RATES[name]}, in %"
-        return Statistic(heading, meaning, lambda group: as_rate(rate_of(name, group)), WILSON)
+        return Statistic(
+            heading, meaning, lambda group: as_rate(rate_of(name, group), len(group)), WILSON
+        )
     if name == "systems":
         return Statistic(name, "the number of systems", lambda group: f"{group['weight'].sum():,}")
     if name == "forbidden_share":
@@ -105,12 +107,11 @@ def intervals(scope: Scope, statistics: Sequence[Statistic]) -> list[str]:
     return list(dict.fromkeys(each.interval for each in statistics if each.interval))
 
 
-def as_rate(found: Rate) -> str:
-    """With one decimal where whole numbers would hide the interval, or that it is not 0 or 100."""
+def as_rate(found: Rate, systems: int) -> str:
+    """With a decimal where a single one of the systems is less than a per cent."""
     if math.isnan(found.low):
         return _known(found.value, ".1f")
-    is_close = found.high - found.low < 4 or 0 < min(found.value, 100 - found.value) < 1
-    value, low, high = (f"{each:.{int(is_close)}f}" for each in found)
+    value, low, high = (f"{each:.{int(systems > 100)}f}" for each in found)
     return f"{value} ({low}\N{EN DASH}{high})"
 
 

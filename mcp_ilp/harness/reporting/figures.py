@@ -64,6 +64,7 @@ def _answers(whole: Scope) -> Drawing | None:
     keys = at_most(scope, list(dict.fromkeys([*scope.group_by, "sampling"])), MOST_BARS)
     groups = scope.groups(keys)
     kinds = [kind for kind in _COLOURS if (scope.systems["kind"] == kind).any()]
+    kinds.sort(key=lambda kind: kind == "singular" and scope.task == "repair")
     totals = np.array([group["weight"].sum() for _, group in groups])
     sums = [group["weight"].groupby(group["kind"]).sum() for _, group in groups]
     shares = 100 * np.array([[each.get(x, 0) for x in kinds] for each in sums]) / totals[:, None]
@@ -82,9 +83,7 @@ def _answers(whole: Scope) -> Drawing | None:
         what = "feasible" if scope.task == "repair" else "not feasible"
         for place, (_, group) in enumerate(groups):
             is_left = group["feasible"] == (scope.task == "repair")
-            value, low, high = rate(
-                group, is_left | (group["kind"] == "singular"), group["kind"].notna()
-            )
+            value, low, high = rate(group, is_left, group["kind"].notna())
             axes.errorbar(value, place, xerr=[[value - low], [high - value]], color="k", capsize=2)
         fewest = int(totals[sampled].min())
         widest = wilson(fewest / 2, fewest).high - 50
@@ -100,7 +99,8 @@ def _times(whole: Scope) -> Drawing | None:
     """The median and the quartiles of each back end's time against size."""
     scope = whole.only((whole.systems["family"] != "census") & whole.systems["equations"].notna())
     backends = [x for x in scope.backends if scope.systems[f"{x}_seconds"].notna().any()]
-    if not backends or scope.count(["n"]) < 2:
+    sizes = [scope.systems["n"][scope.systems[f"{x}_seconds"].notna()].nunique() for x in backends]
+    if max(sizes, default=0) < 2 or sum(sizes) < 3 + (len(sizes) > 1):
         return None
     are_files = bool((scope.systems["family"] == "file").any())
     keys = [key for key in scope.group_by if key != "n" and not (are_files and key != "family")]
@@ -115,17 +115,17 @@ def _times(whole: Scope) -> Drawing | None:
             points = timed.groupby("path" if are_files and "path" in timed else "n", sort=False)
             if timed.empty:
                 continue
-            sizes = points["equations"].median().sort_values()
+            where = points["equations"].median().sort_values()
             low, middle, high = (
-                points[f"{backend}_seconds"].quantile(share)[sizes.index]
+                points[f"{backend}_seconds"].quantile(share)[where.index]
                 for share in (0.25, 0.5, 0.75)
             )
             axes.errorbar(
-                sizes,
+                where,
                 middle,
                 [middle - low, high - middle],
                 label=plain(_NAMES.get(backend, backend)),
-                linestyle="" if are_files or len(sizes) > 20 else "-",
+                linestyle="" if are_files or len(where) > 20 else "-",
                 **LINES[number % len(LINES)],
             )
         axes.set(xscale="log", yscale="log")

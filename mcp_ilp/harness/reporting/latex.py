@@ -95,6 +95,7 @@ def _text(text: str) -> str:
     if text == "n":
         return "$n$"
     escaped = for_latex(text).replace("±", r"$\pm$").replace("\N{EN DASH}", "--")
+    escaped = re.sub(r"(?<= )n(?= = | with)", "$n$", escaped)
     escaped = re.sub(r"(?<![^ ])n\\_D=(\d)$", r"$n_D{=}\1$", escaped)
     escaped = re.sub(r"(?<![^ ])n\\_D\\textgreater\{\}(\d)$", r"$n_D{>}\1$", escaped)
     return re.sub(r"(?<![^ ])n\\_D(/n)?(?=[ .,;]|$)", r"$n_D\1$", escaped)

@@ -155,15 +155,16 @@ class Scope:
     def _values(self, key: str, word: str) -> str:
         """The values of a key, by family if they differ."""
         if key == "family":
-            return f"family {_joined(self._cells[key], word)}"
+            return f"family = {_joined(self._cells[key], word)}"
         families: dict[str, list[str]] = {}
         for family, cells in self._cells.groupby("family", sort=False):
             if text := _joined(cells[key], word):
+                text += f" {word} none" * (cells[key].map(label) == "").any().item()
                 families.setdefault(text, []).append(str(family))
         if len(families) > 1:
             parts = (f"{text} ({', '.join(names)})" for text, names in families.items())
-            return f"{key} {', '.join(parts)}"
-        return f"{key} {next(iter(families))}" if families else ""
+            return f"{key} = {', '.join(parts)}"
+        return f"{key} = {next(iter(families))}" if families else ""
 
     def _trials(self) -> list[str]:
         systems = self.systems

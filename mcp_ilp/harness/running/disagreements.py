@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pandas as pd
@@ -29,7 +31,8 @@ def save_disagreements(folder: Path, plan: Plan, cases: list[Case], runs: pd.Dat
         path = folder / SUBFOLDER / (re.sub(r"[^\w-]", "_", case.name)[-150:] + ".json")
         if not path.exists():
             path.parent.mkdir(exist_ok=True)
-            _save(path, plan, case, failed[failed["system"] == case.name]["message"].iloc[0])
+            with redirect_stdout(sys.stderr):  # a user's code may print
+                _save(path, plan, case, failed[failed["system"] == case.name]["message"].iloc[0])
 
 
 def saved_disagreements(folder: Path) -> tuple[System, ...]:

@@ -59,14 +59,14 @@ def test_the_figure_shows_uniform_rows_against_the_real_share(runs):
         ]
         assert points(figure, panel)["n = 9"] == pytest.approx(np.array(sorted(expected)))
     assert points(figure, 1)["n = 9"][0, 0] > 40  # where 10% were asked for
-    assert ("sampling uniform" in caption, "pools" in caption) == (True, False)
+    assert ("sampling = uniform" in caption, "pools" in caption) == (True, False)
 
 
 def test_the_figure_follows_the_grouping(runs):
     figure, caption = figures.FIGURES["forbidden"](Scope.of(runs, ["sampling"], STUDY))
     assert list(points(figure, 0)) == ["uniform", "feasible", "edge"]
     assert set(points(figure, 0)["feasible"][:, 1]) == {100}
-    assert "Each point pools family descriptor and mechanical; n 6 and 9." in caption
+    assert "Each point pools family = descriptor and mechanical; n = 6 and 9." in caption
 
 
 @pytest.mark.parametrize("group_by", [["family"], ["n"], ["forbidden", "family"], ["sampling"]])
@@ -80,7 +80,7 @@ def test_what_varies_is_shown_apart_or_named_as_pooled(runs, group_by):
         assert pooled == {"family", "n", "forbidden", "sampling"} - apart
         assert "sampling" in apart or name in ("agreement", "times")
         assert "my_sweep”, seed 5: 10 trials" in table.caption
-        assert "s_arcs 0.2" in table.caption
+        assert "s_arcs = 0.2" in table.caption
     assert "n" in {*found["means"].cells, found["means"].across}
 
 
