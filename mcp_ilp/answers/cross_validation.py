@@ -56,8 +56,10 @@ class CrossValidation(Report):
             who = "THE METHODS" if self.verdicts else "THE BACK ENDS"
             verdict = "\n  ".join([f"{who} DISAGREE. Trust neither answer.", *self.problems])
         else:
-            who = "the MILP" if is_plain else "a method"
+            who = "a method" if self.verdicts else "the MILP"
             verdict = f"Not cross-validated: {who} reached its time limit (--time-limit)."
+            if any(":" in name and x.status == "unknown" for name, x in self.solutions.items()):
+                verdict = "Not cross-validated: a solver of yours has no answer."
         return f"{first}\n{verdict}"
 
     def __repr__(self) -> str:

@@ -29,8 +29,18 @@ def _between(columns: Iterable[str], before: str, after: str) -> list[str]:
     return names[names.index(before) + 1 : names.index(after)]
 
 
-# What a user's parameter or metric cannot be called, because the rows or the summary have it.
-TAKEN = {*FIRST, *EXACT_ONLY, *FACTS, *LAST, GIVEN_N, "systems", "solved", "judged", "pooled"}
-TAKEN |= {"agree", "disagree", "unknown", "crashed", "unchecked", "feasible", "infeasible"}
-TAKEN |= {"singular", "matching", "reachability", "both", "mode", "polynomial", "compared"}
-TAKEN |= {"paper_wrong", "forbidden_share", "time_ratio", "item"}
+_TAKEN = {*FIRST, *EXACT_ONLY, *FACTS, *LAST, "systems", "solved", "judged", "pooled", "item"}
+_TAKEN |= {"agree", "disagree", "unknown", "crashed", "unchecked", "feasible", "infeasible"}
+_TAKEN |= {"singular", "matching", "reachability", "both", "mode", "polynomial", "compared"}
+_TAKEN |= {"forbidden_share", "time_ratio", "B_tried", "B_fails", "gap", "gap_max"}
+
+
+def is_taken(name: str) -> bool:
+    """Whether the rows or the summary may have a column of their own of this name."""
+    ends = ("_seconds", "_status", "_wrong", "_mean", "_ci95")
+    return name in _TAKEN or name.endswith(ends) or name.startswith(("exact_", "given_"))
+
+
+def of_parameter(key: str, is_users: bool) -> str:
+    """The column of a family's parameter."""
+    return f"given_{key}" if is_users and is_taken(key) else key

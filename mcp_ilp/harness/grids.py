@@ -53,7 +53,7 @@ def entries(families: Any, home: Path) -> list[Grid]:
         elif not (isinstance(table.get("name"), str) and table["name"] in FAMILIES):
             raise InputError(
                 f"a family's name must be one of {', '.join(FAMILIES)}, or MODULE:FUNCTION, "
-                f"not {table.get('name')!r:.60}"
+                f"not {table.get('name')!r:.60}; systems are given as a list"
             )
         tables.append(table)
     if not tables:
@@ -127,7 +127,7 @@ def completed(table: Grid, shared: Mapping[str, Any], task: str, data: Path, whe
 
 
 def solvers(given: Any, home: Path, where: str) -> list[str]:
-    """Our back ends first, because the first answer that stands is the system's."""
+    """One of ours at least, and ours first: the first answer that stands is the system's."""
     names = [
         Code.of(each, home) if is_code(each) else _BACKEND.checked(each, f"{where}: backends")
         for each in (COMPARED if given is None else as_list(given))
@@ -135,9 +135,9 @@ def solvers(given: Any, home: Path, where: str) -> list[str]:
     if not names or len(set(names)) < len(names):
         raise InputError(
             f"{where}: backends must list at least one value and none twice, not {names}; "
-            "each function needs a name of its own"
+            "each function needs a name of its own, from def or its attribute __name__"
         )
-    return sorted(names, key=is_code)
+    return sorted(names, key=is_code) if not all(map(is_code, names)) else [COMPARED[0], *names]
 
 
 def _impossibility(table: Grid, task: str) -> str | None:
@@ -166,9 +166,10 @@ def _misfit(table: Grid) -> str | None:
     """Why a user's function cannot be called with these parameters."""
     named = _signature(table["name"])[0]
     for key in [*named, *parameters_of(table)]:
-        is_ours = key in (*DRAWN, *NO_PARAMETERS)
-        if (is_ours and key in named) or (key in table and key != "n" and key in columns.TAKEN):
-            return f"the harness has its own use for the name {key!r}; call the parameter otherwise"
+        if key == "rng":
+            return "the function must take rng first"
+        if key in named and key in (*DRAWN, *NO_PARAMETERS):
+            return f"the study has its own use for the key {key!r}; call the parameter otherwise"
         if named.get(key) and key not in table:
             return f"the function needs a value for {key!r}"
         if not key.isidentifier():
@@ -201,8 +202,15 @@ def parameters_of(table: Grid) -> dict[str, list[Any]]:
     return {key: table[key] for key in sorted(keys, key=place_of)}
 
 
+def by_column(table: Grid) -> dict[str, list[Any]]:
+    """The parameters under the names of their columns."""
+    is_users = is_code(table["name"])
+    return {columns.of_parameter(key, is_users): x for key, x in parameters_of(table).items()}
+
+
 def place_of(key: str) -> float:
-    """Where a parameter stands among the columns. A user's own come before the forbidden share."""
+    """Where a parameter stands among the columns. A user's own come right after n."""
+    key = "n" if key == columns.GIVEN_N else key
     return PARAMETER_NAMES.index(key) if key in PARAMETER_NAMES else 0.5
 
 

@@ -45,7 +45,8 @@ class Parameter:
     def values(self, given: Any, where: str) -> list[Any]:
         """One value or a list of them, as a list."""
         values = [self.checked(value, where) for value in as_list(given)]
-        if not values or len(set(map(repr, values))) < len(values):
+        texts = {"" if value is None else str(value).removesuffix(".0") for value in values}
+        if not values or len(texts) < len(values):  # which tables could not tell apart
             raise InputError(f"{where} must list at least one value and none twice, not {given!r}")
         return values
 

@@ -25,7 +25,7 @@ from mcp_ilp.harness.reporting.layout import Table, as_text
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.summary import summarise
 from mcp_ilp.harness.reporting.tables import build_tables
-from mcp_ilp.harness.reporting.writing import remove_tables, write_report
+from mcp_ilp.harness.reporting.writing import write_report
 from mcp_ilp.harness.running import folder as storage
 from mcp_ilp.harness.running.asking import Plan, Row
 from mcp_ilp.harness.running.cluster import DaskPool
@@ -104,8 +104,6 @@ def run(
         _execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
         log.sort([case.name for case in cases])
         runs = read_runs(folder)
-        if waiting:
-            remove_tables(folder)
         results = _report(folder, Scope.of(runs, study["group_by"], study.to_dict()))
         save_disagreements(folder, plan, cases, runs)
         return replace(results, disagreements=saved_disagreements(folder))

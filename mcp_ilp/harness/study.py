@@ -16,7 +16,7 @@ from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import require_version
 from mcp_ilp.harness import columns, grids
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
-from mcp_ilp.harness.code import Code, is_code
+from mcp_ilp.harness.code import Code, freeze, is_code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
 from mcp_ilp.harness.families import DRAWN, PARAMETER_NAMES, Case, files
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
@@ -37,6 +37,8 @@ SETTINGS = {
     "exhaustive_up_to": Parameter(int, 8, high=16),
 }
 REPORTING = ("group_by", "table", "printed_theorem")  # the keys on which no row depends
+_SHARED = ("backends", "sense", "trials")  # with each family
+_OWN = ("format", *(key for key in SETTINGS if key not in _SHARED), "family", "metrics", *REPORTING)
 _OPTIONAL = {"metrics": [], "table": [], "printed_theorem": False}  # stored only if they are set
 
 
@@ -57,16 +59,17 @@ class Study(Report):
         self._data = Path(data).absolute()
         tables = grids.entries(keys.get("family", DEFAULT_FAMILIES), self._data)
         offered = {key for table in tables for key in grids.family_of(table).parameters} - {"item"}
-        known = ["format", *SETTINGS, "family", "backends", "sense", "metrics", *REPORTING]
+        known = [*_OWN, *_SHARED]
         refuse_unknown(
             keys, dict.fromkeys([*known, *PARAMETER_NAMES, *sorted(offered)]), "the study"
         )
         for key in keys.keys() - known - offered:
-            raise InputError(f"no family of this study has the parameter {key!r}")
+            raise InputError(f"no family of this study has the parameter {key!r} by name")
         self._keys: dict[str, Any] = {"format": FORMAT}
         for key, setting in SETTINGS.items():
             self._keys[key] = setting.checked(keys.get(key, setting.default), key)
-        self._keys["family"] = self._completed(tables, {**keys, "trials": self["trials"]})
+        shared = {key: value for key, value in keys.items() if key not in _OWN}
+        self._keys["family"] = self._completed(tables, shared | {"trials": self["trials"]})
         self._refuse_conflicts(keys)
         self._keys["group_by"] = self._grouping(keys.get("group_by"))
         if metrics := self._metrics(keys.get("metrics", [])):
@@ -183,7 +186,8 @@ class Study(Report):
 
     def _groups(self) -> list[str]:
         """The keys by which systems can be grouped."""
-        used = {key: None for table in self._keys["family"] for key in grids.parameters_of(table)}
+        used = {key: None for table in self._keys["family"] for key in grids.by_column(table)}
+        used.pop(columns.GIVEN_N, None)  # it is shown as n
         return ["family", *sorted({"n": None} | used, key=grids.place_of)]
 
     def _grouping(self, given: Any) -> list[str]:
@@ -196,7 +200,8 @@ class Study(Report):
             return groups
         values: dict[tuple[str, str], set[str]] = {}
         for table in self._keys["family"]:
-            for key, taken in grids.parameters_of(table).items():
+            for key, taken in grids.by_column(table).items():
+                key = "n" if key == columns.GIVEN_N else key
                 values.setdefault((table["name"], key), set()).update(map(repr, taken))
         varied = {key for (_, key), taken in values.items() if len(taken) > 1}
         varied -= {"sampling", *grids.EXPECTED, "published", "item"}
@@ -208,8 +213,8 @@ class Study(Report):
             if not is_code(each):
                 raise InputError(f"metrics lists functions, or MODULE:FUNCTION, not {each!r:.60}")
             name = (code := Code.of(each, self._data)).short
-            taken = {*columns.TAKEN, *PARAMETER_NAMES, *self._groups(), *(x.short for x in metrics)}
-            if name in taken or not name.isidentifier() or name.endswith(("_mean", "_ci95")):
+            taken = {*PARAMETER_NAMES, *self._groups(), *(x.short for x in metrics)}
+            if name in taken or not name.isidentifier() or columns.is_taken(name):
                 raise InputError(
                     f"the metric {code} cannot have the column {name!r}; rename the function"
                 )
@@ -230,11 +235,9 @@ def code_digests(study: Study) -> dict[str, str]:
 
     The workers are given the functions in this state.
     """
-    tables, digests = study["family"], dict[str, str]()
+    tables = study["family"]
     named = [each for table in tables for each in (table["name"], *table["backends"])]
-    for code in {id(x): x for x in (*named, *study["metrics"]) if isinstance(x, Code)}.values():
-        if digests.setdefault(str(code), code.freeze()) != code.digest:
-            raise InputError(f"two functions are called {code}; give each a name of its own")
+    digests = freeze([each for each in (*named, *study["metrics"]) if isinstance(each, Code)])
     for table in tables:
         for item, system in enumerate(table.get("systems", ())):
             name, digest = f"{table['name']}[{item}]", Fingerprint(system).digest
@@ -244,7 +247,7 @@ def code_digests(study: Study) -> dict[str, str]:
 
 
 def _overridden(table: grids.Grid, overrides: dict[str, Any]) -> grids.Grid:
-    return {key: x if key == "name" else overrides.get(key, x) for key, x in table.items()}
+    return {key: x if key in (*_OWN, "data") else overrides.get(key, x) for key, x in table.items()}
 
 
 def _found_in(home: Path, keys: dict[str, Any]) -> dict[str, Any]:

@@ -63,7 +63,7 @@ def cross_validate(
     for name, function in theirs.items():
         try:
             solutions[name], B = claim_of(function(copy.deepcopy(system)), system, name, sense)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             problems.append(f"{name}: {described(error)}")
             continue
         problems += differences(_finished({key: solutions[key] for key in (*ours, name)}), COUNTS)

@@ -44,7 +44,7 @@ def test_an_extended_folder_keeps_its_rows_and_equals_a_fresh_one(finished, tmp_
     ("change", "cause"),
     [
         ({"trials": 1}, "trials, of which it has 2"),
-        ({"n": [6, 7]}, "layered with n = 5"),
+        ({"n": [6, 7]}, r"layered with just \(n = 5"),
         ({"backends": ["combinatorial", "milp"]}, "backends"),
         ({"rank_test_up_to": 3}, "rank_test_up_to"),
         ({"metrics": "math:hypot"}, "metrics"),
@@ -74,6 +74,7 @@ def nets(tmp_path):
     paper_example().save(folder / "b.json")
     spring().save(folder / "a.json")
     (folder / ".hidden").write_text("no system")
+    (folder / "README.txt").write_text("My networks\nfrom 2020\n")
     for letter in "AE":
         with (folder / f"c.{letter}").open("wb") as file:
             scipy.io.mmwrite(file, np.eye(2))

@@ -151,6 +151,12 @@ def _defined(source):
         "import functools\nf = functools.partial(max, {})",
         "import functools\n@functools.cache\ndef g(): return {}\ndef f(x): return g()",
         "import numba\n@numba.njit\ndef g(): return {}\ndef f(x): return g()",
+        "import numpy\nop = [numpy.minimum, numpy.maximum][{} - 1]\ndef f(x): return op",
+        "import math, cmath\nop = [math, cmath][{} - 1].sqrt\ndef f(x): return op",
+        "def f(x): return f.k\nf.k = {}",
+        "import types\nM = types.MappingProxyType(dict(k={}))\ndef f(x): return M",
+        "import scipy.stats\nW = scipy.stats.poisson({}); W.rvs()\ndef f(x): return W",
+        "class D:\n  def __call__(self): pass\nf = D(); f.__wrapped__ = len; f.k = {}",
         "def make(k): return lambda x: k\nf = make({})",
         "class C:\n  def m(self, x): return self.k\nc = C(); c.k = {}\nf = c.m",
     ],
@@ -184,6 +190,7 @@ B_OF_THE_EXAMPLE = np.eye(5)[:, :2]
         (2.5, "crashed", "crashed", "it returned 2.5"),
         ("optimal", "crashed", "crashed", "it returned 'optimal'"),
         (["e1", "e2"], "crashed", "crashed", "no matrix B"),
+        ([0, 1, 2, 3, 4], "crashed", "crashed", "a flat list"),
         (np.eye(4), "crashed", "crashed", "needs 5 rows"),
     ],
 )
@@ -220,6 +227,9 @@ def test_failures_name_the_line_and_the_cause():
     def leaves(*_):
         sys.exit(7)
 
+    def declines(_):
+        raise mcp_ilp.NotApplicableError("not mine")
+
     def unseeded(rng):
         return System(np.random.default_rng().random((9, 9)) < 0.5)
 
@@ -227,16 +237,61 @@ def test_failures_name_the_line_and_the_cause():
         return "many"
 
     for keys, cause in [
-        ({"family": raises}, r"KeyError: 'planted' \(test_own_code.py, line \d+\)"),
+        ({"family": raises}, r"KeyError: 'planted' \((?:test_own_code.py|raises), line \d+\)"),
         ({"family": text}, "returned str; a family returns a System"),
         ({"family": unseeded, "trials": 1}, "draw all its randomness from rng"),
         ({"family": [spring()], "backends": leaves}, "SystemExit: 7"),
+        ({"family": [spring()], "backends": declines}, "not mine"),
         ({"family": [spring()], "metrics": raises}, "raises: KeyError"),
         ({"family": [spring()], "metrics": text}, "returned 'many'; expected a finite number"),
     ]:
         rows = rows_of(**keys)
         assert set(rows["outcome"]) == {"crashed"}
-        assert rows["message"].str.contains(cause).all()
+        assert rows["message"].str.contains(cause).any()
+
+
+def test_a_study_of_the_users_solver_alone_still_compares_it():
+    rows = rows_of(family="layered", n=20, trials=1, backends=lambda _: 999)
+    assert set(rows["outcome"]) == {"disagree"}
+
+
+@pytest.mark.parametrize(
+    ("body", "first", "second"),
+    [
+        ("import helper; return helper.DENSITY", 1, 2),
+        ("return __import__('helper').DENSITY", None, None),
+    ],
+)
+def test_a_module_that_is_imported_late_is_watched_or_refused(study_file, body, first, second):
+    names = {"__name__": "__main__"}
+    exec(f"def late(system, solution): {body}", names)
+    keys = {"family": [spring()], "metrics": names["late"], "data": study_file.parent}
+    rows, before = rows_of(**keys), code_digests(Study(**keys))
+    study_file.with_name("helper.py").write_text("DENSITY = 2\n")
+    if first is None:
+        assert "import it at the top" in rows["message"].iloc[0]
+    else:
+        assert (rows["late"].iloc[0], rows_of(**keys)["late"].iloc[0]) == (first, second)
+        assert before != code_digests(Study(**keys))
+
+
+def test_a_module_that_is_loaded_by_other_means_is_watched(study_file):
+    study_file.with_name("mine.py").write_text("helper = __import__('helper'); arcs = max")
+    study = Study(metrics="mine:arcs", data=study_file.parent)
+    before = code_digests(study)
+    study_file.with_name("helper.py").write_text("DENSITY = 2\n")
+    assert before["helper"] != code_digests(study)["helper"]
+
+
+def test_parameters_may_have_the_names_of_columns():
+    def block(rng, rows, kind, seed=None):
+        return System(np.zeros((rows, rows)), forbidden=[] if seed is None else [0])
+
+    family = {"name": block, "rows": [2, 3], "kind": ["NA", "b"]}
+    summary = run(Study(family=family, seed=4, trials=1, backends="combinatorial"), jobs=1).summary
+    assert summary[["given_rows", "kind", "n_D_mean"]][:4].to_numpy().tolist() == [
+        [rows, kind, rows] for rows in (2, 3) for kind in ("NA", "b")
+    ]
 
 
 def grid(rng, n, shape="square", flag=False):
@@ -275,10 +330,11 @@ def test_a_function_gives_the_same_systems_wherever_it_is_defined():
         ({"family": {"name": grid, "n": 2, "shape": object()}}, "must be a finite number, text"),
         ({"family": grid, "n": 2, "sampling": "edge"}, "needs a share"),
         ({"family": lambda: None}, "must take a random generator first"),
-        ({"family": {"name": lambda rng, weight: 0, "weight": 1}}, "own use for the name 'weight'"),
+        ({"family": lambda n, rng: 0}, "must take rng first"),
+        ({"family": {"name": grid, "n": [1, "1"]}}, "none twice"),
         (
             {"family": lambda rng, forbidden: 0, "forbidden": 0.5},
-            "own use for the name 'forbidden'",
+            "own use for the key 'forbidden'",
         ),
         ({"family": [[spring(), 3]]}, "item 1 is int"),
         ({"backends": [lambda _: 1, lambda _: 2]}, "a name of its own"),

@@ -21,7 +21,8 @@ from mcp_ilp.errors import InputError
 
 OURS = ("mcp_ilp", "combinatorial")
 
-_loaded: dict[str, tuple[Path, str]] = {}  # by module: the file that was imported, and its digest
+# The user's modules that were imported under `searching`, each with its file and that one's digest.
+loaded: dict[str, tuple[Path, str]] = {}
 
 
 def is_users(name: object) -> bool:
@@ -45,7 +46,7 @@ def function_named(name: str, folder: Path) -> Callable[..., Any]:
         )
     module, _, attributes = name.partition(":")
     try:
-        with searching(folder), redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr):
             found = _imported(module, folder)
     except (Exception, SystemExit) as error:
         if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
@@ -56,7 +57,7 @@ def function_named(name: str, folder: Path) -> Callable[..., Any]:
     try:
         function: Callable[..., Any] = reduce(getattr, attributes.split("."), found)
     except AttributeError:
-        raise InputError(f"{name}: the module {module} has no function {attributes}") from None
+        raise InputError(f"{name}: {found!r} has no function {attributes}") from None
     if not callable(function):
         raise InputError(f"{name} is {type(function).__name__}, not a function")
     return function
@@ -68,19 +69,33 @@ def searching(folder: Path) -> Iterator[None]:
     sys.path.insert(0, str(folder))
     # Bytecode would hide an edit that keeps a file's length and falls within the same second.
     before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    known = sys.modules.copy()
     try:
         yield
     finally:
+        for name in sys.modules.copy().keys() - known if len(sys.modules) != len(known) else ():
+            file = vars(sys.modules[name]).get("__file__") if sys.modules.get(name) else None
+            if isinstance(file, str) and file.endswith(".py") and is_own(file):
+                loaded[name] = Path(file), _digest(Path(file))
         sys.dont_write_bytecode = before
         with suppress(ValueError):
             sys.path.remove(str(folder))
+
+
+def forget() -> None:
+    """Have the user's modules imported again when they are next needed."""
+    while loaded:
+        sys.modules.pop(loaded.popitem()[0], None)
 
 
 def described(error: BaseException) -> str:
     """An exception on one line, with the last place in the user's code that it passed."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if is_own(frame.filename) and frame.filename[:7] != "<frozen"]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    place = ""
+    if own:  # a function from a notebook, or one that was sent, has no file
+        file = own[-1].name if own[-1].filename.startswith("<") else Path(own[-1].filename).name
+        place = f" ({file}, line {own[-1].lineno})"
     return f"{type(error).__name__}: {error}{place}"
 
 
@@ -107,11 +122,10 @@ def source_digests(
             top = name.partition(".")[0]
             if name in found or top in OURS or not (top == package or is_own(str(path))):
                 continue
-            data = path.read_bytes()
-            found[name] = path, hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()
+            found[name] = path, _digest(path)
             if path.suffix == ".py":
                 pending += _imports(
-                    data, name if path.stem == "__init__" else name.rpartition(".")[0]
+                    path.read_bytes(), name if path.stem == "__init__" else name.rpartition(".")[0]
                 )
     return found
 
@@ -121,16 +135,23 @@ def _imported(module: str, folder: Path) -> Any:
     if module == "__main__":
         return sys.modules[module]
     files = source_digests(module, folder)
-    if all(_loaded.get(name) == file for name, file in files.items()):
-        return importlib.import_module(module)
-    earlier = {name: sys.modules.pop(name) for name in files if name in sys.modules}
-    others = {name: each for name, each in earlier.items() if name not in _loaded}
+    if any(files.get(name, (old[0], _digest(old[0]))) != old for name, old in loaded.items()):
+        forget()
+    others = {name: sys.modules.pop(name) for name in (files.keys() - loaded) & sys.modules.keys()}
     try:
-        imported = importlib.import_module(module)
+        with searching(folder):
+            return importlib.import_module(module)
     finally:
         sys.modules.update(others)  # the program's own imports stay as they are
-    _loaded.update({name: file for name, file in files.items() if name not in others})
-    return imported
+        for name in others:
+            loaded.pop(name, None)
+
+
+def _digest(path: Path) -> str:
+    try:
+        return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+    except OSError:
+        return ""
 
 
 def _files(module: str, roots: list[str]) -> Iterator[tuple[str, Path]]:

@@ -16,7 +16,7 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
 STATUSES = ("infeasible", "singular", "unknown")
-_EXPECTED = 'a Solution, a matrix B, a whole number n_D, "infeasible" or "singular"'
+_EXPECTED = 'a Solution, a matrix B, a whole number n_D, "infeasible", "singular" or "unknown"'
 
 
 def claim_of(result: Any, system: System, name: str, sense: str) -> tuple[Solution, Values | None]:
@@ -57,6 +57,8 @@ def claim_of(result: Any, system: System, name: str, sense: str) -> tuple[Soluti
 def _matrix(B: Any, system: System) -> Values:
     B = without_default_index(B) if system.is_network else B
     try:
+        if isinstance(B, list | tuple | set) and not any(map(np.ndim, B)):
+            raise InputError("a flat list could be a column, or the equations to actuate")
         return fitted(B, "B", system.equations, None)
     except InputError as error:
         raise InputError(f"it returned no matrix B ({error}); expected {_EXPECTED}") from None

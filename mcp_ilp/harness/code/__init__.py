@@ -4,22 +4,34 @@ from __future__ import annotations
 
 import hashlib
 import io
+import os
 import pickle
+import threading
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcp_ilp.backends.users import importing
 from mcp_ilp.errors import InputError, McpError
 from mcp_ilp.harness.code.fingerprint import Fingerprint
 
 _LRU_CACHE = type(lru_cache(len))
+_thawing = threading.Lock()
 
 
 class CodeChanged(McpError):
     """A worker cannot get the code that the study was started with. That spoils no row."""
+
+
+class Frozen(NamedTuple):
+    """A function as it was when a run began."""
+
+    run: str  # tells this run from others
+    digest: str
+    pickled: bytes  # empty if the function is imported by its name
+    modules: frozenset[tuple[str, str]]  # the user's that the study may import, with their digests
 
 
 class Code(str):
@@ -30,34 +42,28 @@ class Code(str):
     """
 
     folder: Path  # where its imports look first
-    digest: str  # of the code, when `freeze` was last called
-    _function: Callable[..., Any] | None
-    _is_by_name: bool
-    _pickled: bytes
+    given: Callable[..., Any] | None  # None if it was given by name, and in a worker
+    frozen: Frozen | None
+
+    def __new__(
+        cls,
+        name: str,
+        folder: Path,
+        given: Callable[..., Any] | None = None,
+        frozen: Frozen | None = None,
+    ) -> Code:
+        code = super().__new__(cls, name)
+        code.folder, code.given, code.frozen = folder, given, frozen
+        return code
 
     @classmethod
     def of(cls, given: str | Callable[..., Any], folder: Path) -> Code:
         if isinstance(given, Code):
             return given
-        if isinstance(given, str):
-            function = importing.function_named(given, folder)
-            return cls._made(given, folder, function, not given.startswith("__main__:"))
-        return cls._made(importing.name_of(given), folder, given, False)
-
-    @classmethod
-    def _made(
-        cls,
-        name: str,
-        folder: Path,
-        function: Callable[..., Any] | None,
-        is_by_name: bool,
-        digest: str = "",
-        pickled: bytes = b"",
-    ) -> Code:
-        code = cls(name)
-        code.folder, code.digest = folder, digest
-        code._function, code._is_by_name, code._pickled = function, is_by_name, pickled
-        return code
+        if not isinstance(given, str):
+            return cls(importing.name_of(given), folder, given)
+        function = importing.function_named(given, folder)
+        return cls(given, folder, function if given.startswith("__main__:") else None)
 
     @property
     def short(self) -> str:
@@ -65,33 +71,54 @@ class Code(str):
         return self.partition(":")[2].rpartition(".")[2]
 
     def load(self) -> Callable[..., Any]:
-        """The function. In a worker this may raise CodeChanged."""
-        if self._function is None:
-            self._function = _arrived(str(self), self.folder, self.digest, self._pickled)
-        return self._function
+        """The function, or once a run has begun a copy of it. That may raise CodeChanged."""
+        if self.frozen is not None:
+            return _thawed(str(self), self.folder, self.frozen)
+        return importing.function_named(self, self.folder) if self.given is None else self.given
 
     def run(self, *arguments: Any, **keywords: Any) -> Any:
         function = self.load()
         with importing.searching(self.folder):
-            return function(*arguments, **keywords)
-
-    def freeze(self) -> str:
-        """Take the code as it is now for the workers, and give its digest."""
-        if self._is_by_name:
-            self._function = importing.function_named(self, self.folder)
-            self.digest = _digest_of_files(self, self.folder)
-        else:
-            fingerprint = Fingerprint(self.load())
-            self.digest = fingerprint.digest
-            self._pickled = _pickled(self, fingerprint.own_modules)
-        return self.digest
+            result = function(*arguments, **keywords)
+        for module, (_, digest) in importing.loaded.copy().items():
+            if self.frozen is not None and (module, digest) not in self.frozen.modules:
+                raise CodeChanged(
+                    f"the module {module} has changed since the study began, or was imported in a "
+                    "way that cannot be foreseen; import it at the top of your file"
+                )
+        return result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = (self.folder, None, self._is_by_name, self.digest, self._pickled)
-        return Code._made, (str(self), *parts)
+        return Code, (str(self), self.folder, None if self.frozen else self.given, self.frozen)
 
     def __deepcopy__(self, _: object) -> Code:
         return self
+
+
+def freeze(codes: Iterable[Code]) -> dict[str, str]:
+    """Take the functions as they are now for the workers, and give a digest of each.
+
+    A module that one of them loads by other means than `import` gets a digest of its own.
+    """
+    importing.forget()
+    taken, modules, digests = [], dict[str, str](), dict[str, str]()
+    for code in {id(code): code for code in codes}.values():
+        if code.given is None:
+            importing.function_named(code, code.folder)
+            files, pickled = _files_of(code, code.folder), b""
+            digest = _digest_of(files)
+        else:
+            mark = Fingerprint(code.given, code.folder)
+            files, pickled, digest = mark.files, _pickled(code, mark.own_modules), mark.digest
+        if digests.setdefault(str(code), digest) != digest:
+            raise InputError(f"two functions are called {code}; give each a name of its own")
+        modules |= files
+        taken.append((code, digest, pickled))
+    further = {name: each for name, (_, each) in importing.loaded.items() if name not in modules}
+    run, known = os.urandom(8).hex(), frozenset((modules | further).items())
+    for code, digest, pickled in taken:
+        code.frozen = Frozen(run, digest, pickled, known)
+    return digests | further
 
 
 def is_code(value: object) -> bool:
@@ -99,11 +126,14 @@ def is_code(value: object) -> bool:
     return callable(value) or importing.is_users(value)
 
 
-def _digest_of_files(name: str, folder: Path) -> str:
+def _files_of(name: str, folder: Path) -> dict[str, str]:
     module = name.partition(":")[0]
     files = importing.source_digests(module, folder, package=module.partition(".")[0])
-    digests = sorted((each, digest) for each, (_, digest) in files.items())
-    return hashlib.sha256(repr(digests).encode()).hexdigest()
+    return {each: digest for each, (_, digest) in files.items()}
+
+
+def _digest_of(files: dict[str, str]) -> str:
+    return hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()
 
 
 def _pickled(code: Code, modules: Iterable[Any]) -> bytes:
@@ -122,7 +152,7 @@ def _pickled(code: Code, modules: Iterable[Any]) -> bytes:
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
-            Pickler(file := io.BytesIO()).dump(code.load())
+            Pickler(file := io.BytesIO()).dump(code.given)
         except Exception as error:
             raise InputError(
                 f"{code} cannot be sent to another process ({error}); make what it needs inside "
@@ -135,14 +165,25 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 
-@lru_cache(maxsize=64)
-def _arrived(name: str, folder: Path, digest: str, pickled: bytes) -> Callable[..., Any]:
-    """The function, in a worker."""
-    try:
-        with importing.searching(folder):
-            function = pickle.loads(pickled) if pickled else importing.function_named(name, folder)
-    except Exception as error:
-        raise CodeChanged(f"a worker cannot load {name}: {error}") from None
-    if not pickled and _digest_of_files(name, folder) != digest:
+@lru_cache(maxsize=1)
+def _begin(_run: str) -> None:
+    """The workers of a cluster outlive a run, and would keep its modules for the next."""
+    importing.forget()
+
+
+@lru_cache(maxsize=32)
+def _thawed(name: str, folder: Path, frozen: Frozen) -> Callable[..., Any]:
+    function: Callable[..., Any]
+    with _thawing:
+        _begin(frozen.run)
+        try:
+            if frozen.pickled:
+                with importing.searching(folder):
+                    function = pickle.loads(frozen.pickled)
+            else:
+                function = importing.function_named(name, folder)
+        except Exception as error:
+            raise CodeChanged(f"a worker cannot load {name}: {error}") from None
+    if not frozen.pickled and _digest_of(_files_of(name, folder)) != frozen.digest:
         raise CodeChanged(f"a worker finds other code for {name} than the study was started with")
-    return function  # type: ignore[no-any-return,unused-ignore]
+    return function

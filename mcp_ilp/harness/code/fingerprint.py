@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import dis
 import hashlib
+import random
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from importlib.util import resolve_name
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -36,7 +38,9 @@ class Fingerprint:
     by its name.
     """
 
-    def __init__(self, value: object) -> None:
+    def __init__(self, value: object, folder: Path | None = None) -> None:
+        self.files: dict[str, str] = {}  # the digest of each module that the code may import
+        self._folder = folder
         self._modules: dict[str, ModuleType] = {}
         self._open: list[int] = []  # the values that are being gone through
         self._done: dict[int, tuple[object, str]] = {}
@@ -90,7 +94,7 @@ class Fingerprint:
         elif isinstance(value, FunctionType):
             yield from self._function(value)
         elif isinstance(value, type):
-            yield value.__name__
+            yield value.__name__, str(value.__module__).partition(".")[0]
             if self._is_own(value.__module__):
                 yield value.__bases__
                 yield {key: each for key, each in vars(value).items() if key not in _BOOKKEEPING}
@@ -100,7 +104,7 @@ class Fingerprint:
     def _function(self, function: FunctionType) -> Iterator[Any]:
         code, names = function.__code__, function.__globals__
         if self._is_own(names.get("__name__")) or len(self._open) == 1:
-            yield code, function.__defaults__, function.__kwdefaults__
+            yield code, function.__defaults__, function.__kwdefaults__, vars(function)
             for step in _steps(code):
                 if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in names:
                     yield names[step.argval]
@@ -115,22 +119,25 @@ class Fingerprint:
 
     def _other(self, value: Any) -> Iterator[Any]:
         yield type(value)
-        if isinstance(value, property):
-            yield value.fget
-        elif callable(value) and (inner := getattr(value, "__wrapped__", None)) is not None:
+        if value is np.random.random.__self__ or value is random.random.__self__:  # type: ignore[attr-defined]
+            return  # the libraries' own generators differ in every process
+        is_wrapper = callable(value) and not self._is_own(type(value).__module__)
+        if is_wrapper and (inner := getattr(value, "__wrapped__", None)) is not None:
             yield inner
-        elif isinstance(value, classmethod):
-            yield value.__func__
         elif type(value).__module__.partition(".")[0] == "networkx" and hasattr(value, "edges"):
             yield value.graph, list(value.nodes(data=True)), list(value.edges(data=True))
         elif type(value).__module__.partition(".")[0] == "sympy":
             yield repr(value)
         else:
+            from cloudpickle import Pickler
+
             with suppress(Exception):  # what cannot be pickled is refused when it is sent
-                recipe = value.__reduce_ex__(2)
-                yield (
-                    recipe if isinstance(recipe, str) else [*recipe[:3], *map(_listed, recipe[3:5])]
-                )
+                special = Pickler.dispatch_table.get(type(value))
+                recipe = special(value) if special else value.__reduce_ex__(2)
+                if isinstance(recipe, str):
+                    yield recipe, getattr(value, "__module__", None)
+                else:
+                    yield *recipe[:3], *map(_listed, recipe[3:5])
 
     def _is_own(self, name: str | None) -> bool:
         module = sys.modules.get(name or "")
@@ -143,8 +150,10 @@ class Fingerprint:
         return True
 
     def _files(self, module: str) -> Mapping[str, str]:
-        files = source_digests(module) if module != "__main__" else {}
-        return {name: digest for name, (_, digest) in sorted(files.items())}
+        files = source_digests(module, self._folder) if module != "__main__" else {}
+        digests = {name: digest for name, (_, digest) in sorted(files.items())}
+        self.files |= digests
+        return digests
 
 
 def _steps(code: CodeType) -> Iterator[dis.Instruction]:

@@ -13,11 +13,14 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats.bundles import set_of
 from mcp_ilp.formats.source import Source
 
+_NO_SYSTEM = re.compile(r"(^|/)(readme|licen[cs]e)[^/]*$|\.(md|py|toml)$", re.IGNORECASE)
+
 
 def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
     """The paths, with the files of each folder and each pattern in its place, in order of name.
 
-    Hidden files are left out, and a set such as NAME.A and NAME.E counts once.
+    Hidden files are left out, and so are the notes and programs in a folder. A set such as NAME.A
+    and NAME.E counts once.
     """
     names = []
     for path in paths:
@@ -28,6 +31,7 @@ def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
         pattern = str(Path(glob.escape(path), "*")) if is_folder else path
         found = map(Path, glob.glob(pattern, root_dir=data, recursive=True))
         files = sorted(file.as_posix() for file in found if (data / file).is_file())
+        files = [file for file in files if not (is_folder and _NO_SYSTEM.search(file))]
         if not files:
             raise InputError(f"{where}: there is no file in {data / path}")
         names += _one_of_each_set(files, data)

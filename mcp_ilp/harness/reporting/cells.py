@@ -21,7 +21,7 @@ _RATES = {
     "feasible": "the share of the systems that are feasible",
     "infeasible": "the share of the systems that are infeasible",
     "singular": "the share of the systems that are singular",
-    "disagree": "the share of the systems with a disagreement",
+    "disagree": "the share of the compared systems on which answers disagree",
     "paper_wrong": "the share of the feasible systems that the printed theorem refuses",
 }
 
@@ -34,9 +34,9 @@ class Statistic(NamedTuple):
 
 
 def rate_of(name: str, group: pd.DataFrame) -> Rate:
-    """A system that got no answer counts only towards a rate of disagreement."""
+    """Among the systems for which it is known."""
     if name == "disagree":
-        return rate(group, group["outcome"] == name, group["outcome"].notna())
+        return rate(group, group["outcome"] == name, group["outcome"].isin(["agree", name]))
     if name == "paper_wrong":
         return rate(group, group[name], group["feasible"] & group["paper_status"].notna())
     status = "optimal" if name == "feasible" else name
@@ -87,16 +87,21 @@ def tabulated(
     for values, group in scope.groups(keys):
         line = table.setdefault(tuple(map(label, values[: len(rows)])), {})
         for each in statistics:
-            line[f"{across} = {label(values[-1])}" if across else each.heading] = each.text(group)
+            line[f"{across} = {label(values[-1]) or 'none'}" if across else each.heading] = (
+                each.text(group)
+            )
     headings = [each.heading for each in statistics]
     if across:
-        headings = [f"{across} = {label(value)}" for (value,), _ in scope.groups([across])]
+        headings = [
+            f"{across} = {label(value) or 'none'}" for (value,), _ in scope.groups([across])
+        ]
     cells = pd.DataFrame(
         [[*key, *(line.get(each, "") for each in headings)] for key, line in table.items()],
         columns=[*rows, *headings],
     )
     meanings = "; ".join(each.meaning for each in statistics)
     sentences = [f"{meanings[0].upper()}{meanings[1:]}.", *intervals(scope, statistics)]
+    sentences[0] += scope.on_stopped_runs * any(each.endswith("_seconds") for each in shown)
     caption = " ".join([*sentences, scope.described(keys, "cell" if across else "row")])
     return Table(name, caption, cells, len(rows), across=across)
 

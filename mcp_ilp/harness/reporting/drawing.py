@@ -64,7 +64,7 @@ def named(keys: Sequence[str], values: Sequence[Any]) -> str:
 
 def plain(text: str) -> str:
     shown = printable(
-        text if len(text) <= 60 else f"{text[:30]}\N{HORIZONTAL ELLIPSIS}{text[-29:]}"
+        text if len(text) <= 52 else f"{text[:21]}\N{HORIZONTAL ELLIPSIS}{text[-30:]}"
     )
     return " " * shown.startswith("_") + shown.replace("$", r"\$")  # a legend skips "_..."
 

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from mcp_ilp.words import printable
 
+_GREEK = {
+    "SMALL": "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
+    "sigma tau upsilon phi chi psi omega",
+    "CAPITAL": "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega",
+}
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # special after a line break
@@ -15,6 +21,13 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    **{  # which pdfLaTeX does not take as they are
+        unicodedata.lookup(f"GREEK {case} LETTER {name.replace('mbda', 'mda').upper()}"): (
+            rf"\ensuremath{{\{name}}}"
+        )
+        for case, names in _GREEK.items()
+        for name in names.split()
+    },
 }
 
 

@@ -34,7 +34,7 @@ from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.systems import COUNTS, MIX, REPAIRS
 from mcp_ilp.harness.reporting.tables import networks_with_a_limit
 
-MOST_BARS = 24
+MOST_BARS = 18
 NOTICEABLE = 10  # percentage points by which a bar must differ from the usual one
 INTERVALS = "error bars: 95% confidence intervals"
 
@@ -57,33 +57,44 @@ def drawings(scope: Scope) -> Iterator[tuple[str, Drawing]]:
 
 def _answers(whole: Scope) -> Drawing | None:
     """The share of each kind of answer in each group."""
-    is_shown = whole.systems["kind"].notna() & ~whole.is_plain_file
-    if not is_shown.any() or _sweep(whole) is not None:
+    is_shown = whole.systems["kind of answer"].notna() & ~whole.is_plain_file
+    is_biased = whole.systems["kind of answer"].isna().mean() > NOTICEABLE / 100
+    if not is_shown.any() or is_biased or _sweep(whole) is not None:
         return None
     scope = whole.only(is_shown)
     keys = at_most(scope, list(dict.fromkeys([*scope.group_by, "sampling"])), MOST_BARS)
     groups = scope.groups(keys)
-    kinds = [kind for kind in _COLOURS if (scope.systems["kind"] == kind).any()]
+    kinds = [kind for kind in _COLOURS if (scope.systems["kind of answer"] == kind).any()]
     kinds.sort(key=lambda kind: kind == "singular" and scope.task == "repair")
     totals = np.array([group["weight"].sum() for _, group in groups])
-    sums = [group["weight"].groupby(group["kind"]).sum() for _, group in groups]
+    sums = [group["weight"].groupby(group["kind of answer"]).sum() for _, group in groups]
     shares = 100 * np.array([[each.get(x, 0) for x in kinds] for each in sums]) / totals[:, None]
     is_unusual = np.abs(shares - np.median(shares, axis=0)).max(axis=1) >= NOTICEABLE
     if is_unusual.mean() < 1 / 3 or totals.max() < 2:
         return None
 
-    figure = Figure(figsize=(WIDTH, 0.9 + 0.16 * len(groups)), layout="constrained")
+    names = [named(keys, values) for values, _ in groups]
+    are_long = max(map(len, names)) > 24  # then each stands above its bar
+    height = 0.9 + (0.24 if are_long else 0.16) * len(groups)
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
     axes, places = figure.subplots(), np.arange(len(groups))
     for kind, part, end in zip(kinds, shares.T, shares.cumsum(axis=1).T, strict=True):
-        axes.barh(places, part, left=end - part, label=_NAMES.get(kind, kind), color=_COLOURS[kind])
-    axes.set_yticks(places, [named(keys, values) for values, _ in groups])
-    axes.set(xlabel="share of the systems (%)", xlim=(0, 100), ylim=(len(groups) - 0.5, -0.5))
+        style = {"label": _NAMES.get(kind, kind), "color": _COLOURS[kind]}
+        axes.barh(places, part, 0.35 if are_long else 0.8, end - part, **style)  # type: ignore[arg-type]
+    axes.set_yticks(*(([],) if are_long else (places, names)))
+    for place, name in enumerate(names if are_long else ()):
+        axes.text(1, place - 0.2, name, fontsize=7, va="bottom", clip_on=True, in_layout=False)
+    axes.set(
+        xlabel="share of the systems (%)",
+        xlim=(0, 100),
+        ylim=(len(groups) - 0.5, -0.5 - 0.3 * are_long),
+    )
     caption, sampled = "The kinds of answer.", [is_sample(group) for _, group in groups]
     if any(sampled):
         what = "feasible" if scope.task == "repair" else "not feasible"
         for place, (_, group) in enumerate(groups):
             is_left = group["feasible"] == (scope.task == "repair")
-            value, low, high = rate(group, is_left, group["kind"].notna())
+            value, low, high = rate(group, is_left, group["kind of answer"].notna())
             axes.errorbar(value, place, xerr=[[value - low], [high - value]], color="k", capsize=2)
         fewest = int(totals[sampled].min())
         widest = wilson(fewest / 2, fewest).high - 50
@@ -97,7 +108,7 @@ def _answers(whole: Scope) -> Drawing | None:
 
 def _times(whole: Scope) -> Drawing | None:
     """The median and the quartiles of each back end's time against size."""
-    scope = whole.only((whole.systems["family"] != "census") & whole.systems["equations"].notna())
+    scope = whole.only((whole.systems["family"] != "census") & whole.systems["real n"].notna())
     backends = [x for x in scope.backends if scope.systems[f"{x}_seconds"].notna().any()]
     sizes = [scope.systems["n"][scope.systems[f"{x}_seconds"].notna()].nunique() for x in backends]
     if max(sizes, default=0) < 2 or sum(sizes) < 3 + (len(sizes) > 1):
@@ -105,17 +116,21 @@ def _times(whole: Scope) -> Drawing | None:
     are_files = bool((scope.systems["family"] == "file").any())
     keys = [key for key in scope.group_by if key != "n" and not (are_files and key != "family")]
     keys = at_most(scope, keys, MOST_PANELS)
-    while keys and any(group["n"].nunique() < 2 for _, group in scope.groups(keys)):
-        keys.pop()
+    while set(keys) - {"family"} and any(x["n"].nunique() < 2 for _, x in scope.groups(keys)):
+        keys.remove([key for key in keys if key != "family"][-1])
+    each = ["n", *["path"] * are_files]
+    # A line would suggest a trend between points that differ in more than their size.
+    mixes_families = scope.varies("family", keys) and not scope.varies("family", [*keys, "n"])
+    is_trend = not (are_files or mixes_families) and scope.count(["n"]) <= 20
     groups = scope.groups(keys)
     figure, grid = panels([named(keys, x) for x, _ in groups], "equations $n$", "time (s)")
     for axes, (_, group) in zip(grid, groups, strict=True):
         for number, backend in enumerate(backends):
             timed = group.dropna(subset=f"{backend}_seconds")
-            points = timed.groupby("path" if are_files and "path" in timed else "n", sort=False)
+            points = timed.groupby(each, sort=False)
             if timed.empty:
                 continue
-            where = points["equations"].median().sort_values()
+            where = points["real n"].median().sort_values()
             low, middle, high = (
                 points[f"{backend}_seconds"].quantile(share)[where.index]
                 for share in (0.25, 0.5, 0.75)
@@ -125,7 +140,7 @@ def _times(whole: Scope) -> Drawing | None:
                 middle,
                 [middle - low, high - middle],
                 label=plain(_NAMES.get(backend, backend)),
-                linestyle="" if are_files or len(where) > 20 else "-",
+                linestyle="-" if is_trend else "",
                 **LINES[number % len(LINES)],
             )
         axes.set(xscale="log", yscale="log")
@@ -135,13 +150,13 @@ def _times(whole: Scope) -> Drawing | None:
     caption = (
         "The median time of each back end. The error bars run from the first to the third quartile."
     )
-    about = scope.described([*keys, *(["path", "n"] if are_files else ["n"])], "point")
-    return Drawing(figure, f"{caption} {about}")
+    about = scope.described([*keys, *each], "point")
+    return Drawing(figure, f"{caption}{scope.on_stopped_runs} {about}")
 
 
 def _mark_sizes(axes: matplotlib.axes.Axes, scope: Scope) -> None:
     """A short axis would have one power of ten as its only number, or none."""
-    sizes = scope.systems["equations"]
+    sizes = scope.systems["real n"]
     axes.xaxis.set_minor_formatter(NullFormatter())
     if sizes.max() < 30 * sizes.min():
         marks = np.unique(sizes)

@@ -38,7 +38,7 @@ def file_table(scope: Scope) -> Table:
             " ".join(f"{key} {label(value)}" for key, value in row.items() if label(value))
             for _, row in given[_OPTIONS].iterrows()
         ],
-        "n": systems["equations"],
+        "n": systems["real n"],
         **found,
         "n_D/n": systems["n_D/n"].map("{:.3f}".format, "ignore"),
         "published": given["published"].map("{:.3f}".format, "ignore"),
@@ -56,4 +56,5 @@ def file_table(scope: Scope) -> Table:
         )
     sentences += [f"{scope.title}: each file once, so no seed is used."] * ("name" in scope.study)
     cells = pd.DataFrame(columns).map(label).reset_index(drop=True)
-    return Table("files", " ".join(sentences), cells, labels=2, keeps_zeros=True)
+    cells = cells.loc[:, (cells != "").any()]  # an answer of 0 stays
+    return Table("files", " ".join(sentences), cells, 1 + ("options" in cells), is_whole=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,8 +11,8 @@ from mcp_ilp.harness.reporting.escaping import for_latex
 from mcp_ilp.harness.reporting.layout import Table, aligned
 
 # In points, at the size of a footnote in the class article with two columns.
-COLUMN, PAGE, GAP = 226, 464, 8
-MOST_ROWS = 42  # of one float, so that it fits a page below its caption
+COLUMN, PAGE, GAP, WIDEST_CELL = 226, 464, 8, 170
+HEIGHT, ROW, LINE = 490, 9.5, 12  # left on a page for rows and caption; a row; a line of a caption
 
 
 def as_tabular(table: Table) -> str:
@@ -20,7 +21,7 @@ def as_tabular(table: Table) -> str:
     spanned = [
         n for n, name in enumerate(table.cells, 1) if table.across and _is_under(table, name)
     ]
-    lines = aligned(table, _text, lambda name: _text(name.removeprefix(prefix)))
+    lines = aligned(table, _cell, lambda name: _text(name.removeprefix(prefix)))
     header, *body = (" & ".join(line) + r" \\" for line in lines)
     if table.has_total:
         body.insert(-1, r"\midrule")
@@ -65,8 +66,8 @@ def _parts(table: Table) -> Iterator[Table]:
         if sets[-1] and sum(widths[each] for each in (*labels, *sets[-1], column)) > PAGE:
             sets.append([])
         sets[-1].append(column)
-    rows = len(table.cells)
-    step = -(-rows // -(-rows // MOST_ROWS))  # parts of equal length
+    rows, room = len(table.cells), HEIGHT - LINE * len(table.caption) / 45
+    step = math.ceil(rows / math.ceil(rows / max(room // ROW, 10)))  # parts of equal length
     for columns in sets:
         for start in range(0, rows, step):
             cells = table.cells.iloc[start : start + step, [*labels, *columns]]
@@ -74,16 +75,27 @@ def _parts(table: Table) -> Iterator[Table]:
 
 
 def _widths(table: Table) -> list[float]:
-    """Each column's, estimated from the widths of the letters of Computer Modern."""
-
-    def width(text: str) -> float:
-        narrow, wide = re.findall(r"[ .,:()\[\]fijlrst-]", text), re.findall(r"[A-Zmw±=>%]", text)
-        return 4.4 * len(text) - 1.4 * len(narrow) + 2.4 * len(wide)
-
     return [
-        GAP + max(map(width, [str(name).removeprefix(f"{table.across} = "), *column]))
+        GAP
+        + max(
+            _width(str(name).removeprefix(f"{table.across} = ")),
+            min(max(map(_width, column)), WIDEST_CELL),
+        )
         for name, column in table.cells.items()
     ]
+
+
+def _width(text: str) -> float:
+    """Estimated from the widths of the letters of Computer Modern."""
+    narrow, wide = re.findall(r"[ .,:()\[\]fijlrst-]", text), re.findall(r"[A-Zmw±=>%]", text)
+    return 4.4 * len(text) - 1.4 * len(narrow) + 2.4 * len(wide)
+
+
+def _cell(text: str) -> str:
+    is_long = _width(text) > WIDEST_CELL
+    return (
+        rf"\parbox[t]{{{WIDEST_CELL}pt}}{{\raggedright {_text(text)}}}" if is_long else _text(text)
+    )
 
 
 def _is_under(table: Table, heading: object) -> bool:
@@ -94,7 +106,9 @@ def _text(text: str) -> str:
     """Escaped, with our own symbols set as mathematics."""
     if text == "n":
         return "$n$"
-    escaped = for_latex(text).replace("±", r"$\pm$").replace("\N{EN DASH}", "--")
+    pieces = re.split(r"(\S{20})(?=\S{10})", text)  # a long path may be broken anywhere
+    escaped = "".join(for_latex(x) + r"\allowbreak{}" * (n % 2) for n, x in enumerate(pieces))
+    escaped = escaped.replace("±", r"$\pm$").replace("\N{EN DASH}", "--")
     escaped = re.sub(r"(?<= )n(?= = | with)", "$n$", escaped)
     escaped = re.sub(r"(?<![^ ])n\\_D=(\d)$", r"$n_D{=}\1$", escaped)
     escaped = re.sub(r"(?<![^ ])n\\_D\\textgreater\{\}(\d)$", r"$n_D{>}\1$", escaped)

@@ -21,19 +21,21 @@ class Table:
     labels: int  # how many columns, from the left, say what a row is about
     has_total: bool = False
     across: str | None = None  # the key whose values head columns, as in "n = 10"
-    keeps_zeros: bool = False  # because the user asked for these very columns
+    is_whole: bool = False  # no column is left out, as the user chose them
 
     def trimmed(self) -> Table:
         """Without the columns that are empty or all zero."""
-        nothing = "" if self.keeps_zeros else "0?"
         kept = [
             number
             for number, (_, column) in enumerate(self.cells.items())
-            if number == 0
-            or not all(re.fullmatch(nothing * (number >= self.labels), text) for text in column)
+            if self.is_whole or not all(_is_nothing(text, number < self.labels) for text in column)
         ]
         labels = sum(number < self.labels for number in kept)
         return replace(self, cells=self.cells.iloc[:, kept], labels=labels)
+
+
+def _is_nothing(text: str, is_label: bool) -> bool:
+    return not text or (not is_label and re.fullmatch(r"0(\.0+)?( ± 0\.0+)?", text) is not None)
 
 
 def as_text(table: Table) -> str:

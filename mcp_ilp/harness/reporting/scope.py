@@ -27,6 +27,7 @@ class Scope:
     systems: pd.DataFrame  # a row for each
     group_by: tuple[str, ...]
     study: Mapping[str, Any]  # as the manifest has it; empty if there is none
+    trials: pd.Series[int]  # for each system, how many its combination of parameters has
 
     @classmethod
     def of(cls, runs: pd.DataFrame, group_by: Sequence[str], study: Mapping[str, Any]) -> Scope:
@@ -35,7 +36,10 @@ class Scope:
                 raise InputError(
                     f"cannot group by {key!r}: it is repeated or not a column of runs.csv"
                 )
-        return cls(runs, by_system(runs), tuple(group_by), study)
+        systems = by_system(runs)
+        combination = pd.Series([name.rpartition("-")[0] for name in systems.index], systems.index)
+        trials = combination.groupby(combination).transform("size")
+        return cls(runs, systems, tuple(group_by), study, trials)
 
     def only(self, chosen: pd.Series[bool]) -> Scope:
         return self if chosen.all() else self.among(self.systems[chosen])
@@ -78,6 +82,14 @@ class Scope:
     def shows_printed_theorem(self) -> bool:
         is_asked = self.study.get("printed_theorem") or "expected_paper" in self.runs
         return bool(is_asked and self.systems["paper_status"].notna().any())
+
+    @property
+    def on_stopped_runs(self) -> str:
+        """A sentence for a caption about times."""
+        is_stopped = any(
+            (self.systems[f"{name}_status"] == "unknown").any() for name in self.backends
+        )
+        return " A run that ended without an answer counts with the time that it took." * is_stopped
 
     @property
     def keys(self) -> list[str]:
@@ -142,7 +154,7 @@ class Scope:
             text += f" Each {unit} pools {'; '.join(self._values(key, 'and') for key in pooled)}."
         if lacking := int(self.systems["status"].isna().sum()):
             text += f" No answer stands for {counted(lacking, 'system')}; shares are of the others."
-        return text + self._real_share()
+        return text + self._real_share(keys)
 
     @cached_property
     def _cells(self) -> pd.DataFrame:
@@ -156,15 +168,12 @@ class Scope:
         """The values of a key, by family if they differ."""
         if key == "family":
             return f"family = {_joined(self._cells[key], word)}"
-        families: dict[str, list[str]] = {}
-        for family, cells in self._cells.groupby("family", sort=False):
-            if text := _joined(cells[key], word):
-                text += f" {word} none" * (cells[key].map(label) == "").any().item()
-                families.setdefault(text, []).append(str(family))
-        if len(families) > 1:
-            parts = (f"{text} ({', '.join(names)})" for text, names in families.items())
-            return f"{key} = {', '.join(parts)}"
-        return f"{key} = {next(iter(families))}" if families else ""
+        texts = {
+            str(family): text + f" {word} none" * (cells[key].map(label) == "").any().item()
+            for family, cells in self._cells.groupby("family", sort=False)
+            if (text := _joined(cells[key], word))
+        }
+        return f"{key} = {_by_family(texts)}" if texts else ""
 
     def _trials(self) -> list[str]:
         systems = self.systems
@@ -177,25 +186,27 @@ class Scope:
             lists = systems.loc[is_listed, ["family", "item"]].drop_duplicates()
             phrases.append(counted(len(lists), "listed system"))
         if is_drawn.any():
-            combinations = pd.Series([name.rpartition("-")[0] for name in systems.index[is_drawn]])
-            sizes = combinations.value_counts()
+            sizes = self.trials[systems.index[is_drawn]]
+            groups = sizes.groupby(systems["family"][is_drawn], sort=False)
+            text = _by_family({str(family): _joined(each, "or") for family, each in groups})
             noun = "trial" if sizes.max() == 1 else "trials"
-            phrases.append(f"{_joined(sizes, 'or')} {noun} for each combination of parameters")
+            phrases.append(f"{text} {noun} for each combination of parameters")
         return phrases or ["each file once"]
 
-    def _real_share(self) -> str:
+    def _real_share(self, shown: Sequence[str]) -> str:
         """Where the parameter `forbidden` is far from the truth."""
         if "forbidden" not in self.systems:
             return ""
-        keys = ["forbidden", "family", "sampling"]
-        shares = self.systems.groupby(keys)["forbidden_share"].mean().dropna().reset_index()
+        keys = list(dict.fromkeys(["forbidden", "family", "sampling", *shown]))
+        drawn = self.systems.dropna(subset=["forbidden", "forbidden_share"])
+        shares = drawn.groupby(keys, dropna=False)[["forbidden_share"]].mean().reset_index()
         off = (shares["forbidden_share"] - shares["forbidden"]).abs()
         if not off.max() > 0.05:
             return ""
         asked = shares["forbidden"].iloc[int(off.argmax())]
         real = shares["forbidden_share"][shares["forbidden"] == asked]
         ends = " to ".join(dict.fromkeys(f"{100 * x:.0f}" for x in (real.min(), real.max())))
-        return f" Where the parameter forbidden is {label(asked)}, the real share is {ends}%."
+        return f" Where the parameter forbidden is {label(asked)}, the mean real share is {ends}%."
 
 
 def label(value: Any) -> str:
@@ -205,6 +216,16 @@ def label(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value)
+
+
+def _by_family(texts: Mapping[str, str]) -> str:
+    """Each family's text, with the names of the families if the texts differ."""
+    families: dict[str, list[str]] = {}
+    for family, text in texts.items():
+        families.setdefault(text, []).append(family)
+    if len(families) == 1:
+        return next(iter(families))
+    return ", ".join(f"{text} ({', '.join(names)})" for text, names in families.items())
 
 
 def _joined(values: pd.Series[Any], word: str) -> str:

@@ -69,7 +69,7 @@ def counts(scope: Scope, group: pd.DataFrame) -> dict[str, int]:
     row = {"systems": int(weight.sum()), "solved": len(group), **tally("outcome", OUTCOMES)}
     row |= {"judged": count(group["judge"] != ""), "feasible": count(group["feasible"])}
     row["infeasible"] = count(group["status"] == "infeasible")
-    row |= tally("kind", ("singular", *REPAIRS) if scope.task == "repair" else MIX)
+    row |= tally("kind of answer", ("singular", *REPAIRS) if scope.task == "repair" else MIX)
     if scope.task == "solve":
         row["paper_wrong"] = count(group["paper_wrong"])
     else:

@@ -23,7 +23,7 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
     """Each system with the first answer that stands, in the study's first sense.
 
     Where the exact sense is the second, its answer is in the columns that start with "exact_".
-    `n` is the parameter of that name if there is one, and `equations` the real size.
+    `n` is the parameter of that name if there is one, and "real n" the size.
     """
     systems = runs.drop_duplicates("system").set_index("system").copy()
     is_exact = runs["sense"] == EXACT if "sense" in runs else runs["backend"].isin(BY_SENSE[EXACT])
@@ -38,7 +38,7 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
     for backend in (*BACKENDS, *users_solvers(runs)):
         own = runs.loc[runs["backend"] == backend, ["system", "seconds", "verified", *answer]]
         own = own.set_index("system").reindex(systems.index)
-        systems[f"{backend}_seconds"] = own["seconds"].where(own["status"] != "unknown")
+        systems[f"{backend}_seconds"] = own["seconds"]
         systems[f"{backend}_status"] = own["status"]
         if is_users(backend):
             differs = (own["status"] != systems["status"]) | (own["n_D"] != systems["n_D"])
@@ -57,9 +57,9 @@ def _stands(runs: pd.DataFrame) -> pd.Series[bool]:
 
 
 def _with_sizes(systems: pd.DataFrame) -> pd.DataFrame:
-    systems["equations"] = systems["n"].astype(float)
-    systems["forbidden_share"] = systems["n_forbidden"].astype(float) / systems["equations"]
-    systems["n_D/n"] = systems["n_D"].astype(float) / systems["equations"]
+    systems["real n"] = systems["n"].astype(float)
+    systems["forbidden_share"] = systems["n_forbidden"].astype(float) / systems["real n"]
+    systems["n_D/n"] = systems["n_D"].astype(float) / systems["real n"]
     if GIVEN_N in systems:
         given = systems[GIVEN_N].astype(object)
         systems["n"] = given.where(given.notna() & (given != ""), systems["n"].astype(object))
@@ -72,7 +72,7 @@ def _with_kinds(systems: pd.DataFrame) -> pd.DataFrame:
     counts = systems["cost" if is_repair else "n_D"].astype(float).clip(upper=4).map(names)
     kind = systems["reasons"].replace("matching reachability", "both")
     kind = kind.where(systems["status"] == "infeasible", systems["status"])
-    systems["kind"] = kind.where(~is_optimal, counts)
+    systems["kind of answer"] = kind.where(~is_optimal, counts)
     if is_repair:  # that of the system before its repair
         systems["status"] = systems["status"].mask(systems["cost"] > 0, "infeasible")
     systems["feasible"] = systems["status"] == "optimal"

@@ -50,7 +50,7 @@ def _by_group(
 def _agreement(scope: Scope) -> Table:
     judge = "the rank test" if scope.task == "solve" else "exhaustive search"
     meanings = {
-        "unchecked": "Unchecked: there was nothing to compare the answer with.",
+        "unchecked": "Unchecked: there were not two answers to compare.",
         "judged": f"Judged: also compared with {judge}.",
         "polynomial": "Polynomial: solved by the polynomial algorithm.",
         **{f"{name}_wrong": "" for name in scope.solvers},
@@ -77,7 +77,9 @@ def _agreement(scope: Scope) -> Table:
     return replace(table, cells=pd.concat([table.cells, last], ignore_index=True), has_total=True)
 
 
-def _answers(scope: Scope) -> Table:
+def _answers(scope: Scope) -> Table | None:
+    if scope.systems["status"].isna().all():
+        return None
     keys = scope.apart(scope.group_by, "sampling")
     names = ["systems", *["forbidden_share"] * ("forbidden" in keys), "feasible"]
     shown = [cells.statistic(scope, name) for name in names]
@@ -85,7 +87,8 @@ def _answers(scope: Scope) -> Table:
 
     def line(group: pd.DataFrame) -> dict[str, str]:
         found = counts(scope, group)
-        return {x.heading: x.text(group) for x in shown} | {x: f"{found[x]:,}" for x in kinds}
+        texts = {x.heading: x.text(group) for x in shown} | {x: f"{found[x]:,}" for x in kinds}
+        return texts | {"no answer": f"{found['systems'] - sum(map(found.__getitem__, kinds)):,}"}
 
     sense = f"{scope.runs['sense'].iloc[0]} " if "sense" in scope.runs else ""
     how = "the infeasible systems by reason, and the feasible ones by their number of inputs"
@@ -97,7 +100,7 @@ def _answers(scope: Scope) -> Table:
     )
 
 
-def _means(scope: Scope) -> Table:
+def _means(scope: Scope) -> Table | None:
     """A mean of n_D over different sizes would say nothing."""
     keys = scope.apart(scope.group_by, "sampling")
     are_many = scope.varies("n", keys) and scope.count(["n"]) > MOST_SIZES
@@ -107,7 +110,7 @@ def _means(scope: Scope) -> Table:
     shown += scope.metrics
     keys = keys if are_many else scope.apart(keys, "n")
     if not shown:
-        return Table("means", "", pd.DataFrame(), 0)
+        return None
     rows = [key for key in keys if key != "n"]
     if len(shown) == 1 and rows and "n" in keys and 1 < scope.count(["n"]) <= MOST_SIZES:
         return cells.tabulated(scope, "means", rows, "n", shown)
@@ -123,9 +126,11 @@ def _times(scope: Scope) -> Table:
         ratio = median(group["milp_seconds"] / group["combinatorial_seconds"])
         return {each.heading: each.text(group) for each in shown} | {"ratio": cells.rounded(ratio)}
 
-    has_ratio = {"milp", "combinatorial"} <= set(scope.backends)
+    has_ratio = bool(
+        scope.systems[["milp_seconds", "combinatorial_seconds"]].notna().all(axis=1).any()
+    )
     caption = "The median time of each back end" + ", and of MILP / combinatorial" * has_ratio
-    return _by_group(scope, "times", f"{caption}.", keys, line)
+    return _by_group(scope, "times", f"{caption}.{scope.on_stopped_runs}", keys, line)
 
 
 def _senses(scope: Scope) -> Table | None:
@@ -136,7 +141,8 @@ def _senses(scope: Scope) -> Table | None:
         "The systems with a structural answer, given the model's own values. B fails: the "
         f"structural B fails for all values, of those tried. More: feasible, but with {what}; the "
         "gap says how much more in these, as a mean and at most. Less, of all systems: the model "
-        f"is feasible or cheaper where its pattern is not. {cells.STUDENT}"
+        f"is feasible or cheaper where its pattern is not. {cells.STUDENT} A column that "
+        "would be all zero is left out."
     )
     names = {"feasible": "compared", "tried": "B_tried", "B fails": "B_fails"}
     names |= {name: f"exact_{name}" for name in ("singular", "infeasible", "more")}
@@ -182,4 +188,4 @@ def _chosen(scope: Scope, entry: Mapping[str, Any]) -> Table:
     if not are_times and scope.varies("sampling", [*rows, *entry["columns"]]):
         rows = [*rows, "sampling"]
     table = cells.tabulated(scope, entry["name"], rows, across, entry["statistic"])
-    return replace(table, keeps_zeros=True)
+    return replace(table, is_whole=True)

@@ -38,13 +38,6 @@ def write_report(
     write_text(folder / "summary.md", "\n".join([*map(as_markdown, tables), *pictures]))
 
 
-def remove_tables(folder: Path) -> None:
-    """Those that were written from earlier rows. A file of the user's stays."""
-    for path in (folder / TABLES).glob("*.tex"):
-        if path.is_file() and path.read_bytes().startswith(_MARK.format("booktabs").encode()):
-            path.unlink()
-
-
 def _write_figures(folder: Path, scope: Scope) -> list[str]:
     """Give each with its caption, as Markdown. One that is no longer drawn is removed."""
     from mcp_ilp.harness.reporting import figures  # a Study alone needs no Matplotlib

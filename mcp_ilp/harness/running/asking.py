@@ -76,7 +76,7 @@ def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str)
         else:
             answer, seconds = _timed(lambda: repair(system, name, **options))
     except (Exception, SystemExit) as error:
-        if isinstance(error, NotApplicableError):
+        if isinstance(error, NotApplicableError) and not isinstance(name, Code):
             return Reply({"status": "not applicable"})
         if isinstance(error, CertificateError):  # `place` and `repair` verify their own answers
             return Reply({"status": "rejected", "verified": False}, problem=f"{name}: {error}")

@@ -97,7 +97,7 @@ def _earlier_environments(folder: Path, manifest: dict[str, Any]) -> list[Any]:
     if changed:
         raise InputError(
             f"{folder} holds a different study (it differs in {', '.join(changed)}); a folder "
-            "takes only more trials and more values, so choose another with --out"
+            "takes only more trials and more values, so choose another"
         )
     return list(earlier["environments"])
 
@@ -108,8 +108,8 @@ def _lost(before: list[grids.Grid], now: list[grids.Grid]) -> list[str]:
     for old in before:
         for cell in grids.cells(old):
             if (new := tables.get(grids.key_of(old, cell))) is None:
-                values = ", ".join(f"{key} = {value}" for key, value in cell.items())
-                return [f"family, which has {old['name']} with {values or 'no parameters'} there"]
+                given = [f"{key} = {x}" for key, x in cell.items() if (key, x) != ("costs", "unit")]
+                return [f"family: it has {old['name']} with just ({', '.join(given)})"]
             if new.get("trials", 1) < old.get("trials", 1):
                 return [f"trials, of which it has {old['trials']:,}"]
             if differing := [key for key in ("backends", "sense") if new[key] != old[key]]:

@@ -79,10 +79,9 @@ class Log:
 
 def _columns_of(study: Study) -> list[str]:
     tables = study["family"]
-    used = {key: None for table in tables for key in grids.parameters_of(table) if key != "n"}
-    has_given_n = any(is_code(table["name"]) and "n" in table for table in tables)
+    used = {name: None for table in tables for name in grids.by_column(table) if name != "n"}
     return columns.header(
-        [*[columns.GIVEN_N] * has_given_n, *sorted(used, key=grids.place_of)],
+        sorted(used, key=grids.place_of),
         [metric.short for metric in study["metrics"]],
         any(EXACT in table["sense"] for table in tables),
     )

@@ -96,7 +96,11 @@ class LocalPool:
                     [sys.executable, "-P", "-m", "mcp_ilp.harness.running.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+                    env={
+                        "PYTHONHASHSEED": "0",  # a user's family may go through a set of names
+                        **os.environ,
+                        "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
+                    },
                     start_new_session=True,  # Ctrl-C must not look like a crash of CBC
                 )
             return self._workers[threading.get_ident()]

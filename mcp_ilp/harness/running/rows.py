@@ -18,7 +18,7 @@ from mcp_ilp.backends.users.importing import described
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
-from mcp_ilp.harness.columns import GIVEN_N
+from mcp_ilp.harness.columns import of_parameter
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
 from mcp_ilp.harness.running.judging import Verdict, judge
@@ -163,9 +163,10 @@ def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
         "system": case.name,
         "task": plan.task,
         "family": str(case.family),
-        **{key: _cell(value) for key, value in case.parameters.items()},
-        GIVEN_N: _cell(case.parameters.get("n")) if isinstance(case.family, Code) else None,
-        "n": None if isinstance(case.family, Code) else case.parameters.get("n"),
+        **{
+            of_parameter(key, isinstance(case.family, Code)): _cell(value)
+            for key, value in case.parameters.items()
+        },
         "trial": case.trial,
         "seed": case.seed,
         "weight": case.weight,

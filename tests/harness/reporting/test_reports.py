@@ -147,13 +147,37 @@ def test_each_table_has_its_files_and_the_users_own_stay(folder, tmp_path, cli):
 
 
 def test_a_table_beyond_the_page_is_continued_and_loses_no_cell():
-    cells = pd.DataFrame([[f"cell{row}x{column}y" for column in range(14)] for row in range(50)])
+    cells = pd.DataFrame([[f"cell{row}x{column}y" for column in range(14)] for row in range(60)])
     text = latex.as_floats(Table("t", "A caption.", cells.rename(columns=str), labels=1), "t")
     assert (
         text.count(r"\begin{table*}") + text.count(r"\begin{table}"),
         text.count(r"\label"),
     ) == (4, 1)
     assert all(text.count(cell) == 1 for cell in cells.iloc[:, 1:].to_numpy().ravel())
+
+
+def test_long_and_greek_names_fit_latex():
+    cells = pd.DataFrame({"file": ["\N{GREEK CAPITAL LETTER DELTA}_" + "folder/" * 30], "n": ["3"]})
+    text = latex.as_floats(Table("t", "\N{GREEK SMALL LETTER LAMDA}", cells, labels=1), "t")
+    assert (text.isascii(), r"\begin{table}" in text, r"\parbox" in text) == (True, True, True)
+
+
+def test_the_times_of_files_do_not_merge_the_sizes_of_a_family(runs):
+    file = runs[:2].assign(system="file-1-0", family="file", sampling="", forbidden=np.nan)
+    mixed = pd.concat([runs.query("family == 'descriptor'"), file], ignore_index=True)
+    mixed = mixed.assign(n=mixed["n"].mask(mixed["family"] == "file", 30))
+    mixed.insert(12, "path", np.where(mixed["family"] == "file", "a.json", ""))
+    figure = figures.FIGURES["times"](Scope.of(mixed, ["family", "n"], {})).figure
+    assert [points(figure, x)["combinatorial"][:, 0].tolist() for x in (0, 1)] == [[6, 9], [30]]
+
+
+def test_systems_without_an_answer_are_shown_and_stopped_runs_are_timed(runs):
+    stopped = runs.assign(status="unknown", outcome="unknown", verified=pd.NA, seconds=300.0)
+    half = runs.mask(runs["trial"] < 6, stopped).astype(runs.dtypes)
+    found = tables(half, ["family"])
+    assert set(found["answers"].cells["no answer"]) == {"36"}
+    assert set(found["times"].cells["comb. (ms)"]) == {"300,000"}
+    assert "without an answer counts with the time" in found["times"].caption
 
 
 def test_the_networks_stand_beside_their_limit():
