@@ -18,8 +18,8 @@ from mcp_ilp.answers.report import Report
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
-from mcp_ilp.harness.code import Code
-from mcp_ilp.harness.families import Case
+from mcp_ilp.harness.code import Code, freeze, is_code
+from mcp_ilp.harness.families import Case, files
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.harness.reporting.layout import Table, as_text
 from mcp_ilp.harness.reporting.scope import Scope
@@ -33,7 +33,7 @@ from mcp_ilp.harness.running.disagreements import save_disagreements, saved_disa
 from mcp_ilp.harness.running.log import Log, read_runs
 from mcp_ilp.harness.running.pools import LocalPool, Pool, WorkerDied, available_cores
 from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
-from mcp_ilp.harness.study import Study, code_digests
+from mcp_ilp.harness.study import Study
 from mcp_ilp.problem.senses import EXACT, require_exact
 from mcp_ilp.problem.system import System
 
@@ -139,20 +139,20 @@ def regenerate(
     manifest = storage.read_manifest(Path(folder))
     family = system.rsplit("-", 2)[0] if isinstance(system, str) else None
     tables = [table for table in manifest["study"].get("family", ()) if table["name"] == family]
-    if any("item" in table for table in tables):
+    if not is_code(family) and any("item" in table for table in tables):
         raise InputError(f"{family} was a list in memory; the column item gives the system's place")
-    if tables:
-        tables = [table | {"backends": "combinatorial"} for table in tables]
-        keys = {key: manifest["study"][key] for key in ("seed", "task")}
-        study = Study(data=data, family=tables, **keys)
-        now = study.file_digests() | code_digests(study)
-        for name, digest in (manifest["files"] | manifest.get("code", {})).items():
-            if now.get(name, digest) != digest:
-                raise InputError(f"{name} has changed since the study in {folder} was run")
-        for case in study.cases():
-            if case.name == system:
-                return case.build()[0]
-    raise InputError(f"the study in {folder} has no system {system!r}")
+    tables = [table | {"backends": "combinatorial"} for table in tables]
+    keys = {key: manifest["study"].get(key) for key in ("seed", "task")}
+    cases = Study(data=data, family=tables, **keys).cases() if tables else []
+    case = next((case for case in cases if case.name == system), None)
+    if case is None:
+        raise InputError(f"the study in {folder} has no system {system!r}")
+    now = files.digests([case.parameters], case.folder) if case.family == "file" else {}
+    now |= freeze([case.family]) if isinstance(case.family, Code) else {}
+    for name, digest in (manifest["files"] | manifest.get("code", {})).items():
+        if now.get(name, digest) != digest:
+            raise InputError(f"{name} has changed since the study in {folder} was run")
+    return case.build()[0]
 
 
 def _preflight(plan: Plan, cases: list[Case]) -> None:

@@ -66,12 +66,10 @@ class Model:
 
     def limit(self, sums: Iterable[list[tuple[Variable, int]]], most: int) -> None:
         """Require each sum of variables times coefficients to be at `most`."""
-        add = self.problem.addConstraint
+        add, at_most = self.problem.addConstraint, pulp.LpConstraintLE
         for terms in sums:
             row = _expression(terms)
-            add(
-                pulp.LpConstraint(row, pulp.LpConstraintLE, rhs=most) if _IS_PULP_3 else row <= most
-            )
+            add(pulp.LpConstraint(row, at_most, rhs=most) if _IS_PULP_3 else row <= most)
 
     @collector_paused()
     def write(self, path: Path, is_for_simplex: bool) -> None:
@@ -111,19 +109,12 @@ class Solver(Clock):
     def start(self, model: Model, method: Method) -> Iterator[Callable[[], Outcome]]:
         """Start on `model` and give a function that waits. No process or file is left over."""
         self.check()
-        is_for_simplex = self._is_cbc and method != "search"
         with ExitStack() as stack:
             try:
-                if self._is_cbc and (prompt := cbc_prompt.prompt_for(len(model.made), method)):
-                    [fixed] = model.variables("z", [0])
-                    model.problem.setObjective(model.problem.objective.addInPlace(fixed))
-                    model.write(prompt.model, is_for_simplex)
-                    outcome = prompt.solve(method, self.deadline)
-                else:
-                    outcome = None
-                if outcome is None:
+                if (outcome := self._at_the_prompt(model, method)) is None:
                     folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))
-                    model.write(path := Path(folder, "model.mps"), is_for_simplex)
+                    path = Path(folder, "model.mps")
+                    model.write(path, is_for_simplex=self._is_cbc and method != "search")
             except OSError as error:
                 raise SolverError(f"cannot write the model to a temporary file: {error}") from None
             if outcome is not None:
@@ -131,6 +122,16 @@ class Solver(Clock):
             else:
                 start = cbc.start if self._is_cbc else highs.start
                 yield stack.enter_context(start(path, method, self.deadline))
+
+    def _at_the_prompt(self, model: Model, method: Method) -> Outcome | None:
+        """The answer of a CBC that is already running, if there is one for such a model."""
+        prompt = cbc_prompt.prompt_for(len(model.made), method) if self._is_cbc else None
+        if prompt is None:
+            return None
+        [fixed] = model.variables("z", [0])  # so that CBC's presolve has something to remove
+        model.problem.setObjective(model.problem.objective.addInPlace(fixed))
+        model.write(prompt.model, is_for_simplex=True)
+        return prompt.solve(method, self.deadline)
 
 
 def proved(outcome: Outcome) -> Outcome:

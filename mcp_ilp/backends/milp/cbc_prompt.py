@@ -5,7 +5,6 @@ A search never runs here: CBC keeps settings and bounds from one search to the n
 
 from __future__ import annotations
 
-import os
 import select
 import subprocess
 import tempfile
@@ -91,7 +90,7 @@ def kept() -> Iterator[None]:
     """
     with ExitStack() as stack:
         with suppress(OSError, SolverError):  # the first model will report it
-            if os.name == "posix":
+            if hasattr(select, "poll"):
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-")))
                 process = stack.enter_context(cbc.running([], folder, *[subprocess.PIPE] * 2))
                 prompt = Prompt(process, folder)

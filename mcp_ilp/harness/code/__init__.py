@@ -108,7 +108,10 @@ def freeze(codes: Iterable[Code]) -> dict[str, str]:
             files, pickled = _files_of(code, code.folder), b""
             digest = _digest_of(files)
         else:
-            mark = Fingerprint(code.given, code.folder)
+            try:
+                mark = Fingerprint(code.given, code.folder)
+            except RecursionError:
+                raise InputError(f"{code} uses a value that is nested too deeply") from None
             files, pickled, digest = mark.files, _pickled(code, mark.own_modules), mark.digest
         if digests.setdefault(str(code), digest) != digest:
             raise InputError(f"two functions are called {code}; give each a name of its own")

@@ -111,9 +111,8 @@ class Fingerprint:
             yield [self._files(module) for module in _imports(code, names.get("__package__"))]
         else:
             yield function.__module__, function.__qualname__
-        for cell in (
-            function.__closure__ or ()
-        ):  # a library's decorator may hold the user's function
+        # A library's decorator may hold the user's function.
+        for cell in function.__closure__ or ():
             with suppress(ValueError):  # an empty cell
                 yield cell.cell_contents
 
