@@ -26,6 +26,7 @@ Grid: TypeAlias = dict[str, Any]
 EXPECTED = {"expected": STRUCTURAL, "expected_paper": STRUCTURAL, "expected_exact": EXACT}
 TRIALS = Parameter(int, 4, 1, MAX_STUDY_SYSTEMS)
 NO_PARAMETERS = ("name", "systems", "backends", "sense", "trials")
+NEEDS_SHARE = "needs a share of forbidden equations, `forbidden`"
 _BACKEND = Parameter(str, choices=COMPARED)
 _SENSE = Parameter(str, STRUCTURAL, choices=SENSES)
 
@@ -100,15 +101,14 @@ def _signature(code: Code) -> tuple[dict[str, bool], bool]:
 def completed(table: Grid, shared: Mapping[str, Any], task: str, data: Path, where: str) -> Grid:
     """The table with every value as a checked list, filled in from `shared` and the defaults."""
     family = family_of(table)
-    is_drawn = "forbidden" in family.parameters and (
-        table.get("forbidden", shared.get("forbidden", family.forbidden)) is not None
-    )
-    parameters = family.parameters
-    repeats = ["trials"] if family.generate or is_drawn else []
-    for key in ("sampling", *["costs", "trials"] * (not family.generate)) * (not is_drawn):
-        if key in table and "forbidden" in parameters:
-            raise InputError(f"{where}: {key} needs a share of forbidden equations, `forbidden`")
-        parameters.pop(key, None)
+    parameters, repeats = family.parameters, ["trials"] * bool(family.generate)
+    if family.forbidden is None and ("forbidden" in table or "forbidden" in shared):
+        repeats = ["trials"]
+    elif family.forbidden is None:  # then nothing is drawn, unless its function does so
+        for key in ["sampling"] if family.generate else ["sampling", "costs", "trials"]:
+            if key in table:
+                raise InputError(f"{where}: {key} {NEEDS_SHARE}")
+            parameters.pop(key, None)
     complete: Grid = {key: table[key] for key in ("name", "systems") if key in table}
     refuse_unknown(table, [*complete, *parameters, *repeats, "backends", "sense"], where)
     for key, parameter in parameters.items():

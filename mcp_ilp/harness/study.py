@@ -173,7 +173,7 @@ class Study(Report):
     def _refuse_conflicts(self, given: dict[str, Any]) -> None:
         tables, seen = self._keys["family"], set()
         for key in (given.keys() & DRAWN) - {key for table in tables for key in table}:
-            raise InputError(f"{key} needs a share of forbidden equations, `forbidden`")
+            raise InputError(f"{key} {grids.NEEDS_SHARE}")
         if sum(map(grids.size, tables)) > MAX_STUDY_SYSTEMS:
             raise LimitError(f"a study has at most {MAX_STUDY_SYSTEMS:,} systems; split this one")
         for table in tables:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.words import printable
@@ -88,6 +90,26 @@ def panels(titles: Sequence[str], xlabel: str, ylabel: str) -> tuple[Figure, lis
     return figure, grid[: len(titles)]
 
 
+def stacked_bars(names: Sequence[str], parts: Mapping[str, tuple[str, Any]]) -> tuple[Figure, Axes]:
+    """A bar for each name. Each part has a colour, and its per cent of every bar."""
+    are_long = max(map(len, names)) > 24  # then each stands above its bar
+    height = 0.9 + (0.24 if are_long else 0.16) * len(names)
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    axes, places, left = figure.subplots(), np.arange(len(names)), np.zeros(len(names))
+    for title, (colour, shares) in parts.items():
+        axes.barh(places, shares, 0.35 if are_long else 0.8, left, label=title, color=colour)
+        left = left + shares
+    if are_long:
+        axes.set_yticks([])
+        for place, name in enumerate(names):
+            axes.text(1, place - 0.2, name, fontsize=7, va="bottom", clip_on=True, in_layout=False)
+    else:
+        axes.set_yticks(places, names)
+    axes.set(xlabel="share of the systems (%)", xlim=(0, 100))
+    axes.set_ylim(len(names) - 0.5, -0.8 if are_long else -0.5)
+    return figure, axes
+
+
 def add_legend(figure: Figure, title: str) -> None:
     """Above the panels. Its title says what the error bars are."""
     found = {
@@ -101,3 +123,20 @@ def add_legend(figure: Figure, title: str) -> None:
     columns = min(max(50 // (max(map(len, found)) + 5), 1), len(found), 4)
     figure.legend(found.values(), found, loc="outside upper center", ncols=columns, title=title)
     figure.set_figheight(figure.get_figheight() + 0.15 * (math.ceil(len(found) / columns) - 1))
+
+
+def mark_sizes(axes: Axes, sizes: Any) -> None:
+    """A short axis would have one power of ten as its only number, or none."""
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if sizes.max() < 30 * sizes.min():
+        marks = np.unique(sizes)
+        marks = marks if len(marks) <= 4 else marks[[0, len(marks) // 2, -1]]
+        axes.set_xticks(marks, [f"{mark:,.0f}" for mark in marks])
+
+
+def whole_decades(axes: Axes) -> None:
+    """So that the vertical axis has at least two numbers, and no crowd of them."""
+    low, high = np.log10(axes.get_ylim())
+    if np.floor(high) <= np.ceil(low):
+        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
+    axes.yaxis.set_minor_formatter(NullFormatter())

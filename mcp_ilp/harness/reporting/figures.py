@@ -7,21 +7,21 @@ from functools import partial
 
 import matplotlib
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from mcp_ilp.harness.reporting.cells import rate_of, statistic
 from mcp_ilp.harness.reporting.drawing import (
     LINES,
     MOST_PANELS,
     STYLE,
-    WIDTH,
     Drawing,
     add_legend,
     at_most,
+    mark_sizes,
     named,
     panels,
     plain,
+    stacked_bars,
+    whole_decades,
 )
 from mcp_ilp.harness.reporting.estimates import (
     erdos_renyi_limit,
@@ -73,22 +73,8 @@ def _answers(whole: Scope) -> Drawing | None:
     if is_unusual.mean() < 1 / 3 or totals.max() < 2:
         return None
 
-    names = [named(keys, values) for values, _ in groups]
-    are_long = max(map(len, names)) > 24  # then each stands above its bar
-    height = 0.9 + (0.24 if are_long else 0.16) * len(groups)
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
-    axes, places = figure.subplots(), np.arange(len(groups))
-    for kind, part, end in zip(kinds, shares.T, shares.cumsum(axis=1).T, strict=True):
-        style = {"label": _NAMES.get(kind, kind), "color": _COLOURS[kind]}
-        axes.barh(places, part, 0.35 if are_long else 0.8, end - part, **style)  # type: ignore[arg-type]
-    axes.set_yticks(*(([],) if are_long else (places, names)))
-    for place, name in enumerate(names if are_long else ()):
-        axes.text(1, place - 0.2, name, fontsize=7, va="bottom", clip_on=True, in_layout=False)
-    axes.set(
-        xlabel="share of the systems (%)",
-        xlim=(0, 100),
-        ylim=(len(groups) - 0.5, -0.5 - 0.3 * are_long),
-    )
+    parts = {_NAMES.get(x, x): (_COLOURS[x], part) for x, part in zip(kinds, shares.T, strict=True)}
+    figure, axes = stacked_bars([named(keys, values) for values, _ in groups], parts)
     caption, sampled = "The kinds of answer.", [is_sample(group) for _, group in groups]
     if any(sampled):
         what = "feasible" if scope.task == "repair" else "not feasible"
@@ -144,32 +130,14 @@ def _times(whole: Scope) -> Drawing | None:
                 **LINES[number % len(LINES)],
             )
         axes.set(xscale="log", yscale="log")
-        _mark_sizes(axes, scope)
-    _whole_decades(grid[0])
+        mark_sizes(axes, scope.systems["real n"])
+    whole_decades(grid[0])
     add_legend(figure, "medians; error bars: quartiles")
     caption = (
         "The median time of each back end. The error bars run from the first to the third quartile."
     )
     about = scope.described([*keys, *each], "point")
     return Drawing(figure, f"{caption}{scope.on_stopped_runs} {about}")
-
-
-def _mark_sizes(axes: matplotlib.axes.Axes, scope: Scope) -> None:
-    """A short axis would have one power of ten as its only number, or none."""
-    sizes = scope.systems["real n"]
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    if sizes.max() < 30 * sizes.min():
-        marks = np.unique(sizes)
-        marks = marks if len(marks) <= 4 else marks[[0, len(marks) // 2, -1]]
-        axes.set_xticks(marks, [f"{mark:,.0f}" for mark in marks])
-
-
-def _whole_decades(axes: matplotlib.axes.Axes) -> None:
-    """So that the vertical axis has at least two numbers, and no crowd of them."""
-    low, high = np.log10(axes.get_ylim())
-    if np.floor(high) <= np.ceil(low):
-        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
-    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _sweep(whole: Scope) -> Scope | None:
@@ -248,7 +216,7 @@ def _erdos_renyi(whole: Scope) -> Drawing | None:
             style = {**styles[title], "linestyle": "", "mfc": "none", "label": title or "mean"}
             axes.errorbar(np.array(list(points)), means, halves, **style)
         axes.set_yscale("log")
-    _whole_decades(grid[0])
+    whole_decades(grid[0])
     add_legend(figure, INTERVALS)
     caption = (
         "The mean of n_D/n over the feasible Erdős\N{EN DASH}Rényi networks, and its limit for "
