@@ -150,8 +150,7 @@ class Study(Report):
 
     def file_digests(self) -> dict[str, str]:
         """The SHA-256 of every file that the study reads."""
-        tables = [table for table in self._keys["family"] if table["name"] == "file"]
-        return files.digests((cell for table in tables for cell in grids.cells(table)), self._data)
+        return files.digests(_file_cells(self._keys["family"]), self._data)
 
     def _completed(self, tables: list[grids.Grid], shared: dict[str, Any]) -> list[grids.Grid]:
         """Beside a random family of ours, files take a forbidden share only in their own table."""
@@ -244,6 +243,15 @@ def code_digests(study: Study) -> dict[str, str]:
             if digests.setdefault(name, digest) != digest:
                 raise InputError(f"two lists are called {table['name']}; give each its own name")
     return digests
+
+
+def files_read(study: Study, tables: list[grids.Grid]) -> set[str]:
+    """The files that these families would read now, in the study's folder."""
+    return files.read_by(_file_cells(tables), study._data)
+
+
+def _file_cells(tables: list[grids.Grid]) -> list[dict[str, Any]]:
+    return [cell for table in tables if table["name"] == "file" for cell in grids.cells(table)]
 
 
 def _overridden(table: grids.Grid, overrides: dict[str, Any]) -> grids.Grid:

@@ -14,6 +14,7 @@ from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness import Study, rebuild, run
 from mcp_ilp.harness.running import asking, judging
+from mcp_ilp.harness.running.folder import claim
 from tests.support import ROOT, paper_example, spring
 
 pytestmark = pytest.mark.usefixtures("_no_figures")
@@ -100,6 +101,17 @@ def test_files_take_a_random_share_and_a_new_file_extends_the_folder(nets, tmp_p
     second = run(Study(**keys | {"path": nets}), tmp_path / "out", jobs=1)
     assert second.summary["systems"].tolist() == [20, 20, 20, 60]
     assert second.runs["seconds"][:40].tolist() == first.runs["seconds"].tolist()
+
+
+@pytest.mark.parametrize("comes", [False, True])
+def test_a_file_of_a_set_that_comes_or_goes_is_a_change(nets, tmp_path, comes):
+    study, away = Study(family="file", path=nets / "c.A"), (nets / "c.E", tmp_path / "c.E")
+    if comes:
+        shutil.move(*away)
+    with claim(tmp_path / "out", study, False):
+        shutil.move(*(away[::-1] if comes else away))
+    with pytest.raises(InputError, match=r"differs in the file .*c\.E"):
+        run(study, tmp_path / "out")
 
 
 def test_a_share_for_the_random_families_leaves_files_as_they_are(nets):

@@ -50,3 +50,12 @@ def test_a_study_resumes_in_its_folder_with_nothing_left_to_do(tmp_path):
     results = harness.run(harness.Study.read(STORED / "study.toml"), folder)
     assert results.summary["agree"].tolist() == [3]
     assert (folder / "runs.csv").read_bytes() == (STORED / "experiment" / "runs.csv").read_bytes()
+
+
+def test_so_does_one_with_the_users_own_code(tmp_path):
+    stored = shutil.copytree(STORED / "own-code", tmp_path / "own-code")
+    rows = (stored / "experiment" / "runs.csv").read_bytes()
+    study = harness.Study.read(stored / "study.toml")
+    assert harness.run(study, stored / "experiment").summary["arcs"].tolist() == [5]
+    assert (stored / "experiment" / "runs.csv").read_bytes() == rows
+    assert harness.regenerate(stored / "experiment", study.cases()[0].name, data=stored).n == 6

@@ -48,7 +48,13 @@ def _one_of_each_set(files: list[str], data: Path) -> list[str]:
 
 
 def digests(cells: Iterable[Mapping[str, Any]], data: Path) -> dict[str, str]:
-    """The SHA-256 of every file that these combinations of parameters read."""
+    """The SHA-256 of each file that is read."""
+    names = sorted(read_by(cells, data))
+    return {name: hashlib.sha256(Source.open(data / name).data).hexdigest() for name in names}
+
+
+def read_by(cells: Iterable[Mapping[str, Any]], data: Path) -> set[str]:
+    """The files that these combinations of parameters read."""
     names = set()
     for cell in cells:
         lists = [cell.get(key, "") for key in ("forbid", "allow")]
@@ -60,6 +66,4 @@ def digests(cells: Iterable[Mapping[str, Any]], data: Path) -> dict[str, str]:
             for letter, file in set_of(data / cell["path"], "F" in cell).items()
             if file.name != Path(cell["path"]).name and letter not in ("C" if uses_B else "BC")
         }
-    return {
-        name: hashlib.sha256(Source.open(data / name).data).hexdigest() for name in sorted(names)
-    }
+    return names

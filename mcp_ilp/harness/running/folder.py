@@ -19,7 +19,7 @@ from mcp_ilp.formats.versions import load_document
 from mcp_ilp.harness import grids
 from mcp_ilp.harness.running.log import FORMAT, Log
 from mcp_ilp.harness.running.pools import available_cores
-from mcp_ilp.harness.study import REPORTING, Study, code_digests
+from mcp_ilp.harness.study import REPORTING, Study, code_digests, files_read
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.words import listed
 
@@ -51,9 +51,9 @@ def claim(folder: Path, study: Study, scheduler: bool) -> Iterator[Log]:
         manifest["code"] = digests
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        _earlier_environments(folder, manifest)  # so that a refused folder gets no lock file
+        _earlier_environments(folder, study, manifest)  # so that a refused folder gets no lock file
         with FileLock(folder / LOCK, blocking=False):
-            earlier, here = _earlier_environments(folder, manifest), environment(scheduler)
+            earlier, here = _earlier_environments(folder, study, manifest), environment(scheduler)
             manifest["environments"] = earlier if here in earlier else [*earlier, here]
             write_text(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
             yield Log(folder, study)
@@ -74,7 +74,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def _earlier_environments(folder: Path, manifest: dict[str, Any]) -> list[Any]:
+def _earlier_environments(folder: Path, study: Study, manifest: dict[str, Any]) -> list[Any]:
     """Those in which the folder's rows were made. The study must have each of these rows too."""
     if not (folder / MANIFEST).exists():
         if any(not entry.name.startswith(".") for entry in folder.iterdir()):
@@ -86,6 +86,9 @@ def _earlier_environments(folder: Path, manifest: dict[str, Any]) -> list[Any]:
     changed = sorted(key for key in settings if before.get(key) != now.get(key))
     try:
         changed += _lost(before["family"], now["family"])
+        # A file such as NAME.E that has come or gone beside NAME.A changes that system.
+        moved = files_read(study, before["family"]) ^ earlier["files"].keys()
+        changed += [f"the file {listed(sorted(moved))}"] if moved else []
     except (KeyError, TypeError):
         raise InputError(f"{folder / MANIFEST} is damaged: its families cannot be read") from None
     for part, what in (("files", "the file"), ("code", "the code or content of")):
