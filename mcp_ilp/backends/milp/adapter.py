@@ -29,7 +29,7 @@ _expression = pulp.LpAffineExpression if _IS_PULP_3 else pulp.LpAffineExpression
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def _collector_paused() -> Iterator[None]:
     """Python's search for garbage would take a third of the time of building a large model."""
     was_on = gc.isenabled()
     gc.disable()
@@ -71,7 +71,6 @@ class Model:
             row = _expression(terms)
             add(pulp.LpConstraint(row, at_most, rhs=most) if _IS_PULP_3 else row <= most)
 
-    @collector_paused()
     def write(self, path: Path, is_for_simplex: bool) -> None:
         if is_for_simplex and _IS_PULP_3:
             mps.write_network(self.problem, self.made, path)
@@ -106,22 +105,26 @@ class Solver(Clock):
         self._is_cbc = settings.solver == "cbc"
 
     @contextmanager
-    def start(self, model: Model, method: Method) -> Iterator[Callable[[], Outcome]]:
-        """Start on `model` and give a function that waits. No process or file is left over."""
+    def start(self, build: Callable[[], Model], method: Method) -> Iterator[Callable[[], Outcome]]:
+        """Start on a model and give a function that waits. No process or file is left over."""
         self.check()
         with ExitStack() as stack:
-            try:
-                if (outcome := self._at_the_prompt(model, method)) is None:
-                    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))
-                    path = Path(folder, "model.mps")
-                    model.write(path, is_for_simplex=self._is_cbc and method != "search")
-            except OSError as error:
-                raise SolverError(f"cannot write the model to a temporary file: {error}") from None
-            if outcome is not None:
-                yield lambda: outcome
-            else:
-                start = cbc.start if self._is_cbc else highs.start
-                yield stack.enter_context(start(path, method, self.deadline))
+            with _collector_paused():
+                wait = self._hand_over(build(), method, stack)
+            yield wait
+
+    def _hand_over(self, model: Model, method: Method, stack: ExitStack) -> Callable[[], Outcome]:
+        self.check()
+        try:
+            if (outcome := self._at_the_prompt(model, method)) is not None:
+                return lambda: outcome
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))
+            path = Path(folder, "model.mps")
+            model.write(path, is_for_simplex=self._is_cbc and method != "search")
+        except OSError as error:
+            raise SolverError(f"cannot write the model to a temporary file: {error}") from None
+        start = cbc.start if self._is_cbc else highs.start
+        return stack.enter_context(start(path, method, self.deadline))
 
     def _at_the_prompt(self, model: Model, method: Method) -> Outcome | None:
         """The answer of a CBC that is already running, if there is one for such a model."""

@@ -39,7 +39,7 @@ class Prompt:
         """The optimum of the file `model`, which must have a variable that is fixed."""
         self._solution.unlink(missing_ok=True)
         # Without the seed, which of several optima is found would depend on the models before.
-        commands = [f"import {self.model.name}", "randomSeed 1234567", *cbc.COMMANDS[method]]
+        commands = [f"import {self.model.name}", "randomSeed 1234567", f"{method}Simplex"]
         log = self.ask([*commands, "solution solution"], deadline)
         self.model.unlink()  # quicker than to overwrite it
         if log is not None and _is_about_the_new_model(log):

@@ -88,5 +88,5 @@ def _search(
     for rows, need in known:
         model.require(total([y[row] for row in rows]) >= need)
     model.minimise(y, weights.tolist())
-    with solver.start(model, "search") as wait:
+    with solver.start(lambda: model, "search") as wait:
         return wait()

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +17,13 @@ from mcp_ilp.backends.milp.adapter import (
     Model,
     Solver,
     Variable,
-    collector_paused,
     grouped,
     integers,
     proved,
     total,
 )
 from mcp_ilp.backends.milp.outcome import Method
-from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows, mask_of
 
 
 class Arcs(NamedTuple):
@@ -81,7 +82,7 @@ def start_matching(
     rows, columns = entry_rows(pattern), pattern.indices
     order = (np.bincount(rows)[rows] + np.bincount(columns)[columns]).argsort(kind="stable")
     rows, columns = rows[order], columns[order]
-    with solver.start(_matching_model(rows, columns, gains[order], pattern.shape), method) as wait:
+    with solver.start(partial(_matching_model, rows, columns, gains[order]), method) as wait:
 
         def matching() -> Indices:
             chosen = integers(proved(wait()), "x", pattern.nnz) == 1
@@ -91,16 +92,16 @@ def start_matching(
         yield matching
 
 
-@collector_paused()
-def _matching_model(
-    rows: Indices, columns: Indices, gains: Indices, shape: tuple[int, int]
-) -> Model:
+def _matching_model(rows: Indices, columns: Indices, gains: Indices) -> Model:
     model = Model("matching")
     x = model.variables("x", [None] * len(gains))
     model.minimise(x, (-gains).tolist())
     terms = [(each, 1) for each in x]
-    model.limit(filter(None, grouped(terms, rows, shape[0])), 1)
-    model.limit((members for members in grouped(terms, columns, shape[1]) if len(members) > 1), 1)
+    in_row, in_column = np.bincount(rows), np.bincount(columns)
+    # A variable needs a limit of its own only if it shares neither its row nor its column.
+    is_limited = (in_row > 1) | mask_of(rows[in_column[columns] == 1], len(in_row))
+    model.limit(compress(grouped(terms, rows, len(in_row)), is_limited), 1)
+    model.limit(compress(grouped(terms, columns, len(in_column)), in_column > 1), 1)
     return model
 
 
@@ -113,11 +114,10 @@ def lowest_labels(solver: Solver, arcs: Arcs, labels: Indices) -> Indices:
     """
     if not labels[arcs.heads].any():
         return labels
-    with solver.start(_potential_model(arcs, labels), "dual") as wait:
+    with solver.start(partial(_potential_model, arcs, labels), "dual") as wait:
         return integers(proved(wait()), "p", len(labels))
 
 
-@collector_paused()
 def _potential_model(arcs: Arcs, labels: Indices) -> Model:
     model = Model("reachability")
     p = model.variables("p", labels.tolist())

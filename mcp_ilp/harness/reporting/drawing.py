@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.words import printable
@@ -127,7 +126,6 @@ def add_legend(figure: Figure, title: str) -> None:
 
 def mark_sizes(axes: Axes, sizes: Any) -> None:
     """A short axis would have one power of ten as its only number, or none."""
-    axes.xaxis.set_minor_formatter(NullFormatter())
     if sizes.max() < 30 * sizes.min():
         marks = np.unique(sizes)
         marks = marks if len(marks) <= 4 else marks[[0, len(marks) // 2, -1]]
@@ -135,8 +133,8 @@ def mark_sizes(axes: Axes, sizes: Any) -> None:
 
 
 def whole_decades(axes: Axes) -> None:
-    """So that the vertical axis has at least two numbers, and no crowd of them."""
+    """So that the vertical axis has at least two numbers, and no axis a crowd of marks."""
     low, high = np.log10(axes.get_ylim())
     if np.floor(high) <= np.ceil(low):
         axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.minorticks_off()

@@ -63,8 +63,8 @@ def counts(scope: Scope, group: pd.DataFrame) -> dict[str, int]:
         return int(weight[chosen.to_numpy(dtype=bool)].sum())
 
     def tally(column: str, values: tuple[str, ...]) -> dict[str, int]:
-        found = group["weight"].groupby(group[column]).sum()
-        return {value: int(found.get(value, 0)) for value in values}
+        found = group[column].to_numpy(dtype=object)
+        return {value: int(weight[found == value].sum()) for value in values}
 
     row = {"systems": int(weight.sum()), "solved": len(group), **tally("outcome", OUTCOMES)}
     row |= {"judged": count(group["judge"] != ""), "feasible": count(group["feasible"])}

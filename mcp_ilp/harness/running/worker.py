@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -26,6 +27,8 @@ def serve() -> None:
             data = memoryview(pickle.dumps(answer))
             while data:
                 data = data[answers.write(data) :]
+            if not gc.get_freeze_count():  # the libraries are loaded now, and stay to the end
+                gc.freeze()
 
 
 if __name__ == "__main__":
