@@ -39,7 +39,7 @@ from mcp_ilp.problem.system import System
 
 # A batch is closed when it has so many cases, or 50 equations for each. A large one saves time,
 # but more is lost when a run is stopped; and how long a user's code takes is not known.
-BATCH_SIZE, SMALL_BATCH = 64, 8
+BATCH_SIZE, SMALL_BATCH = 128, 8
 
 Progress = Callable[[int, int], object]
 

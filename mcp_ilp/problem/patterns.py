@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
+import copy
+from functools import lru_cache
+
 import numpy as np
 import scipy.sparse as sp
 
 from mcp_ilp.problem.arrays import Indices, Sparse
 
-TINY = 10_000  # cells, which are sorted sooner in a dense array than by SciPy
+TINY = 10_000  # cells; up to here SciPy takes longer to check its arguments than to do the work
 
 
 def from_csr(indptr: Indices, indices: Indices, shape: tuple[int, int]) -> Sparse:
     """A pattern on index arrays that are already sorted and free of repeats."""
     indices = indices.astype(np.int32, copy=False)
     data = np.ones(len(indices), dtype=np.bool_)
-    return sp.csr_array((data, indices, indptr.astype(np.int32, copy=False)), shape=shape)
+    indptr = indptr.astype(np.int32, copy=False)
+    if max(*shape, shape[0] * shape[1]) > TINY:
+        return sp.csr_array((data, indices, indptr), shape=shape)
+    pattern = copy.copy(_empty(int(shape[0]), int(shape[1])))
+    pattern.data, pattern.indices, pattern.indptr = data, indices, indptr
+    return pattern
+
+
+@lru_cache(maxsize=256)
+def _empty(rows: int, columns: int) -> Sparse:
+    return sp.csr_array((rows, columns), dtype=np.bool_)
 
 
 def from_entries(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Sparse:

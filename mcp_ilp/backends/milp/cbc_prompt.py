@@ -58,7 +58,7 @@ class Prompt:
         waiting = select.poll()
         waiting.register(self._process.stdout, select.POLLIN)
         with suppress(OSError):
-            self._process.stdin.write("\n".join([*commands, _END, ""]).encode())
+            self._process.stdin.write(" ".join([*commands, f"{_END}\n"]).encode())
             while (left := deadline - time.monotonic()) > 0 and waiting.poll(1000 * left):
                 answer += (part := self._process.stdout.read(2**16))
                 if _END.encode() in answer:

@@ -133,7 +133,7 @@ class Case:
     def name(self) -> str:
         return f"{self.family}-{_digest(self.family, self.parameters)[:10]}-{self.trial}"
 
-    @property
+    @cached_property
     def seed(self) -> int:
         """48 bits, which a spreadsheet keeps exactly. A function may move to another module."""
         family = f":{self.family.short}" if isinstance(self.family, Code) else self.family

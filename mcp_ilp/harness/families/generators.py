@@ -6,9 +6,10 @@ import networkx as nx
 import numpy as np
 from numpy.random import Generator
 
-from mcp_ilp.problem.arrays import Indices, Sparse
-from mcp_ilp.problem.patterns import from_parts
+from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
+from mcp_ilp.problem.patterns import from_entries, from_parts
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
 
 Entries = tuple[Indices, Indices]
 
@@ -82,7 +83,7 @@ def mechanical(rng: Generator, n: int, density: float, constraints: float) -> Sy
         (bound, coordinates),
         (k + coordinates, bound),
     )
-    return System(A, from_parts(n, (x, x), (v, v)), forbidden=x)
+    return _system(A, from_parts(n, (x, x), (v, v)), forbidden=x)
 
 
 def overlap(rng: Generator, n: int, density: float, algebraic: float) -> System:
@@ -92,7 +93,7 @@ def overlap(rng: Generator, n: int, density: float, algebraic: float) -> System:
     first = (plant, rng.choice(actuators, size=len(plant)))
     further = _scatter(rng, plant, actuators, (density - 1) * len(plant))
     A = from_parts(n, (looped, looped), first, further)
-    return System(A, from_parts(n, (plant, plant)), forbidden=plant)
+    return _system(A, from_parts(n, (plant, plant)), forbidden=plant)
 
 
 def _scatter(rng: Generator, rows: Indices, columns: Indices, mean: float) -> Entries:
@@ -101,8 +102,13 @@ def _scatter(rng: Generator, rows: Indices, columns: Indices, mean: float) -> En
 
 
 def _with_shuffled_states(rng: Generator, A: Sparse, F: Sparse) -> System:
-    order = rng.permutation(A.shape[1])
-    return System(A[:, order], F[:, order])
+    place = rng.permutation(A.shape[1]).argsort()
+    A, F = (from_entries(entry_rows(M), place[M.indices], M.shape) for M in (A, F))
+    return _system(A, F)
+
+
+def _system(A: Sparse, F: Sparse, forbidden: Indices | None = None) -> System:
+    return System(Values(A), Values(F), forbidden)  # patterns of our own need no checks
 
 
 def _seed(rng: Generator) -> int:

@@ -176,13 +176,10 @@ def _is_verified(plan: Plan, system: System, sense: str) -> bool:
 
 
 def _failing_rank_test(system: System, instance: Instance, answers: Mapping[str, Any]) -> list[str]:
-    return [
-        f"{name}: its B fails the rank test"
-        for name, answer in answers.items()
-        if answer.B is not None
-        and (
-            instance.is_singular
-            or answer.B.shape[0] != system.n
-            or instance.uncontrollable_modes(answer.B.toarray() != 0)
-        )
-    ]
+    problems, fails = [], {}  # by B, which back ends often have in common
+    for name, B in ((name, x.B.toarray() != 0) for name, x in answers.items() if x.B is not None):
+        if (key := (B.shape, B.tobytes())) not in fails:
+            is_unfit = instance.is_singular or len(B) != system.n
+            fails[key] = is_unfit or instance.uncontrollable_modes(B) > 0
+        problems += [f"{name}: its B fails the rank test"] * fails[key]
+    return problems
