@@ -49,7 +49,7 @@ def against_the_release() -> Table | None:
         trees = Path(folder), ROOT
         for tree in trees:
             _study(tree, 0, trials=1)  # compiles the kernels
-        times = _in_turns(trees, {f"study of {30 * TRIALS:,} systems": _study}, 3)
+        times = _in_turns(trees, {f"study of {30 * TRIALS:,} systems": _study}, 1)
         times |= _in_turns(trees, {f"MILP, n = {n:,}": partial(_milp, n) for n in SIZES}, 5)
         files = [EXAMPLE, patterns.DATA / "MNA_1.mat", patterns.DATA / "Wiki-Vote.txt"]
         commands = {f"solve {file.name}": partial(_solve, file) for file in files if file.exists()}
@@ -67,7 +67,7 @@ def against_the_release() -> Table | None:
     ]
     caption = (
         f"Seconds, with the commit {RELEASE} and today's code taking turns. The study is the whole "
-        "command `mcp-ilp experiment --n 10,20`, run thrice, with both back ends and all checks on "
+        "command `mcp-ilp experiment --n 10,20`, run once, with both back ends and all checks on "
         "two cores (target: 4). The MILP solves the five systems of that size in the study "
         "`scaling` (target: 2). `solve` is the whole command (target: within 1.5 times the paper's "
         "example)."
