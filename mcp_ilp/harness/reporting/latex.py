@@ -12,7 +12,7 @@ from mcp_ilp.harness.reporting.layout import Table, aligned
 
 # In points, at the size of a footnote in the class article with two columns.
 COLUMN, PAGE, GAP, WIDEST_CELL = 226, 464, 8, 170
-HEIGHT, ROW, LINE = 490, 9.5, 12  # left on a page for rows and caption; a row; a line of a caption
+HEIGHT, ROW, LINE = 515, 9.5, 12  # left on a page for rows and caption; a row; a line of a caption
 
 
 def as_tabular(table: Table) -> str:
@@ -41,12 +41,13 @@ def as_floats(table: Table, label: str) -> str:
     """With its caption, as wide as a column if that is enough. What fits no page is continued."""
     floats = []
     for number, part in enumerate(_parts(table)):
-        kind = "table" if sum(_widths(part)) <= COLUMN else "table*"
+        kind = "table" if sum(_widths(part, GAP)) <= COLUMN else "table*"
+        gap = GAP if sum(_widths(part, GAP)) <= PAGE else GAP // 2
         caption = rf"\caption{{{_text(table.caption)}}}" + "\n" + rf"\label{{tab:{label}}}"
         floats.append(
             rf"\begin{{{kind}}}" + "\n"
             + (rf"\caption{{Table~\ref{{tab:{label}}}, continued.}}" if number else caption) + "\n"
-            + rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{GAP // 2}pt}}\smallskip" + "\n"
+            + rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap // 2}pt}}\smallskip" + "\n"
             + as_tabular(part)
             + rf"\end{{{kind}}}" + "\n"
         )  # fmt: skip
@@ -60,7 +61,7 @@ def as_figure(file: str, caption: str, label: str) -> str:
 
 
 def _parts(table: Table) -> Iterator[Table]:
-    widths, labels = _widths(table), list(range(table.labels))
+    widths, labels = _widths(table, GAP // 2), list(range(table.labels))
     sets: list[list[int]] = [[]]
     for column in range(table.labels, len(widths)):
         if sets[-1] and sum(widths[each] for each in (*labels, *sets[-1], column)) > PAGE:
@@ -74,9 +75,9 @@ def _parts(table: Table) -> Iterator[Table]:
             yield replace(table, cells=cells, has_total=table.has_total and start + step >= rows)
 
 
-def _widths(table: Table) -> list[float]:
+def _widths(table: Table, gap: int) -> list[float]:
     return [
-        GAP
+        gap
         + max(
             _width(str(name).removeprefix(f"{table.across} = ")),
             min(max(map(_width, column)), WIDEST_CELL),
@@ -87,6 +88,7 @@ def _widths(table: Table) -> list[float]:
 
 def _width(text: str) -> float:
     """Estimated from the widths of the letters of Computer Modern."""
+    text = text.replace("n_D", "nd")  # with a small index
     narrow, wide = re.findall(r"[ .,:()\[\]fijlrst-]", text), re.findall(r"[A-Zmw±=>%]", text)
     return 4.4 * len(text) - 1.4 * len(narrow) + 2.4 * len(wide)
 
