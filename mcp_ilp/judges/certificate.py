@@ -14,6 +14,7 @@ from mcp_ilp.errors import CertificateError
 from mcp_ilp.judges import searches
 from mcp_ilp.judges.claim import Claim, require
 from mcp_ilp.problem.arrays import Indices, Sparse, mask_of
+from mcp_ilp.problem.patterns import union
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 
@@ -83,7 +84,7 @@ class _Checker(Claim):
         """`A - sF` for searches, which can do without an `F` that is just the perfect matching."""
         A, F = self.system.A, self.system.F
         is_matching = np.array_equal(F.indices, self.pencil_matching) and np.diff(F.indptr).all()
-        return A if is_matching else A + F
+        return A if is_matching else union(A, F)
 
     @cached_property
     def pencil_matching(self) -> Indices:

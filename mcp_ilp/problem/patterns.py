@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import copy
 from functools import lru_cache
 
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
 
 TINY = 10_000  # cells; up to here SciPy takes longer to check its arguments than to do the work
 
@@ -20,7 +19,8 @@ def from_csr(indptr: Indices, indices: Indices, shape: tuple[int, int]) -> Spars
     indptr = indptr.astype(np.int32, copy=False)
     if max(*shape, shape[0] * shape[1]) > TINY:
         return sp.csr_array((data, indices, indptr), shape=shape)
-    pattern = copy.copy(_empty(int(shape[0]), int(shape[1])))
+    pattern = object.__new__(sp.csr_array)
+    vars(pattern).update(vars(_empty(int(shape[0]), int(shape[1]))))
     pattern.data, pattern.indices, pattern.indptr = data, indices, indptr
     return pattern
 
@@ -45,6 +45,14 @@ def from_parts(n: int, *parts: tuple[Indices, Indices]) -> Sparse:
     """The n by n pattern with the entries of all parts, each a pair of rows and columns."""
     rows, columns = (np.concatenate(side) for side in zip(*parts, strict=True))
     return from_entries(rows, columns, (n, n))
+
+
+def union(left: Sparse, right: Sparse) -> Sparse:
+    """The entries of either of two patterns of one shape."""
+    if left.shape[0] * left.shape[1] > TINY:
+        return left + right
+    rows = np.concatenate([entry_rows(left), entry_rows(right)])
+    return from_entries(rows, np.concatenate([left.indices, right.indices]), left.shape)
 
 
 def identity(n: int) -> Sparse:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.limits import require_size
 from mcp_ilp.problem import labelled
 from mcp_ilp.problem.arrays import Mask, Sparse
 from mcp_ilp.problem.labelled import fitted
@@ -111,8 +112,9 @@ class System:
         `forbidden` and `allowed` list nodes, never positions.
         """
         A, names = labelled.graph_pattern(graph)
+        require_size("A", A.shape[0], A.shape[1], A.nnz)
         system = cls(
-            A,
+            Values(A),  # a pattern of our own needs no checks
             forbidden=None if forbidden is None else labelled.node_positions(graph, forbidden),
             allowed=None if allowed is None else labelled.node_positions(graph, allowed),
             equations=names,
