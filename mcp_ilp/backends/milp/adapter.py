@@ -75,6 +75,7 @@ class Model:
         if is_for_simplex and _IS_PULP_3:
             mps.write_network(self.problem, self.made, path)
         else:
+            path.unlink(missing_ok=True)  # quicker than to let PuLP empty it
             self.problem.writeMPS(str(path))
 
 

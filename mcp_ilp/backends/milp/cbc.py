@@ -13,7 +13,7 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -54,7 +54,11 @@ def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[],
 
 @contextmanager
 def running(
-    arguments: list[str], folder: Path, source: int, output: int | IO[bytes]
+    arguments: list[str],
+    folder: Path,
+    source: int,
+    output: int | IO[bytes],
+    environment: Mapping[str, str] | None = None,
 ) -> Iterator[subprocess.Popen[bytes]]:
     """A CBC process that ends with the block."""
     program = cbc_path()
@@ -65,6 +69,7 @@ def running(
                     [program, *arguments],
                     bufsize=0,
                     cwd=folder,
+                    env=environment,
                     stdin=source,
                     stdout=output,
                     stderr=subprocess.STDOUT,

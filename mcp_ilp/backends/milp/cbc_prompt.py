@@ -5,6 +5,7 @@ A search never runs here: CBC keeps settings and bounds from one search to the n
 
 from __future__ import annotations
 
+import os
 import select
 import subprocess
 import tempfile
@@ -24,53 +25,69 @@ PATIENCE = 5.0  # seconds, for one answer
 # No command of CBC. Its complaint quotes the word, and so marks the end of an answer.
 _END = "mcp_ilp_done"
 
+# Without this, glibc gives CBC's memory back to the system after each model, and asks for it again.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+
 _current: ContextVar[Prompt | None] = ContextVar("prompt", default=None)
 
 
 class Prompt:
     """CBC waiting for commands. After any surprise it is ended, and answers None from then on."""
 
-    def __init__(self, process: subprocess.Popen[bytes], folder: Path) -> None:
-        self.model, self._solution = folder / "model.mps", folder / "solution"
-        self._process = process
+    def __init__(self, process: subprocess.Popen[bytes], model: Path, solutions: int) -> None:
+        """`solutions` reads the named pipe that CBC knows as the file "solution"."""
+        assert process.stdout is not None
+        self.model = model
+        self._process, self._log, self._solutions = process, process.stdout.fileno(), solutions
+        self._waiting = select.poll()
+        for source in (self._log, solutions):
+            self._waiting.register(source, select.POLLIN)
         self.is_open = True
 
     def solve(self, method: Method, deadline: float) -> Outcome | None:
         """The optimum of the file `model`, which must have a variable that is fixed."""
-        self._solution.unlink(missing_ok=True)
         # Without the seed, which of several optima is found would depend on the models before.
         commands = [f"import {self.model.name}", "randomSeed 1234567", f"{method}Simplex"]
-        log = self.ask([*commands, "solution solution"], deadline)
-        self.model.unlink()  # quicker than to overwrite it
-        if log is not None and _is_about_the_new_model(log):
-            with suppress(OSError, SolverError):
-                outcome = cbc.parse(self._solution.read_text(), log, late=False)
+        log, solution = self.ask([*commands, "solution solution"], deadline)
+        if _is_about_the_new_model(log):
+            with suppress(SolverError):
+                outcome = cbc.parse(solution, log, late=False)
                 if outcome.optimal:
                     return outcome
         self.close()
         return None
 
-    def ask(self, commands: list[str], deadline: float = float("inf")) -> str | None:
-        """What CBC prints on these commands."""
+    def ask(self, commands: list[str], deadline: float = float("inf")) -> tuple[str, str]:
+        """The log and the solution that CBC writes on these commands; nothing after a surprise."""
         assert self._process.stdin is not None
-        assert self._process.stdout is not None
-        deadline, answer = min(deadline, time.monotonic() + PATIENCE), b""
-        waiting = select.poll()
-        waiting.register(self._process.stdout, select.POLLIN)
+        deadline = min(deadline, time.monotonic() + PATIENCE)
+        log, solution = b"", b""
         with suppress(OSError):
             self._process.stdin.write(" ".join([*commands, f"{_END}\n"]).encode())
-            while (left := deadline - time.monotonic()) > 0 and waiting.poll(1000 * left):
-                answer += (part := self._process.stdout.read(2**16))
-                if _END.encode() in answer:
-                    return answer.decode(errors="replace")
-                if not part or len(answer) > 2**20:
-                    break
+            while (left := deadline - time.monotonic()) > 0 and len(log) + len(solution) < 2**20:
+                ready = dict(self._waiting.poll(1000 * left))
+                if self._log in ready:
+                    log += (part := os.read(self._log, 2**16))
+                    if not part:
+                        break
+                solution += _available(self._solutions)  # whole, if the log has come to its end
+                if _END.encode() in log:
+                    return log.decode(errors="replace"), solution.decode(errors="replace")
         self.close()
-        return None
+        return "", ""
 
     def close(self) -> None:
         self.is_open = False
         self._process.kill()
+
+
+def _available(pipe: int) -> bytes:
+    """All that a pipe holds now."""
+    data = b""
+    with suppress(BlockingIOError):
+        while part := os.read(pipe, 2**16):
+            data += part
+    return data
 
 
 def _is_about_the_new_model(log: str) -> bool:
@@ -91,12 +108,22 @@ def kept() -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError, SolverError):  # the first model will report it
             if hasattr(select, "poll"):
-                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-")))
-                process = stack.enter_context(cbc.running([], folder, *[subprocess.PIPE] * 2))
-                prompt = Prompt(process, folder)
-                prompt.ask([])
-                stack.callback(_current.reset, _current.set(prompt))
+                stack.callback(_current.reset, _current.set(_started(stack)))
         yield
+
+
+def _started(stack: ExitStack) -> Prompt:
+    """No file is made or removed for a model, which would take a third as long as solving it."""
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-")))
+    os.mkfifo(folder / "solution")
+    # Also for writing, so that the pipe does not end each time that CBC closes it.
+    solutions = os.open(folder / "solution", os.O_RDWR | os.O_NONBLOCK)
+    stack.callback(os.close, solutions)
+    pipe, environment = subprocess.PIPE, {**_KEEP_MEMORY, **os.environ}
+    process = stack.enter_context(cbc.running([], folder, pipe, pipe, environment))
+    prompt = Prompt(process, folder / "model.mps", solutions)
+    prompt.ask([])
+    return prompt
 
 
 def prompt_for(variables: int, method: Method) -> Prompt | None:

@@ -13,8 +13,8 @@ from mcp_ilp.backends.milp.models import Arcs, feeds, lowest_labels, reached_fro
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import LimitError
 from mcp_ilp.limits import MAX_MILP_SIZE
-from mcp_ilp.problem.arrays import Indices, Mask, Sparse, entry_rows, mask_of
-from mcp_ilp.problem.patterns import from_entries
+from mcp_ilp.problem.arrays import Indices, Mask, entry_rows, mask_of
+from mcp_ilp.problem.patterns import from_entries, union
 from mcp_ilp.problem.system import System
 
 NAME = "milp"
@@ -57,40 +57,38 @@ def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]
 
 def match_pencil(system: System, solver: Solver) -> Pencil:
     """Each edge gains more than all s-arcs together, and an s-arc 1 more."""
-    both = system.A + system.F
+    n, both = system.n, union(system.A, system.F)
+    s_rows, s_columns = entry_rows(system.F), system.F.indices
+    if np.count_nonzero(s_rows == s_columns) == n:
+        return Pencil(np.arange(n), np.ones(n, dtype=np.bool_), feeds(both, np.arange(n)))
     rows, is_s_arc = entry_rows(both), np.zeros(both.nnz, dtype=np.bool_)
-    is_s_arc[_places(both).searchsorted(_places(system.F))] = True
-    matching = _with_every_derivative(system, solver, both, is_s_arc)
+    is_s_arc[_places(rows, both.indices, n).searchsorted(_places(s_rows, s_columns, n))] = True
+    # Mostly a perfect matching uses an s-arc in each row that has one, and none could gain more.
+    kept = is_s_arc | ~mask_of(s_rows, n)[rows]
+    matching = _perfect_matching(solver, rows[kept], both.indices[kept], n)
     if matching is None:
-        with start_matching(solver, both, system.n + 1 + is_s_arc, "dual") as wait:
+        with start_matching(solver, both, n + 1 + is_s_arc, "dual") as wait:
             matching = wait()
-    dynamic = np.zeros(system.n, dtype=np.bool_)
-    dynamic[rows[is_s_arc & (both.indices == matching[rows])]] = True
+    dynamic = mask_of(s_rows[s_columns == matching[s_rows]], n)
     return Pencil(matching, dynamic, feeds(both, matching))
 
 
-def _places(pattern: Sparse) -> Indices:
+def _places(rows: Indices, columns: Indices, n: int) -> Indices:
     """A number for each entry, in ascending order."""
-    return np.asarray(entry_rows(pattern).astype(np.int64) * pattern.shape[1] + pattern.indices)
+    return rows.astype(np.int64) * n + columns
 
 
-def _with_every_derivative(
-    system: System, solver: Solver, pencil: Sparse, is_s_arc: Mask
-) -> Indices | None:
-    """A perfect matching in which each row that has an s-arc uses one, if there is such.
-
-    None could gain more. Most models have one, and it is found on a small part of the edges.
-    """
-    if system.F.diagonal().all():
-        return np.arange(system.n)
-    rows = entry_rows(pencil)
-    kept = is_s_arc | (np.diff(system.F.indptr) == 0)[rows]
-    if not mask_of(pencil.indices[kept], system.n).all():
+def _perfect_matching(solver: Solver, rows: Indices, columns: Indices, n: int) -> Indices | None:
+    """One on these edges, if there is any. A row's only edge is a constant of the model."""
+    if not mask_of(columns, n).all():
         return None
-    part = from_entries(rows[kept], pencil.indices[kept], pencil.shape)
+    is_fixed = np.bincount(rows)[rows] == 1
+    is_free = ~mask_of(columns[is_fixed], n)[columns]
+    part = from_entries(rows[is_free], columns[is_free], (n, n))
     with start_matching(solver, part, np.ones(part.nnz, dtype=np.int64), "dual") as wait:
         matching = wait()
-    return matching if (matching >= 0).all() else None
+    matching[rows[is_fixed]] = columns[is_fixed]
+    return matching if mask_of(matching[matching >= 0], n).all() else None
 
 
 def conclude(system: System, solver: Solver, pencil: Pencil, matching: Indices) -> Solution:

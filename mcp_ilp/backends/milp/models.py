@@ -112,18 +112,26 @@ def lowest_labels(solver: Solver, arcs: Arcs, labels: Indices) -> Indices:
     of sending a unit of flow to each row from the cheapest source, and unlike the flow it also says
     which source that is.
     """
-    if not labels[arcs.heads].any():
-        return labels
-    with solver.start(partial(_potential_model, arcs, labels), "dual") as wait:
-        return integers(proved(wait()), "p", len(labels))
+    # An arc from the label 0 is just a bound, and an arc into the bound 0 cannot bind.
+    bounds = labels.copy()
+    bounds[arcs.heads[labels[arcs.tails] == 0]] = 0
+    can_bind = bounds[arcs.heads] > 0
+    tails, heads = arcs.tails[can_bind], arcs.heads[can_bind]
+    if (bounds[heads] <= bounds[tails]).all():  # the bounds are feasible, and so optimal
+        return bounds
+    is_constrained = mask_of(np.concatenate([tails, heads]), len(bounds))
+    number, upper = is_constrained.cumsum() - 1, bounds[is_constrained]
+    build = partial(_potential_model, Arcs(number[tails], number[heads]), upper)
+    with solver.start(build, "dual") as wait:
+        bounds[is_constrained] = integers(proved(wait()), "p", len(upper))
+    return bounds
 
 
-def _potential_model(arcs: Arcs, labels: Indices) -> Model:
+def _potential_model(arcs: Arcs, bounds: Indices) -> Model:
     model = Model("reachability")
-    p = model.variables("p", labels.tolist())
+    p = model.variables("p", bounds.tolist())
     model.minimise(p, [-1] * len(p))
-    can_bind = labels[arcs.heads] > 0
-    ends = zip(arcs.tails[can_bind].tolist(), arcs.heads[can_bind].tolist(), strict=True)
+    ends = zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True)
     model.limit(([(p[head], 1), (p[tail], -1)] for tail, head in ends), 0)
     return model
 

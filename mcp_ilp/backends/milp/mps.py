@@ -32,4 +32,6 @@ def write_network(problem: Any, variables: Sequence[Any], path: Path) -> None:
         *(f" PL b {name}\n" if most is None else f" UP b {name} {most}\n" for name, most in bounds),
         "ENDATA\n",
     ]
-    path.write_text("".join(lines), encoding="ascii")
+    # To shorten a file takes longer than to write a small model, and CBC reads only up to ENDATA.
+    with path.open("r+b" if path.exists() else "wb") as file:
+        file.write("".join(lines).encode("ascii"))

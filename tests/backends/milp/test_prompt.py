@@ -44,6 +44,14 @@ def test_an_answer_does_not_depend_on_the_models_before():
     assert forwards == backwards[::-1]
 
 
+def test_a_solution_that_is_larger_than_a_pipe_arrives_whole(started):
+    n = cbc_prompt.MOST_VARIABLES
+    with cbc_prompt.kept():
+        large = solve(System(np.eye(n, k=-1)), "milp")
+        small = solve(paper_example(), "milp")  # written over the start of the large model
+    assert (large.inputs, small.n_inputs, len(started)) == ([["e1"]], 2, 1)
+
+
 def test_a_search_gets_a_process_of_its_own(started):
     with cbc_prompt.kept():
         assert place(paper_example(), backend="milp").cost == 2
