@@ -8,6 +8,7 @@ involved. What has no value of its own gets a random one, modulo a prime of at l
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from random import Random
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ from mcp_ilp.problem.values import Values
 
 PRIME = 2**61 - 1  # for patterns; a model's own numbers might be multiples of any fixed one
 RATIONAL_RANGE = 2**40  # of the random whole numbers in rational arithmetic
+SMALL = 32  # equations, up to which a random matrix takes longer to draw than to multiply by
 
 
 def rank_test(system: System, *, seed: int = 0, sense: str = STRUCTURAL) -> RankVerdict:
@@ -87,12 +89,13 @@ class Instance:
     ) -> None:
         self.n, self.sense = A.shape[0], STRUCTURAL if exact is None else EXACT
         require_size(self.n, self.sense)
-        self._random = np.random.default_rng(_checked(seed))
+        self._seed = _checked(seed)
+        self._random = np.random.default_rng(self._seed)
         self._prime, self._point, self._on_step = exact or Exact(PRIME, None, lambda: None)
         self._A, values_F = (
             self._matrix(M if isinstance(M, Values) else M.toarray()) for M in (A, F)
         )
-        self._S = self._A - values_F * int(self._draw(()))
+        self._S = self._A - values_F * int(_draw(self._random, self._prime, ()))
         self.is_singular: bool = self._S.rank() < self.n
         if not self.is_singular:
             self._inverse = self._S.inv()
@@ -131,8 +134,8 @@ class Instance:
         """How many finite eigenvalues the inputs cannot move."""
         span = self._inverse * self._inputs(B)
         rank = span.rank()
-        for power in self._powers[:-1]:  # each step doubles the number of terms
-            span, before = self._sum_of_ranges(span, power * span), rank
+        for step, power in enumerate(self._powers[:-1], 1):  # each doubles the number of terms
+            span, before = self._sum_of_ranges(span, power * span, step), rank
             if (rank := span.rank()) in (before, self.n):  # once it stops growing, it is complete
                 break
         if rank == self.n:
@@ -147,13 +150,17 @@ class Instance:
         """Whether these rows of A - sF are, for every s."""
         return bool((self._fill(np.eye(self.n, dtype=np.bool_)[rows]) * self._S).rank() < len(rows))
 
-    def _sum_of_ranges(self, left: Any, right: Any) -> Any:
-        """A matrix of at most n columns whose range is, generically, the sum of both ranges."""
+    def _sum_of_ranges(self, left: Any, right: Any, step: int = 0) -> Any:
+        """A matrix of at most n columns whose range is, generically, the sum of both ranges.
+
+        Sums that build on each other must differ in their `step`, which picks the random numbers.
+        """
         self._on_step()
         width = min(left.ncols() + right.ncols(), self.n)
+        dense = _remembered_dense if self.n <= SMALL else _dense
         if left.ncols() != width:
-            left = left * self._dense(left.ncols(), width)
-        return left + right * self._dense(right.ncols(), width)
+            left = left * dense(self._prime, (self._seed, step, 1), (left.ncols(), width))
+        return left + right * dense(self._prime, (self._seed, step, 2), (right.ncols(), width))
 
     def _matrix(self, given: Any) -> Any:
         if not isinstance(given, Values):
@@ -167,21 +174,27 @@ class Instance:
         is_pattern = isinstance(B, Values) and B.data is None
         return self._matrix(B.upright().pattern.toarray() if is_pattern else B)
 
-    def _dense(self, rows: int, columns: int) -> Any:
-        return self._of_numbers(self._draw((rows, columns)))
-
     def _fill(self, pattern: Any) -> Any:
-        return self._of_numbers(self._draw(pattern.shape) * pattern)
+        return _of_numbers(self._prime, _draw(self._random, self._prime, pattern.shape) * pattern)
 
-    def _of_numbers(self, numbers: Any) -> Any:
-        import flint
 
-        if self._prime is None:
-            return flint.fmpq_mat(*numbers.shape, numbers.ravel().tolist())
-        return flint.nmod_mat(*numbers.shape, numbers.ravel().tolist(), self._prime)
+def _dense(prime: int | None, seed: tuple[int, ...], shape: tuple[int, int]) -> Any:
+    return _of_numbers(prime, _draw(np.random.default_rng(seed), prime, shape))
 
-    def _draw(self, shape: tuple[int, ...]) -> Any:
-        return self._random.integers(1, self._prime or RATIONAL_RANGE, size=shape)
+
+_remembered_dense = lru_cache(maxsize=1_024)(_dense)
+
+
+def _of_numbers(prime: int | None, numbers: Any) -> Any:
+    import flint
+
+    if prime is None:
+        return flint.fmpq_mat(*numbers.shape, numbers.ravel().tolist())
+    return flint.nmod_mat(*numbers.shape, numbers.ravel().tolist(), prime)
+
+
+def _draw(random: np.random.Generator, prime: int | None, shape: tuple[int, ...]) -> Any:
+    return random.integers(1, prime or RATIONAL_RANGE, size=shape)
 
 
 def require_size(n: int, sense: str) -> None:
