@@ -98,6 +98,7 @@ class LocalPool:
                     stdout=subprocess.PIPE,
                     env={
                         "PYTHONHASHSEED": "0",  # a user's family may go through a set of names
+                        "OPENBLAS_THREAD_TIMEOUT": "4",  # its idle threads sleep, and do not spin
                         **os.environ,
                         "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
                     },

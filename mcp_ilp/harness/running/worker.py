@@ -18,6 +18,7 @@ def serve() -> None:
     # A user's code that prints or reads must not disturb these.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    gc.set_threshold(50_000)  # most objects of a batch are gone by then, without a search
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):  # the study has ended
         while True:
             try:
