@@ -1,4 +1,4 @@
-"""Write a file whole or not at all, and run one of our scripts."""
+"""Write a file whole or not at all, and run one of our scripts or a copy of this process."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ import subprocess
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO, NoReturn
+from typing import IO
 
 from mcp_ilp.errors import InputError
 
@@ -54,11 +54,44 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
+def can_fork() -> bool:
+    return may_fork.get() and hasattr(os, "memfd_create") and threading.active_count() == 1
+
+
+@contextmanager
+def forked(work: Callable[[], int]) -> Iterator[Callable[[], int]]:
+    """Start `work` in a copy of this process, and give a function that waits for its exit status.
+
+    That is what `work` returns, or 1 if it raises. The copy ends with the block.
+    """
+    with warnings.catch_warnings(action="ignore"):  # about the threads of BLAS, which can fork
+        child = os.fork()
+    if child == 0:
+        try:
+            os._exit(work())
+        finally:
+            os._exit(1)
+    statuses: list[int] = []
+
+    def wait() -> int:
+        if not statuses:
+            statuses.append(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+        return statuses[0]
+
+    try:
+        yield wait
+    finally:
+        if not statuses:
+            with suppress(OSError):
+                os.kill(child, signal.SIGKILL)
+                wait()
+
+
 def run_script(
     path: Path, data: bytes, seconds: float, *arguments: str
 ) -> subprocess.CompletedProcess[bytes]:
     """Run a script on `data`, with the libraries of this process. It may raise TimeoutExpired."""
-    if may_fork.get() and hasattr(os, "memfd_create") and threading.active_count() == 1:
+    if can_fork():
         return _run_forked([str(path), *arguments], data, min(seconds, 1e6))
     return subprocess.run(
         [sys.executable, "-P", str(path), *arguments],
@@ -77,19 +110,9 @@ def _run_forked(
     with (
         open(os.memfd_create("output"), "w+b") as output,
         open(os.memfd_create("errors"), "w+b") as errors,
+        forked(lambda: _become(command, data, seconds, output, errors)) as wait,
     ):
-        with warnings.catch_warnings(action="ignore"):  # about the threads of BLAS, which can fork
-            child = os.fork()
-        if child == 0:
-            _become(command, data, seconds, output, errors)
-        try:
-            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        except BaseException:
-            with suppress(OSError):
-                os.kill(child, signal.SIGKILL)
-                os.waitpid(child, 0)
-            raise
-        if status == -signal.SIGALRM:
+        if (status := wait()) == -signal.SIGALRM:
             raise subprocess.TimeoutExpired(command, seconds)
         output.seek(0)
         errors.seek(0)
@@ -98,22 +121,20 @@ def _run_forked(
 
 def _become(
     command: list[str], data: bytes, seconds: float, output: IO[bytes], errors: IO[bytes]
-) -> NoReturn:
-    status = 1
+) -> int:
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-3))
+    os.dup2(errors.fileno(), 2)
+    streams = (io.TextIOWrapper(each) for each in (io.BytesIO(data), output, errors))
+    sys.argv, (sys.stdin, sys.stdout, sys.stderr) = command, streams
+    status = 0
     try:
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-3))
-        os.dup2(errors.fileno(), 2)
-        streams = (io.TextIOWrapper(each) for each in (io.BytesIO(data), output, errors))
-        sys.argv, (sys.stdin, sys.stdout, sys.stderr) = command, streams
-        try:
-            runpy.run_path(command[0], run_name="__main__")
-            status = 0
-        except SystemExit as stop:
-            status = int(stop.code or 0)
-        except BaseException as error:
-            print(f"{type(error).__name__}: {error}", file=sys.stderr)
-        sys.stdout.flush()
-        sys.stderr.flush()
-    finally:
-        os._exit(status)
+        runpy.run_path(command[0], run_name="__main__")
+    except SystemExit as stop:
+        status = int(stop.code or 0)
+    except BaseException as error:
+        status = 1
+        print(f"{type(error).__name__}: {error}", file=sys.stderr)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    return status

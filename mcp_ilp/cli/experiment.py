@@ -1,8 +1,9 @@
 """The command experiment."""
 
+import gc
 import json
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -95,6 +96,7 @@ def experiment(
     rows, tables and figures go into one folder, and the same command resumes a stopped run, or
     extends it by more trials or values. A study that names MODULE:FUNCTION runs that code.
     """
+    gc.set_threshold(50_000)  # libraries and rows are made to stay, so searches find little
     from mcp_ilp import harness
     from mcp_ilp.harness.study import REPORTING
 
@@ -118,7 +120,14 @@ def experiment(
     study = harness.Study.read(file, **overrides) if file else harness.Study(**overrides)
     out = out or Path("results", Path(study["name"]).name.lstrip(".") or "study")
     try:
-        with progress_bar() as progress:
+        with ExitStack() as stack:
+            show = stack.enter_context(progress_bar())
+
+            def progress(done: int, total: int) -> None:
+                show(done, total)
+                if done == total:  # the bar's thread would keep the report to one core
+                    stack.close()
+
             results = harness.run(study, out, jobs=jobs, scheduler=scheduler, progress=progress)
     except KeyboardInterrupt:
         print(f"Stopped. Finished rows are in {out}; the same command resumes.", file=sys.stderr)

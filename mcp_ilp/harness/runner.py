@@ -22,6 +22,7 @@ from mcp_ilp.harness.code import Code, freeze, is_code
 from mcp_ilp.harness.families import Case, files
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.harness.reporting.layout import Table, as_text
+from mcp_ilp.harness.reporting.rendering import load_libraries, rendering
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.summary import summarise
 from mcp_ilp.harness.reporting.tables import build_tables
@@ -102,9 +103,10 @@ def run(
         waiting = [case for case in cases if case.name not in finished]
         report = progress or (lambda *_: None)
         _execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
+        pool.close()  # its threads would keep the figures from being drawn in parallel
         log.sort([case.name for case in cases])
         runs = read_runs(folder)
-        results = _report(folder, Scope.of(runs, study["group_by"], study.to_dict()))
+        results = _report(folder, Scope.of(runs, study["group_by"], study.to_dict()), jobs)
         save_disagreements(folder, plan, cases, runs)
         return replace(results, disagreements=saved_disagreements(folder))
 
@@ -178,6 +180,7 @@ def _execute(
         while waiting and len(running) < 2 * max(slots, 1):
             job = waiting.popleft()
             running[pool.submit(plan, job[0])] = job
+        load_libraries()  # while the workers are busy
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
             batch, is_retry = running.pop(future)
             try:
@@ -210,9 +213,10 @@ def _batches(plan: Plan, cases: list[Case]) -> list[list[Case]]:
     return batches
 
 
-def _report(folder: Path, scope: Scope) -> Results:
-    summary, tables = summarise(scope), build_tables(scope)
-    write_report(folder, scope, summary, tables)
+def _report(folder: Path, scope: Scope, jobs: int | None = None) -> Results:
+    with rendering(scope, in_parallel=(jobs or available_cores()) > 1) as pictures:
+        summary, tables = summarise(scope), build_tables(scope)
+        write_report(folder, scope, summary, tables, pictures)
     return Results(
         runs=scope.runs,
         summary=summary,

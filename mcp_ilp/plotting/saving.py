@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -29,6 +29,11 @@ def picture_format(path: str | os.PathLike[str]) -> str:
 
 def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 150) -> None:
     kind = picture_format(path)
+    with replacing(path) as scratch:
+        render(figure, scratch, kind, dpi)
+
+
+def render(figure: Figure, target: Path | IO[bytes], kind: str, dpi: int = 150) -> None:
     # Publishers refuse the Type 3 fonts that Matplotlib embeds by default.
-    with replacing(path) as scratch, matplotlib.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(scratch, format=kind, dpi=dpi, metadata=METADATA[kind])
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(target, format=kind, dpi=dpi, metadata=METADATA[kind])

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
-import matplotlib
 import numpy as np
 
 from mcp_ilp.harness.reporting.cells import rate_of, statistic
 from mcp_ilp.harness.reporting.drawing import (
     LINES,
     MOST_PANELS,
-    STYLE,
     Drawing,
     add_legend,
     at_most,
@@ -45,14 +43,6 @@ _COLOURS = dict(
 _COLOURS |= dict(zip(REPAIRS, ("#009E73", *_BLUES), strict=True))
 _NAMES = {"both": "both reasons", "milp": "MILP", "algebraic": "exact"}
 _NAMES |= {kind: f"${kind}$" for kind in COUNTS}
-
-
-def drawings(scope: Scope) -> Iterator[tuple[str, Drawing]]:
-    """Each is to be saved before the next is asked for, because it is laid out only then."""
-    with matplotlib.rc_context(STYLE):
-        for name, draw in FIGURES.items():
-            if (drawing := draw(scope)) is not None:
-                yield name, drawing
 
 
 def _answers(whole: Scope) -> Drawing | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -125,8 +125,7 @@ class Scope:
         """Whether `key` has several values among systems that share those of `within`."""
         if key in within or key not in self.systems:
             return False
-        distinct = self._distinct([*within, key])
-        return bool(distinct.duplicated(list(within)).any() if within else len(distinct) > 1)
+        return self.count([*within, key]) > self.count(within)
 
     def apart(self, keys: Sequence[str], key: str) -> list[str]:
         """The keys, and `key` too if their groups would mix its values."""
@@ -134,7 +133,9 @@ class Scope:
 
     def count(self, keys: Sequence[str]) -> int:
         """How many groups the keys make."""
-        return len(self._distinct(keys)) if keys else 1
+        source = self._cells if set(keys) <= set(self.keys) else self.systems
+        codes = (pd.factorize(source[key])[0].tolist() for key in keys)
+        return len(set(zip(*codes, strict=True))) if keys else 1
 
     def pooled(self, keys: Sequence[str]) -> list[str]:
         """The keys whose values are mixed within one family of a group, and mixed families."""
@@ -160,17 +161,19 @@ class Scope:
     def _cells(self) -> pd.DataFrame:
         return self.systems[self.keys].drop_duplicates()
 
-    def _distinct(self, keys: Sequence[str]) -> pd.DataFrame:
-        source = self._cells if set(keys) <= set(self.keys) else self.systems
-        return source[list(keys)].drop_duplicates()
+    @cached_property
+    def _settings(self) -> dict[str, dict[Any, list[Any]]]:
+        """The values of each key in each family."""
+        families = self._cells.groupby("family", sort=False)
+        return {str(family): cells.to_dict("list") for family, cells in families}
 
     def _values(self, key: str, word: str) -> str:
         """The values of a key, by family if they differ."""
         if key == "family":
             return f"family = {_joined(self._cells[key], word)}"
         texts = {
-            str(family): text + f" {word} none" * (cells[key].map(label) == "").any().item()
-            for family, cells in self._cells.groupby("family", sort=False)
+            family: text + f" {word} none" * ("" in map(label, cells[key]))
+            for family, cells in self._settings.items()
             if (text := _joined(cells[key], word))
         }
         return f"{key} = {_by_family(texts)}" if texts else ""
@@ -228,8 +231,8 @@ def _by_family(texts: Mapping[str, str]) -> str:
     return ", ".join(f"{text} ({', '.join(names)})" for text, names in families.items())
 
 
-def _joined(values: pd.Series[Any], word: str) -> str:
-    distinct = [value for value in values.drop_duplicates() if label(value)]
+def _joined(values: Iterable[Any], word: str) -> str:
+    distinct = [value for value in dict.fromkeys(values) if label(value)]
     if distinct and not any(isinstance(value, str) for value in distinct):
         distinct.sort()
         if len(distinct) > 8:

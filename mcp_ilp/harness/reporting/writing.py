@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import write_text
+from mcp_ilp.files import replacing, write_text
 from mcp_ilp.harness.choices import slug
 from mcp_ilp.harness.reporting import latex
 from mcp_ilp.harness.reporting.escaping import for_csv, for_markdown
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
+from mcp_ilp.harness.reporting.rendering import Pictures
 from mcp_ilp.harness.reporting.scope import Scope
 
 TABLES = "tables"
@@ -20,7 +21,11 @@ _MARK = "% Written by mcp-ilp. Needs \\usepackage{{{}}}.\n"
 
 
 def write_report(
-    folder: Path, scope: Scope, summary: pd.DataFrame, tables: Sequence[Table]
+    folder: Path,
+    scope: Scope,
+    summary: pd.DataFrame,
+    tables: Sequence[Table],
+    pictures: Callable[[], Pictures],
 ) -> None:
     safe = summary.map(lambda value: for_csv(value) if isinstance(value, str) else value)
     write_text(folder / "summary.csv", safe.to_csv(index=False, lineterminator="\n"))
@@ -34,24 +39,23 @@ def write_report(
         write_text(folder / TABLES / f"{table.name}.tex", mark + floats[-1])
         write_text(folder / TABLES / f"{table.name}-tabular.tex", mark + latex.as_tabular(table))
     write_text(folder / "summary.tex", mark + "\n".join(floats))
-    pictures = _write_figures(folder, scope)
-    write_text(folder / "summary.md", "\n".join([*map(as_markdown, tables), *pictures]))
+    shown = _write_figures(folder, scope, pictures())
+    write_text(folder / "summary.md", "\n".join([*map(as_markdown, tables), *shown]))
 
 
-def _write_figures(folder: Path, scope: Scope) -> list[str]:
+def _write_figures(folder: Path, scope: Scope, pictures: Pictures) -> list[str]:
     """Give each with its caption, as Markdown. One that is no longer drawn is removed."""
-    from mcp_ilp.harness.reporting import figures  # a Study alone needs no Matplotlib
-    from mcp_ilp.plotting.saving import save_figure
-
-    pictures = {}
-    for name, (figure, caption) in figures.drawings(scope):
-        save_figure(figure, folder / f"{name}.pdf")
-        figure.set_layout_engine("none")  # it is laid out now
-        save_figure(figure, folder / f"{name}.png", dpi=200)
-        text = latex.as_figure(f"{name}.pdf", caption, f"{slug(scope.name)}:{name}")
-        write_text(folder / f"{name}-figure.tex", _MARK.format("graphicx") + text)
-        pictures[name] = f"![{name}]({name}.png)\n\n{for_markdown(caption)}\n"
-    for name in figures.FIGURES.keys() - pictures:
-        for file in (f"{name}.pdf", f"{name}.png", f"{name}-figure.tex"):
-            (folder / file).unlink(missing_ok=True)
-    return list(pictures.values())
+    shown = []
+    for name, picture in pictures.items():
+        pdf, png, tex = (folder / f"{name}{end}" for end in (".pdf", ".png", "-figure.tex"))
+        if picture is None:
+            for path in (pdf, png, tex):
+                path.unlink(missing_ok=True)
+            continue
+        for path, data in ((pdf, picture.pdf), (png, picture.png)):
+            with replacing(path) as scratch:
+                scratch.write_bytes(data)
+        text = latex.as_figure(pdf.name, picture.caption, f"{slug(scope.name)}:{name}")
+        write_text(tex, _MARK.format("graphicx") + text)
+        shown.append(f"![{name}]({png.name})\n\n{for_markdown(picture.caption)}\n")
+    return shown

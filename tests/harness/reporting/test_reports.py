@@ -123,7 +123,8 @@ def test_empty_columns_totals_and_the_printed_theorem_are_left_out(runs, folder)
 
 def test_no_figure_says_nothing(runs):
     def drawn(rows, group_by):
-        return [name for name, _ in figures.drawings(Scope.of(rows, group_by, {}))]
+        scope = Scope.of(rows, group_by, {})
+        return [name for name, draw in figures.FIGURES.items() if draw(scope)]
 
     single = runs.query("forbidden == 0.4 and n == 9", engine="python")
     assert drawn(single, ["family"]) == ["answers"]

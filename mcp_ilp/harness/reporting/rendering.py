@@ -1,0 +1,93 @@
+"""Turn a study's figures into the bytes of their files, on several cores where that is possible."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from importlib import import_module
+from typing import NamedTuple
+
+from mcp_ilp.files import can_fork, forked
+from mcp_ilp.harness.reporting.scope import Scope
+
+_LIBRARIES = (
+    "mcp_ilp.harness.reporting.figures",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_pdf",
+    "fontTools.subset",
+)
+
+
+class Picture(NamedTuple):
+    pdf: bytes
+    png: bytes
+    caption: str
+
+
+Pictures = dict[str, Picture | None]  # by name; None if the rows have nothing to show in it
+
+
+def load_libraries() -> None:
+    """Ahead of time, for a caller that is waiting anyway."""
+    for module in _LIBRARIES:
+        import_module(module)
+
+
+@contextmanager
+def rendering(scope: Scope, in_parallel: bool) -> Iterator[Callable[[], Pictures]]:
+    """Start on all figures, and give a function that waits for them."""
+    from mcp_ilp.harness.reporting.figures import FIGURES  # a Study alone needs no Matplotlib
+
+    with ExitStack() as stack:
+        jobs: dict[str, Callable[[], Picture | None]] = {
+            name: partial(_picture, scope, name) for name in FIGURES
+        }
+        if in_parallel and can_fork():
+            jobs = {name: _started(job, stack) for name, job in jobs.items()}
+        yield lambda: {name: job() for name, job in jobs.items()}
+
+
+def _started(job: Callable[[], Picture | None], stack: ExitStack) -> Callable[[], Picture | None]:
+    """In a copy of this process. If that fails the job is done here, which shows any error."""
+
+    def work() -> int:
+        gc.disable()  # a search would copy every page that the two processes share
+        pickle.dump(job(), result)
+        result.flush()
+        return 0
+
+    try:
+        result = stack.enter_context(os.fdopen(os.memfd_create("picture"), "w+b"))
+        wait = stack.enter_context(forked(work))
+    except OSError:
+        return job
+
+    def finish() -> Picture | None:
+        if wait() != 0:
+            return job()
+        result.seek(0)
+        picture: Picture | None = pickle.load(result)
+        return picture
+
+    return finish
+
+
+def _picture(scope: Scope, name: str) -> Picture | None:
+    import matplotlib
+
+    from mcp_ilp.harness.reporting.drawing import STYLE
+    from mcp_ilp.harness.reporting.figures import FIGURES
+    from mcp_ilp.plotting.saving import render
+
+    with matplotlib.rc_context(STYLE):  # it also holds for the layout, which is made on rendering
+        if (drawing := FIGURES[name](scope)) is None:
+            return None
+        render(drawing.figure, pdf := io.BytesIO(), "pdf")
+        drawing.figure.set_layout_engine("none")  # it is laid out now
+        render(drawing.figure, png := io.BytesIO(), "png", dpi=200)
+    return Picture(pdf.getvalue(), png.getvalue(), drawing.caption)
