@@ -20,7 +20,9 @@ from experiments.benchmark.whole import ROOT
 from mcp_ilp.harness.reporting.layout import Table
 
 RELEASE = "dd95226"
-TRIALS = 200  # of 30 combinations
+# A run of the study has 100 trials of 30 combinations, so 3,000 systems. The release needs about
+# 70 s for them, which keeps this section under 8 minutes.
+TRIALS = 100
 SIZES = 5_000, 10_000
 EXAMPLE = ROOT / "examples" / "paper.json"
 
@@ -49,7 +51,7 @@ def against_the_release() -> Table | None:
         trees = Path(folder), ROOT
         for tree in trees:
             _study(tree, 0, trials=1)  # compiles the kernels
-        times = _in_turns(trees, {f"study of {30 * TRIALS:,} systems": _study}, 1)
+        times = _in_turns(trees, {f"study of {30 * TRIALS:,} systems": _study}, 3)
         times |= _in_turns(trees, {f"MILP, n = {n:,}": partial(_milp, n) for n in SIZES}, 5)
         files = [EXAMPLE, patterns.DATA / "MNA_1.mat", patterns.DATA / "Wiki-Vote.txt"]
         commands = {f"solve {file.name}": partial(_solve, file) for file in files if file.exists()}
@@ -66,9 +68,10 @@ def against_the_release() -> Table | None:
         for task, (before, now) in times.items()
     ]
     caption = (
-        f"Seconds, with the commit {RELEASE} and today's code taking turns. The study is the whole "
-        "command `mcp-ilp experiment --n 10,20`, run once, with both back ends and all checks on "
-        "two cores (target: 4). The MILP solves the five systems of that size in the study "
+        f"Median seconds, with the commit {RELEASE} and today's code taking turns. The study is "
+        "the whole command `mcp-ilp experiment --n 10,20`, run three times, with both back ends "
+        "and all checks on two cores (target: 4). "
+        "The MILP solves the five systems of that size in the study "
         "`scaling` (target: 2). `solve` is the whole command (target: within 1.5 times the paper's "
         "example)."
     )
