@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.networks.weights import are_weights, lists_all_pairs, weights_of
+from mcp_ilp.formats.networks.weights import WeightCells, are_weights, lists_all_pairs
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.arrays import Floats, Indices, Mask
@@ -114,11 +114,10 @@ def _weighed(
     is_named = options.weights is not None
     if is_named and all(edge.weight is None for edge in edges):
         raise source.error(f"no edge has a value for --weights {options.weights}")
-    cells = [(edge.weight, edge.line) for edge in edges]
-    weights = weights_of(source, cells, is_named)
-    every = None if weights.all() else lists_all_pairs(pairs[:, 0], pairs[:, 1])
-    if every and not is_named:  # then each weight says whether there is an arc
-        weights_of(source, cells, True)
+    cells = WeightCells([(edge.weight, edge.line) for edge in edges])
+    every = lists_all_pairs(pairs[:, 0], pairs[:, 1]) if cells.has_zero else None
+    # Among all pairs, each weight says whether there is an arc.
+    weights = cells.weights(source, is_required=is_named or every is not None)
     return weights if are_weights(source, weights == 0, name, options, every) else None
 
 

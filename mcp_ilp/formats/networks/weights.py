@@ -20,20 +20,26 @@ def parse_weight(text: str) -> float | None:
     return value if value == value else None
 
 
-def weights_of(
-    source: Source, cells: Sequence[tuple[str | None, int]], is_required: bool
-) -> Floats:
-    """The weight in each cell, which comes with its line. None is an edge without one, and is 1."""
-    weights = []
-    for text, line in cells:
-        value = 1.0 if text is None else parse_weight(text)
-        if value is None and is_required:
+class WeightCells:
+    """Cells of weights, each with its line. None is an edge without one."""
+
+    def __init__(self, cells: Sequence[tuple[str | None, int]]) -> None:
+        self._cells = cells
+        self._numbers = [1.0 if text is None else parse_weight(text) for text, _ in cells]
+
+    @property
+    def has_zero(self) -> bool:
+        return 0 in self._numbers
+
+    def weights(self, source: Source, is_required: bool) -> Floats:
+        """What is no number counts as 1, unless numbers are required."""
+        if is_required and None in self._numbers:
+            text, line = self._cells[self._numbers.index(None)]
             what = f"the weight {text[:40]!r} is not a number" if text else "the weight is missing"
             raise source.error(f"{what}, so it is unclear whether there is an arc", line)
-        weights.append(1.0 if value is None else value)
-    if is_required:
-        source.doubt = doubt_about(text for text, _ in cells if text)
-    return np.array(weights)
+        if is_required:
+            source.doubt = doubt_about(text for text, _ in self._cells if text)
+        return np.array([1.0 if number is None else number for number in self._numbers])
 
 
 def lists_all_pairs(tails: Indices, heads: Indices) -> str | None:

@@ -11,7 +11,7 @@ import numpy as np
 from mcp_ilp.formats.networks.edge_lists.choosing import column_named
 from mcp_ilp.formats.networks.edge_lists.columns import column, counts
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
-from mcp_ilp.formats.networks.weights import parse_weight, weights_of
+from mcp_ilp.formats.networks.weights import WeightCells, parse_weight
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
@@ -72,7 +72,7 @@ def row_weights(table: Table, rows: list[Row], weights: WeightColumn, is_require
         if is_required and not any(texts):
             raise source.error(f"no edge has a value named {weights.name!r}")
     cells = [(text, row.line) for text, row in zip(texts, rows, strict=True)]
-    return weights_of(source, cells, is_required)
+    return WeightCells(cells).weights(source, is_required)
 
 
 def column_weights(source: Source, layout: Layout, separator: str, number: int) -> Floats:
