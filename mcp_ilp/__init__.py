@@ -27,7 +27,7 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
 from mcp_ilp.questions.cross_validate import cross_validate
 from mcp_ilp.questions.export_model import export_model
-from mcp_ilp.questions.place import place
+from mcp_ilp.questions.place import place, placements
 from mcp_ilp.questions.repair import repair
 from mcp_ilp.questions.roles import roles
 from mcp_ilp.questions.solve import solve
@@ -54,6 +54,7 @@ __all__ = [
     "cross_validate",
     "export_model",
     "place",
+    "placements",
     "plot",
     "rank_test",
     "read",

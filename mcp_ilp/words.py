@@ -22,15 +22,16 @@ class Words(NamedTuple):
     fed_by: str
     controllable: str
     move: str  # what a signal does to a mode
+    device: str
 
 
 CONTROL = Words(
     *("equation", "state", "input", "u", "B", "enters", "actuate"),
-    *("involve", "involves", "are fed by", "controllable", "move"),
+    *("involve", "involves", "are fed by", "controllable", "move", "actuator"),
 )
 OBSERVE = Words(
     *("state", "equation", "output", "y", "C", "measures", "measure"),
-    *("occur in", "occurs in", "act on", "observable", "see"),
+    *("occur in", "occurs in", "act on", "observable", "see", "sensor"),
 )
 
 
@@ -46,13 +47,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def listed(names: Sequence[str], total: int | None = None) -> str:
+def listed(names: Sequence[str], total: int | None = None, most: int | None = SHOWN) -> str:
     """Names with commas between them, cut short if there are many. `total` counts them all."""
     total = len(names) if total is None else total
     shown = [
         f'"{name}"' if "," in name or name != name.strip() or not name else name
-        for name in map(printable, names[:SHOWN])
+        for name in map(printable, names[:most])
     ]
-    while len(shown) > 3 and len(", ".join(shown)) > WIDTH:
+    while most and len(shown) > 3 and len(", ".join(shown)) > WIDTH:
         shown.pop()
     return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.forcing import describe_counterexample
 from mcp_ilp.answers.modes import Mode, describe_basis, describe_mode
-from mcp_ilp.answers.report import Report
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.answers.report import Report, explain_fort
+from mcp_ilp.answers.solution import Certificate
+from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed
 
@@ -30,6 +33,9 @@ class Check(Report):
     modes: tuple[Mode, ...] = ()  # some that B does not move; not by the rank test
     uses_values: bool = False  # of B, and not just its pattern
     error_chance: float | None = None
+    # In the strong sense, what `verify` needs:
+    B: Sparse | None = None
+    certificate: Certificate = field(default_factory=Certificate)
 
     def __bool__(self) -> bool:
         """Whether `B` is enough and enters no forbidden equation."""
@@ -37,9 +43,13 @@ class Check(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `--json` writes."""
-        left_out = ("system", *("modes", "uses_values", "error_chance") * (self.sense != EXACT))
+        left_out = ["system", "B", "certificate"]
+        left_out += ["modes", "uses_values", "error_chance"] * (self.sense != EXACT)
         own = {x.name: getattr(self, x.name) for x in fields(self) if x.name not in left_out}
         modes = {"modes": [mode.to_dict() for mode in self.modes]} if "modes" in own else {}
+        if self.sense == STRONG and self.B is not None:
+            own["inputs"] = self.system.equations.by_row(self.B.T.tocsr())
+            own["certificate"] = self.certificate.to_dict(self.sense)
         return {**header("check", self.system, self.sense), **own, **modes}
 
     def __str__(self) -> str:
@@ -66,6 +76,9 @@ def _describe(check: Check) -> str:
     if "reachability" in faults:
         names = listed(faults["reachability"])
         lines.append(f"  No {words.input} is connected to the dynamics of {names}.")
+    if example := check.certificate.counterexample:
+        lines.append(f"  {explain_fort(check.system, listed(faults['fort']), len(example.rows))}")
+        lines += describe_counterexample(check.system, example)
     lines += [line for mode in check.modes for line in describe_mode(mode, words)]
     if modes := check.uncontrollable_modes:
         lines.append(

@@ -8,7 +8,8 @@ from typing import Any
 
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import Report
-from mcp_ilp.answers.solution import Solution
+from mcp_ilp.answers.solution import Solution, is_users
+from mcp_ilp.problem.senses import STRUCTURAL
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,9 +57,11 @@ class CrossValidation(Report):
             who = "THE METHODS" if self.verdicts else "THE BACK ENDS"
             verdict = "\n  ".join([f"{who} DISAGREE. Trust neither answer.", *self.problems])
         else:
-            who = "a method" if self.verdicts else "the MILP"
+            who = "the MILP" if self.sense == STRUCTURAL else "a method"
             verdict = f"Not cross-validated: {who} reached its time limit (--time-limit)."
-            if any(":" in name and x.status == "unknown" for name, x in self.solutions.items()):
+            if any(x.limit == "size" for x in self.solutions.values()):
+                verdict = "Not cross-validated: the system is too large for one of the methods."
+            if any(is_users(name) and x.status == "unknown" for name, x in self.solutions.items()):
                 verdict = "Not cross-validated: a solver of yours has no answer."
         return f"{first}\n{verdict}"
 

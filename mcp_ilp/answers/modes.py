@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import count
 from typing import Any
 
-from mcp_ilp.problem.senses import EXACT, has_values
+from mcp_ilp.problem.senses import EXACT, STRONG, has_values
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import Words, counted, listed, printable
 
@@ -57,7 +57,9 @@ def describe_mode(mode: Mode, words: Words) -> list[str]:
 
 
 def describe_basis(system: System, sense: str, chance: float | None) -> list[str]:
-    """For which values an exact answer holds, and how surely."""
+    """For which values an answer holds, and how surely, unless it is a structural one."""
+    if sense == STRONG:
+        return ["This is the strong sense, which asks that all nonzero values work."]
     if sense != EXACT:
         return []
     A, F, *_ = system.values

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from mcp_ilp.answers.documents import FORMAT
 from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
-from mcp_ilp.answers.solution import Solution, Status, describe_inputs
+from mcp_ilp.answers.solution import LIMITS, Solution, Status, describe_faults, describe_inputs
 from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
+from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import counted
+from mcp_ilp.words import counted, listed
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,7 +41,7 @@ class Choice(Report):
     @property
     def found(self) -> bool:
         """Whether a set that works is given, optimal or not."""
-        return self.solution.status == "optimal"
+        return self.solution.B is not None
 
     @property
     def positions(self) -> Indices:
@@ -56,23 +58,31 @@ class Choice(Report):
     def __str__(self) -> str:
         if not self.found:
             return str(self.solution)
-        lines = [f"Optimal{self._tolerance()}: {self._action()}"]
+        solution, lines = self.solution, [f"{self._verdict()}: {self._action()}"]
         if self.status != "optimal":
+            why = LIMITS[solution.limit or "time"]
             lines = [
-                f"Not proved optimal: the time limit passed. The best found is to {self._action()}",
+                f"Not proved optimal: {why}. The best found is to {self._action()}",
                 f"The optimum is at least {self.lower_bound:.15g}.",
             ]
-        solution = self.solution
-        inputs = counted(solution.n_inputs or 0, solution.system.words.input)
-        lines += [f"That takes n_D = {inputs}:", *describe_inputs(solution)]
+        lines += self._inputs()
         return "\n".join(lines + describe_basis(solution.system, self.sense, solution.error_chance))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.status}, backend={self.backend!r}>"
 
-    def _tolerance(self) -> str:
-        """How much cheaper another set may be, as the words after "Optimal"."""
-        return ""
+    def _verdict(self) -> str:
+        return "Optimal"
+
+    def _inputs(self) -> list[str]:
+        solution, words = self.solution, self.solution.system.words
+        inputs = counted(solution.n_inputs or 0, words.input)
+        if solution.status == "optimal":
+            return [f"That takes n_D = {inputs}:", *describe_inputs(solution)]
+        if len(actuated_rows(solution)) == 0:
+            return describe_inputs(solution)
+        each = f"one for each {words.equation}; solve finds the fewest"
+        return [f"That works with {inputs}, {each}:", *describe_inputs(solution)]
 
     def _action(self) -> str:
         """What to do with the set, as the end of a sentence."""
@@ -81,10 +91,17 @@ class Choice(Report):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Placement(Choice):
-    """The equations to actuate. `B` has n_D columns; a structural one enters each once."""
+    """The equations to actuate.
+
+    `B` has n_D columns, and a structural one enters each equation once. In the strong sense, and if
+    it is to `survive` losses, it has an input for each equation instead.
+    """
 
     cost: float | None = None  # the number of equations if there are no costs
     costs: Floats | None = None  # of every equation
+    survive: int = 0  # it works after the loss of any so many of its equations
+    lost: tuple[str, ...] = ()  # if no set does: equations whose loss none survives
+    rank: int = 1  # among the minimal sets, by cost
 
     @property
     def B(self) -> Sparse | None:
@@ -110,12 +127,38 @@ class Placement(Choice):
     def to_dict(self) -> dict[str, Any]:
         costs = None if self.costs is None else self.costs.tolist()
         priced = {"equations": self.equations, "cost": self.cost, "costs": costs}
-        return {**super().to_dict(), "kind": "placement", **priced}
+        document = {**super().to_dict(), "kind": "placement", **priced}
+        if self.survive or self.rank > 1:  # which a reader of format 1 would overlook
+            terms = {"survive": self.survive, "lost": list(self.lost), "rank": self.rank}
+            document |= {"format": FORMAT, **terms}
+        return document
 
-    def _tolerance(self) -> str:
+    def __str__(self) -> str:
+        if not self.lost:
+            return super().__str__()
+        solution, words = self.solution, self.solution.system.words
+        headline = (
+            f"Infeasible: no set survives the loss of any {counted(self.survive, words.device)}. "
+            f"Without {listed(self.lost)} nothing works, as if that were forbidden too:"
+        )
+        basis = describe_basis(solution.system, self.sense, solution.error_chance)
+        return "\n".join([headline, *describe_faults(solution), *basis])
+
+    def _verdict(self) -> str:
+        if self.rank > 1:
+            return f"Minimal set number {self.rank:,} by cost"
         if self.cost is None or self.lower_bound is None or self.lower_bound >= self.cost:
-            return ""
-        return f" to within a tolerance of {self.cost - self.lower_bound:.2g}"
+            return "Optimal"
+        return f"Optimal to within a tolerance of {self.cost - self.lower_bound:.2g}"
+
+    def _inputs(self) -> list[str]:
+        words = self.solution.system.words
+        if not (self.survive and len(self.positions)):
+            return super()._inputs()
+        return [
+            f"Each has an {words.input} of its own, and any {self.survive:,} of them may be lost:",
+            *describe_inputs(self.solution),
+        ]
 
     def _action(self) -> str:
         system, rows = self.solution.system, self.positions
@@ -153,6 +196,15 @@ class Repair(Choice):
             return "the system is feasible as it is."
         what = counted(len(rows), f"forbidden {self.system.words.equation}")
         return f"allow {what}: {named(self.system.equations, rows)}"
+
+
+def solution_of(answer: Solution | Choice) -> Solution:
+    return answer if isinstance(answer, Solution) else answer.solution
+
+
+def has_input_each(sense: str, survive: int = 0) -> bool:
+    """Whether a choice comes with an input for each equation, and not with the fewest."""
+    return sense == STRONG or survive > 0
 
 
 def actuated_rows(solution: Solution) -> Indices:

@@ -42,6 +42,8 @@ def explain_fault(system: System, reason: str, rows: Indices) -> str:
         )
     if reason == "mode":
         return f"No allowed {words.input} can {words.move} a mode of the forbidden {subject}."
+    if reason == "fort":
+        return explain_fort(system, named(system.equations, rows), len(rows), "forbidden ")
     if reason == "dependent":
         fact = "is zero" if one else "depend on each other"
         return f"the {subject} {fact} with these values, so det(A - sF) is zero for every s."
@@ -55,6 +57,15 @@ def explain_fault(system: System, reason: str, rows: Indices) -> str:
         return f"the {fact}, so det(A - sF) is zero for every s. Check the model there."
     remedy = "allow it" if one else f"allow at least {len(rows) - len(columns):,} of them"
     return f"In A, the forbidden {fact}: {remedy}."
+
+
+def explain_fort(system: System, names: str, count: int, kind: str = "") -> str:
+    words = system.words
+    matrix = "[A - zF; C]" if system.is_dual else "[A - zF | B]"
+    subject = f"The {kind}{words.equation}{'s' * (count > 1)} {names}"
+    if count == 1:
+        return f"{subject} is a fort: for some nonzero values it is all zero in {matrix}."
+    return f"{subject} are a fort: for some nonzero values they add up to zero in {matrix}."
 
 
 def named(names: Names, positions: Indices) -> str:

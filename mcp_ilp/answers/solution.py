@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.forcing import Counterexample, Order, describe_counterexample
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.modes import Mode, describe_basis, describe_mode
 from mcp_ilp.answers.report import Report, explain_fault, named
 from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import SHOWN, counted, listed, printable
 
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
 
 Status: TypeAlias = Literal["optimal", "infeasible", "singular", "unknown"]
 
-REASONS = {STRUCTURAL: ("matching", "reachability"), EXACT: ("mode",)}
+REASONS = {STRUCTURAL: ("matching", "reachability"), EXACT: ("mode",), STRONG: ("fort",)}
+LIMITS = {"time": "the time limit passed", "size": "the system is too large for a full search"}
 PAPER_REFUSES = (
     "The system is feasible, although Theorem 1(a) as printed by Terasaki and Sato refuses it."
 )
@@ -39,6 +41,18 @@ class Certificate:
     pencil_matching: Indices | None = None  # each row's column in a matching of A - sF
     matching: Indices | None = None  # each row's column in a matching of A
     witnesses: Mapping[str, Indices] = field(default_factory=dict)  # rows, by reason or "singular"
+    # In the strong sense:
+    orders: tuple[Order, ...] = ()  # for z = 0, and for every other z
+    counterexample: Counterexample | None = None
+
+    def to_dict(self, sense: str) -> dict[str, Any]:
+        """Without the witnesses, which a result lists by name."""
+        matchings = {"pencil_matching": self.pencil_matching, "matching": self.matching}
+        parts: dict[str, Any] = {k: None if m is None else m.tolist() for k, m in matchings.items()}
+        if sense == STRONG:
+            parts["orders"] = [order.to_dict() for order in self.orders]
+            parts["counterexample"] = self.counterexample and self.counterexample.to_dict()
+        return parts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,6 +61,7 @@ class Solution(Report):
 
     `status`, `reasons` and `n_inputs` are unique. `B` is one of usually many optimal patterns.
     In the exact sense it holds whole numbers, with which it works on the model.
+    If the status is "unknown" and there is a `B`, it works, but fewer than `n_inputs` may too.
     """
 
     system: System
@@ -60,6 +75,8 @@ class Solution(Report):
     sense: str = STRUCTURAL
     modes: tuple[Mode, ...] = ()  # in the exact sense: why n_D is above 1, or there is none
     error_chance: float | None = None  # above the chance that a random method has erred
+    lower_bound: int | None = None  # in the strong sense: no fewer inputs work
+    limit: str | None = None  # "time" or "size", if one ended the search that gave `B`
 
     @property
     def inputs(self) -> list[list[str]]:
@@ -71,6 +88,11 @@ class Solution(Report):
         """The names of the equations at fault, under each reason or under "singular"."""
         witnesses = self.certificate.witnesses
         return {reason: self.system.equations.take(rows) for reason, rows in witnesses.items()}
+
+    @property
+    def is_claim(self) -> bool:
+        """Whether there is something to verify."""
+        return self.status != "unknown" or self.B is not None
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `save` and `--json` write."""
@@ -86,11 +108,16 @@ class Solution(Report):
 
     def __str__(self) -> str:
         basis = describe_basis(self.system, self.sense, self.error_chance)
-        return "\n".join([_describe(self), *basis * (self.status != "unknown")])
+        return "\n".join([_describe(self), *basis * self.is_claim])
 
     def __repr__(self) -> str:
         detail = f"n_inputs={self.n_inputs}" if self.n_inputs else f"reasons={self.reasons}"
         return f"<Solution {self.status}, {detail}, backend={self.backend!r}>"
+
+
+def is_users(name: object) -> bool:
+    """Whether a back end or a family of this name is a user's."""
+    return isinstance(name, str) and ":" in name
 
 
 def solved(
@@ -130,8 +157,15 @@ def unsolvable(system: System, backend: str, certificate: Certificate) -> Soluti
 
 def _describe(solution: Solution) -> str:
     system, words = solution.system, solution.system.words
-    if solution.status == "unknown":
+    if not solution.is_claim:
         return "Unknown: the solver reached its time limit before it had an answer."
+    if solution.status == "unknown":
+        why = f": {LIMITS[solution.limit]}" if solution.limit else ""
+        headline = (
+            f"Not proved optimal{why}. n_D is at least {solution.lower_bound or 1}, and at most "
+            f"{solution.n_inputs}, as these {words.input}s work:"
+        )
+        return "\n".join([headline, *describe_inputs(solution)])
     if solution.B is None and not solution.certificate.witnesses:  # the word of a user's solver
         answer = solution.status if solution.n_inputs is None else f"n_D = {solution.n_inputs}"
         return f"{printable(solution.backend)} answers {answer}, without a proof."
@@ -140,17 +174,10 @@ def _describe(solution: Solution) -> str:
         return "\n".join([headline, *describe_inputs(solution)])
     if solution.status == "singular":
         rows = solution.certificate.witnesses["singular"]
-        reason = "singular" if solution.sense == STRUCTURAL else "dependent"
+        reason = "dependent" if solution.sense == EXACT else "singular"
         return f"Singular: {explain_fault(system, reason, rows)}"
 
-    lines = [f"Infeasible ({', '.join(solution.reasons)})."]
-    for reason, rows in solution.certificate.witnesses.items():
-        if reason == "reachability" and solution.backend == "paper":
-            names = named(system.equations, rows)
-            lines.append(f"  Theorem 1(a) as printed needs an allowed {words.equation} in {names}.")
-        else:
-            lines.append(f"  {explain_fault(system, reason, rows)}")
-    lines += [line for mode in solution.modes for line in describe_mode(mode, words)]
+    lines = [f"Infeasible ({', '.join(solution.reasons)}).", *describe_faults(solution)]
     if solution.paper_refuses:
         return "\n".join([*lines, f"{PAPER_REFUSES} Use the combinatorial back end."])
     advice = (
@@ -158,6 +185,20 @@ def _describe(solution: Solution) -> str:
         "file and options, or call mcp_ilp.repair."
     )
     return "\n".join([*lines, advice])
+
+
+def describe_faults(solution: Solution) -> list[str]:
+    """Why an infeasible system is."""
+    system, words, lines = solution.system, solution.system.words, []
+    for reason, rows in solution.certificate.witnesses.items():
+        if reason == "reachability" and solution.backend == "paper":
+            names = named(system.equations, rows)
+            lines.append(f"  Theorem 1(a) as printed needs an allowed {words.equation} in {names}.")
+        else:
+            lines.append(f"  {explain_fault(system, reason, rows)}")
+    if example := solution.certificate.counterexample:
+        lines += describe_counterexample(system, example)
+    return lines + [line for mode in solution.modes for line in describe_mode(mode, words)]
 
 
 def describe_inputs(solution: Solution) -> list[str]:
@@ -189,11 +230,12 @@ def describe_inputs(solution: Solution) -> list[str]:
 
 
 def _document(solution: Solution) -> dict[str, Any]:
-    matchings = {key: getattr(solution.certificate, key) for key in ("pencil_matching", "matching")}
-    exact: dict[str, Any] = {}
+    extra: dict[str, Any] = {}
+    if solution.sense == STRONG:
+        extra = {"lower_bound": solution.lower_bound, "limit": solution.limit}
     if solution.sense == EXACT:
         B = None if solution.B is None else solution.B.T.tocsr()
-        exact = {
+        extra = {
             "gains": [] if B is None else [x.tolist() for x in np.split(B.data, B.indptr[1:-1])],
             "modes": [mode.to_dict() for mode in solution.modes],
             "error_chance": solution.error_chance,
@@ -208,8 +250,8 @@ def _document(solution: Solution) -> dict[str, Any]:
         "at_fault": solution.at_fault,
         "paper_refuses": solution.paper_refuses,
         "forbidden": solution.system.forbidden,
-        "certificate": {key: None if m is None else m.tolist() for key, m in matchings.items()},
-        **exact,
+        "certificate": solution.certificate.to_dict(solution.sense),
+        **extra,
     }
 
 

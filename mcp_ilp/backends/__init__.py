@@ -10,7 +10,7 @@ from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 
 
@@ -42,11 +42,27 @@ BACKENDS: dict[str, Backend] = {
 }
 COMPARED = ("combinatorial", "milp")
 # Those that answer in each sense. The first is used where none is chosen.
-BY_SENSE = {STRUCTURAL: (*COMPARED, "paper"), EXACT: ("algebraic",)}
+BY_SENSE = {STRUCTURAL: (*COMPARED, "paper"), EXACT: ("algebraic",), STRONG: (*COMPARED, "auto")}
 
 
-def placer(sense: str) -> Placer:
-    """What finds the cheapest set for any costs."""
-    package = {STRUCTURAL: "milp", EXACT: "algebraic"}[sense]
-    cheapest: Placer = import_module(f"{__name__}.{package}.placement").cheapest  # imports PuLP
+# The modules with `solve` and with `cheapest`, which are imported only when they are used.
+_STRONG = {
+    "auto": ("strong.auto", "strong.auto"),
+    "combinatorial": ("strong.search", "strong.search"),
+    "milp": ("milp.strong.inputs", "milp.strong.rows"),
+}
+_PLACERS = {STRUCTURAL: "milp.placement", EXACT: "algebraic.placement"}
+
+
+def solver_for(name: str, sense: str) -> Backend:
+    if sense != STRONG:
+        return BACKENDS[name]
+    solve: Backend = import_module(f"{__name__}.{_STRONG[name][0]}").solve
+    return solve
+
+
+def placer(name: str, sense: str) -> Placer:
+    """What finds the cheapest set for any costs. Only the strong sense has a choice."""
+    module = _STRONG[name][1] if sense == STRONG else _PLACERS[sense]
+    cheapest: Placer = import_module(f"{__name__}.{module}").cheapest
     return cheapest

@@ -16,7 +16,11 @@ class TimeUp(Exception):
 
 class Clock:
     def __init__(self, seconds: float) -> None:
-        self.deadline = time.monotonic() + seconds
+        self.seconds = seconds
+        self.restart()
+
+    def restart(self) -> None:
+        self.deadline = time.monotonic() + self.seconds
 
     @property
     def left(self) -> float:

@@ -19,17 +19,17 @@ NAME = "combinatorial"
 
 def solve(system: System, settings: Settings | None = None) -> Solution:
     """Algorithm 3 with the corrected condition."""
-    return _solution(system, _structure(system), NAME)
+    return solution_from(system, structure_of(system), NAME)
 
 
 def solve_as_printed(system: System, settings: Settings | None = None) -> Solution:
     """Algorithm 3 as printed, which calls some feasible problems infeasible."""
-    return _solution(system, _structure(system), "paper")
+    return solution_from(system, structure_of(system), "paper")
 
 
 def fewest_equations(system: System) -> Solution | None:
     """A solution that actuates the fewest equations, or None if the candidate sets overlap."""
-    structure = _structure(system)
+    structure = structure_of(system)
     if faults := find_faults(structure):
         return _unsolvable(system, structure, NAME, faults)
     placed = fewest_actuated(structure)
@@ -41,9 +41,9 @@ def fewest_equations(system: System) -> Solution | None:
 
 def repaired(system: System) -> Solution | None:
     """A solution with the fewest forbidden equations allowed, or None if the sets overlap."""
-    structure = _structure(system)
+    structure = structure_of(system)
     if not structure.dm.is_consistent:
-        return _solution(system, structure, NAME)
+        return solution_from(system, structure, NAME)
     rows = fewest_to_allow(structure)
     if rows is None:
         return None
@@ -52,15 +52,15 @@ def repaired(system: System) -> Solution | None:
 
 def fault_finder(system: System) -> Callable[[Mask], Mapping[str, Indices]]:
     """A function that gives the equations at fault, by reason, for any forbidden set."""
-    structure = _structure(system)
+    structure = structure_of(system)
     return lambda forbidden: find_faults(structure.with_forbidden(forbidden))
 
 
-def _structure(system: System) -> Structure:
+def structure_of(system: System) -> Structure:
     return Structure.of(Pattern.wrap(system.A), Pattern.wrap(system.F), system.forbidden_mask)
 
 
-def _solution(system: System, structure: Structure, backend: str) -> Solution:
+def solution_from(system: System, structure: Structure, backend: str) -> Solution:
     as_printed = backend == "paper"
     if faults := find_faults(structure, as_printed):
         return _unsolvable(system, structure, backend, faults)

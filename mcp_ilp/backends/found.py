@@ -10,8 +10,10 @@ from mcp_ilp.answers.solution import Solution, Status
 class Found(NamedTuple):
     solution: Solution  # actuates the best set, or says why there is none
     bound: float | None = None  # no set costs less; None if that is the set's own cost
-    stopped: bool = False  # by the time limit
+    stopped: bool = False  # by a limit
 
     @property
     def status(self) -> Status:
-        return "unknown" if self.stopped else self.solution.status
+        if self.stopped:
+            return "unknown"
+        return self.solution.status if self.solution.B is None else "optimal"

@@ -31,6 +31,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "solve examples/spring.json",
         "solve examples/paper.json --forbid e4,e5 --backend both",
         "solve examples/masses.txt --sense exact --allow mass1,mass2",
+        "solve examples/spring.json --sense strong",
     ),
     checking.check: ("check examples/spring.json --B examples/spring-B.csv",),
     checking.verify: (
@@ -39,6 +40,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
     ),
     placing.place: (
         "place examples/circuit.json --allow :algebraic --cost examples/circuit-costs.csv",
+        "place examples/circuit.json --allow :algebraic --survive 1 --all",
     ),
     placing.repair: ("repair examples/circuit.json",),
     placing.roles: ("roles examples/paper.json",),

@@ -8,7 +8,7 @@ import typer
 import mcp_ilp
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.modes import describe_basis
-from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.placement import Choice, solution_of
 from mcp_ilp.answers.stored import read_results
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice
@@ -21,15 +21,20 @@ from mcp_ilp.cli.output import (
     TimeLimit,
     searching,
     show,
+    why_too_large,
 )
 from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.reading import read_matrix
+from mcp_ilp.judges.verifying import is_possible
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.labelled import fitted, without_default_index
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, chance_of_error
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL, chance_of_error
 from mcp_ilp.problem.values import ONLY_PATTERN
 from mcp_ilp.questions.check import METHODS
-from mcp_ilp.questions.on_model import on_model, solution_on_model
+from mcp_ilp.questions.on_model import answer_on_model, on_model
+from mcp_ilp.words import counted
+
+_STRONG = " in the strong sense"
 
 
 def check(
@@ -44,7 +49,11 @@ def check(
         ),
     ] = None,
     method: Annotated[
-        str, choice(METHODS, "Test by the graph (if exact, by eigenvectors), or by ranks.")
+        str,
+        choice(
+            METHODS,
+            "Test by the graph (if exact, by eigenvectors; if strong, by forcing), or by ranks.",
+        ),
     ] = "graph",
     sense: Sense = STRUCTURAL,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -72,6 +81,8 @@ def check(
     inputs = system.values.B if B is None else B.T if system.is_dual else B
     with searching(time_limit):
         result = mcp_ilp.check(system, inputs, method, sense=sense, time_limit=time_limit)
+    if sense == STRONG:
+        mcp_ilp.verify(system, result)
     tried = None
     holds_always = result.singular or result.missing_inputs
     if sense == STRUCTURAL and not holds_always and inputs is not None:
@@ -95,22 +106,18 @@ def verify(
     try:
         results, same_forbidden = read_results(result, system)
         sense = results[0].sense
-        claims = [
-            each for each in results if each.status != "unknown" or getattr(each, "found", False)
-        ]
+        checks = [each for each in results if isinstance(each, mcp_ilp.Check)]
+        answers = [each for each in results if not isinstance(each, mcp_ilp.Check)]
+        claims = [each for each in answers if solution_of(each).is_claim]
         text, status = "Nothing to verify: the run was stopped without an answer.", UNSETTLED
-        if claims and sense == EXACT and system.n > MAX_RANK_EQUATIONS:
-            text = (
-                "Nothing is confirmed: an exact result is verified by the rank test, which takes "
-                f"at most {MAX_RANK_EQUATIONS:,} equations."
-            )
-        elif claims:
+        if beyond := [each for each in claims if not is_possible(each)]:
+            text = _too_large(beyond[0])
+        elif checks or claims:
             with working("Verifying"):
-                for claim in claims:
+                for claim in checks or claims:
                     mcp_ilp.verify(system, claim)
-            solution = claims[0].solution if isinstance(claims[0], Choice) else claims[0]
-            text, status = _confirmed(solution, solution is not claims[0]), SUCCESS
-            tried = solution_on_model(solution)
+            text, status = _confirmed_check(checks[0]) if checks else _confirmed(claims[0]), SUCCESS
+            tried = None if checks else answer_on_model(claims[0])
     except mcp_ilp.CertificateError as error:
         text, status, rule = f"Refuted: {error}.", NEGATIVE, error.rule
     if not same_forbidden:
@@ -126,11 +133,42 @@ def verify(
     return status
 
 
-def _confirmed(solution: mcp_ilp.Solution, is_choice: bool) -> str:
+def _too_large(result: mcp_ilp.Solution | Choice) -> str:
+    if getattr(result, "survive", 0):
+        return f"Nothing is confirmed: {why_too_large(result)}."
+    return (
+        "Nothing is confirmed: an exact result is verified by the rank test, which takes "
+        f"at most {MAX_RANK_EQUATIONS:,} equations."
+    )
+
+
+def _confirmed_check(check: mcp_ilp.Check) -> str:
+    if check.singular:
+        return "Confirmed: the system is singular."
+    verdict = "works for all" if check.controllable else "fails for some"
+    return f"Confirmed: this {check.system.words.matrix} {verdict} nonzero values."
+
+
+def _confirmed(result: mcp_ilp.Solution | Choice) -> str:
+    solution = solution_of(result)
+    is_choice, words = solution is not result, solution.system.words
+    if isinstance(result, mcp_ilp.Placement) and result.survive and result.status != "singular":
+        loss = f"the loss of any {counted(result.survive, words.device)}"
+        fact = f"no set survives {loss}."
+        if result.found:
+            fact = f"the set survives {loss}. It is not shown that no set is cheaper."
+        return f"Confirmed in the {result.sense} sense: {fact}"
     if solution.sense == EXACT:
         return _confirmed_by_ranks(solution, is_choice)
-    if solution.status != "optimal":
-        return f"Confirmed: the system is {solution.status}."
+    if solution.B is None:
+        return f"Confirmed: the system is {solution.status}{_STRONG * (result.sense == STRONG)}."
+    if solution.sense == STRONG:
+        inputs = counted(solution.n_inputs or 0, words.input)
+        doubt = " The certificate does not show that " + (
+            "no set is cheaper." if is_choice else "no fewer do."
+        )
+        is_least = solution.n_inputs == 1 and not is_choice
+        return f"Confirmed: {words.matrix}, with {inputs}, works{_STRONG}.{doubt * (not is_least)}"
     if is_choice:
         return (
             f"Confirmed: the set works, with the optimal n_D = {solution.n_inputs}. "

@@ -136,6 +136,9 @@ def load(
             help="The column or attribute with the values of a network's arcs; 0 is no arc.",
         ),
     ] = None,
+    self_loops: Annotated[
+        bool, option("--self-loops", help="Give every node of a network an arc to itself.")
+    ] = False,
 ) -> Loaded:
     options = Options(
         format=format,
@@ -153,7 +156,7 @@ def load(
         sheet=sheet,
         weights=weights,
     )
-    system = read(file, F, **asdict(options))
+    system = read(file, F, **asdict(options), self_loops=self_loops)
     if observe:
         dropped = "; the forbidden equations play no part" if system.forbidden_mask.any() else ""
         system = system.dual()

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mcp_ilp.answers.placement import Choice, solution_of
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.settings import SOLVERS
@@ -15,8 +16,7 @@ from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
-from mcp_ilp.judges.verifying import is_quick
-from mcp_ilp.limits import MAX_RANK_EQUATIONS
+from mcp_ilp.judges.verifying import is_due, is_possible
 from mcp_ilp.problem.senses import SENSES
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.on_model import OnModel
@@ -34,12 +34,12 @@ def _checked_matrix_path(path: Path | None) -> Path | None:
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 TimeLimit = Annotated[
     float,
-    typer.Option(metavar="SECONDS", help="Stop the MILP, or the exact sense, after this time."),
+    typer.Option(metavar="SECONDS", help="Stop a search or a long calculation after this time."),
 ]
 SolverName = Annotated[str, choice(SOLVERS, "The program that solves the MILP.")]
 Sense = Annotated[
     str,
-    choice(SENSES, "Answer for the pattern of the nonzeros, or for the model's own values."),
+    choice(SENSES, "Answer for almost all values, for the model's own, or for all nonzero ones."),
 ]
 SaveMatrix = Annotated[
     Path | None,
@@ -70,13 +70,19 @@ def show(
         print(tried.message, file=sys.stderr if as_json else sys.stdout)
 
 
-def unverified(solution: Solution) -> str:
+def unverified(result: Solution | Choice) -> str:
     """A last line, for an answer that is printed without having been verified."""
-    if solution.status == "unknown" or is_quick(solution.system, solution.sense):
+    if not solution_of(result).is_claim or is_due(result):
         return ""
-    if solution.system.n > MAX_RANK_EQUATIONS:
-        return "\nNot verified: the model is too large for the rank test."
+    if not is_possible(result):
+        return f"\nNot verified: {why_too_large(result)}."
     return "\nNot verified, as that takes a while at this size; the command verify does it."
+
+
+def why_too_large(result: Solution | Choice) -> str:
+    if getattr(result, "survive", 0):
+        return "there are too many equations or losses to try them all"
+    return "the model is too large for the rank test"
 
 
 def save_matrix(solution: Solution, path: Path | None) -> None:

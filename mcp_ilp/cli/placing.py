@@ -1,17 +1,20 @@
 """The commands place, repair and roles."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import mcp_ilp
+from mcp_ilp.answers.listing import Listing
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.roles import describe_roles, roles_document
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import Loaded, choice
+from mcp_ilp.cli.inputs import Loaded, choice, option
 from mcp_ilp.cli.output import (
     EXIT,
+    SUCCESS,
+    UNSETTLED,
     AsJson,
     SaveMatrix,
     Sense,
@@ -22,11 +25,13 @@ from mcp_ilp.cli.output import (
     show,
     unverified,
 )
+from mcp_ilp.errors import TimeLimitError
 from mcp_ilp.formats.lists.costs import read_costs
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.questions.choosing import PLACERS
-from mcp_ilp.questions.on_model import solution_on_model
+from mcp_ilp.questions.on_model import answer_on_model, sets_on_model
 
+LISTED = 20
 Placer = Annotated[
     str, choice(PLACERS, "The method. auto tries the fast combinatorial one, then the MILP.")
 ]
@@ -37,6 +42,17 @@ def place(
     cost: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="A file with an equation and its cost on each line."),
+    ] = None,
+    survive: Annotated[
+        int, typer.Option(metavar="K", help="Still work after the loss of any K actuators.")
+    ] = 0,
+    every: Annotated[
+        bool,
+        typer.Option("--all", help="List the sets with no equation to spare, the cheapest first."),
+    ] = False,
+    limit: Annotated[
+        int | None,
+        option(metavar="COUNT", help=f"How many sets --all lists at most; by default {LISTED}."),
     ] = None,
     sense: Sense = STRUCTURAL,
     backend: Placer = "auto",
@@ -50,16 +66,40 @@ def place(
     An equation is actuated if an input enters it. Where solve counts the signals, place counts
     the places at which they act.
     """
+    if limit is not None and (not every or limit < 1):
+        raise mcp_ilp.InputError("--limit goes with --all, and must be 1 or more")
+    if every and save is not None:
+        raise mcp_ilp.InputError("--save-B writes one set, so it does not go with --all")
     loaded.protect(save)
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
+    options: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
+    options |= {"time_limit": time_limit, "solver": solver, "sense": sense}
+    if every and (listing := _listing(system, options, limit or LISTED)).placements:
+        doubt = next(filter(None, map(unverified, listing.placements)), "")
+        tried = sets_on_model(listing.placements)
+        show(system, as_json, lambda: f"{listing}{doubt}", listing.to_dict, tried)
+        return UNSETTLED if listing.has_more is None else SUCCESS
     with searching(time_limit):
-        placement = mcp_ilp.place(
-            system, costs, backend, time_limit=time_limit, solver=solver, sense=sense
-        )
+        placement = mcp_ilp.place(system, **options)
     _show(system, placement, as_json)
     save_matrix(placement.solution, save)
     return EXIT[placement.status]
+
+
+def _listing(system: mcp_ilp.System, options: dict[str, Any], most: int) -> Listing:
+    found = list[mcp_ilp.Placement]()
+    with searching(options["time_limit"]):
+        try:
+            for placement in mcp_ilp.placements(system, **options):
+                if len(found) == most:
+                    return Listing(found, True)
+                found.append(placement)
+        except TimeLimitError:
+            if not found:
+                raise
+            return Listing(found, None)
+    return Listing(found, False)
 
 
 def repair(
@@ -84,7 +124,7 @@ def repair(
 
 def _show(system: mcp_ilp.System, chosen: Choice, as_json: bool) -> None:
     credit = f"\nFound by the {chosen.backend} back end, and verified." if chosen.found else ""
-    ending, tried = unverified(chosen.solution) or credit, solution_on_model(chosen.solution)
+    ending, tried = unverified(chosen) or credit, answer_on_model(chosen)
     show(system, as_json, lambda: f"{chosen}{ending}", chosen.to_dict, tried)
 
 
@@ -92,7 +132,7 @@ def roles(loaded: Loaded, as_json: AsJson = False) -> int:
     """Say which equations need an input of their own.
 
     There are usually many ways to use the fewest inputs. An equation has an input to itself
-    always, sometimes or never among them.
+    always, sometimes or never among them. It is essential if no placement works without it.
     """
     system = loaded.system
     found = (system, mcp_ilp.roles(system), status := mcp_ilp.solve(system).status)

@@ -27,12 +27,12 @@ from mcp_ilp.cli.output import (
     unverified,
 )
 from mcp_ilp.errors import require_choice
-from mcp_ilp.judges.verifying import is_quick
+from mcp_ilp.judges.verifying import is_due
 from mcp_ilp.plotting import VIEWS
 from mcp_ilp.problem.senses import STRUCTURAL, require_sense
 from mcp_ilp.questions.on_model import solution_on_model
 
-CHOICES = (*BACKENDS, "both")
+CHOICES = (*BACKENDS, "auto", "both")
 
 
 def solve(
@@ -43,7 +43,8 @@ def solve(
         choice(
             CHOICES,
             "The method. paper is the algorithm as printed, with its error; both "
-            "compares two methods. The exact sense always uses algebraic.",
+            "compares two methods. The exact sense always uses algebraic. In the strong sense "
+            "auto lets the MILP go on where combinatorial gives up.",
         ),
     ] = "combinatorial",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -88,10 +89,9 @@ def solve(
 
     with searching(time_limit):
         solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver, sense=sense)
-    is_claim = solution.status == "optimal" or (solution.status != "unknown" and backend != "paper")
-    if is_claim and is_quick(system, sense):
+    if is_due(solution) and (solution.status == "optimal" or backend != "paper"):
         mcp_ilp.verify(system, solution)
-    if backend == "milp" and solution.status == "optimal":
+    if (backend, sense, solution.status) == ("milp", STRUCTURAL, "optimal"):
         solution = replace(solution, paper_refuses=mcp_ilp.solve(system, "paper").paper_refuses)
     tried = solution_on_model(solution)
     show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)

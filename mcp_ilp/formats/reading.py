@@ -38,6 +38,7 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
     weights: str | int | None = None,
+    self_loops: bool = False,
 ) -> System:
     """Read a system from a file, or from standard input for "-". `F` is a second file with `F`.
 
@@ -77,7 +78,8 @@ def read(
         system.values = system.values._replace(A=system.values.A.unsure())
         notes.append(doubt + ONLY_PATTERN)
     system.notes = tuple(filter(None, notes))
-    return system
+    with file.located():
+        return system.with_self_loops() if self_loops else system
 
 
 def read_matrix(

@@ -27,14 +27,17 @@ class _Checker(Claim):
         super().__init__(system, solution)
         self.instance = instance
 
-    def optimal(self) -> None:
+    def works(self) -> None:
         count = self.solution.n_inputs or 0
         require(count >= 1, "count", "n_D is at least 1")
         B = as_values(self.admissible_inputs(count), "B")
         require_exact(self.system, B)
         self.regular()
         require(not self.instance.uncontrollable_modes(B), "works", "B leaves a mode unmoved")
-        if count > 1:
+
+    def optimal(self) -> None:
+        self.works()
+        if (count := self.solution.n_inputs or 0) > 1:
             enough = self.suffice(~self.forbidden, count - 1)
             require(not enough, "fewest", f"fewer inputs than {count} are enough")
 

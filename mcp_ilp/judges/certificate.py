@@ -21,10 +21,10 @@ from mcp_ilp.problem.system import System
 
 def confirm(system: System, solution: Solution) -> None:
     """Prove a structural solution in linear time, or raise CertificateError naming the rule."""
-    _Checker(system, solution).run()
+    Checker(system, solution).run()
 
 
-class _Checker(Claim):
+class Checker(Claim):
     reasons = REASONS[STRUCTURAL]
 
     def singular(self) -> None:
@@ -39,7 +39,13 @@ class _Checker(Claim):
         unmatched = np.flatnonzero(matching < 0)
         count, claimed = max(len(unmatched), 1), self.solution.n_inputs
         require(claimed == count, "count", f"the matching shows n_D = {count}, not {claimed}")
-        B = self.admissible_inputs(count)
+        self.serves(pencil_matching, unmatched)
+
+    def works(self) -> None:
+        self.serves(self.pencil_matching, np.flatnonzero(self.matching() < 0))
+
+    def serves(self, pencil_matching: Indices, unmatched: Indices) -> None:
+        B = self.admissible_inputs(self.solution.n_inputs or 0)
         entered = np.diff(B.indptr) > 0
 
         lacking = (np.diff(B.indptr)[unmatched] != 1).any()

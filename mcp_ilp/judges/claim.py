@@ -29,6 +29,7 @@ class Claim(ABC):
     def run(self) -> None:
         status, reasons = self.solution.status, tuple(self.solution.reasons)
         claims = {"optimal": (), "singular": ("singular",), "infeasible": reasons}.get(status)
+        claims = () if status == "unknown" and self.solution.is_claim else claims
         require(claims is not None, "status", f"the status {status!r} claims nothing to verify")
         require(
             bool(reasons) == (status == "infeasible")
@@ -40,6 +41,8 @@ class Claim(ABC):
         )
         if status == "optimal":
             self.optimal()
+        elif status == "unknown":
+            self.works()
         elif status == "singular":
             self.singular()
         else:
@@ -47,6 +50,10 @@ class Claim(ABC):
 
     @abstractmethod
     def optimal(self) -> None: ...
+
+    @abstractmethod
+    def works(self) -> None:
+        """That `B` does, whether or not fewer inputs would."""
 
     @abstractmethod
     def singular(self) -> None: ...

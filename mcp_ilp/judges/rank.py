@@ -15,11 +15,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcp_ilp.answers.rank_verdict import RankVerdict
-from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.errors import InputError, LimitError, NotApplicableError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.points import Point, modulo, random_prime
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, radicands_of, require_exact, require_sense
+from mcp_ilp.problem.senses import (
+    EXACT,
+    STRONG,
+    STRUCTURAL,
+    radicands_of,
+    require_exact,
+    require_sense,
+)
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -31,6 +38,7 @@ SMALL = 32  # equations, up to which a random matrix takes longer to draw than t
 def rank_test(system: System, *, seed: int = 0, sense: str = STRUCTURAL) -> RankVerdict:
     """Find n_D by trying 1, 2, ... inputs, each of which enters every allowed equation."""
     require_sense(system, sense)
+    require_values(sense)
     return verdict_on(system, Instance.of(system, sense, seed), seed)
 
 
@@ -195,6 +203,13 @@ def _of_numbers(prime: int | None, numbers: Any) -> Any:
 
 def _draw(random: np.random.Generator, prime: int | None, shape: tuple[int, ...]) -> Any:
     return random.integers(1, prime or RATIONAL_RANGE, size=shape)
+
+
+def require_values(sense: str) -> None:
+    if sense == STRONG:
+        raise NotApplicableError(
+            "the rank test tries one choice of values, and the strong sense is about all of them"
+        )
 
 
 def require_size(n: int, sense: str) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
@@ -42,6 +43,23 @@ def cost_vector(system: System, cost: Any) -> Floats:
     costs[system.forbidden_mask] = 0.0
     _require_range(system, costs)
     return costs
+
+
+def in_units(costs: list[float]) -> tuple[list[int], Fraction]:
+    """Each cost as a multiple of the largest common unit, and that unit.
+
+    A cost is taken as the decimal that prints it.
+    """
+    exact = [Fraction(repr(cost)) for cost in costs]
+    denominator = math.lcm(*(cost.denominator for cost in exact))
+    wholes = [int(cost * denominator) for cost in exact]
+    unit = math.gcd(*wholes) or 1
+    return [whole // unit for whole in wholes], Fraction(unit, denominator)
+
+
+def whole_bound(bound: float) -> int:
+    """A lower bound on a count."""
+    return math.ceil(bound - 1e-6)
 
 
 def _entries(system: System, cost: Any) -> Iterable[tuple[Any, Any]]:

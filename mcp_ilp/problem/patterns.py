@@ -60,6 +60,11 @@ def identity(n: int) -> Sparse:
     return from_csr(np.arange(n + 1, dtype=np.int32), np.arange(n, dtype=np.int32), (n, n))
 
 
+def one_each(rows: Indices, n: int) -> Sparse:
+    """The `B` with an input for each of `rows`. For none it has one empty column."""
+    return from_entries(rows, np.arange(len(rows)), (n, max(len(rows), 1)))
+
+
 def same_pattern(left: Sparse | None, right: Sparse | None) -> bool:
     """Whether two patterns, either of which may be absent, are equal."""
     if left is None or right is None:

@@ -12,7 +12,7 @@ from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXAC
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.problem.values import ONLY_PATTERN, Value, Values, as_fraction, is_formula, is_usable
 
-STRUCTURAL, EXACT = SENSES = ("structural", "exact")
+STRUCTURAL, EXACT, STRONG = SENSES = ("structural", "exact", "strong")
 
 
 def require_sense(system: System, sense: str) -> None:

@@ -20,8 +20,8 @@ from mcp_ilp.problem.patterns import identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
 from mcp_ilp.problem.selection import Selection, has_positions, select
 from mcp_ilp.problem.strangers import refuse_stranger
-from mcp_ilp.problem.values import Coefficients, Values
-from mcp_ilp.words import CONTROL, OBSERVE, Words
+from mcp_ilp.problem.values import Coefficients, Values, with_diagonal
+from mcp_ilp.words import CONTROL, OBSERVE, Words, counted
 
 if TYPE_CHECKING:
     from mcp_ilp.problem.equations.linearising import Linearised
@@ -229,6 +229,20 @@ class System:
         """The same model with another forbidden set in place of its own."""
         other = copy.copy(self)
         other.forbidden_mask = self._mask(forbidden, allowed)
+        return other
+
+    def with_self_loops(self) -> System:
+        """The same network with an arc from each node to itself. A new one has the value 1."""
+        if not same_pattern(self.F, identity(self.n)):
+            raise InputError(
+                "self-loops are for a network, in which each equation has the derivative of its "
+                "own node alone; this system has another F"
+            )
+        other = copy.copy(self)
+        other.values = self.values._replace(A=with_diagonal(self.values.A))
+        other.A = other.values.A.upright().pattern
+        added = counted(other.A.nnz - self.A.nnz, "self-loop")
+        other.notes = (*self.notes, f"{added} added, with the value 1 where values count")
         return other
 
     def dual(

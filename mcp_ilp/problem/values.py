@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mcp_ilp.limits import MAX_DIGITS
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
-from mcp_ilp.problem.patterns import from_csr
+from mcp_ilp.problem.patterns import from_csr, from_entries
 
 # A NumPy or Python number, a Fraction, or a SymPy formula that is rational in its symbols
 # and in the square roots of -1 and of RADICANDS.
@@ -159,6 +159,15 @@ def as_fraction(value: Value) -> Fraction:
     if is_formula(value):
         return Fraction(int(value.p), int(value.q))
     return Fraction(str(value))
+
+
+def with_diagonal(matrix: Values) -> Values:
+    """A square matrix with 1 in place of each zero on its diagonal."""
+    lacking, shape = np.flatnonzero(~matrix.pattern.diagonal()), matrix.shape
+    if matrix.data is None:
+        return replace(matrix, pattern=matrix.pattern + from_entries(lacking, lacking, shape))
+    ones = Values.of(lacking, lacking, np.ones(len(lacking), dtype=matrix.data.dtype), shape)
+    return joined(shape, (0, 0, 1, matrix), (0, 0, 1, ones))
 
 
 def joined(shape: tuple[int, int], *blocks: tuple[int, int, int, Values]) -> Values:

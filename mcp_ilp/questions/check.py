@@ -13,11 +13,12 @@ from combinatorial.pattern import as_pattern
 from mcp_ilp.answers.check import Check
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
+from mcp_ilp.backends.strong import search
 from mcp_ilp.errors import InputError, TimeLimitError, require_choice
-from mcp_ilp.judges.rank import Instance
+from mcp_ilp.judges.rank import Instance, require_values
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.labelled import fitted, without_default_index
-from mcp_ilp.problem.senses import STRUCTURAL, chance_of_error, require_exact, require_sense
+from mcp_ilp.problem.senses import STRONG, STRUCTURAL, chance_of_error, require_exact, require_sense
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -36,7 +37,8 @@ def check(
     """Test `B`, by default the system's own, by Proposition 2 ("graph") or the rank test ("rank").
 
     In the "exact" sense the default method stands for "algebraic". The values of `B` then count,
-    unless it is Boolean, and LimitError is raised after `time_limit` seconds.
+    unless it is Boolean, and LimitError is raised after `time_limit` seconds. In the "strong" sense
+    it stands for "forcing", which is the only one, and `verify` takes the result.
 
     >>> check(System([[0, 1], [0, 0]]), [[1], [0]]).at_fault
     {'matching': ['e2'], 'reachability': ['e2']}
@@ -65,6 +67,9 @@ def _findings(
         return {"method": method, **_by_graph(system, B.pattern)}
     if sense == STRUCTURAL:
         return {"method": method, **_by_rank(Instance(system.A, system.F, seed), Values(B.pattern))}
+    if sense == STRONG and method == "graph":
+        return {"method": "forcing", **search.check(system, B.upright().pattern)}
+    require_values(sense)
     require_exact(system, B)
     if method == "rank":
         findings = _by_rank(Instance.exact(system, seed, B, on_step=clock.check), B)

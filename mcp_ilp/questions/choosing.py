@@ -1,14 +1,12 @@
-"""Which back end answers. `place` and `repair` try the polynomial algorithm, and then the MILP."""
+"""Which back end answers. `place` and `repair` try the combinatorial one, and then the MILP."""
 
 from __future__ import annotations
-
-import math
 
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.backends import BY_SENSE
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError, require_choice
-from mcp_ilp.judges.verifying import is_quick, verify
+from mcp_ilp.judges.verifying import is_due, verify
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_sense
 from mcp_ilp.problem.system import System
 
@@ -45,10 +43,5 @@ def require_milp(backend: str, why: str) -> None:
 
 
 def verify_if_quick(system: System, result: Choice) -> None:
-    if result.solution.status != "unknown" and is_quick(system, result.sense):
+    if is_due(result):
         verify(system, result)
-
-
-def whole_bound(bound: float) -> int:
-    """A lower bound on a count."""
-    return math.ceil(bound - 1e-6)

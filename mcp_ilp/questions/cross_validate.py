@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 from mcp_ilp.answers.cross_validation import CrossValidation
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.rank_verdict import RankVerdict
-from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BACKENDS, BY_SENSE, COMPARED
+from mcp_ilp.answers.solution import Solution, is_users
+from mcp_ilp.backends import BY_SENSE, COMPARED, solver_for
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.backends.users.importing import described, function_named, is_users, name_of
+from mcp_ilp.backends.users.importing import described, function_named, name_of
 from mcp_ilp.backends.users.solvers import claim_of
 from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.judges import by_ranks
@@ -31,7 +33,7 @@ from mcp_ilp.questions.solve import solve
 from mcp_ilp.words import listed
 
 RANK_TEST = "the rank test"
-ANSWER, COUNTS = ("status", "reasons", "n_inputs"), ("status", "n_inputs")
+ANSWER = ("status", "reasons", "n_inputs")
 
 
 def cross_validate(
@@ -44,8 +46,8 @@ def cross_validate(
 ) -> CrossValidation:
     """Solve by independent methods, verify the answers and compare them.
 
-    The structural sense has two back ends. The exact one has one, and the rank test: modulo a
-    prime and, for a small system, in rational arithmetic too.
+    The structural and the strong sense have two back ends. The exact one has one, and the rank
+    test: modulo a prime and, for a small system, in rational arithmetic too.
 
     `backends` lists those to compare, among them solvers of your own, as functions of a system or
     as "MODULE:FUNCTION". If it names none of ours, the default one is added.
@@ -58,15 +60,16 @@ def cross_validate(
     if sense == EXACT:
         found = _exactly(system, Settings(time_limit, solver))
     else:
-        found = _structurally(system, ours, Settings(time_limit, solver))
+        found = _by_back_ends(system, ours, Settings(time_limit, solver), sense)
     solutions, problems = dict(found.solutions), list(found.problems)
+    first = next(iter(_finished(solutions)), ours[0])
     for name, function in theirs.items():
         try:
             solutions[name], B = claim_of(function(copy.deepcopy(system)), system, name, sense)
         except (Exception, SystemExit) as error:
             problems.append(f"{name}: {described(error)}")
             continue
-        problems += differences(_finished({key: solutions[key] for key in (*ours, name)}), COUNTS)
+        problems += differences(_finished({key: solutions[key] for key in (first, name)}))
         if B is not None and (objection := objection_to_inputs(system, B, sense)):
             problems.append(f"{name}: {objection}")
     return replace(found, solutions=solutions, problems=tuple(problems))
@@ -74,7 +77,7 @@ def cross_validate(
 
 def _chosen(backends: Any, sense: str) -> tuple[list[str], dict[str, Callable[..., Any]]]:
     """The names of our back ends, and the user's solvers by name."""
-    known = COMPARED if sense == STRUCTURAL else BY_SENSE[sense]
+    known = BY_SENSE[sense] if sense == EXACT else COMPARED
     if backends is None:
         return list(known), {}
     ours, theirs = list[str](), dict[str, Callable[..., Any]]()
@@ -93,15 +96,27 @@ def _chosen(backends: Any, sense: str) -> tuple[list[str], dict[str, Callable[..
     return ours or [known[0]], theirs
 
 
-def _structurally(system: System, names: list[str], settings: Settings) -> CrossValidation:
-    solutions = {name: BACKENDS[name](system, settings) for name in names}
-    problems = [
+def _by_back_ends(
+    system: System, names: list[str], settings: Settings, sense: str
+) -> CrossValidation:
+    solutions = {name: solver_for(name, sense)(system, settings) for name in names}
+    problems = differences(_finished(solutions)) + crossed_bounds(solutions)
+    problems += [
         f"{name}: {objection}"
-        for name, found in _finished(solutions).items()
-        if (objection := objection_to(system, found))
+        for name, found in solutions.items()
+        if found.is_claim and (objection := objection_to(system, found))
     ]
-    problems = differences(_finished(solutions)) + problems
     return CrossValidation(solutions=solutions, problems=tuple(problems))
+
+
+def crossed_bounds(solutions: Mapping[str, Solution]) -> list[str]:
+    """Even a search that was stopped can contradict another."""
+    return [
+        f"{name} has n_D at least {low.lower_bound}, but {other} has {high.n_inputs} inputs"
+        for (name, low), (other, high) in permutations(solutions.items(), 2)
+        if "unknown" in (low.status, high.status)
+        and (low.lower_bound or 0) > (high.n_inputs or math.inf)
+    ]
 
 
 def _finished(solutions: Mapping[str, Solution]) -> dict[str, Solution]:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import scipy.sparse as sp
 
+from mcp_ilp.answers.placement import Choice, Placement, solution_of
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
+from mcp_ilp.judges import losses
+from mcp_ilp.judges.exhaustive import by_ranks, fatal_loss
+from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.senses import EXACT, STRUCTURAL, has_values
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
+from mcp_ilp.words import listed
 
 UNNOTICEABLE = 150  # equations, for which the rank test takes about a tenth of a second
 
@@ -19,6 +25,11 @@ UNNOTICEABLE = 150  # equations, for which the rank test takes about a tenth of 
 class OnModel(NamedTuple):
     holds: bool | None  # None if it was not tried
     message: str  # empty if it holds
+
+
+FOR_THE_PATTERN = OnModel(
+    None, "This answer is for the pattern; --sense exact uses the model's values."
+)
 
 
 def on_model(system: System, B: Any, works: bool, has_own_values: bool = False) -> OnModel | None:
@@ -34,12 +45,8 @@ def on_model(system: System, B: Any, works: bool, has_own_values: bool = False) 
             if found.controllable == works:
                 return OnModel(True, "")
             fact = f"this {system.words.matrix} fails" if works else "those dynamics cancel"
-            return OnModel(
-                False,
-                "Warning: that holds for the pattern, but with the model's own values "
-                f"{'A - sF is singular' if found.singular else fact}; use --sense exact.",
-            )
-    return OnModel(None, "This answer is for the pattern; --sense exact uses the model's values.")
+            return _warning("A - sF is singular" if found.singular else fact)
+    return FOR_THE_PATTERN
 
 
 def solution_on_model(solution: Solution) -> OnModel | None:
@@ -52,3 +59,34 @@ def solution_on_model(solution: Solution) -> OnModel | None:
     if solution.reasons != ("reachability",) or solution.paper_refuses or not has_values(system):
         return None
     return on_model(system, sp.diags_array(~system.forbidden_mask, dtype=bool), False)
+
+
+def answer_on_model(answer: Solution | Choice) -> OnModel | None:
+    """A set that survives losses on the pattern is tried with each of them."""
+    tried = solution_on_model(solution_of(answer))
+    if not (isinstance(answer, Placement) and answer.survive and answer.found):
+        return tried
+    if tried is None or not tried.holds:
+        return tried
+    if not losses.is_quick(answer):
+        return FOR_THE_PATTERN
+    system = answer.solution.system
+    works = by_ranks(Instance.exact(system))
+    if (lost := fatal_loss(works, answer.positions.tolist(), answer.survive)) is None:
+        return tried
+    return _warning(f"the set fails without {listed([system.equations[row] for row in lost])}")
+
+
+def sets_on_model(placements: Sequence[Placement]) -> OnModel | None:
+    tried = {each.rank: found for each in placements if (found := answer_on_model(each))}
+    if failing := [str(rank) for rank, found in tried.items() if found.holds is False]:
+        return _warning(f"these sets fail: {listed(failing)}")
+    return min(tried.values(), key=lambda found: bool(found.holds), default=None)
+
+
+def _warning(fact: str) -> OnModel:
+    return OnModel(
+        False,
+        f"Warning: that holds for the pattern, but with the model's own values {fact}; "
+        "use --sense exact.",
+    )

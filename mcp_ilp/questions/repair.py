@@ -9,6 +9,7 @@ from mcp_ilp.backends import combinatorial, placer
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.problem.costs import whole_bound
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.choosing import (
@@ -17,7 +18,6 @@ from mcp_ilp.questions.choosing import (
     require_milp,
     tries_polynomial,
     verify_if_quick,
-    whole_bound,
 )
 
 
@@ -39,16 +39,17 @@ def repair(
     if solution is not None:
         found = Found(solution)
     else:
-        require_milp(backend, OVERLAP)
+        if sense == STRUCTURAL:
+            require_milp(backend, OVERLAP)
         forbidden = system.forbidden_mask
-        found = placer(sense)(system.with_forbidden(), forbidden.astype(float), settings)
+        found = placer(backend, sense)(system.with_forbidden(), forbidden.astype(float), settings)
         repaired = system.with_forbidden(
             forbidden & ~mask_of(actuated_rows(found.solution), system.n)
         )
         found = found._replace(solution=replace(found.solution, system=repaired))
 
     count = int((system.forbidden_mask & ~found.solution.system.forbidden_mask).sum())
-    proved = count if found.solution.status == "optimal" else None
+    proved = count if found.solution.B is not None else None
     result = Repair(
         status=found.status,
         solution=found.solution,

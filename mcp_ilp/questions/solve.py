@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BACKENDS, BY_SENSE
+from mcp_ilp.backends import BACKENDS, BY_SENSE, solver_for
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import require_choice
 from mcp_ilp.problem.senses import STRUCTURAL, require_sense
@@ -24,7 +24,11 @@ def solve(
     In the "structural" sense that is for almost all values of the nonzeros. `backend` is then
     "combinatorial" (Algorithm 3 of Terasaki and Sato, corrected), "milp", or "paper" (Algorithm 3
     as printed). In the "exact" sense it is for the model's own values, and the default stands for
-    "algebraic". That and the MILP stop after `time_limit` seconds. `solver` is "cbc" or "highs".
+    "algebraic". In the "strong" sense it is for all nonzero values, by "combinatorial" or "milp";
+    "auto" lets the second go on where the first gives up. It is the default in the other senses.
+
+    All but the structural combinatorial back end stop after `time_limit` seconds. A strong answer
+    then still has a `B` and a `lower_bound`. `solver` is "cbc" or "highs".
 
     >>> A, F = [[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]]
     >>> spring = System(A, F, forbidden=["e1", "e2"])
@@ -32,9 +36,12 @@ def solve(
     ([['e3']], 'infeasible')
     >>> solve(System([[-1, 0], [0, -1]]), sense="exact").n_inputs  # twins need an input each
     2
+    >>> solve(System([[1, 0], [0, 1]]), sense="strong").n_inputs  # as they might be twins
+    2
     """
     require_sense(system, sense)
-    require_choice("back end", backend, tuple(BACKENDS))
-    backend = BY_SENSE[sense][0] if backend == "combinatorial" else backend
+    require_choice("back end", backend, (*BACKENDS, "auto"))
+    if backend in ("combinatorial", "auto") and backend not in BY_SENSE[sense]:
+        backend = BY_SENSE[sense][0]
     require_backend(backend, sense)
-    return BACKENDS[backend](system, Settings(time_limit, solver))
+    return solver_for(backend, sense)(system, Settings(time_limit, solver))

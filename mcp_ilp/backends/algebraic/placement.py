@@ -9,15 +9,17 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends.algebraic.eigenspace import reduced
-from mcp_ilp.backends.algebraic.inputs import Modes, solve_with_modes
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, reduced
+from mcp_ilp.backends.algebraic.inputs import NAME, Modes, solve_with_modes
 from mcp_ilp.backends.algebraic.pencil import Rows
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
-from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
+from mcp_ilp.backends.milp.covering import Obstruction, Tester, cheapest_cover
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Mask
+from mcp_ilp.problem.patterns import one_each
+from mcp_ilp.problem.senses import EXACT
 from mcp_ilp.problem.system import System
 
 MOST_TERMS = 200_000  # in the obstructions of one round; later rounds bring the others
@@ -29,6 +31,12 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
     if modes is None or not modes.spaces:
         return Found(first)
     return cheapest_cover(first, costs, solver, _Eigenvectors(modes, costs))
+
+
+def tester(system: System, costs: Floats, solver: Solver) -> Solution | Tester:
+    """Or the solution that says why no set works."""
+    first, modes = solve_with_modes(system, solver, costs)
+    return first if modes is None else _Eigenvectors(modes, costs)
 
 
 class _Eigenvectors:
@@ -66,6 +74,22 @@ class _Eigenvectors:
                 rows.remove(row)
         return solution if len(rows) == len(actuated) else self.modes.solution(rows)
 
+    def works(self, chosen: Mask) -> bool:
+        rows = set(np.flatnonzero(chosen).tolist())
+        return all(self._tell_apart(rows, space) for space in self.modes.spaces)
+
+    def with_input_each(self, chosen: Mask) -> Solution:
+        B = one_each(np.flatnonzero(chosen), len(chosen)).astype(np.int64)
+        return Solution(
+            system=self.modes.system,
+            backend=NAME,
+            status="unknown",
+            n_inputs=B.shape[1],
+            B=B,
+            sense=EXACT,
+            error_chance=self.modes.chance,
+        )
+
     def _obstructions(self, vectors: Rows) -> Iterator[Obstruction]:
         """Each vector, and in each connected group those from any one cost upwards.
 
@@ -87,11 +111,12 @@ class _Eigenvectors:
                     yield Obstruction(tuple(sorted(union)), need)
 
     def _is_spare(self, row: int, rows: set[int]) -> bool:
-        for space in (space for space in self.modes.spaces if row in space.support):
-            others = (rows & space.support) - {row}
-            if len(others) < space.multiplicity:
-                return False
-            parts = ({x: each[x] for x in each.keys() & others} for each in space.basis)
-            if len(reduced(filter(None, parts), int, self.modes.clock)) < space.multiplicity:
-                return False
-        return True
+        spaces = (space for space in self.modes.spaces if row in space.support)
+        return all(self._tell_apart(rows - {row}, space) for space in spaces)
+
+    def _tell_apart(self, rows: set[int], space: Eigenspace) -> bool:
+        inside = rows & space.support
+        if len(inside) < space.multiplicity:
+            return False
+        parts = ({x: each[x] for x in each.keys() & inside} for each in space.basis)
+        return len(reduced(filter(None, parts), int, self.modes.clock)) >= space.multiplicity

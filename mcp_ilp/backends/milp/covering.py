@@ -6,6 +6,7 @@ An obstruction is a set of equations, such that inputs in all the others are not
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
@@ -18,7 +19,7 @@ from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, integers, total
 from mcp_ilp.backends.milp.outcome import Outcome
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
-from mcp_ilp.problem.arrays import Floats, Mask
+from mcp_ilp.problem.arrays import Floats, Indices, Mask
 
 
 class Obstruction(NamedTuple):
@@ -37,22 +38,42 @@ class Sense(Protocol):
         """A solution that actuates no other rows if the set works, and few others if not."""
 
 
-def cheapest_cover(best: Solution, costs: Floats, solver: Solver, sense: Sense) -> Found:
-    """Improve on a solution until none is cheaper, or the time is up."""
-    n, usable = best.system.n, ~best.system.forbidden_mask
+class Tester(Sense, Protocol):
+    """A sense whose `missed` holds for any set, within its constraints or not."""
+
+    def works(self, chosen: Mask) -> bool: ...
+
+    def with_input_each(self, chosen: Mask) -> Solution:
+        """For a set that works. It claims no more than that."""
+
+
+def cheapest_cover(
+    best: Solution,
+    costs: Floats,
+    solver: Solver,
+    sense: Sense,
+    bound: float = 0.0,
+    items_of: Callable[[Solution], Indices] | None = None,
+) -> Found:
+    """Improve on a solution until none is cheaper, or the time is up. None costs under `bound`.
+
+    With `items_of`, other things than rows are chosen, and it says which a solution uses.
+    """
+    n, used = len(costs), items_of or actuated_rows
+    usable = np.ones(n, dtype=np.bool_) if items_of else ~best.system.forbidden_mask
 
     def price(solution: Solution) -> float:
-        return math.fsum(costs[actuated_rows(solution)])
+        return math.fsum(costs[used(solution)])
 
-    fewest = best.n_inputs if len(actuated_rows(best)) else 0  # each input needs an equation
-    bound = math.fsum(np.sort(costs[usable])[:fewest])
+    fewest = best.n_inputs if best.status == "optimal" else 1  # each input needs an equation
+    bound = max(bound, math.fsum(np.sort(costs[usable])[: fewest if len(used(best)) else 0]))
     with suppress(TimeUp):
         known = sense.missed(np.zeros(n, dtype=np.bool_))
         while True:
             solver.report(f"placing: the best so far costs {price(best):g}, at least {bound:g}")
             is_priced = costs[usable].any()  # if all are free, the fewest are chosen
             weights = weights_for(costs * usable if is_priced else np.ones(n))
-            outcome = _search(solver, weights.values, usable, known, sense)
+            outcome = search(solver, weights.values, usable, known, sense)
             bound = max(bound, (outcome.bound or 0.0) * weights.rate * is_priced)
             if outcome.values is None:
                 break
@@ -62,7 +83,7 @@ def cheapest_cover(best: Solution, costs: Floats, solver: Solver, sense: Sense) 
             best = min(found, best, key=price)
             if not outcome.optimal:
                 break
-            rows = actuated_rows(best)
+            rows = used(best)
             if not (usable[rows].all() and weights.values[rows].sum() <= least) and (
                 missed := sense.missed(chosen)
             ):
@@ -78,15 +99,23 @@ def cheapest_cover(best: Solution, costs: Floats, solver: Solver, sense: Sense) 
     return Found(best, bound, stopped=True)
 
 
-def _search(
-    solver: Solver, weights: Floats, usable: Mask, known: list[Obstruction], sense: Sense
+def search(
+    solver: Solver,
+    weights: Floats,
+    usable: Mask,
+    known: list[Obstruction],
+    sense: Sense,
+    barred: Sequence[Indices] = (),
 ) -> Outcome:
-    """Choose the rows y_i."""
+    """Choose the rows y_i, but not all of a `barred` set. If that cannot be, t0 is 1."""
     model = Model("placement")
     y = model.variables("y", usable.astype(int).tolist())
     sense.constrain(model, y)
     for rows, need in known:
         model.require(total([y[row] for row in rows]) >= need)
-    model.minimise(y, weights.tolist())
+    way_out = model.variables("t", [1] * bool(barred))
+    for members in barred:
+        model.require(total([y[row] for row in members]) - way_out[0] <= len(members) - 1)
+    model.minimise([*y, *way_out], [*weights.tolist(), *[weights.sum() + 1] * len(way_out)])
     with solver.start(lambda: model, "search") as wait:
         return wait()

@@ -7,13 +7,12 @@ do. Where those would still be too large, it is given scaled costs, and proves l
 
 from __future__ import annotations
 
-import math
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.costs import in_units
 
 RESOLUTION = 10**9  # a solver is trusted to tell totals apart that differ by one part in so many
 
@@ -37,20 +36,11 @@ def weights_for(costs: Floats) -> Weights:
     [5.0, 8.0, 11.0]
     """
     distinct, position, counts = np.unique(costs, return_inverse=True, return_counts=True)
-    units = _narrowed(_in_units(distinct.tolist()), counts.tolist())
+    units = _narrowed(in_units(distinct.tolist())[0], counts.tolist())
     are_whole = max(units) <= RESOLUTION
     values = np.array(units, dtype=float) if are_whole else distinct / distinct[-1] * RESOLUTION
     rate = float((distinct[values > 0] / values[values > 0]).min())
     return Weights(values[position], are_whole, rate)
-
-
-def _in_units(costs: list[float]) -> list[int]:
-    """Each cost, taken as the decimal that prints it, as a multiple of the largest common unit."""
-    exact = [Fraction(repr(cost)) for cost in costs]
-    denominator = math.lcm(*(cost.denominator for cost in exact))
-    wholes = [int(cost * denominator) for cost in exact]
-    unit = math.gcd(*wholes)
-    return [whole // unit for whole in wholes]
 
 
 def _narrowed(units: list[int], counts: list[int]) -> list[int]:

@@ -25,11 +25,6 @@ OURS = ("mcp_ilp", "combinatorial")
 loaded: dict[str, tuple[Path, str]] = {}
 
 
-def is_users(name: object) -> bool:
-    """Whether a back end or a family of this name is a user's."""
-    return isinstance(name, str) and ":" in name
-
-
 def name_of(function: Callable[..., Any]) -> str:
     """MODULE:FUNCTION, also for a function that cannot be imported."""
     while isinstance(function, partial) and not hasattr(function, "__name__"):

@@ -13,6 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mcp_ilp.answers.solution import is_users
 from mcp_ilp.backends.users import importing
 from mcp_ilp.errors import InputError, McpError
 from mcp_ilp.harness.code.fingerprint import Fingerprint
@@ -126,7 +127,7 @@ def freeze(codes: Iterable[Code]) -> dict[str, str]:
 
 def is_code(value: object) -> bool:
     """Whether a study's value stands for a user's function."""
-    return callable(value) or importing.is_users(value)
+    return callable(value) or is_users(value)
 
 
 def _files_of(name: str, folder: Path) -> dict[str, str]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
+from mcp_ilp.answers.solution import is_users
 from mcp_ilp.backends import BACKENDS, BY_SENSE
-from mcp_ilp.backends.users.importing import is_users
 from mcp_ilp.harness.columns import GIVEN_N
 from mcp_ilp.problem.senses import EXACT
 

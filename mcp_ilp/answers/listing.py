@@ -1,0 +1,45 @@
+"""The answer of `place --all`: the first of the minimal sets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from mcp_ilp.answers.documents import FORMAT, header
+from mcp_ilp.answers.modes import describe_basis
+from mcp_ilp.answers.placement import Placement
+from mcp_ilp.words import counted, listed
+
+
+class Listing(NamedTuple):
+    placements: Sequence[Placement]  # one at least
+    has_more: bool | None  # None if the time limit passed before that was known
+
+    def __str__(self) -> str:
+        first, count = self.placements[0], len(self.placements)
+        system = first.solution.system
+        kind = f"of {system.words.equation}s to {system.words.actuate}"
+        if first.survive:
+            kind += f" that survive the loss of any {counted(first.survive, system.words.device)}"
+        lines = [f"Minimal sets {kind}, the cheapest first:"]
+        for each in self.placements:
+            names = listed(each.equations, most=None) or "none"
+            lines.append(f"  {each.rank:,}. cost {each.cost:.15g}: {names}")
+        ending = {
+            False: "That is the only one." if count == 1 else f"These are all {count:,}.",
+            True: "There are more; --limit says how many are listed.",
+            None: "The time limit passed, so there may be more.",
+        }
+        basis = describe_basis(system, first.sense, first.solution.error_chance)
+        return "\n".join([*lines, ending[self.has_more], *basis])
+
+    def to_dict(self) -> dict[str, Any]:
+        first = self.placements[0]
+        return {
+            **header("placements", first.solution.system, first.sense),
+            "format": FORMAT,
+            "status": "unknown" if self.has_more is None else "optimal",
+            "has_more": self.has_more,
+            "forbidden": first.solution.system.forbidden,
+            "placements": [each.to_dict() for each in self.placements],
+        }

@@ -1,0 +1,1 @@
+"""Sets that survive losses, and all minimal sets, in any sense."""

@@ -1,0 +1,53 @@
+"""Test many sets in the structural sense. The matchings are too many to ask a solver for each."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from combinatorial.inputs import find_faults
+from combinatorial.obstructions import obstructions
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends import combinatorial
+from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
+from mcp_ilp.backends.milp.covering import Obstruction, Tester
+from mcp_ilp.backends.milp.inputs import NAME, require_milp_size
+from mcp_ilp.backends.milp.models import add_assignment
+from mcp_ilp.problem.arrays import Floats, Mask
+from mcp_ilp.problem.patterns import one_each
+from mcp_ilp.problem.system import System
+
+MOST = 500  # obstructions of a kind from one set
+
+
+def tester(system: System, costs: Floats, solver: Solver) -> Solution | Tester:
+    """Or the solution that says why no set works."""
+    first = combinatorial.solve(system)
+    return _Matchings(system) if first.status == "optimal" else first
+
+
+class _Matchings:
+    def __init__(self, system: System) -> None:
+        self.system, self.structure = system, combinatorial.structure_of(system)
+
+    def constrain(self, model: Model, actuated: list[Variable]) -> None:
+        require_milp_size(self.system)
+        add_assignment(model, self.system.A, actuated, exact=False)
+
+    def missed(self, chosen: Mask) -> list[Obstruction]:
+        found = obstructions(self.structure.with_forbidden(~chosen), MOST)
+        return [Obstruction(tuple(x[~self.system.forbidden_mask[x]].tolist())) for x in found]
+
+    def works(self, chosen: Mask) -> bool:
+        return not find_faults(self.structure.with_forbidden(~chosen))
+
+    def realise(self, chosen: Mask) -> Solution:
+        """Only for a set that works."""
+        within = self.structure.with_forbidden(~chosen)
+        found = combinatorial.solution_from(self.system, within, NAME)
+        return replace(found, paper_refuses=None)
+
+    def with_input_each(self, chosen: Mask) -> Solution:
+        B = one_each(np.flatnonzero(chosen), len(chosen))
+        return replace(self.realise(chosen), status="unknown", B=B, n_inputs=B.shape[1])

@@ -1,0 +1,90 @@
+"""A set survives the loss of any k rows exactly when it meets each obstruction k times more."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mcp_ilp.answers.placement import actuated_rows
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.milp.adapter import Model, Variable
+from mcp_ilp.backends.milp.covering import Obstruction, Tester
+from mcp_ilp.problem.arrays import Floats, Mask, mask_of
+
+
+class Fatal(Exception):
+    """Nothing works without these rows, and they are few enough to be lost."""
+
+    def __init__(self, rows: tuple[int, ...]) -> None:
+        self.rows = rows
+
+
+class Surviving:
+    """The sets that another tester accepts after any `losses`. Raises Fatal if there is none."""
+
+    def __init__(self, inner: Tester, losses: int, costs: Floats, clock: Clock) -> None:
+        self.inner, self.losses, self.costs, self.clock = inner, losses, costs, clock
+        self._last: tuple[bytes, Mask, list[Obstruction]] | None = None
+
+    def constrain(self, model: Model, actuated: list[Variable]) -> None:
+        self.inner.constrain(model, actuated)
+
+    def missed(self, chosen: Mask) -> list[Obstruction]:
+        return list(self._completed(chosen)[1])
+
+    def works(self, chosen: Mask) -> bool:
+        return next(self._failing(chosen, self.losses, np.zeros_like(chosen)), None) is None
+
+    def realise(self, chosen: Mask) -> Solution:
+        """Rows that cost nothing are clutter, unless they are needed."""
+        return self.with_input_each(
+            without_spare(self, self._completed(chosen)[0], self.costs == 0)
+        )
+
+    def with_input_each(self, chosen: Mask) -> Solution:
+        return self.inner.with_input_each(chosen)
+
+    def _completed(self, chosen: Mask) -> tuple[Mask, list[Obstruction]]:
+        """A set that survives and holds `chosen`, and the obstructions met on the way there."""
+        if self._last is None or self._last[0] != chosen.tobytes():
+            whole, found, before = chosen.copy(), dict[Obstruction, None](), -1
+            while len(found) > before:
+                before = len(found)
+                for rest in self._failing(whole.copy(), self.losses, np.zeros_like(chosen)):
+                    for rows, need in self.inner.missed(rest):
+                        found[each := Obstruction(rows, need + self.losses)] = None
+                        self._meet(each, whole)
+            self._last = chosen.tobytes(), whole, list(found)
+        return self._last[1:]
+
+    def _meet(self, obstruction: Obstruction, chosen: Mask) -> None:
+        rows, need = obstruction
+        if len(rows) < need:
+            raise Fatal(rows[: len(rows) - need + self.losses + 1])
+        chosen[sorted(rows, key=lambda row: (not chosen[row], self.costs[row]))[:need]] = True
+
+    def _failing(self, chosen: Mask, losses: int, safe: Mask) -> Iterator[Mask]:
+        """What some losses outside the `safe` rows leave, if it fails; something if any does.
+
+        A loss that is fatal takes a row of every part that works alone, so only those are tried.
+        """
+        self.clock.check()
+        if not self.inner.works(chosen):
+            yield chosen
+        elif losses > 0:
+            safe = safe.copy()
+            for row in actuated_rows(self.inner.realise(chosen)).tolist():
+                if not safe[row]:
+                    yield from self._failing(chosen & ~mask_of(row, len(chosen)), losses - 1, safe)
+                    safe[row] = True
+
+
+def without_spare(tester: Tester, chosen: Mask, doubtful: Mask) -> Mask:
+    """A set that works, less the `doubtful` rows that it can do without."""
+    kept = chosen.copy()
+    for row in np.flatnonzero(chosen & doubtful).tolist():
+        kept[row] = False
+        kept[row] = not tester.works(kept)
+    return kept

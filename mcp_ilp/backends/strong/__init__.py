@@ -1,0 +1,1 @@
+"""The strong sense: the search of `combinatorial`, alone or before the MILP."""
