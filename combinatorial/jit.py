@@ -9,8 +9,9 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -18,11 +19,13 @@ import numpy as np
 
 P = ParamSpec("P")
 R = TypeVar("R")
+S = TypeVar("S")
 
 # Entries in a kernel's largest array. Between the two, Python runs it until Numba is loaded anyway,
 # or until such calls have taken as long as loading it does.
 NEVER_UP_TO, COMPILE_ABOVE = 50_000, 250_000
 LOADING_SECONDS = 0.5
+SECOND_THREAD_ABOVE = 200_000  # vertices plus edges
 
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 _interpreted_seconds = 0.0
@@ -77,6 +80,16 @@ def compiled(native: bool = True) -> Iterator[None]:
         yield
     finally:
         _forced.reset(token)
+
+
+def together(first: Callable[[], R], second: Callable[[], S], size: int) -> tuple[R, S]:
+    """Both results. On a large pattern the calls run side by side, as compiled kernels can."""
+    if size <= SECOND_THREAD_ABOVE:
+        return first(), second()
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(copy_context().run, first)
+        own = second()
+        return running.result(), own
 
 
 def _compile(function: Callable[P, R]) -> Callable[P, R]:

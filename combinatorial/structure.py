@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,10 +9,9 @@ import numpy as np
 
 from combinatorial.constrained import Cover, match_covering
 from combinatorial.dm import DMDecomposition, dm_decomposition
+from combinatorial.jit import together
 from combinatorial.pattern import Index, Mask, Matching, Pattern
 from combinatorial.search import NONE, lowest_upstream
-
-SECOND_THREAD_ABOVE = 200_000  # vertices plus edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +26,10 @@ class Structure:
 
     @classmethod
     def of(cls, A: Pattern, F: Pattern, forbidden: Mask) -> Structure:
-        if A.size > SECOND_THREAD_ABOVE:
-            with ThreadPoolExecutor(1) as thread:
-                decomposing = thread.submit(copy_context().run, dm_decomposition, A, F)
-                cover, matching = match_covering(A, forbidden)
-                return cls(A, forbidden, decomposing.result(), cover, matching)
-        return cls(A, forbidden, dm_decomposition(A, F), *match_covering(A, forbidden))
+        dm, matched = together(
+            lambda: dm_decomposition(A, F), lambda: match_covering(A, forbidden), A.size
+        )
+        return cls(A, forbidden, dm, *matched)
 
     def with_forbidden(self, forbidden: Mask) -> Structure:
         """The same blocks, which do not depend on what is forbidden."""

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple, TypeAlias
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from combinatorial.forcing.greedy import Prices, completed
+from combinatorial.forcing.improving import nearby, trimmed
 from combinatorial.forcing.layer import Layer
 from combinatorial.forcing.reducing import components, least_prices, reduced, totals, twins
+from combinatorial.forcing.regions import cut
 from combinatorial.forcing.wavefront import Wavefront
 from combinatorial.jit import compiled
 from combinatorial.pattern import Mask
@@ -18,13 +22,11 @@ from combinatorial.pattern import Mask
 MOST_ROWS = 500  # of a component that is searched, once it is reduced
 MOST_ENTRIES = 250_000  # of layers in which any is
 INTERPRETED_UP_TO = 16  # rows, on which a search is over before Numba has loaded
-TRIES = 8  # local changes between two steps of the wavefront
-STEP = 1_000  # states
-MEMORY = 2**30  # bytes of a wavefront
-MEMORY_IF_FAR = 2**26  # while it has not come half of the way
-
-
-Permit: TypeAlias = Callable[[], bool]  # says whether a search may go on
+MEMORY = 2**30  # bytes of a wavefront, once it has come half of the way
+STEP, ROUND = 2_000, 15  # states between two looks at the clock; steps in a round
+TRIES = 60  # local changes in a round
+PATIENCE = 25  # rounds without progress, once the wavefront has no more room
+REGION_ROWS = (24, 32, 40, 48, 56, 64, 72)  # at most, in turn
 
 
 class Best(NamedTuple):
@@ -32,8 +34,11 @@ class Best(NamedTuple):
     bound: int  # no set costs less
 
 
-def cheapest(layers: Sequence[Layer], prices: Prices, permit: Permit) -> Best:
-    """The layers must close if all allowed rows are bought. Those that are free all are."""
+def cheapest(layers: Sequence[Layer], prices: Prices, deadline: float, brief: bool = False) -> Best:
+    """The layers must close if all allowed rows are bought. Rows that are free may be, in vain.
+
+    The `deadline` is on the monotonic clock. A `brief` search gives each part one round.
+    """
     if not layers:
         return Best(np.zeros(len(prices), dtype=np.bool_), 0)
     is_large = sum(layer.matrix.nnz for layer in layers) > MOST_ENTRIES
@@ -45,15 +50,15 @@ def cheapest(layers: Sequence[Layer], prices: Prices, permit: Permit) -> Best:
     prices, labels = prices[rows], components(layers)
     rest = completed(layers, prices, np.zeros(len(rows), dtype=np.bool_))
     bounds, sizes = least_prices(layers, prices, labels), np.bincount(labels)
-    unproved = np.flatnonzero(totals(prices, labels, rest) > bounds)
+    unproved = np.flatnonzero((totals(prices, labels, rest) > bounds) & (not is_large))
     for label in unproved[np.argsort(sizes[unproved], kind="stable")]:
-        if is_large or sizes[label] > MOST_ROWS or not permit():
+        if time.monotonic() >= deadline:
             break
         own = np.flatnonzero(labels == label)
         parts = [layer.part(own) for layer in layers if layer.is_open[own].any()]
+        best = Best(rest[own], int(bounds[label]))
         with pace_for(len(own)):
-            best = _searched(parts, prices[own], Best(rest[own], int(bounds[label])), permit)
-        rest[own], bounds[label] = best.bought, best.bound
+            rest[own], bounds[label] = _searched(parts, prices[own], best, deadline, brief)
     bought[rows[rest]] = True
     return Best(bought, settled + int(bounds.sum()))
 
@@ -63,51 +68,44 @@ def pace_for(n: int) -> AbstractContextManager[None]:
     return compiled() if n > INTERPRETED_UP_TO else nullcontext()
 
 
-def trimmed(layers: Sequence[Layer], bought: Mask, rows: Sequence[int]) -> Mask:
-    """The set without those of `rows`, taken in turn, that it can spare."""
-    kept = bought.copy()
-    for row in rows:
-        kept[row] = False
-        kept[row] = not all(layer.force(kept).is_complete for layer in layers)
-    return kept
-
-
-def _searched(layers: list[Layer], prices: Prices, best: Best, permit: Permit) -> Best:
-    if (doubles := twins(layers, prices)).any():
-        rest = cheapest(layers, np.where(doubles, 0, prices), permit)
-        bought = min(rest.bought, best.bought, key=lambda each: prices[each].sum())
-        return Best(bought, max(best.bound, rest.bound + int(prices[doubles].sum())))
-
-    bought, bound = best.bought, best.bound
-    wavefront, nearby = Wavefront(layers, prices), _nearby(layers, prices, bought)
-    price, idle, steps = int(prices[bought].sum()), 0, 0
-    while bound < price and permit():
-        has_room = wavefront.memory <= (MEMORY if 2 * bound > price else MEMORY_IF_FAR)
-        if has_room:
-            better = wavefront.step(price, STEP)
-            bought = bought if better is None else better
-            bound, steps = max(bound, wavefront.bound), steps + 1
-        elif idle > 5 * len(prices):
-            break
-        # The longer local changes have been in vain, the more rarely they are tried.
-        if bound < prices[bought].sum() and (not has_room or steps * len(prices) > 4 * idle):
-            tried = [next(nearby) for _ in range(TRIES)]
-            bought, steps = min(bought, *tried, key=lambda each: prices[each].sum()), 0
-            idle = 0 if prices[bought].sum() < price else idle + TRIES
-        price = int(prices[bought].sum())
-    return Best(bought, bound)
-
-
-def _nearby(layers: list[Layer], prices: Prices, bought: Mask) -> Iterator[Mask]:
-    """A walk over sets that work. Each step drops a few rows and completes the rest afresh."""
+def _searched(
+    layers: list[Layer], prices: Prices, best: Best, deadline: float, brief: bool
+) -> Best:
+    """One component, in rounds: the wavefront, then local changes, then a bound from regions."""
+    bought, bound = best
     random = np.random.default_rng(0)
-    while True:
-        start = bought.copy()
-        start[random.permutation(np.flatnonzero(bought))[: random.integers(1, 5)]] = False
-        shuffled = [Layer(x.matrix[:, random.permutation(x.width)], x.is_open) for x in layers]
-        other = completed(shuffled[:: random.choice([1, -1])], prices, start)
-        rows = random.permutation(np.flatnonzero(other))
-        other = trimmed(layers, other, rows[np.argsort(-prices[rows], kind="stable")].tolist())
-        if prices[other].sum() <= prices[bought].sum():
-            bought = other
-        yield bought
+
+    def price(rows: Mask) -> int:
+        return int(prices[rows].sum())
+
+    def by_regions(most_rows: int) -> int:
+        return cheapest(cut(layers, most_rows, random), prices, deadline, brief=True).bound
+
+    def goes_on() -> bool:
+        return bound < price(bought) and time.monotonic() < deadline
+
+    if len(prices) > MOST_ROWS:
+        return Best(bought, max(bound, by_regions(REGION_ROWS[0])))
+    if (doubles := twins(layers, prices)).any():
+        rest = cheapest(layers, np.where(doubles, 0, prices), deadline, brief)
+        return Best(min(rest.bought, bought, key=price), max(bound, rest.bound + price(doubles)))
+
+    bought = trimmed(layers, bought, np.flatnonzero(bought).tolist())
+    wavefront, walk, idle = Wavefront(layers, prices), nearby(layers, prices, bought), 0
+    for turn in count():
+        gap = price(bought) - bound
+        if 2 * wavefront.bound > price(bought):
+            wavefront.memory = MEMORY
+        for _ in range(ROUND * (1 + idle)):
+            if not (goes_on() and wavefront.has_room):
+                break
+            better = wavefront.step(price(bought), STEP)
+            bought, bound = bought if better is None else better, max(bound, wavefront.bound)
+        if brief or not goes_on() or (idle >= PATIENCE and not wavefront.has_room):
+            break
+        for _ in range(TRIES):
+            bought = min(bought, next(walk), key=price) if goes_on() else bought
+        if goes_on() and wavefront.memory < MEMORY:
+            bound = max(bound, by_regions(REGION_ROWS[turn % len(REGION_ROWS)]))
+        idle = 0 if price(bought) - bound < gap else idle + 1
+    return Best(bought, bound)

@@ -65,7 +65,7 @@ def sweep(layer: Layer, prices: Prices, may_wait: Mask | None = None, guess: boo
 def completed(layers: Sequence[Layer], prices: Prices, start: Mask) -> Mask:
     """`start`, and what a sweep of each layer in turn adds to it."""
     for layer in layers:
-        start = start | sweep(Layer(layer.matrix, layer.is_open & ~start), prices).bought
+        start = start | sweep(layer.within(~start), prices).bought
     return start
 
 

@@ -6,7 +6,7 @@ entry is sure to be nonzero. The rows that stay open are a *fort*.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -34,6 +34,7 @@ class Forced(NamedTuple):
 class Layer:
     matrix: Any  # CSR, of SURE and UNSURE
     is_open: Mask  # the other rows are closed from the start
+    _transposed: list[Any] = field(default_factory=list)  # once made; shared by `within`
 
     @classmethod
     def of(cls, *patterns: Pattern) -> Layer:
@@ -53,9 +54,15 @@ class Layer:
     def by_row(self) -> tuple[Index, Index, Any]:
         return _arrays(self.matrix)
 
-    @cached_property
+    @property
     def by_column(self) -> tuple[Index, Index, Any]:
-        return _arrays(self.matrix.tocsc())
+        if not self._transposed:
+            self._transposed.append(self.matrix.tocsc())
+        return _arrays(self._transposed[0])
+
+    def within(self, rows: Mask) -> Layer:
+        """With only these rows open."""
+        return replace(self, is_open=self.is_open & rows)
 
     def with_inputs(self, B: Pattern) -> Layer:
         joined = sp.hstack([self.matrix, B.to_scipy().astype(np.int8)], format="csr")
@@ -69,8 +76,9 @@ class Layer:
         count = _force(*self.by_row, is_open, tallies, ready, rows, columns)
         return Forced(rows[:count], columns[:count], is_open)
 
-    def after(self, actuated: Mask) -> Layer:
-        return Layer(self.matrix, self.force(actuated).is_open)
+    def after(self, actuated: Mask | None = None) -> Layer:
+        """What forcing leaves."""
+        return self.within(self.force(actuated).is_open)
 
     def part(self, rows: Any) -> Layer:
         """These rows, with only the columns that can still close one of them."""
@@ -92,8 +100,7 @@ def deciding(layers: tuple[Layer, Layer]) -> list[Layer]:
     """Those that need inputs. If `F` lies within `A`, what closes the second closes the first."""
     at_zero, elsewhere = layers
     rivals = [elsewhere] if at_zero.matrix.nnz == elsewhere.matrix.nnz else layers
-    closed = (Layer(layer.matrix, layer.force().is_open) for layer in rivals)
-    return [layer for layer in closed if layer.is_open.any()]
+    return [layer for layer in map(Layer.after, rivals) if layer.is_open.any()]
 
 
 def _arrays(matrix: Any) -> tuple[Index, Index, Any]:

@@ -6,16 +6,18 @@ different rows, it can close the one only once the other is closed in that layer
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from combinatorial.forcing.cheapest import MOST_ROWS, Permit, cheapest, pace_for
+from combinatorial.forcing.cheapest import MOST_ROWS, cheapest, pace_for
 from combinatorial.forcing.greedy import FORBIDDEN, Prices, completed, sweep
 from combinatorial.forcing.layer import SURE, Layer
-from combinatorial.jit import kernel
+from combinatorial.jit import kernel, together
 from combinatorial.pattern import Index, Mask, workspace
 
 EMPTY = -1
@@ -27,31 +29,63 @@ class Inputs(NamedTuple):
     bound: int  # no fewer work
 
 
-def fewest_inputs(layers: Sequence[Layer], allowed: Mask, permit: Permit) -> Inputs:
+def fewest_inputs(layers: Sequence[Layer], allowed: Mask, deadline: float) -> Inputs:
     """The layers must close if all allowed rows have an input."""
     prices = _prices(allowed)
-    alone = [(cheapest([layer], prices, permit), layer) for layer in layers]
-    alone.sort(key=lambda each: -np.count_nonzero(each[0].bought))
-    bound = max((best.bound for best, _ in alone), default=0)
     if len(layers) < 2:
-        rows = np.flatnonzero(alone[0][0].bought if alone else ()).astype(np.int32)
-        return Inputs(np.stack([rows, rows]), bound)
+        bought, bound = cheapest(layers, prices, deadline)
+        return Inputs(np.tile(np.flatnonzero(bought).astype(np.int32), (2, 1)), bound)
 
-    [(best, harder), (_, easier)] = alone
-    slots = _paired(harder, easier, best.bought, prices)
-    if np.count_nonzero(harder.is_open | easier.is_open) > MOST_ROWS:
+    # Each layer alone gives a bound. The easier one matters only while it might be the harder.
+    one, other = (partial(cheapest, [layer], prices, deadline, brief=True) for layer in layers)
+    alone = list(zip(together(one, other, layers[1].matrix.nnz), layers, strict=True))
+    alone.sort(key=lambda each: -np.count_nonzero(each[0].bought))
+    is_small = np.count_nonzero(layers[0].is_open | layers[1].is_open) <= MOST_ROWS
+    bound = max(best.bound for best, _ in alone)
+    for number, (best, layer) in enumerate(alone if is_small else ()):
+        if np.count_nonzero(best.bought) > bound:
+            further = cheapest([layer], prices, _share(deadline))
+            alone[number] = min(best, further, key=lambda each: each.bought.sum()), layer
+            bound = max(bound, further.bound)
+    [(best, harder), (_, easier)] = sorted(alone, key=lambda each: -each[0].bought.sum())
+    slots, aim = _paired(harder, easier, best.bought, prices), max(int(best.bought.sum()), 1)
+    if not is_small:
         return Inputs(slots, bound)
+
     with pace_for(len(allowed)):
-        for first, most_steps in ((best.bought, FIRST_TRY), (allowed, None)):
-            while slots.shape[1] > max(bound, 1):
-                search = _Search([harder, easier], [first, allowed], slots.shape[1] - 1)
-                if not search.run(permit, most_steps):
-                    break
-                if search.found is None:
-                    bound = slots.shape[1] if most_steps is None else bound
-                    break
-                slots = search.found
+        sides = [harder, easier]
+        slots, _ = _fewer(sides, [best.bought, allowed], slots, aim, deadline, FIRST_TRY)
+        if slots.shape[1] > aim:
+            both = cheapest(layers, prices, _share(deadline)).bought
+            slots = min(slots, _paired(harder, easier, both, _prices(both)), key=np.size)
+        if bound == best.bought.sum():  # or else a search of both could never end
+            slots, is_proved = _fewer(sides, [allowed, allowed], slots, aim, deadline, None)
+            bound = slots.shape[1] if is_proved else bound
     return Inputs(slots, bound)
+
+
+def _fewer(
+    layers: list[Layer],
+    allowed: list[Mask],
+    slots: Index,
+    aim: int,
+    deadline: float,
+    most_steps: int | None,
+) -> tuple[Index, bool]:
+    """Inputs that are fewer, down to `aim`, and whether the search for still fewer has ended."""
+    while slots.shape[1] > aim:
+        search = _Search(layers, allowed, slots.shape[1] - 1)
+        if not search.run(deadline, most_steps):
+            return slots, False
+        if search.found is None:
+            break
+        slots = search.found
+    return slots, True
+
+
+def _share(deadline: float) -> float:
+    now = time.monotonic()
+    return now + (deadline - now) / 2
 
 
 def _prices(allowed: Mask) -> Prices:
@@ -63,8 +97,11 @@ def _paired(harder: Layer, easier: Layer, first: Mask, prices: Prices) -> Index:
 
     Two become one where each layer closes the other's row before it needs its own.
     """
-    early = sweep(harder, _prices(first))
-    late = sweep(easier, _prices(completed([easier], prices, early.bought)))
+    early, late = together(
+        lambda: sweep(harder, _prices(first)),
+        lambda: sweep(easier, _prices(completed([easier], prices, first))),
+        harder.matrix.nnz,
+    )
     own, others = (
         np.flatnonzero(one.bought & ~other.bought).astype(np.int32)
         for one, other in ((early, late), (late, early))
@@ -121,13 +158,13 @@ class _Search:
         self.ruled_out: set[tuple[int, int, int]] = set()  # a layer, an input and a row
         self.found: Index | None = None
 
-    def run(self, permit: Permit, most_steps: int | None) -> bool:
+    def run(self, deadline: float, most_steps: int | None) -> bool:
         """Whether it came to an end."""
         path = [self._choices()]
         for step in count():
             if not path or self.found is not None:
                 return True
-            if step == most_steps or not permit():
+            if step == most_steps or time.monotonic() >= deadline:
                 break
             if next(path[-1], False):
                 path.append(self._choices())

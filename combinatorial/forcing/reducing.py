@@ -29,7 +29,7 @@ def reduced(layers: Sequence[Layer], prices: Prices) -> tuple[list[Layer], Index
             may_wait = np.ones(layer.n, dtype=np.bool_)
             for other in layers[:number] + layers[number + 1 :]:
                 may_wait &= ~other.is_open | (prices == FORBIDDEN)
-            swept = sweep(Layer(layer.matrix, layer.is_open & ~bought), prices, may_wait, False)
+            swept = sweep(layer.within(~bought), prices, may_wait, False)
             bought = bought | swept.bought
             layers[number] = Layer(layer.matrix[:, np.flatnonzero(swept.is_live)], swept.is_open)
         if sum(np.count_nonzero(layer.is_open) for layer in layers) in (0, before):

@@ -29,7 +29,8 @@ PRIME = 2_147_483_629
 class Wavefront:
     """A search that runs in steps. Every open row must have a sure entry."""
 
-    def __init__(self, layers: Sequence[Layer], prices: Prices) -> None:
+    def __init__(self, layers: Sequence[Layer], prices: Prices, memory: int = 2**25) -> None:
+        self.memory = memory  # the bytes that it may take
         is_open = np.concatenate([layer.is_open for layer in layers])
         self._stack = Layer(sp.block_diag([layer.matrix for layer in layers], "csr"), is_open)
         self._n, self._split = len(prices), layers[0].width
@@ -49,38 +50,41 @@ class Wavefront:
         return best if is_over else min(best, int(self._costs[self._heap[0]]) + self._least)
 
     @property
-    def memory(self) -> int:
-        """The bytes that the next step may take."""
-        return self._capacity * (4 * self._size + 20)
+    def has_room(self) -> bool:
+        return self._capacity * (4 * self._size + 20) <= self.memory
 
     def step(self, to_beat: int, states: int) -> Mask | None:
         """Go on from so many states. The result is a set that costs less, if one turned up."""
-        self._progress[BEST] = to_beat
-        if (capacity := self._capacity) > len(self._costs):
+        stack, self._progress[BEST] = self._stack, to_beat
+        while states > 0 and self.bound < self._progress[BEST] and self.has_room:
+            self._grow()
+            states -= _expand(
+                *stack.by_row,
+                *stack.by_column,
+                self._prices,
+                self._n,
+                self._split,
+                self._least,
+                states,
+                self._records,
+                self._costs,
+                self._heap,
+                self._table,
+                self._progress,
+                np.zeros(stack.n, dtype=np.bool_),
+                np.zeros(2 * stack.width, dtype=np.int32),
+                np.zeros(stack.n, dtype=np.int32),
+            )
+        return self._bought() if self._progress[BEST] < to_beat else None
+
+    def _grow(self) -> None:
+        if (factor := self._capacity // len(self._costs)) > 1:
             self._records, self._costs, self._heap = (
-                np.pad(array, (0, len(array) * (capacity // len(self._costs) - 1)))
+                np.concatenate([array, np.zeros(len(array) * (factor - 1), dtype=array.dtype)])
                 for array in (self._records, self._costs, self._heap)
             )
-            self._table, self._progress[FILED] = np.full(2 * capacity, -1, dtype=np.int32), 0
-        stack = self._stack
-        _expand(
-            *stack.by_row,
-            *stack.by_column,
-            self._prices,
-            self._n,
-            self._split,
-            self._least,
-            states,
-            self._records,
-            self._costs,
-            self._heap,
-            self._table,
-            self._progress,
-            np.zeros(stack.n, dtype=np.bool_),
-            np.zeros(2 * stack.width, dtype=np.int32),
-            np.zeros(stack.n, dtype=np.int32),
-        )
-        return self._bought() if self._progress[BEST] < to_beat else None
+            self._table = np.full(2 * len(self._costs), -1, dtype=np.int32)
+            self._progress[FILED] = 0
 
     @property
     def _capacity(self) -> int:
@@ -124,8 +128,9 @@ def _expand(
     is_open: Mask,
     tallies: Index,  # for each column the sum of its open entries, and the XOR of their rows
     trail: Index,  # the rows that one move closes
-) -> None:
-    size, n_rows = len(records) // len(costs), len(is_open)
+) -> int:
+    """Go on from up to `allowance` states, while there is room for their moves, and count them."""
+    size, n_rows, done = len(records) // len(costs), len(is_open), 0
 
     def slot_of(state: int) -> int:
         mixed = 0
@@ -205,11 +210,11 @@ def _expand(
     for state in range(progress[FILED], progress[STATES]):
         table[slot_of(state)] = state
 
-    for _ in range(allowance):
+    while done < allowance:
         is_full = progress[STATES] + len(members) + 1 >= len(costs)
         if is_full or progress[WAITING] == 0 or costs[heap[0]] + least >= progress[BEST]:
             break
-        state = pop()
+        state, done = pop(), done + 1
         if table[slot_of(state)] != state:
             continue
         n_open, is_first_done = 0, True
@@ -248,3 +253,4 @@ def _expand(
                 for place in range(closed):
                     reopen(trail[place])
     progress[FILED] = progress[STATES]
+    return done

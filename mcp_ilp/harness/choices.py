@@ -11,7 +11,16 @@ from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
 
 RATES = ("feasible", "infeasible", "singular", "disagree", "paper_wrong")
 MEANS = ("n_D", "n_D/n", "cost", "forbidden_share")
-BUILT_IN = ("agreement", "answers", "means", "times", "senses", "files", "erdos-renyi")
+BUILT_IN = (
+    "agreement",
+    "answers",
+    "means",
+    "times",
+    "senses",
+    "side-by-side",
+    "files",
+    "erdos-renyi",
+)
 
 
 def statistics_for(task: str, backends: Collection[str], metrics: Collection[str]) -> list[str]:

@@ -18,12 +18,13 @@ from mcp_ilp.harness.families import DRAWN, FAMILIES, PARAMETER_NAMES, Family, c
 from mcp_ilp.harness.families.generators import lowest_exponent
 from mcp_ilp.harness.parameters import OwnParameter, Parameter, as_list, refuse_unknown
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_MILP_SIZE, MAX_NONZEROS, MAX_STUDY_SYSTEMS
-from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, SENSES, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 
 Grid: TypeAlias = dict[str, Any]
 
 EXPECTED = {"expected": STRUCTURAL, "expected_paper": STRUCTURAL, "expected_exact": EXACT}
+EXPECTED |= {"expected_strong": STRONG}
 TRIALS = Parameter(int, 4, 1, MAX_STUDY_SYSTEMS)
 NO_PARAMETERS = ("name", "systems", "backends", "sense", "trials")
 NEEDS_SHARE = "needs a share of forbidden equations, `forbidden`"

@@ -21,7 +21,7 @@ from mcp_ilp.harness.code.fingerprint import Fingerprint
 from mcp_ilp.harness.families import DRAWN, PARAMETER_NAMES, Case, files
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
 from mcp_ilp.words import counted, listed, printable
 
 FORMAT = 1
@@ -117,8 +117,8 @@ class Study(Report):
             trials = f", {table['trials']:,} for each combination" if "trials" in table else ""
             count = counted(grids.size(table), "system")
             lines.append(f"  {printable(table['name'])}: {count}{trials}")
-            choices = {"backends": table["backends"]} if STRUCTURAL in table["sense"] else {}
-            choices |= {"sense": table["sense"]} if EXACT in table["sense"] else {}
+            choices = {"backends": table["backends"]} if table["sense"] != [EXACT] else {}
+            choices |= {"sense": table["sense"]} if table["sense"] != [STRUCTURAL] else {}
             for key, values in {**grids.parameters_of(table), **choices}.items():
                 lines.append(f"    {key} = {listed([str(value) for value in values])}")
         if "metrics" in keys:
@@ -180,8 +180,11 @@ class Study(Report):
                 if (key := grids.key_of(table, cell)) in seen:
                     raise InputError(f"the family {table['name']} appears twice with {cell}")
                 seen.add(key)
-        if len({table["sense"][0] for table in tables}) > 1:
-            raise InputError("all families or none must run the structural sense; split the study")
+        if len(firsts := {table["sense"][0] for table in tables}) > 1:
+            raise InputError(
+                f"all families or none must run the {min(firsts, key=SENSES.index)} sense; split "
+                "the study"
+            )
 
     def _groups(self) -> list[str]:
         """The keys by which systems can be grouped."""
@@ -222,9 +225,10 @@ class Study(Report):
 
     def _statistics(self) -> list[str]:
         backends = dict.fromkeys(
-            name
+            columns.of_backend(name, sense, table["sense"][0])
             for table in self._keys["family"]
-            for name in (*table["backends"], *BY_SENSE[EXACT] * (EXACT in table["sense"]))
+            for sense in table["sense"]
+            for name in (*table["backends"], *BY_SENSE[EXACT] * (sense == EXACT))
         )
         return statistics_for(self["task"], backends, [code.short for code in self["metrics"]])
 

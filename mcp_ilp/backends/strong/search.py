@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from combinatorial import OVERDETERMINED, dm_decomposition
-from combinatorial.forcing.cheapest import MOST_ENTRIES, MOST_ROWS, pace_for, trimmed
+from combinatorial.forcing.cheapest import MOST_ENTRIES, MOST_ROWS, pace_for
 from combinatorial.forcing.cheapest import cheapest as cheapest_rows
 from combinatorial.forcing.greedy import FORBIDDEN, completed
+from combinatorial.forcing.improving import trimmed
 from combinatorial.forcing.layer import deciding, layers_of
 from combinatorial.forcing.pairing import fewest_inputs
+from combinatorial.jit import together
 from combinatorial.pattern import Pattern
 from mcp_ilp.answers.forcing import Order, counterexample
 from mcp_ilp.answers.solution import Certificate, Solution, unsolvable
@@ -34,7 +35,7 @@ def solve(system: System, settings: Settings) -> Solution:
     clock, problem = Clock(settings.time_limit), _Problem(system)
     if refusal := problem.refusal():
         return refusal
-    slots, bound = fewest_inputs(deciding(problem.layers), ~system.forbidden_mask, _permit(clock))
+    slots, bound = fewest_inputs(deciding(problem.layers), ~system.forbidden_mask, clock.deadline)
     count = slots.shape[1]
     B = from_entries(slots.ravel(), np.tile(np.arange(count), 2), (system.n, max(count, 1)))
     return bounded(problem.solution(B), bound, _limit(clock))
@@ -57,7 +58,7 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
         )
     prices = np.full(system.n, FORBIDDEN)
     prices[allowed] = np.array(units, dtype=np.int64)[position]
-    bought, bound = cheapest_rows(layers, prices, _permit(clock))
+    bought, bound = cheapest_rows(layers, prices, clock.deadline)
 
     if (free := bought & (prices == 0)).any():  # those are clutter, unless they are needed
         bought = completed(layers, np.where(free, 1, FORBIDDEN), bought & ~free)
@@ -116,9 +117,9 @@ class _Problem:
 
     def orders(self, B: Sparse) -> tuple[tuple[Order, ...], Mask | None]:
         """Those of the layers that close, up to the first that leaves a fort."""
+        one, other = (layer.with_inputs(Pattern.wrap(B)).force for layer in self.layers)
         orders: list[Order] = []
-        for layer in self.layers:
-            rows, columns, is_open = layer.with_inputs(Pattern.wrap(B)).force()
+        for rows, columns, is_open in together(one, other, self.system.A.nnz):
             if is_open.any():
                 return tuple(orders), is_open
             orders.append(Order(rows, columns))
@@ -128,10 +129,6 @@ class _Problem:
         orders, fort = self.orders(B)
         assert fort is None, "the search gave inputs that do not work"
         return forced(self.system, NAME, self.pencil, B, orders)
-
-
-def _permit(clock: Clock) -> Callable[[], bool]:
-    return lambda: clock.left > 0
 
 
 def _limit(clock: Clock) -> str:

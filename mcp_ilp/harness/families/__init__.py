@@ -106,7 +106,10 @@ FAMILIES = {
     "file": Family(
         {
             **{key: Parameter(str) for key in ("path", "F", "forbid", "allow")},
-            **{key: Parameter(object) for key in ("expected", "expected_paper", "expected_exact")},
+            "self_loops": Parameter(bool),
+            **{
+                f"expected{kind}": Parameter(object) for kind in ("", "_paper", "_exact", "_strong")
+            },
             "published": Parameter(float, high=1),
         },
         forbidden=None,
@@ -166,7 +169,8 @@ class Case:
         if (key := (own["path"], own.get("F"))) not in files:
             F = self.folder / own["F"] if "F" in own else None
             files[key] = read(self.folder / own["path"], F=F)
-        return apply_lists(files[key], own.get("forbid"), own.get("allow"), self.folder)
+        system = files[key].with_self_loops() if own.get("self_loops") else files[key]
+        return apply_lists(system, own.get("forbid"), own.get("allow"), self.folder)
 
 
 def _digest(*parts: Any) -> str:

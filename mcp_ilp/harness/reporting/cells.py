@@ -16,6 +16,7 @@ from mcp_ilp.harness.reporting.summary import median
 WILSON = "In brackets: the 95% confidence interval (Wilson)."
 STUDENT = "±: the 95% confidence interval (Student's t)."
 SHORT = {"combinatorial": "comb.", "milp": "MILP", "algebraic": "exact"}
+SHORT |= {"strong_combinatorial": "strong comb.", "strong_milp": "strong MILP"}
 
 _RATES = {
     "feasible": "the share of the systems that are feasible",

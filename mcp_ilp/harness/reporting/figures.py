@@ -38,10 +38,15 @@ INTERVALS = "error bars: 95% confidence intervals"
 
 _BLUES = ("#C6DBEF", "#6BAED6", "#2171B5", "#08306B")
 _COLOURS = dict(
-    zip(MIX, ("#999999", "#E69F00", "#D55E00", "#8C2D04", "#CC79A7", *_BLUES), strict=True)
+    zip(
+        MIX,
+        ("#999999", "#E69F00", "#D55E00", "#8C2D04", "#CC79A7", "#882255", *_BLUES),
+        strict=True,
+    )
 )
 _COLOURS |= dict(zip(REPAIRS, ("#009E73", *_BLUES), strict=True))
 _NAMES = {"both": "both reasons", "milp": "MILP", "algebraic": "exact"}
+_NAMES |= {"strong_combinatorial": "strong, combinatorial", "strong_milp": "strong, MILP"}
 _NAMES |= {kind: f"${kind}$" for kind in COUNTS}
 
 

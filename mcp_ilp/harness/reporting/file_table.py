@@ -6,17 +6,19 @@ import pandas as pd
 
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
+from mcp_ilp.problem.senses import STRUCTURAL
 
-_OPTIONS = ["F", "forbid", "allow"]
-_EXPECTED = {"answer": "expected", "paper": "expected_paper", "exact": "expected_exact"}
+_OPTIONS = ["F", "forbid", "allow", "self_loops"]
+_EXPECTED = {"structural": "expected", "paper": "expected_paper", "exact": "expected_exact"}
+_EXPECTED |= {"strong": "expected_strong"}
 
 
 def file_table(scope: Scope) -> Table:
     systems, key = scope.systems, "n_D" if scope.task == "solve" else "cost"
 
-    def answers(rows: pd.DataFrame) -> pd.Series[str]:
-        values = rows[key].astype(object).map(label)
-        return values.where(values != "", rows["status"].map(label))
+    def answers(rows: pd.DataFrame, prefix: str = "") -> pd.Series[str]:
+        values = rows[prefix + key].astype(object).map(label)
+        return values.where(values != "", rows[f"{prefix}status"].map(label))
 
     def rows_of(backend: str) -> pd.DataFrame:
         return (
@@ -27,9 +29,10 @@ def file_table(scope: Scope) -> Table:
     found = {"answer": answers(systems)}
     found |= {"paper": answers(rows_of("paper"))} if scope.shows_printed_theorem else {}
     found |= {"exact": answers(rows_of("algebraic"))} if "exact_status" in systems else {}
+    found |= {"strong": answers(systems, "strong_")} if "strong_status" in systems else {}
     found |= {name: answers(rows_of(name)) for name in scope.solvers}
-    for name in found.keys() & _EXPECTED:
-        expected = given[_EXPECTED[name]].map(label)
+    for name in found.keys() & {"answer", *_EXPECTED}:
+        expected = given[_EXPECTED[scope.senses[0] if name == "answer" else name]].map(label)
         is_met = (expected == "") | (expected == found[name])
         found[name] = found[name].where(is_met, found[name] + " [" + expected + "]")
     columns = {
@@ -46,9 +49,11 @@ def file_table(scope: Scope) -> Table:
         "outcome": systems["outcome"],
     }
     what = {"solve": "n_D", "place": "the cost", "repair": "the number of equations to allow"}
-    sentences = [f"Files. The answer is {what[scope.task]}."]
+    sense = f", in the {scope.senses[0]} sense" * (scope.senses[0] != STRUCTURAL)
+    sentences = [f"Files. The answer is {what[scope.task]}{sense}."]
     sentences += ["Paper: by the algorithm as printed."] * ("paper" in found)
     sentences += ["Exact: with the file's own numbers."] * ("exact" in found)
+    sentences += ["Strong: for all nonzero values."] * ("strong" in found)
     if given[list(_EXPECTED.values())].map(label).any(axis=None):
         is_missed = any(column.str.endswith("]").any() for column in found.values())
         sentences.append(

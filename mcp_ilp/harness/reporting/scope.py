@@ -13,7 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
 from mcp_ilp.harness.grids import EXPECTED
-from mcp_ilp.harness.reporting.systems import by_system, users_solvers
+from mcp_ilp.harness.reporting.systems import backends_of, by_system, senses_of, users_solvers
 from mcp_ilp.words import counted, listed
 
 Groups = list[tuple[tuple[Any, ...], pd.DataFrame]]
@@ -76,7 +76,11 @@ class Scope:
 
     @cached_property
     def backends(self) -> list[str]:
-        return [name for name in self.runs["backend"].unique() if name != "paper"]
+        return [name for name in backends_of(self.runs).unique() if name != "paper"]
+
+    @cached_property
+    def senses(self) -> list[str]:
+        return senses_of(self.runs)
 
     @property
     def shows_printed_theorem(self) -> bool:

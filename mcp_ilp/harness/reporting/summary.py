@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcp_ilp.backends import BY_SENSE, COMPARED
+from mcp_ilp.backends import COMPARED
 from mcp_ilp.harness.reporting.estimates import mean_and_interval
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.systems import MIX, REPAIRS
-from mcp_ilp.problem.senses import EXACT
+from mcp_ilp.problem.senses import STRONG
 
 # "unchecked" is an answer with no second one to compare it with.
 OUTCOMES = ("agree", "disagree", "unknown", "crashed", "unchecked")
@@ -48,7 +48,9 @@ def statistics(scope: Scope, group: pd.DataFrame) -> dict[str, Any]:
     row["forbidden_share"] = mean_and_interval(group, group["forbidden_share"])[0]
     if "exact_status" in group:
         row |= gaps(scope, group)
-    timed = (*COMPARED, *BY_SENSE[EXACT] * ("sense" in group), *scope.solvers)
+    if "strong_status" in group:
+        row |= side_by_side(scope, group)
+    timed = dict.fromkeys([*COMPARED, *scope.backends])
     row |= {f"{name}_seconds": median(group[f"{name}_seconds"]) for name in timed}
     row["time_ratio"] = median(group["milp_seconds"] / group["combinatorial_seconds"])
     distinct = group[scope.keys].drop_duplicates()
@@ -72,7 +74,7 @@ def counts(scope: Scope, group: pd.DataFrame) -> dict[str, int]:
     row |= tally("kind of answer", ("singular", *REPAIRS) if scope.task == "repair" else MIX)
     if scope.task == "solve":
         row["paper_wrong"] = count(group["paper_wrong"])
-    else:
+    elif scope.senses[0] != STRONG:
         row["polynomial"] = count(group["combinatorial_status"] == "optimal")
     return row | {f"{name}_wrong": count(group[f"{name}_wrong"]) for name in scope.solvers}
 
@@ -97,6 +99,21 @@ def gaps(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
         systems["exact_cost"] < systems["cost"]
     )
     return row | {"gap_max": float(gap.max()), "exact_less": int(systems["weight"][is_less].sum())}
+
+
+def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
+    """For each sense its feasible systems, and its mean over those that are feasible in all."""
+    key, (first, *later) = "n_D" if scope.task == "solve" else "cost", scope.senses
+    columns = {first: key} | {sense: f"{sense}_{key}" for sense in later}
+    values = pd.DataFrame({sense: systems[x].astype(float) for sense, x in columns.items()})
+    is_common, weight = values.notna().all(axis=1), systems["weight"]
+    row: dict[str, Any] = {"feasible_in_all": int(weight[is_common].sum())}
+    for sense in columns:
+        row[f"{sense}_feasible"] = int(weight[values[sense].notna()].sum())
+        mean = mean_and_interval(systems, values[sense].where(is_common))
+        row[f"{sense}_mean"], row[f"{sense}_ci95"] = mean
+    is_more = is_common & (values[STRONG] > values.drop(columns=STRONG).max(axis=1))
+    return row | {"strong_more": int(weight[is_more].sum())}
 
 
 def median(values: pd.Series[float]) -> float:

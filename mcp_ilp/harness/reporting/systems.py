@@ -5,12 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from mcp_ilp.answers.solution import is_users
-from mcp_ilp.backends import BACKENDS, BY_SENSE
-from mcp_ilp.harness.columns import GIVEN_N
-from mcp_ilp.problem.senses import EXACT
+from mcp_ilp.backends import BACKENDS
+from mcp_ilp.harness.columns import GIVEN_N, of_backend
+from mcp_ilp.problem.senses import SENSES, STRONG, STRUCTURAL
 
 COUNTS = ("n_D=1", "n_D=2", "n_D=3", "n_D>3")
-MIX = ("singular", "matching", "reachability", "both", "mode", *COUNTS)
+MIX = ("singular", "matching", "reachability", "both", "mode", "fort", *COUNTS)
 REPAIRS = ("allow=0", "allow=1", "allow=2", "allow=3", "allow>3")
 _ANSWERS = ["optimal", "infeasible", "singular"]
 
@@ -19,24 +19,40 @@ def users_solvers(runs: pd.DataFrame) -> list[str]:
     return [name for name in runs["backend"].unique() if is_users(name)]
 
 
+def senses_of(runs: pd.DataFrame) -> list[str]:
+    present = set(runs["sense"]) if "sense" in runs else {STRUCTURAL}
+    return [sense for sense in SENSES if sense in present]
+
+
+def backends_of(runs: pd.DataFrame) -> pd.Series[str]:
+    """Each row's back end, by the name that its columns have."""
+    if len(senses := senses_of(runs)) == 1:
+        return runs["backend"]
+    pairs = zip(runs["backend"], runs["sense"], strict=True)
+    return pd.Series([of_backend(*pair, senses[0]) for pair in pairs], runs.index)
+
+
 def by_system(runs: pd.DataFrame) -> pd.DataFrame:
     """Each system with the first answer that stands, in the study's first sense.
 
-    Where the exact sense is the second, its answer is in the columns that start with "exact_".
+    That in a later sense is in the columns that start with its name, as "exact_status" does.
     `n` is the parameter of that name if there is one, and "real n" the size.
     """
     systems = runs.drop_duplicates("system").set_index("system").copy()
-    is_exact = runs["sense"] == EXACT if "sense" in runs else runs["backend"].isin(BY_SENSE[EXACT])
-    is_second, stands = is_exact & (not is_exact.all()), _stands(runs)
+    (first, *later), standing = senses_of(runs), runs[_stands(runs)]
     answer = ["status", "reasons", "n_D", "cost", *["works_on_model"] * ("sense" in runs)]
-    first = runs[stands & ~is_second].drop_duplicates("system").set_index("system")[answer]
-    systems[answer] = first.reindex(systems.index)
-    if is_second.any():
-        second = runs[stands & is_second].set_index("system")[answer[:4]]
-        systems = systems.join(second.add_prefix("exact_"))
 
-    for backend in (*BACKENDS, *users_solvers(runs)):
-        own = runs.loc[runs["backend"] == backend, ["system", "seconds", "verified", *answer]]
+    def answers_in(sense: str) -> pd.DataFrame:
+        own = standing[standing["sense"] == sense] if later else standing
+        return own.drop_duplicates("system").set_index("system")[answer]
+
+    systems[answer] = answers_in(first).reindex(systems.index)
+    for sense in later:
+        systems = systems.join(answers_in(sense)[answer[:4]].add_prefix(f"{sense}_"))
+
+    names = backends_of(runs)
+    for backend in dict.fromkeys([*BACKENDS, *names.unique()]):
+        own = runs.loc[names == backend, ["system", "seconds", "verified", *answer]]
         own = own.set_index("system").reindex(systems.index)
         systems[f"{backend}_seconds"] = own["seconds"]
         systems[f"{backend}_status"] = own["status"]
@@ -49,9 +65,10 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stands(runs: pd.DataFrame) -> pd.Series[bool]:
-    """A certificate proves the fewest inputs, whatever others say. It does not prove a cost."""
+    """A certificate proves the fewest inputs, whatever others say; not a cost, or a strong n_D."""
     is_answer = runs["status"].isin(_ANSWERS) & (runs["backend"] != "paper")
     is_proved = runs["verified"].fillna(False) & ~runs["backend"].isin(users_solvers(runs))
+    is_proved &= runs["sense"] != STRONG if "sense" in runs else True
     is_agreed = runs["verified"].fillna(True) & (runs["outcome"] != "disagree")
     return (is_answer & (is_agreed | (is_proved & (runs["task"] == "solve")))).astype(bool)
 

@@ -13,8 +13,9 @@ from mcp_ilp.harness.reporting.estimates import erdos_renyi_limit
 from mcp_ilp.harness.reporting.file_table import file_table
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
-from mcp_ilp.harness.reporting.summary import OUTCOMES, counts, gaps, median
+from mcp_ilp.harness.reporting.summary import OUTCOMES, counts, gaps, median, side_by_side
 from mcp_ilp.harness.reporting.systems import MIX, REPAIRS
+from mcp_ilp.problem.senses import STRONG, STRUCTURAL
 
 MOST_SIZES = 8  # columns of a table, one for each
 SHORT_TABLE = 12  # rows
@@ -27,7 +28,8 @@ def build_tables(whole: Scope) -> list[Table]:
     if not is_plain.all():
         scope = whole.only(~is_plain)
         usual = [] if tables else [_answers(scope), _means(scope), _times(scope)]
-        found = [_agreement(scope), *tables, *usual, _senses(scope), _erdos_renyi(scope)]
+        found = [_agreement(scope), *tables, *usual, _senses(scope), _side_by_side(scope)]
+        found.append(_erdos_renyi(scope))
         tables = [table for table in found if table is not None]
     tables += [file_table(whole.only(is_plain))] if is_plain.any() else []
     return [table for table in map(Table.trimmed, tables) if table.cells.shape[1] > table.labels]
@@ -48,7 +50,8 @@ def _by_group(
 
 
 def _agreement(scope: Scope) -> Table:
-    judge = "the rank test" if scope.task == "solve" else "exhaustive search"
+    is_ranked = scope.task == "solve" and scope.senses[0] != STRONG
+    judge = "the rank test" if is_ranked else "exhaustive search"
     meanings = {
         "unchecked": "Unchecked: there were not two answers to compare.",
         "judged": f"Judged: also compared with {judge}.",
@@ -159,10 +162,33 @@ def _senses(scope: Scope) -> Table | None:
     return _by_group(scope, "senses", caption, scope.apart(scope.group_by, "sampling"), line)
 
 
+def _side_by_side(scope: Scope) -> Table | None:
+    if "strong_status" not in scope.systems:
+        return None
+    what = "n_D" if scope.task == "solve" else "the cost"
+    caption = (
+        f"The senses side by side: the systems that are feasible in each, then the mean of {what} "
+        "in each, over those that are feasible in all. More: of these, the systems in which the "
+        f"strong sense needs more than every other. {cells.STUDENT}"
+    )
+
+    def line(group: pd.DataFrame) -> dict[str, str]:
+        found, senses = side_by_side(scope, group), scope.senses
+        return {
+            "systems": f"{group['weight'].sum():,}",
+            **{x: f"{found[f'{x}_feasible']:,}" for x in senses},
+            **{f"mean {x}": cells.as_mean(found[f"{x}_mean"], found[f"{x}_ci95"]) for x in senses},
+            "more": f"{found['strong_more']:,}",
+        }
+
+    keys = scope.apart(scope.apart(scope.group_by, "sampling"), "n")
+    return _by_group(scope, "side-by-side", caption, keys, line)
+
+
 def networks_with_a_limit(scope: Scope) -> Scope | None:
     """The Erdős-Rényi networks, in a study that is about their number of inputs."""
     is_network = scope.systems["family"] == "erdos-renyi"
-    is_structural = scope.backends != ["algebraic"] and scope.task != "repair"
+    is_structural = scope.senses[0] == STRUCTURAL and scope.task != "repair"
     if not (is_structural and (is_network & scope.systems["feasible"]).any()):
         return None
     networks = scope.only(is_network)

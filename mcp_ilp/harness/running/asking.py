@@ -10,16 +10,17 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from combinatorial import jit
-from mcp_ilp.answers.placement import Choice, Placement
+from mcp_ilp.answers.placement import Choice, Placement, solution_of
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BY_SENSE, Backend
+from mcp_ilp.backends import BY_SENSE, Backend, solver_for
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.backends.users.importing import described
 from mcp_ilp.backends.users.solvers import claim_of
 from mcp_ilp.errors import CertificateError, NotApplicableError
 from mcp_ilp.harness.code import Code
+from mcp_ilp.harness.columns import of_backend
 from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.questions.place import place
@@ -48,16 +49,20 @@ class Reply(NamedTuple):
     problem: str = ""  # why the answer was rejected at once
 
 
-def asked(
-    plan: Plan, backends: tuple[str, ...], senses: tuple[str, ...]
-) -> Iterator[tuple[str, str]]:
+class Question(NamedTuple):
+    key: str  # tells it from the others about one system
+    backend: str
+    sense: str
+
+
+def asked(plan: Plan, backends: tuple[str, ...], senses: tuple[str, ...]) -> Iterator[Question]:
     """Who answers, and in which sense. A user's solver answers in the first."""
     for sense in senses:
         ours = [name for name in backends if not isinstance(name, Code)]
-        names = ours if sense == STRUCTURAL else list(BY_SENSE[sense])
+        names = list(BY_SENSE[sense]) if sense == EXACT else ours
         names += [name for name in backends if isinstance(name, Code) and sense == senses[0]]
         names += ["paper"] * (plan.task == "solve" and sense == STRUCTURAL)
-        yield from ((name, sense) for name in names)
+        yield from (Question(of_backend(name, sense, senses[0]), name, sense) for name in names)
 
 
 def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str) -> Reply:
@@ -70,7 +75,8 @@ def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str)
             result, seconds = _seconds(lambda: name.run(own))
             answer, B = claim_of(result, system, name, sense)
         elif plan.task == "solve":
-            answer, seconds = _timed(lambda: plan.solvers[name](system, plan.settings))
+            solve = solver_for(name, sense) if sense == STRONG else plan.solvers[name]
+            answer, seconds = _timed(lambda: solve(system, plan.settings))
         elif plan.task == "place":
             answer, seconds = _timed(lambda: place(system, costs, name, **options))
         else:
@@ -85,11 +91,15 @@ def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str)
     row: Row = {"status": answer.status, "seconds": round(seconds, 7)}
     if answer.status == "unknown":
         return Reply(row)
-    solution = answer if isinstance(answer, Solution) else answer.solution
+    solution = solution_of(answer)
     row |= {"reasons": " ".join(solution.reasons), "cost": cost_of(answer)}
-    # Two repairs that are equally small may leave systems that need different numbers of inputs.
-    row["n_D"] = None if plan.task == "repair" else solution.n_inputs
+    row["n_D"] = solution.n_inputs if counts_inputs(plan, sense) else None
     return Reply(row, answer, B)
+
+
+def counts_inputs(plan: Plan, sense: str) -> bool:
+    """Two repairs that are equally small may need different numbers; so may strong placements."""
+    return plan.task == "solve" or (plan.task == "place" and sense != STRONG)
 
 
 def cost_of(answer: Solution | Choice) -> float | None:

@@ -22,7 +22,7 @@ from mcp_ilp.harness.families import FAMILIES
 from mcp_ilp.harness.reporting.escaping import for_csv, from_csv
 from mcp_ilp.harness.running.asking import Row
 from mcp_ilp.harness.study import Study
-from mcp_ilp.problem.senses import EXACT
+from mcp_ilp.problem.senses import STRUCTURAL
 
 FORMAT = 1
 RUNS = "runs.csv"
@@ -83,7 +83,7 @@ def _columns_of(study: Study) -> list[str]:
     return columns.header(
         sorted(used, key=grids.place_of),
         [metric.short for metric in study["metrics"]],
-        any(EXACT in table["sense"] for table in tables),
+        any(table["sense"] != [STRUCTURAL] for table in tables),
     )
 
 

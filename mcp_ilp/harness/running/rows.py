@@ -23,7 +23,7 @@ from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
 from mcp_ilp.harness.running.judging import Verdict, judge
 from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 
 
@@ -53,12 +53,12 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
             except (Exception, SystemExit) as error:
                 rows += crashed_rows(plan, case, described(error))
         questions = [
-            (name, sense, each)
+            (question, each)
             for each in built
-            for name, sense in asked(plan, each.case.backends, each.case.senses)
+            for question in asked(plan, each.case.backends, each.case.senses)
         ]
-        for name, sense, each in sorted(questions, key=lambda question: question[0]):
-            each.replies[name] = ask(plan, each.system, each.costs, name, sense)
+        for (key, name, sense), each in sorted(questions, key=lambda pair: pair[0].key):
+            each.replies[key] = ask(plan, each.system, each.costs, name, sense)
         return rows + [row for each in built for row in _judged(plan, each)]
 
 
@@ -67,6 +67,8 @@ def _load(plan: Plan, cases: Sequence[Case]) -> None:
     modules = ["mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"]
     if any(EXACT in case.senses for case in cases):
         modules += [f"mcp_ilp.backends.algebraic.{name}" for name in ("explaining", "placement")]
+    if any(STRONG in case.senses for case in cases):
+        modules += ["mcp_ilp.backends.strong.search", "mcp_ilp.backends.milp.strong.inputs"]
     for module in modules:
         importlib.import_module(module)
     for name in (*plan.metrics, *(x for case in cases for x in (case.family, *case.backends))):
@@ -84,7 +86,7 @@ def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
 
 def _need_solver(plan: Plan, cases: Sequence[Case]) -> bool:
     return any(
-        ("milp" in case.backends and STRUCTURAL in case.senses)
+        ("milp" in case.backends and case.senses != (EXACT,))
         or (plan.task != "solve" and EXACT in case.senses)
         for case in cases
     )
@@ -93,8 +95,8 @@ def _need_solver(plan: Plan, cases: Sequence[Case]) -> bool:
 def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
     """The rows of a case that could not be run at all."""
     rows: dict[str, Row] = {
-        name: {"status": "crashed", "message": message, "sense": sense}
-        for name, sense in asked(plan, case.backends, case.senses)
+        key: {"backend": str(name), "status": "crashed", "message": message, "sense": sense}
+        for key, name, sense in asked(plan, case.backends, case.senses)
         if name != "paper"
     }
     return _rows(plan, case, Verdict(rows=rows), {})
@@ -117,7 +119,13 @@ def _judged(plan: Plan, built: _Built) -> list[Row]:
     except Exception as error:
         return crashed_rows(plan, case, described(error))
     for name, row in verdict.rows.items() if case.family == "file" else ():
-        kind = "_paper" if name == "paper" else "_exact" if row["sense"] == EXACT else ""
+        kind = (
+            "_paper"
+            if name == "paper"
+            else ""
+            if row["sense"] == STRUCTURAL
+            else f"_{row['sense']}"
+        )
         expected, found = case.parameters.get(f"expected{kind}"), _answer(plan, row)
         if expected is not None and found is not None and found != expected:
             verdict.problems.append(f"{name} has {found}, but {expected} is expected")
@@ -175,7 +183,7 @@ def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
         "outcome": verdict.outcome,
         "message": "; ".join(verdict.problems + verdict.failures),
     }
-    return [{**shared, "backend": str(name), **row} for name, row in verdict.rows.items()]
+    return [{**shared, **row} for row in verdict.rows.values()]
 
 
 def _cell(value: Any) -> Any:
