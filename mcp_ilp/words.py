@@ -40,6 +40,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def loss_of(number: int, words: Words) -> str:
+    devices = f"one {words.device}" if number == 1 else counted(number, words.device)
+    return f"the loss of any {devices}"
+
+
 def printable(text: str) -> str:
     """The text with its control characters spelt out, so that it cannot act on a terminal."""
     if text.isprintable():

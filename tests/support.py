@@ -119,3 +119,20 @@ parameters: R, L
 L*i' = v2
 allowed:
 """
+
+
+def strong_system(seed, largest=6):
+    """Often with entries of both A and F, with twins, or with an undirected graph as its A."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, largest + 1))
+    A, F = rng.random((2, n, n)) < [[[rng.uniform(0.1, 0.7)]], [[rng.choice([0, 0.1, 0.3, 0.5])]]]
+    A |= A.T & (rng.random() < 0.3)
+    F |= np.diag(rng.random(n) < rng.choice([0, 0.7, 1, 1]))
+    A |= F & (rng.random() < 0.25)
+    A[0] = A[int(rng.random() < 0.3)]
+    return System(A, F, rng.random(n) < rng.choice([0, 0, 0.2, 0.4]))
+
+
+def looped(graph):
+    """The network whose strong n_D is the graph's zero forcing number."""
+    return System.from_networkx(graph).with_self_loops()

@@ -13,7 +13,7 @@ from combinatorial.forcing.wavefront import Wavefront
 from combinatorial.pattern import Mask
 
 MOST_DROPPED = 8  # rows in one step
-STATES = 1_500  # from which the search for others goes on
+WORK = 3_000_000  # entries that the search for others may visit
 
 
 def trimmed(layers: Sequence[Layer], bought: Mask, rows: Sequence[int]) -> Mask:
@@ -53,7 +53,7 @@ def _cheapest_rest(
     rows = np.flatnonzero(np.any([layer.is_open for layer in stalled], axis=0))
     parts = [layer.part(rows) for layer in stalled]
     shuffled = [Layer(x.matrix[:, random.permutation(x.width)], x.is_open) for x in parts]
-    if (found := Wavefront(shuffled, prices[rows]).step(most + 1, STATES)) is None:
+    if (found := Wavefront(shuffled, prices[rows]).step(most + 1, WORK)) is None:
         return None
     rest[rows] = found
     return rest

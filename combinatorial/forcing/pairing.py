@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combinatorial.forcing.cheapest import MOST_ROWS, cheapest, pace_for
+from combinatorial.forcing.cheapest import MOST_ENTRIES, MOST_ROWS, Best, cheapest, pace_for
 from combinatorial.forcing.greedy import FORBIDDEN, Prices, completed, sweep
 from combinatorial.forcing.layer import SURE, Layer
 from combinatorial.jit import kernel, together
@@ -27,6 +27,7 @@ FIRST_TRY = 2_000  # steps of the search that keeps a cheapest set of the harder
 class Inputs(NamedTuple):
     slots: Index  # a row of the array for each layer, and a column for each input
     bound: int  # no fewer work
+    ran_out: bool = False  # a step used up its share of the time
 
 
 def fewest_inputs(layers: Sequence[Layer], allowed: Mask, deadline: float) -> Inputs:
@@ -42,26 +43,36 @@ def fewest_inputs(layers: Sequence[Layer], allowed: Mask, deadline: float) -> In
     alone.sort(key=lambda each: -np.count_nonzero(each[0].bought))
     is_small = np.count_nonzero(layers[0].is_open | layers[1].is_open) <= MOST_ROWS
     bound = max(best.bound for best, _ in alone)
+    ran_out = False
+
+    def within_share(part: Sequence[Layer], share: float) -> Best:
+        nonlocal ran_out
+        end = deadline * share + time.monotonic() * (1 - share)
+        found = cheapest(part, prices, end, brief=not is_small)
+        ran_out |= time.monotonic() >= end
+        return found
+
     for number, (best, layer) in enumerate(alone if is_small else ()):
         if np.count_nonzero(best.bought) > bound:
-            further = cheapest([layer], prices, _share(deadline))
+            further = within_share([layer], 0.6)
             alone[number] = min(best, further, key=lambda each: each.bought.sum()), layer
             bound = max(bound, further.bound)
     [(best, harder), (_, easier)] = sorted(alone, key=lambda each: -each[0].bought.sum())
     slots, aim = _paired(harder, easier, best.bought, prices), max(int(best.bought.sum()), 1)
-    if not is_small:
+    if sum(layer.matrix.nnz for layer in layers) > MOST_ENTRIES:
         return Inputs(slots, bound)
 
-    with pace_for(len(allowed)):
-        sides = [harder, easier]
+    # If even the harder layer alone is not solved, a search of both would never end.
+    sides, is_searched = [harder, easier], is_small and bound == best.bought.sum()
+    if is_small:
         slots, _ = _fewer(sides, [best.bought, allowed], slots, aim, deadline, FIRST_TRY)
-        if slots.shape[1] > aim:
-            both = cheapest(layers, prices, _share(deadline)).bought
-            slots = min(slots, _paired(harder, easier, both, _prices(both)), key=np.size)
-        if bound == best.bought.sum():  # or else a search of both could never end
-            slots, is_proved = _fewer(sides, [allowed, allowed], slots, aim, deadline, None)
-            bound = slots.shape[1] if is_proved else bound
-    return Inputs(slots, bound)
+    if slots.shape[1] > aim:
+        both = within_share(layers, 0.5 if is_searched else 1).bought
+        slots = min(slots, _paired(harder, easier, both, _prices(both)), key=np.size)
+    if is_searched:
+        slots, is_proved = _fewer(sides, [allowed, allowed], slots, aim, deadline, None)
+        bound = slots.shape[1] if is_proved else bound
+    return Inputs(slots, bound, ran_out)
 
 
 def _fewer(
@@ -75,17 +86,13 @@ def _fewer(
     """Inputs that are fewer, down to `aim`, and whether the search for still fewer has ended."""
     while slots.shape[1] > aim:
         search = _Search(layers, allowed, slots.shape[1] - 1)
-        if not search.run(deadline, most_steps):
-            return slots, False
+        with pace_for(layers[0].n):
+            if not search.run(deadline, most_steps):
+                return slots, False
         if search.found is None:
             break
         slots = search.found
     return slots, True
-
-
-def _share(deadline: float) -> float:
-    now = time.monotonic()
-    return now + (deadline - now) / 2
 
 
 def _prices(allowed: Mask) -> Prices:

@@ -53,19 +53,19 @@ class Wavefront:
     def has_room(self) -> bool:
         return self._capacity * (4 * self._size + 20) <= self.memory
 
-    def step(self, to_beat: int, states: int) -> Mask | None:
-        """Go on from so many states. The result is a set that costs less, if one turned up."""
+    def step(self, to_beat: int, work: int) -> Mask | None:
+        """Visit about `work` entries. The result is a set that costs less, if one turned up."""
         stack, self._progress[BEST] = self._stack, to_beat
-        while states > 0 and self.bound < self._progress[BEST] and self.has_room:
+        while work > 0 and self.bound < self._progress[BEST] and self.has_room:
             self._grow()
-            states -= _expand(
+            work -= _expand(
                 *stack.by_row,
                 *stack.by_column,
                 self._prices,
                 self._n,
                 self._split,
                 self._least,
-                states,
+                work,
                 self._records,
                 self._costs,
                 self._heap,
@@ -129,7 +129,7 @@ def _expand(
     tallies: Index,  # for each column the sum of its open entries, and the XOR of their rows
     trail: Index,  # the rows that one move closes
 ) -> int:
-    """Go on from up to `allowance` states, while there is room for their moves, and count them."""
+    """Go on while there is room for the moves from a state, and count the entries visited."""
     size, n_rows, done = len(records) // len(costs), len(is_open), 0
 
     def slot_of(state: int) -> int:
@@ -214,7 +214,7 @@ def _expand(
         is_full = progress[STATES] + len(members) + 1 >= len(costs)
         if is_full or progress[WAITING] == 0 or costs[heap[0]] + least >= progress[BEST]:
             break
-        state, done = pop(), done + 1
+        state, done = pop(), done + 3 * len(members)
         if table[slot_of(state)] != state:
             continue
         n_open, is_first_done = 0, True
@@ -252,5 +252,6 @@ def _expand(
                     note(state, spared, cost, closed)
                 for place in range(closed):
                     reopen(trail[place])
+                    done += 2 * (indptr[trail[place] + 1] - indptr[trail[place]])
     progress[FILED] = progress[STATES]
     return done

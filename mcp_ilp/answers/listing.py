@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mcp_ilp.answers.documents import FORMAT, header
 from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.placement import Placement
-from mcp_ilp.words import counted, listed
+from mcp_ilp.words import listed, loss_of
 
 
 class Listing(NamedTuple):
@@ -20,7 +20,7 @@ class Listing(NamedTuple):
         system = first.solution.system
         kind = f"of {system.words.equation}s to {system.words.actuate}"
         if first.survive:
-            kind += f" that survive the loss of any {counted(first.survive, system.words.device)}"
+            kind += f" that survive {loss_of(first.survive, system.words)}"
         lines = [f"Minimal sets {kind}, the cheapest first:"]
         for each in self.placements:
             names = listed(each.equations, most=None) or "none"

@@ -16,7 +16,7 @@ from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
 from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import counted, listed
+from mcp_ilp.words import counted, listed, loss_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -130,7 +130,8 @@ class Placement(Choice):
         document = {**super().to_dict(), "kind": "placement", **priced}
         if self.survive or self.rank > 1:  # which a reader of format 1 would overlook
             terms = {"survive": self.survive, "lost": list(self.lost), "rank": self.rank}
-            document |= {"format": FORMAT, **terms}
+            forbidden = [name for name in document["forbidden"] if name not in self.lost]
+            document |= {"format": FORMAT, "forbidden": forbidden, **terms}
         return document
 
     def __str__(self) -> str:
@@ -138,7 +139,7 @@ class Placement(Choice):
             return super().__str__()
         solution, words = self.solution, self.solution.system.words
         headline = (
-            f"Infeasible: no set survives the loss of any {counted(self.survive, words.device)}. "
+            f"Infeasible: no set survives {loss_of(self.survive, words)}. "
             f"Without {listed(self.lost)} nothing works, as if that were forbidden too:"
         )
         basis = describe_basis(solution.system, self.sense, solution.error_chance)
@@ -156,7 +157,7 @@ class Placement(Choice):
         if not (self.survive and len(self.positions)):
             return super()._inputs()
         return [
-            f"Each has an {words.input} of its own, and any {self.survive:,} of them may be lost:",
+            f"With an {words.input} each, they survive {loss_of(self.survive, words)}:",
             *describe_inputs(self.solution),
         ]
 

@@ -175,6 +175,7 @@ def _counterexample(given: dict[str, Any], system: System, B: Sparse | None) -> 
             i, j, values = np.array(triples, dtype=np.int64).reshape(len(triples), 3).T
             others = sp.diags_array(~mask_of(rows, system.n), dtype=np.int64) @ pattern
             matrices[letter] = sp.csr_array((values, (i, j)), shape=pattern.shape) + others
+            matrices[letter].sort_indices()
         except (TypeError, ValueError, IndexError):
             raise InputError(f'"{letter}" or "rows" in "counterexample" is damaged') from None
     return Counterexample(z=_get(given, "z", int), rows=rows, **matrices)

@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from mcp_ilp.cli import checking, experiment, placing, solving
+from mcp_ilp.cli import checking, experiment, placing, solving, verifying
 from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
@@ -34,7 +34,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "solve examples/spring.json --sense strong",
     ),
     checking.check: ("check examples/spring.json --B examples/spring-B.csv",),
-    checking.verify: (
+    verifying.verify: (
         "solve examples/spring.json --json > result.json",
         "verify examples/spring.json result.json",
     ),

@@ -1,15 +1,18 @@
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
+from combinatorial.forcing.cheapest import Best
+from combinatorial.forcing.greedy import FORBIDDEN
 from mcp_ilp import InputError, System, harness, read, solve
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.judging import judge
 from mcp_ilp.harness.running.shrinking import shrink
-from tests.support import DANGLING, EXAMPLES, entries_of
+from tests.support import DANGLING, EXAMPLES, entries_of, looped
 
 BOTH = ("structural", "exact")
 SMALL = {"n": 7, "sampling": "uniform", "forbidden": 0, "backends": "combinatorial"}
@@ -93,3 +96,36 @@ def test_shrinking_keeps_the_values():
 def test_refusals(keys, cause):
     with pytest.raises(InputError, match=cause):
         harness.Study(**keys)
+
+
+def test_a_study_in_all_three_senses(tmp_path):
+    keys = {**SMALL, "backends": ["combinatorial", "milp"], "sense": [*BOTH, "strong"]}
+    results = harness.run(harness.Study(family="circuit", trials=5, **keys), tmp_path, jobs=1)
+    runs, summary = results.runs, results.summary.iloc[0]
+    strong = runs[runs["sense"] == "strong"].pivot(index="system", columns="backend", values="n_D")
+    assert (summary["agree"], summary["strong_feasible"]) == (5, strong["milp"].count())
+    assert summary["structural_mean"] <= summary["exact_mean"] < summary["strong_mean"]
+    assert set(runs["judge"][runs["sense"] == "strong"]) == {"exhaustive search"}
+    assert "side by side" in str(results) == str(harness.rebuild(tmp_path))
+
+
+@pytest.mark.parametrize("task", ["solve", "place", "repair"])
+def test_a_wrong_strong_answer_is_a_disagreement(task, monkeypatch):
+    system = looped(nx.path_graph(4)).with_forbidden(["0", "1", "2", "3"] * (task == "repair"))
+    plan, senses = Plan(task, Settings(), 9, 9, BACKENDS), ("structural", "strong")
+    assert judge(plan, system, None, ("combinatorial",), senses).outcome == "agree"
+
+    def wasteful(layers, prices, deadline):
+        return Best(prices < FORBIDDEN, int(prices[prices < FORBIDDEN].sum()))
+
+    monkeypatch.setattr("combinatorial.forcing.pairing.cheapest", wasteful)
+    monkeypatch.setattr("mcp_ilp.backends.strong.search.cheapest_rows", wasteful)
+    [problem] = judge(plan, system, None, ("combinatorial",), senses).problems
+    assert "strong_combinatorial has 4, exhaustive search has 1" in problem
+
+
+def test_a_file_with_self_loops_and_an_expected_strong_answer(tmp_path):
+    (tmp_path / "ring.txt").write_text("# Undirected graph\na b\nb c\nc a\n")
+    table = {"name": "file", "path": "ring.txt", "self_loops": True, "expected_strong": 1}
+    study = harness.Study(family=table, sense="strong", backends="combinatorial", data=tmp_path)
+    assert harness.run(study, jobs=1).runs["message"][0] == "combinatorial has 2, but 1 is expected"

@@ -5,7 +5,9 @@ import pytest
 
 from mcp_ilp import (
     InfeasibleError,
+    rank_test,
     roles,
+    solve,
 )
 from tests.support import random_system
 
@@ -41,3 +43,21 @@ def test_roles_match_exhaustive_search():
         assert roles(system)["role"].to_dict() == dict(zip(system.equations, expected, strict=True))
         seen.update(expected)
     assert min(seen[role] for role in ("always", "sometimes", "never")) > 30
+
+
+def test_an_equation_is_essential_if_nothing_works_without_it():
+    seen = set()
+    for seed in range(300):
+        system = random_system(seed)
+        if "matching" in (found := solve(system)).reasons or found.status == "singular":
+            continue
+        column = roles(system)["essential"]
+        if found.status != "optimal":
+            assert column.isna().all()
+            continue
+        for name in system.allowed:
+            without = system.with_forbidden([*system.forbidden, name])
+            assert column[name] == (rank_test(without).status != "optimal"), (seed, name)
+            seen.add((roles(system)["role"][name], bool(column[name])))
+        assert not column[system.forbidden].any()
+    assert {("never", True), ("never", False), ("always", True), ("sometimes", False)} <= seen

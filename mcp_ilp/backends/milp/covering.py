@@ -52,10 +52,10 @@ def cheapest_cover(
     costs: Floats,
     solver: Solver,
     sense: Sense,
-    bound: float = 0.0,
+    floor: float = 0.0,
     items_of: Callable[[Solution], Indices] | None = None,
 ) -> Found:
-    """Improve on a solution until none is cheaper, or the time is up. None costs under `bound`.
+    """Improve on a solution until none is cheaper, or the time is up. None costs under `floor`.
 
     With `items_of`, other things than rows are chosen, and it says which a solution uses.
     """
@@ -66,7 +66,7 @@ def cheapest_cover(
         return math.fsum(costs[used(solution)])
 
     fewest = best.n_inputs if best.status == "optimal" else 1  # each input needs an equation
-    bound = max(bound, math.fsum(np.sort(costs[usable])[: fewest if len(used(best)) else 0]))
+    bound = max(floor, math.fsum(np.sort(costs[usable])[: fewest if len(used(best)) else 0]))
     with suppress(TimeUp):
         known = sense.missed(np.zeros(n, dtype=np.bool_))
         while True:
@@ -81,6 +81,8 @@ def cheapest_cover(
             least = weights.values[chosen].sum()
             found = sense.realise(chosen)
             best = min(found, best, key=price)
+            if 0 < price(best) <= floor:
+                return Found(best)
             if not outcome.optimal:
                 break
             rows = used(best)

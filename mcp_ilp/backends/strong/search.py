@@ -35,10 +35,11 @@ def solve(system: System, settings: Settings) -> Solution:
     clock, problem = Clock(settings.time_limit), _Problem(system)
     if refusal := problem.refusal():
         return refusal
-    slots, bound = fewest_inputs(deciding(problem.layers), ~system.forbidden_mask, clock.deadline)
+    layers = deciding(problem.layers)
+    slots, bound, ran_out = fewest_inputs(layers, ~system.forbidden_mask, clock.deadline)
     count = slots.shape[1]
     B = from_entries(slots.ravel(), np.tile(np.arange(count), 2), (system.n, max(count, 1)))
-    return bounded(problem.solution(B), bound, _limit(clock))
+    return bounded(problem.solution(B), bound, "time" if ran_out else _limit(clock))
 
 
 def cheapest(system: System, costs: Floats, settings: Settings) -> Found:

@@ -12,7 +12,7 @@ from mcp_ilp.answers.forcing import Order
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.answers.strong import forced
 from mcp_ilp.backends.clock import Clock
-from mcp_ilp.backends.milp.adapter import Model, Variable
+from mcp_ilp.backends.milp.adapter import Model, Variable, total
 from mcp_ilp.backends.milp.covering import Obstruction
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.models import add_assignment
@@ -57,12 +57,15 @@ class Forts:
                 self.items_at[row].append(number)
         self.plain = [Rows(side) for side in sides]
         self.random = Random(0)
+        self.fewest = 0  # items, if that is known
         self._last: tuple[bytes, Mask, list[frozenset[int]]] | None = None
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         """The rows that no input enters are matched in A. For networks that says most."""
         if len(self.items) == self.system.n and len(self.sides[0]) == 1:
             add_assignment(model, self.system.A, actuated, exact=False)
+        if self.fewest > 1:
+            model.require(total(actuated) >= self.fewest)
 
     def missed(self, chosen: Mask) -> list[Obstruction]:
         counts = (

@@ -54,6 +54,7 @@ def solve(system: System, settings: Settings, start: Solution | None = None) -> 
 
 
 def _improved(best: Solution, forts: Forts, solver: Solver) -> Solution:
+    forts.fewest = best.lower_bound or 0
     found = cover(forts, solver, Found(best, best.lower_bound))
     return bounded(found.solution, _least(found), "time")
 
