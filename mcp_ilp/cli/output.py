@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mcp_ilp.answers.placement import Choice, solution_of
+from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.settings import SOLVERS
@@ -16,7 +16,7 @@ from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
 from mcp_ilp.formats.versions import dump
-from mcp_ilp.judges.verifying import is_due, is_possible
+from mcp_ilp.judges.verifying import has_claim, is_due, is_possible
 from mcp_ilp.problem.senses import SENSES
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.on_model import OnModel
@@ -72,7 +72,7 @@ def show(
 
 def unverified(result: Solution | Choice) -> str:
     """A last line, for an answer that is printed without having been verified."""
-    if not solution_of(result).is_claim or is_due(result):
+    if not has_claim(result) or is_due(result):
         return ""
     if not is_possible(result):
         return f"\nNot verified: {why_too_large(result)}."

@@ -20,7 +20,7 @@ from mcp_ilp.cli.output import (
     why_too_large,
 )
 from mcp_ilp.cli.progress import working
-from mcp_ilp.judges.verifying import is_possible
+from mcp_ilp.judges.verifying import has_claim, is_possible
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL, chance_of_error
 from mcp_ilp.questions.on_model import OnModel, answer_on_model, sets_on_model
@@ -46,7 +46,7 @@ def verify(
         sense = results[0].sense
         checks = [each for each in results if isinstance(each, mcp_ilp.Check)]
         answers = [each for each in results if not isinstance(each, mcp_ilp.Check)]
-        claims = [each for each in answers if solution_of(each).is_claim]
+        claims = [each for each in answers if has_claim(each)]
         text, status = "Nothing to verify: the run was stopped without an answer.", UNSETTLED
         if beyond := [each for each in claims if not is_possible(each)]:
             text = _too_large(beyond[0])

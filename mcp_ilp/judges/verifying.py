@@ -46,6 +46,7 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
         )
     require(result.sense in CHECKERS, "status", f"there is no sense {result.sense!r}")
     if isinstance(result, Solution):
+        require(has_claim(result), "status", "the status 'unknown' claims nothing to verify")
         CHECKERS[result.sense](system, result)
         return
     survive, inner = result.survive if isinstance(result, Placement) else 0, result.status
@@ -68,6 +69,13 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
         require(fits, "cost", f"the lower bound is above the set's own cost, {price}")
 
 
+def has_claim(result: Solution | Choice) -> bool:
+    """Only the strong sense gives a `B` for the fewest inputs before they are proved."""
+    if isinstance(result, Solution) and result.sense != STRONG:
+        return result.status != "unknown"
+    return solution_of(result).is_claim
+
+
 def is_quick(system: System, sense: str) -> bool:
     """Whether an answer is verified without being asked."""
     return sense != EXACT or system.n <= QUICK
@@ -78,7 +86,7 @@ def is_due(result: Solution | Choice) -> bool:
     solution = solution_of(result)
     if isinstance(result, Placement) and result.survive and result.found:
         return losses.is_quick(result) and is_quick(solution.system, result.sense)
-    return solution.is_claim and is_quick(solution.system, result.sense)
+    return has_claim(result) and is_quick(solution.system, result.sense)
 
 
 def is_possible(result: Solution | Choice) -> bool:
