@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, release, whole
+from experiments.benchmark import kernels, release, strong, whole
 from mcp_ilp.files import write_text
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.running.folder import environment
@@ -21,6 +21,8 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "release": release.against_the_release,
     "exact": whole.exact,
     "place": kernels.placing,
+    "forcing": strong.zero_forcing,
+    "strong": strong.large_networks,
 }
 
 
