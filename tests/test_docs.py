@@ -13,7 +13,7 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 
 @pytest.mark.parametrize(
-    ("page", "count"), [("README.md", 1), ("tutorial.md", 6), ("formats.md", 1)]
+    ("page", "count"), [("README.md", 1), ("tutorial.md", 8), ("formats.md", 1)]
 )
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
     monkeypatch.chdir(ROOT)

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable
 
 from experiments.benchmark import kernels, release, strong, whole
-from mcp_ilp.files import write_text
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.running.folder import environment
+from mcp_ilp.host.files import write_text
 
 PAGE = whole.ROOT / "docs" / "benchmark.md"
 SECTIONS: dict[str, Callable[[], Table | None]] = {

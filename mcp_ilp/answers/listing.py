@@ -16,7 +16,7 @@ class Listing(NamedTuple):
     has_more: bool | None  # None if the time limit passed before that was known
 
     def __str__(self) -> str:
-        first, count = self.placements[0], len(self.placements)
+        first = self.placements[0]
         system = first.solution.system
         kind = f"of {system.words.equation}s to {system.words.actuate}"
         if first.survive:
@@ -26,7 +26,7 @@ class Listing(NamedTuple):
             names = listed(each.equations, most=None) or "none"
             lines.append(f"  {each.rank:,}. cost {each.cost:.15g}: {names}")
         ending = {
-            False: "That is the only one." if count == 1 else f"These are all {count:,}.",
+            False: "There are no others.",
             True: "There are more; --limit says how many are listed.",
             None: "The time limit passed, so there may be more.",
         }

@@ -16,7 +16,7 @@ from mcp_ilp.cli import checking, experiment, placing, solving, verifying
 from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
-from mcp_ilp.files import may_fork
+from mcp_ilp.host.processes import may_fork
 from mcp_ilp.version import __version__
 
 app = typer.Typer(
@@ -77,8 +77,9 @@ def _overview(
 ) -> None:
     """Find the fewest inputs that can steer every state of F x' = A x + B u.
 
-    Only the places of the nonzeros of A and F count, unless you pass --sense exact. Equations that
-    no input may enter can be forbidden. Each command's --help shows an example.
+    The answer holds for almost all values of the nonzeros of A and F; with --sense exact for the
+    model's own, and with --sense strong for all. Equations that no input may enter can be
+    forbidden. Each command's --help shows an example.
 
     Exit status: 0 solved or confirmed; 1 infeasible, singular, not controllable or refuted; 2 bad
     input; 3 the back ends disagree, or there is no answer within the limit; 4 an unexpected

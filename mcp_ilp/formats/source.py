@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from mcp_ilp.errors import InputError, LimitError, McpError
-from mcp_ilp.files import as_path
+from mcp_ilp.host.files import as_path
 from mcp_ilp.limits import MAX_FILE_BYTES
 
 LARGE = 2**19  # bytes

@@ -9,9 +9,9 @@ from collections import Counter
 from typing import Any
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import as_path, write_text
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_real
+from mcp_ilp.host.files import as_path, write_text
 
 _OTHER_SUFFIXES = frozenset(
     [

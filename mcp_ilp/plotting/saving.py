@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import replacing
+from mcp_ilp.host.files import replacing
 
 # Without a date, the same figure gives the same bytes.
 METADATA: dict[str, dict[str, Any]] = {

@@ -24,7 +24,7 @@ def ring(tmp_path):
         ("repair --sense strong --allow a,c", 0, "allow 1 forbidden equation"),
         ("place --sense strong --survive 1", 0, "actuate 4 equations"),
         ("place --survive 5", 1, "no set survives the loss of any 5 actuators"),
-        ("place --sense strong --all", 0, "These are all 5."),
+        ("place --sense strong --all", 0, "5. cost 2: "),
         ("place --all --limit 2", 0, "There are more"),
         ("place --all --sense strong --allow a", 1, "Infeasible (fort)"),
     ],

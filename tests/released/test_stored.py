@@ -2,11 +2,12 @@
 
 import shutil
 
+import networkx as nx
 import pytest
 
 import mcp_ilp
 from mcp_ilp import harness
-from tests.support import ROOT, dense, entries_of, paper_example
+from tests.support import ROOT, dense, entries_of, looped, paper_example
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 
@@ -59,3 +60,14 @@ def test_so_does_one_with_the_users_own_code(tmp_path):
     assert harness.run(study, stored / "experiment").summary["arcs"].tolist() == [5]
     assert (stored / "experiment" / "runs.csv").read_bytes() == rows
     assert harness.regenerate(stored / "experiment", study.cases()[0].name, data=stored).n == 6
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "value"),
+    [("strong", "lower_bound", 2), ("fort", "reasons", ("fort",)), ("surviving", "survive", 1)],
+)
+def test_results_of_the_strong_sense_and_of_a_set_that_survives(name, field, value):
+    system = looped(nx.cycle_graph(5)).with_forbidden(["0", "2", "3"] * (name == "fort"))
+    result = mcp_ilp.read_result(STORED.with_name("format-2") / f"{name}.json", system)
+    mcp_ilp.verify(system, result)
+    assert getattr(result, field) == value

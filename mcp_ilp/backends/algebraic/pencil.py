@@ -13,7 +13,7 @@ from typing import Any, TypeAlias, TypeVar
 from mcp_ilp.backends.algebraic import flint_jobs
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.errors import SolverError
-from mcp_ilp.files import run_script
+from mcp_ilp.host.processes import run_script
 from mcp_ilp.problem.points import Element, modulo, random_prime
 from mcp_ilp.problem.senses import radicands_of
 from mcp_ilp.problem.system import System

@@ -12,7 +12,7 @@ from mcp_ilp.backends.milp.inputs import Pencil, match_pencil, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InfeasibleError, InputError, SolverError
-from mcp_ilp.files import as_path, replacing
+from mcp_ilp.host.files import as_path, replacing
 from mcp_ilp.problem.system import System
 
 

@@ -14,10 +14,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from mcp_ilp.files import run_script
 from mcp_ilp.formats.matrices.workspace import LABELS
 from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
+from mcp_ilp.host.processes import run_script
 
 _PARSER = Path(__file__).with_name("matlab_parser.py")
 REFUSED = 3  # the parser's exit status for a file that is sound but cannot be used

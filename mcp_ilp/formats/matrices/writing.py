@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import replacing
+from mcp_ilp.host.files import replacing
 from mcp_ilp.problem.arrays import Sparse
 
 

@@ -12,8 +12,8 @@ from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
-from mcp_ilp.files import can_fork, forked
 from mcp_ilp.harness.reporting.scope import Scope
+from mcp_ilp.host.processes import can_fork, forked
 
 _LIBRARIES = (
     "mcp_ilp.harness.reporting.figures",

@@ -8,13 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import replacing, write_text
 from mcp_ilp.harness.choices import slug
 from mcp_ilp.harness.reporting import latex
 from mcp_ilp.harness.reporting.escaping import for_csv, for_markdown
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.reporting.rendering import Pictures
 from mcp_ilp.harness.reporting.scope import Scope
+from mcp_ilp.host.files import replacing, write_text
 
 TABLES = "tables"
 _MARK = "% Written by mcp-ilp. Needs \\usepackage{{{}}}.\n"

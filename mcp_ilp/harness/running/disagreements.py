@@ -10,12 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 from mcp_ilp.backends.combinatorial import solve
-from mcp_ilp.files import write_text
 from mcp_ilp.formats import read
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.judging import judge
 from mcp_ilp.harness.running.shrinking import shrink
+from mcp_ilp.host.files import write_text
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.system import System
 

@@ -13,13 +13,13 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.files import write_text
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.versions import load_document
 from mcp_ilp.harness import grids
 from mcp_ilp.harness.running.log import FORMAT, Log
 from mcp_ilp.harness.running.pools import available_cores
 from mcp_ilp.harness.study import REPORTING, Study, code_digests, files_read
+from mcp_ilp.host.files import write_text
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.words import listed
 

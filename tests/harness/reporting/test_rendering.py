@@ -9,7 +9,7 @@ from tests.support import ROOT
 CALLER = """
 import os
 from matplotlib.figure import Figure
-from mcp_ilp.files import may_fork
+from mcp_ilp.host.processes import may_fork
 from mcp_ilp.harness.reporting.drawing import Drawing
 from mcp_ilp.harness.reporting.figures import FIGURES
 from mcp_ilp.harness.reporting.rendering import rendering

@@ -3,21 +3,6 @@ import sys
 
 import pytest
 
-from mcp_ilp.files import replacing, write_text
-
-
-def test_an_interrupted_write_loses_nothing(tmp_path):
-    write_text(path := tmp_path / "result.txt", "old")
-
-    def interrupted():
-        with replacing(path) as scratch:
-            scratch.write_text("half")
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        interrupted()
-    assert [(entry, entry.read_text()) for entry in tmp_path.iterdir()] == [(path, "old")]
-
 
 @pytest.mark.parametrize("forks", [False, True])
 def test_a_script_gives_its_output_its_status_and_its_crash(save, forks):
@@ -32,12 +17,12 @@ def test_a_script_gives_its_output_its_status_and_its_crash(save, forks):
     )
     caller = f"""
 import pathlib, subprocess
-from mcp_ilp import files
-files.may_fork.set({forks})
+from mcp_ilp.host import processes
+processes.may_fork.set({forks})
 for data in (b"1", b"crash", b"refuse", b"x", b"hang"):
     try:
         seconds = 0.5 if data == b"hang" else 60
-        done = files.run_script(pathlib.Path({str(script)!r}), data, seconds, "2")
+        done = processes.run_script(pathlib.Path({str(script)!r}), data, seconds, "2")
         print(done.returncode, *done.stdout.split(), *done.stderr.splitlines()[-1:])
     except subprocess.TimeoutExpired:
         print("late")

@@ -1,4 +1,4 @@
-"""Write a file whole or not at all, and run one of our scripts or a copy of this process."""
+"""Run one of our scripts, or a copy of this process."""
 
 from __future__ import annotations
 
@@ -16,42 +16,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
-from mcp_ilp.errors import InputError
-
 # Set by the command line. In another program, a copy could inherit a lock or a library's state.
 may_fork = ContextVar("may_fork", default=False)
-
-
-def as_path(path: str | os.PathLike[str]) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
-        raise InputError(f"expected the path of a file, not {path!r:.60}")
-    return Path(path)
-
-
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Give a scratch path, with the same suffix, that takes the place of `path` on success."""
-    target = Path(os.path.realpath(as_path(path)))
-    scratch = target.parent / f".{os.urandom(6).hex()}.partial{target.suffix}"
-    try:
-        if Path(path).exists() and not Path(path).is_file():  # a device or pipe is never replaced
-            raise InputError(f"cannot write {path}: it is not a regular file")
-        scratch.touch()
-        yield scratch
-        if target.exists():
-            scratch.chmod(target.stat().st_mode)
-        scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
-
-
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Write `text` as UTF-8, atomically."""
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def can_fork() -> bool:
