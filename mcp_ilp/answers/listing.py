@@ -12,7 +12,7 @@ from mcp_ilp.words import listed, loss_of
 
 
 class Listing(NamedTuple):
-    placements: Sequence[Placement]  # one at least
+    placements: Sequence[Placement]
     has_more: bool | None  # None if the time limit passed before that was known
 
     def __str__(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -46,10 +47,30 @@ def read_results(path: str | os.PathLike[str], system: System) -> tuple[list[Res
     with source.located():
         parts = (_get(document, "backends", dict, _NULL) or {}).values()
         others = [part for part in parts if not _repeats(part, document)]
-        own = _get(document, "placements", list) if "placements" in document else [document]
+        is_listing = document.get("kind") == "placements"
+        own = _get(document, "placements", list) if is_listing else [document]
         results = [_result(part, system) for part in (*(own or [None]), *others)]
+        senses = {each.sense for each in results} | {
+            _get(document, "sense", str, _NULL) or STRUCTURAL
+        }
+        if len(senses) > 1 or len(set(map(type, results))) > 1:
+            raise InputError("it holds results of different kinds or senses")
+        if is_listing:
+            _require_listing(results)
         forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
     return results, set(forbidden) == set(system.forbidden)
+
+
+def _require_listing(results: list[Result]) -> None:
+    sets = [each for each in results if isinstance(each, Placement) and each.found]
+    costs = [each.cost or 0 for each in sets]
+    if (
+        [each.rank for each in sets] != list(range(1, len(results) + 1))
+        or len({each.survive for each in sets}) > 1
+        or len({tuple(each.equations) for each in sets}) < len(sets)
+        or any(later < earlier * (1 - 1e-6) for earlier, later in pairwise(costs))
+    ):
+        raise CertificateError("listing", "these are not different sets in the order of cost")
 
 
 def _repeats(part: Any, document: dict[str, Any]) -> bool:
@@ -77,6 +98,8 @@ def _result(document: Any, system: System) -> Result:
         raise InputError(f"a result of the kind {kind!r} has no certificate")
 
     inner, survive = status, _get(document, "survive", int, _NULL) or 0
+    if survive < 0:
+        raise InputError('"survive" must be 0 or more')
     if status in ("optimal", "unknown") and document.get("n_inputs") is not None:
         inner = "unknown" if has_input_each(document.get("sense", ""), survive) else "optimal"
     chosen = select(texts(document.get("equations"), "equations"), system.equations, "equation")

@@ -1,5 +1,6 @@
 """The commands place, repair and roles."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -69,13 +70,16 @@ def place(
     if limit is not None and (not every or limit < 1):
         raise mcp_ilp.InputError("--limit goes with --all, and must be 1 or more")
     if every and save is not None:
-        raise mcp_ilp.InputError("--save-B writes one set, so it does not go with --all")
+        raise mcp_ilp.InputError(
+            f"--save-{loaded.system.words.matrix} writes one set, so it does not go with --all"
+        )
     loaded.protect(save)
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
     options: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
     options |= {"time_limit": time_limit, "solver": solver, "sense": sense}
-    if every and (listing := _listing(system, options, limit or LISTED)).placements:
+    listing = _listing(system, options, limit or LISTED) if every else Listing([], False)
+    if listing.placements:
         doubt = next(filter(None, map(unverified, listing.placements)), "")
         tried = sets_on_model(listing.placements)
         show(system, as_json, lambda: f"{listing}{doubt}", listing.to_dict, tried)
@@ -84,6 +88,9 @@ def place(
         placement = mcp_ilp.place(system, **options)
     _show(system, placement, as_json)
     save_matrix(placement.solution, save)
+    if listing.has_more is None and placement.found:
+        print("The time limit passed before any set was listed; this is one.", file=sys.stderr)
+        return UNSETTLED
     return EXIT[placement.status]
 
 
@@ -96,8 +103,6 @@ def _listing(system: mcp_ilp.System, options: dict[str, Any], most: int) -> List
                     return Listing(found, True)
                 found.append(placement)
         except TimeLimitError:
-            if not found:
-                raise
             return Listing(found, None)
     return Listing(found, False)
 

@@ -52,7 +52,7 @@ def verify(
             text = _too_large(beyond[0])
         elif checks or claims:
             with working("Verifying"):
-                for claim in checks or claims:
+                for claim in checks or claims:  # a file holds one kind
                     mcp_ilp.verify(system, claim)
             text, tried = (_confirmed_check(checks[0]), None) if checks else _confirmed_all(claims)
             status = SUCCESS
@@ -84,7 +84,8 @@ def _confirmed_check(check: mcp_ilp.Check) -> str:
     if check.singular:
         return "Confirmed: the system is singular."
     verdict = "works for all" if check.controllable else "fails for some"
-    return f"Confirmed: this {check.system.words.matrix} {verdict} nonzero values."
+    text = f"Confirmed: this {check.system.words.matrix} {verdict} nonzero values."
+    return text + " It is not admissible, as the result says." * bool(check.forbidden_entered)
 
 
 def _confirmed_all(claims: list[Any]) -> tuple[str, OnModel | None]:

@@ -88,3 +88,31 @@ def test_self_loops_keep_the_weights_that_are_there():
     assert solve(System([[0, 0], [0, 0]]).with_self_loops()).n_inputs == 1
     with pytest.raises(InputError, match=r"spring.json: self-loops are for a network"):
         read(EXAMPLES / "spring.json", self_loops=True)
+
+
+@pytest.mark.parametrize(
+    ("second", "changes", "status"),
+    [
+        ("place", {"rank": 2}, 2),  # in another sense
+        ("solve --sense strong", {}, 2),
+        ("place --sense strong --survive 1", {"rank": 2}, 1),
+        ("place --sense strong", {"rank": 2, "survive": -1}, 2),
+        (None, {"rank": 2}, 1),  # the first once more
+    ],
+)
+def test_a_listing_with_a_stranger_in_it_is_not_confirmed(
+    cli, ring, tmp_path, second, changes, status
+):
+    def document(command):
+        name, *options = command.split()
+        return json.loads(cli(name, ring, "--self-loops", *options, "--json")[1])
+
+    listing = document("place --sense strong --all --limit 2")
+    listing["placements"][1] = (document(second) if second else listing["placements"][0]) | changes
+    (tmp_path / "result.json").write_text(json.dumps(listing))
+    assert cli("verify", ring, tmp_path / "result.json", "--self-loops")[0] == status
+
+
+def test_a_listing_that_is_stopped_at_once_still_shows_a_set(cli, ring):
+    code, text, errors = cli("place", ring, "--all", "--time-limit", "1e-9")
+    assert (code, "actuate 1 equation" in text, "before any set" in errors) == (3, True, True)

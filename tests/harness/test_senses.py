@@ -129,3 +129,21 @@ def test_a_file_with_self_loops_and_an_expected_strong_answer(tmp_path):
     table = {"name": "file", "path": "ring.txt", "self_loops": True, "expected_strong": 1}
     study = harness.Study(family=table, sense="strong", backends="combinatorial", data=tmp_path)
     assert harness.run(study, jobs=1).runs["message"][0] == "combinatorial has 2, but 1 is expected"
+
+
+def always_one(system):
+    return 1
+
+
+def test_a_users_wrong_strong_solver_is_counted_and_our_answer_stands():
+    systems = [looped(nx.cycle_graph(3)), looped(nx.path_graph(3))]
+    study = harness.Study(family=systems, sense="strong", backends=["combinatorial", always_one])
+    summary = harness.run(study, jobs=1).summary.iloc[-1]
+    [wrong] = summary[summary.index.str.endswith("always_one_wrong")]
+    assert (wrong, summary["feasible"], summary["disagree"]) == (1, 2, 1)
+
+
+def test_a_stopped_search_leaves_its_bounds_in_the_row():
+    plan = Plan("solve", Settings(1e-9), 0, 0, BACKENDS)
+    verdict = judge(plan, looped(nx.cycle_graph(5)), None, ("combinatorial",), ("strong",))
+    assert verdict.rows["combinatorial"]["message"] == "at least 1, and at most 2"

@@ -65,10 +65,16 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stands(runs: pd.DataFrame) -> pd.Series[bool]:
-    """A certificate proves the fewest inputs, whatever others say; not a cost, or a strong n_D."""
+    """A certificate proves the fewest inputs, whatever others say. It does not prove a cost.
+
+    A strong n_D stands unless another answer has fewer inputs that work.
+    """
     is_answer = runs["status"].isin(_ANSWERS) & (runs["backend"] != "paper")
     is_proved = runs["verified"].fillna(False) & ~runs["backend"].isin(users_solvers(runs))
-    is_proved &= runs["sense"] != STRONG if "sense" in runs else True
+    if STRONG in senses_of(runs):
+        working = runs["n_D"].astype(float).where(runs["verified"].fillna(False))
+        fewest = working.groupby([runs["system"], runs["sense"]]).transform("min")
+        is_proved &= ~((runs["sense"] == STRONG) & (working > fewest))
     is_agreed = runs["verified"].fillna(True) & (runs["outcome"] != "disagree")
     return (is_answer & (is_agreed | (is_proved & (runs["task"] == "solve")))).astype(bool)
 

@@ -89,9 +89,12 @@ def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str)
         return Reply({"status": "crashed", "message": described(error)})
 
     row: Row = {"status": answer.status, "seconds": round(seconds, 7)}
-    if answer.status == "unknown":
-        return Reply(row)
     solution = solution_of(answer)
+    if answer.status == "unknown":
+        best = solution.n_inputs if answer is solution else cost_of(answer)
+        if best is not None and answer.lower_bound is not None:
+            row["message"] = f"at least {answer.lower_bound:.15g}, and at most {best:.15g}"
+        return Reply(row)
     row |= {"reasons": " ".join(solution.reasons), "cost": cost_of(answer)}
     row["n_D"] = solution.n_inputs if counts_inputs(plan, sense) else None
     return Reply(row, answer, B)

@@ -128,6 +128,8 @@ def _compare(
     is_small = bool(compared) and system.n <= plan.exhaustive_up_to
     if is_small and (plan.task, sense) == ("solve", STRONG) and system.n <= MOST_FOR_INPUTS:
         compared[judge := EXHAUSTIVE] = strong_verdict(system)
+        for name in (name for name in verdict.answers if "verified" in verdict.rows[name]):
+            verdict.rows[name]["verified"] &= compared[name].n_inputs == compared[judge].n_inputs
     verdict.problems += differences(compared, ANSWER if counts_inputs(plan, sense) else ["status"])
     if plan.task != "solve":
         judge = EXHAUSTIVE if is_small else ""

@@ -114,6 +114,10 @@ class Forts:
         whole = chosen.copy()
         for number in range(len(self.sides)):
             rows = self._forced(whole)[number]
+            lone = rows.lone_forts()
+            forts |= dict.fromkeys(frozenset([row]) for row in lone)
+            whole[lone] = True
+            rows.close(lone)
             while rows.open:
                 self.clock.check()
                 drawn = [rows.small_fort(self.random) for _ in range(DRAWS)]

@@ -50,6 +50,11 @@ class Rows:
         self.open.update(self.closed[kept:])
         del self.closed[kept:]
 
+    def lone_forts(self) -> list[int]:
+        """The open rows whose entries may all cancel."""
+        columns = self.columns_of
+        return [x for x in sorted(self.open) if 2 * len(set(columns[x])) == len(columns[x])]
+
     def small_fort(self, random: Random) -> frozenset[int]:
         """A minimal one among the open rows, near a random one of them."""
         before = len(self.closed)

@@ -52,7 +52,8 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Forts:
     if system.n > MAX_FORT_EQUATIONS:
         raise NotApplicableError(
             f"in the strong sense the MILP takes at most {MAX_FORT_EQUATIONS:,} equations, not "
-            f"{system.n:,}; the combinatorial back end gives a set that works at any size"
+            f"{system.n:,}. Only it finds sets that survive losses, or all sets; for one plain "
+            "answer the combinatorial back end gives inputs that work at any size"
         )
     structural, pencil = solve_with_pencil(system, solver)
     if pencil.is_singular:
