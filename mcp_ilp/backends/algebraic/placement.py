@@ -16,6 +16,7 @@ from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, Tester, cheapest_cover
 from mcp_ilp.backends.milp.models import add_assignment
+from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Mask
 from mcp_ilp.problem.patterns import one_each
@@ -41,6 +42,8 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Tester:
 
 class _Eigenvectors:
     """The rows of an eigenvector are an obstruction. Those of k independent ones need k inputs."""
+
+    method: Method = "search"
 
     def __init__(self, modes: Modes, costs: Floats) -> None:
         self.modes, self.costs = modes, costs

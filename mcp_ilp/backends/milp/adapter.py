@@ -14,7 +14,7 @@ import pulp
 
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.milp import cbc, cbc_prompt, highs, mps
-from mcp_ilp.backends.milp.outcome import Method, Outcome
+from mcp_ilp.backends.milp.outcome import SEARCHES, Method, Outcome
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import SolverError
 from mcp_ilp.problem.arrays import Indices
@@ -121,7 +121,7 @@ class Solver(Clock):
                 return lambda: outcome
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="mcp-ilp-"))
             path = Path(folder, "model.mps")
-            model.write(path, is_for_simplex=self._is_cbc and method != "search")
+            model.write(path, is_for_simplex=self._is_cbc and method not in SEARCHES)
         except OSError as error:
             raise SolverError(f"cannot write the model to a temporary file: {error}") from None
         start = cbc.start if self._is_cbc else highs.start

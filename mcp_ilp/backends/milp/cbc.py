@@ -21,7 +21,7 @@ from typing import IO
 
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.cbc_program import cbc_path as cbc_path
-from mcp_ilp.backends.milp.outcome import Method, Outcome
+from mcp_ilp.backends.milp.outcome import SEARCHES, Method, Outcome
 from mcp_ilp.errors import SolverError
 
 GRACE = 5.0  # seconds that a search gets past its limit to write down its best solution
@@ -32,6 +32,7 @@ COMMANDS = {
     "dual": ["crash on", "biasLU UU", "dualSimplex"],
     "search": ["preprocess off", "ratioGap 0", "increment 1e-9", "solve"],
 }
+COMMANDS["branch"] = ["cuts off", "heuristics off", "strong 0", *COMMANDS["search"]]
 
 
 @contextmanager
@@ -49,7 +50,7 @@ def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[],
         (model.parent / "log").open("wb") as log,
         running(arguments, model.parent, subprocess.DEVNULL, log) as process,
     ):
-        yield partial(_finish, process, model.parent, deadline, GRACE * (method == "search"))
+        yield partial(_finish, process, model.parent, deadline, GRACE * (method in SEARCHES))
 
 
 @contextmanager

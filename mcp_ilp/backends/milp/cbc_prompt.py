@@ -16,7 +16,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from mcp_ilp.backends.milp import cbc
-from mcp_ilp.backends.milp.outcome import Method, Outcome
+from mcp_ilp.backends.milp.outcome import SEARCHES, Method, Outcome
 from mcp_ilp.errors import SolverError
 
 MOST_VARIABLES = 2_000  # a larger model gets its own process, which runs while the next is built
@@ -129,5 +129,5 @@ def _started(stack: ExitStack) -> Prompt:
 def prompt_for(variables: int, method: Method) -> Prompt | None:
     """The waiting process, if there is one and it takes such a model."""
     prompt = _current.get()
-    suits = method != "search" and variables <= MOST_VARIABLES
+    suits = method not in SEARCHES and variables <= MOST_VARIABLES
     return prompt if suits and prompt is not None and prompt.is_open else None

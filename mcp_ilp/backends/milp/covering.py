@@ -17,7 +17,7 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, integers, total
-from mcp_ilp.backends.milp.outcome import Outcome
+from mcp_ilp.backends.milp.outcome import Method, Outcome
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
 from mcp_ilp.problem.arrays import Floats, Indices, Mask
 
@@ -28,6 +28,8 @@ class Obstruction(NamedTuple):
 
 
 class Sense(Protocol):
+    method: Method
+
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         """Add what stands for a whole family of obstructions."""
 
@@ -57,10 +59,10 @@ def cheapest_cover(
 ) -> Found:
     """Improve on a solution until none is cheaper, or the time is up. None costs under `floor`.
 
-    With `items_of`, other things than rows are chosen, and it says which a solution uses.
+    With `items_of`, further items follow the rows in `costs`, and it says which a solution uses.
     """
     n, used = len(costs), items_of or actuated_rows
-    usable = np.ones(n, dtype=np.bool_) if items_of else ~best.system.forbidden_mask
+    usable = ~np.pad(best.system.forbidden_mask, (0, n - best.system.n))
 
     def price(solution: Solution) -> float:
         return math.fsum(costs[used(solution)])
@@ -119,5 +121,5 @@ def search(
     for members in barred:
         model.require(total([y[row] for row in members]) - way_out[0] <= len(members) - 1)
     model.minimise([*y, *way_out], [*weights.tolist(), *[weights.sum() + 1] * len(way_out)])
-    with solver.start(lambda: model, "search") as wait:
+    with solver.start(lambda: model, sense.method) as wait:
         return wait()

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-# Which simplex method solves the relaxation of a network model, or "search" for a hard model.
-Method: TypeAlias = Literal["primal", "dual", "search"]
+# Which simplex method solves the relaxation of a network model, or how a hard model is searched:
+# with all that the solver has, or by branching alone.
+Method: TypeAlias = Literal["primal", "dual", "search", "branch"]
+SEARCHES = ("search", "branch")
 
 
 @dataclass(frozen=True)

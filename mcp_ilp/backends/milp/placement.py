@@ -14,6 +14,7 @@ from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
 from mcp_ilp.backends.milp.inputs import NAME, Pencil, solve_with_pencil
 from mcp_ilp.backends.milp.models import add_assignment, lowest_labels, start_matching
+from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Indices, Mask, entry_rows
 from mcp_ilp.problem.patterns import from_entries
@@ -34,6 +35,8 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
 
 class _Structure:
     """The rows outside a set must be matched in A, and the set must meet every candidate set."""
+
+    method: Method = "search"
 
     def __init__(self, first: Solution, pencil: Pencil, solver: Solver, settings: Settings) -> None:
         self.first, self.pencil, self.solver, self.settings = first, pencil, solver, settings

@@ -14,6 +14,7 @@ from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, Tester
 from mcp_ilp.backends.milp.inputs import NAME, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
+from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.problem.arrays import Floats, Mask
 from mcp_ilp.problem.patterns import one_each
 from mcp_ilp.problem.system import System
@@ -28,6 +29,8 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Tester:
 
 
 class _Matchings:
+    method: Method = "search"
+
     def __init__(self, system: System) -> None:
         self.system, self.structure = system, combinatorial.structure_of(system)
 

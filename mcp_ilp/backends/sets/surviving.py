@@ -26,6 +26,7 @@ class Surviving:
 
     def __init__(self, inner: Tester, losses: int, costs: Floats, clock: Clock) -> None:
         self.inner, self.losses, self.costs, self.clock = inner, losses, costs, clock
+        self.method = inner.method
         self._last: tuple[bytes, Mask, list[Obstruction]] | None = None
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:

@@ -1,6 +1,7 @@
 """Both methods against exhaustive search, and against published numbers."""
 
 from collections import Counter
+from itertools import count
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from combinatorial.jit import compiled
 from mcp_ilp import System, cross_validate, place, read, repair, solve, verify
+from mcp_ilp.backends.milp import covering
 from mcp_ilp.harness.families import census
 from mcp_ilp.judges.exhaustive import cheapest_cost, strong_verdict
 from tests.support import DATA, looped, needs_data, strong_system
@@ -99,3 +101,22 @@ def test_a_forbidden_equation_can_raise_the_number_of_inputs():
 def test_published_graphs(name, number):
     system = read(DATA / "forcing" / f"{name}.txt", self_loops=True)
     assert answer(solve(system, sense="strong")) == ("optimal", number, ())
+
+
+def test_the_model_with_pairs_offers_no_forbidden_equation(monkeypatch):
+    """It must choose a least number of inputs, and could make that up with any on offer."""
+    offered, search = [], covering.search
+
+    def spy(solver, weights, usable, *rest):
+        offered.append(usable)
+        return search(solver, weights, usable, *rest)
+
+    monkeypatch.setattr(covering, "search", spy)
+    for seed in count():
+        system = strong_system(seed)
+        fewest = system.forbidden_mask.any() and strong_verdict(system).n_inputs
+        if fewest and fewest < (cheapest_cost(system, None, "strong") or 0):
+            break
+    verify(system, solve(system, "milp", sense="strong"))
+    assert len(offered[-1]) > system.n
+    assert not (offered[-1][: system.n] & system.forbidden_mask).any()

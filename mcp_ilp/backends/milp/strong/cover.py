@@ -16,6 +16,7 @@ from mcp_ilp.backends.milp.adapter import Model, Variable, total
 from mcp_ilp.backends.milp.covering import Obstruction
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.models import add_assignment
+from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.backends.milp.strong.forts import Rows
 from mcp_ilp.problem.arrays import Floats, Indices, Mask, Sparse
 from mcp_ilp.problem.patterns import from_entries
@@ -23,6 +24,7 @@ from mcp_ilp.problem.system import System
 
 DRAWS = 3  # of a fort, each time that forcing stalls
 DETOURS = 6  # sets near one that fails, which yield forts too
+ENOUGH = 300  # forts from one set, to do without those
 
 
 def sides_of(system: System) -> list[list[Sparse]]:
@@ -39,6 +41,8 @@ def beside(system: System, side: list[Sparse], B: Sparse) -> Rows:
 
 class Forts:
     """The items are an input for each row, and then one for each of the `pairs` of rows."""
+
+    method: Method = "branch"  # cuts cost more time than they save on forts
 
     def __init__(
         self,
@@ -101,7 +105,7 @@ class Forts:
         if self._last is None or self._last[0] != chosen.tobytes():
             forts: dict[frozenset[int], None] = {}
             sets = [self._trimmed(self._completed(chosen, forts))]
-            for _ in range(min(DETOURS, len(forts) // 2)):
+            for _ in range(min(DETOURS, len(forts) // 2) * (len(forts) < ENOUGH)):
                 near = (chosen if self.random.random() < 0.5 else sets[-1]).copy()
                 items = np.flatnonzero(near).tolist()
                 near[self.random.sample(items, min(len(items), 2))] = False
