@@ -43,6 +43,8 @@ def sweep(layer: Layer, prices: Prices, may_wait: Mask | None = None, guess: boo
     n, width = layer.n, layer.width
     is_open, bought, turn = layer.is_open.copy(), np.zeros(n, dtype=np.bool_), workspace(n, -1)
     columns, places = workspace(3 * width, 0), layer.matrix.nnz + width
+    if 2 * places >= 2**31:
+        raise ValueError("the pattern is too large for 32-bit indices")
     _sweep(
         *layer.by_row,
         *layer.by_column,
@@ -149,9 +151,7 @@ def _sweep(
             n_doubtful += 1
 
     while True:
-        while lowest <= n and buckets[lowest] < 0:
-            lowest += 1 if guess else n * lowest + 1
-        if lowest > 1 and n_doubtful > 0:
+        if buckets[1] < 0 and n_doubtful > 0:
             n_doubtful -= 1
             row = doubtful[n_doubtful]
             if not is_open[row]:
@@ -170,7 +170,11 @@ def _sweep(
                     is_open[row], turn[row] = False, back
                     back -= 1
                     retire(indices[entry])
-        elif lowest <= n:
+        elif lowest > n:
+            return
+        elif buckets[lowest] < 0:
+            lowest += 1
+        else:
             column, buckets[lowest] = links[buckets[lowest]], links[buckets[lowest] + 1]
             if columns[3 * column + SURE_OPEN] == 0:
                 continue
@@ -185,5 +189,3 @@ def _sweep(
                     bought[members[place]] = True
                     close(members[place])
             close(spared)
-        else:
-            return
