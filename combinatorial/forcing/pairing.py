@@ -25,7 +25,7 @@ FIRST_TRY = 2_000  # steps of the search that keeps a cheapest set of the harder
 
 
 class Inputs(NamedTuple):
-    slots: Index  # a row of the array for each layer, and a column for each input
+    slots: Index  # a column for each input, with its two rows or twice its one
     bound: int  # no fewer work
     ran_out: bool = False  # a step used up its share of the time
 
@@ -189,7 +189,8 @@ class _Search:
             forts += [(side, fort)] if fort else []
         if not forts:
             used = slots[:, (slots != EMPTY).any(axis=0)]
-            self.found = np.where(used == EMPTY, used[::-1], used)
+            filled = np.sort(np.where(used == EMPTY, used[::-1], used), axis=0)
+            self.found = np.unique(filled, axis=1)  # one input can do the work of its mirror image
             return
 
         (side, fort), tried = forts[0], set[tuple[int, int, int]]()
