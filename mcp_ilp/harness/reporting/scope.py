@@ -13,7 +13,15 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
 from mcp_ilp.harness.grids import EXPECTED
-from mcp_ilp.harness.reporting.systems import backends_of, by_system, senses_of, users_solvers
+from mcp_ilp.harness.reporting.systems import (
+    MIX,
+    REPAIRS,
+    backends_of,
+    by_system,
+    senses_of,
+    users_solvers,
+)
+from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.words import counted, listed
 
 Groups = list[tuple[tuple[Any, ...], pd.DataFrame]]
@@ -81,6 +89,13 @@ class Scope:
     @cached_property
     def senses(self) -> list[str]:
         return senses_of(self.runs)
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """Those of answer that the systems are counted by."""
+        if self.task == "repair":
+            return ("singular", *REPAIRS)
+        return tuple(kind for kind in MIX if kind != "fort" or self.senses[0] == STRONG)
 
     @property
     def shows_printed_theorem(self) -> bool:

@@ -11,7 +11,6 @@ import pandas as pd
 from mcp_ilp.backends import COMPARED
 from mcp_ilp.harness.reporting.estimates import mean_and_interval
 from mcp_ilp.harness.reporting.scope import Scope
-from mcp_ilp.harness.reporting.systems import MIX, REPAIRS
 from mcp_ilp.problem.senses import STRONG
 
 # "unchecked" is an answer with no second one to compare it with.
@@ -71,7 +70,7 @@ def counts(scope: Scope, group: pd.DataFrame) -> dict[str, int]:
     row = {"systems": int(weight.sum()), "solved": len(group), **tally("outcome", OUTCOMES)}
     row |= {"judged": count(group["judge"] != ""), "feasible": count(group["feasible"])}
     row["infeasible"] = count(group["status"] == "infeasible")
-    row |= tally("kind of answer", ("singular", *REPAIRS) if scope.task == "repair" else MIX)
+    row |= tally("kind of answer", scope.kinds)
     if scope.task == "solve":
         row["paper_wrong"] = count(group["paper_wrong"])
     elif scope.senses[0] != STRONG:

@@ -14,7 +14,6 @@ from mcp_ilp.harness.reporting.file_table import file_table
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.harness.reporting.summary import OUTCOMES, counts, gaps, median, side_by_side
-from mcp_ilp.harness.reporting.systems import MIX, REPAIRS
 from mcp_ilp.problem.senses import STRONG, STRUCTURAL
 
 MOST_SIZES = 8  # columns of a table, one for each
@@ -86,7 +85,7 @@ def _answers(scope: Scope) -> Table | None:
     keys = scope.apart(scope.group_by, "sampling")
     names = ["systems", *["forbidden_share"] * ("forbidden" in keys), "feasible"]
     shown = [cells.statistic(scope, name) for name in names]
-    kinds = ("singular", *REPAIRS) if scope.task == "repair" else MIX
+    kinds = scope.kinds
 
     def line(group: pd.DataFrame) -> dict[str, str]:
         found = counts(scope, group)
