@@ -23,20 +23,21 @@ def zero_forcing() -> Table | None:
     rows = []
     for _, known in pd.read_csv(GRAPHS / "expected.tsv", sep="\t").iterrows():
         system = mcp_ilp.read(GRAPHS / known["file"], self_loops=True)
+        bounds = known["at_least"], known["at_most"]
         timing = measure(partial(_verified, system))
-        low, high = timing.answer
-        if low > known["at_most"] or high < known["at_least"]:
-            raise RuntimeError(f"{known['file']}: {low} to {high} contradicts the known bounds")
         row = {"graph": known["file"].removesuffix(".txt"), "nodes": system.n}
-        row |= {"known": _between(known["at_least"], known["at_most"]), "ours": _between(low, high)}
+        row |= {"known": _between(*bounds), "ours": _consistent(timing, *bounds)}
         row["seconds"] = str(timing)
         if not np.isnan(theirs := known["wavefront_seconds"]):
             row |= {"theirs": f"{theirs:g}", "speed-up": ratio(Timing(theirs), timing)}
+        if len(set(timing.answer)) > 1:
+            row["auto"] = _consistent(measure(partial(_verified, system, "auto")), *bounds)
         rows.append(row)
     caption = (
         "`solve` in the strong sense with self-loops, its default back end and its default limit "
-        "of 300 s, verification included. The graphs are from the test set of Brimkov, Fast and "
-        "Hicks. A single known number is from their program, and so are three times, which were "
+        "of 300 s, verification included. Where that gives up, the back end auto gets the same "
+        "time. The graphs are from the test set of Brimkov, Fast and Hicks. "
+        "A single known number is from their program, and so are three times, which were "
         "not taken in this run; a known range is from 20 s of a plain cover of forts (targets: "
         "15 s for each single number, a speed-up of 3, and ranges no wider than the known ones)."
     )
@@ -73,9 +74,9 @@ def large_networks() -> Table:
     return table("Strong sense on large networks", caption, rows)
 
 
-def _verified(system: mcp_ilp.System) -> Timed:
+def _verified(system: mcp_ilp.System, backend: str = "combinatorial") -> Timed:
     def call() -> mcp_ilp.Solution:
-        mcp_ilp.verify(system, found := mcp_ilp.solve(system, sense="strong"))
+        mcp_ilp.verify(system, found := mcp_ilp.solve(system, backend, sense="strong"))
         return found
 
     _compile()
@@ -97,6 +98,13 @@ def _compile() -> None:
 
 def _random(n: int) -> mcp_ilp.System:
     return mcp_ilp.System(patterns.random_pattern(n, 3))
+
+
+def _consistent(timing: Timing, least: int, most: int) -> str:
+    low, high = timing.answer
+    if low > most or high < least:
+        raise RuntimeError(f"{low} to {high} contradicts the known {least} to {most}")
+    return _between(low, high)
 
 
 def _between(low: int, high: int) -> str:
