@@ -106,6 +106,7 @@ def test_a_study_in_all_three_senses(tmp_path):
     assert (summary["agree"], summary["strong_feasible"]) == (5, strong["milp"].count())
     assert summary["structural_mean"] <= summary["exact_mean"] < summary["strong_mean"]
     assert set(runs["judge"][runs["sense"] == "strong"]) == {"exhaustive search"}
+    assert "over the feasible systems in the structural sense." in str(results)
     assert "side by side" in str(results) == str(harness.rebuild(tmp_path))
 
 

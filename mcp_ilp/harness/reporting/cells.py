@@ -46,7 +46,8 @@ def rate_of(name: str, group: pd.DataFrame) -> Rate:
 
 def statistic(scope: Scope, name: str) -> Statistic:
     if name in _RATES:
-        heading, meaning = f"{name.replace('_', ' ')} (%)", f"{_RATES[name]}, in %"
+        sense = scope.in_its_sense * (name != "disagree")
+        heading, meaning = f"{name.replace('_', ' ')} (%)", f"{_RATES[name]}{sense}, in %"
         return Statistic(
             heading, meaning, lambda group: as_rate(rate_of(name, group), len(group)), WILSON
         )
@@ -69,6 +70,7 @@ def statistic(scope: Scope, name: str) -> Statistic:
     meaning = f"the mean of {name}" + " over the feasible systems" * (name not in scope.metrics)
     if (name, scope.task) == ("cost", "repair"):
         meaning = "the mean number of equations to allow, where the system is not singular"
+    meaning += scope.in_its_sense * (name not in scope.metrics)
     decimals = 4 if name == "n_D/n" else _decimals(scope.systems[name])
     return Statistic(
         name,

@@ -70,7 +70,10 @@ def _answers(whole: Scope) -> Drawing | None:
 
     parts = {_NAMES.get(x, x): (_COLOURS[x], part) for x, part in zip(kinds, shares.T, strict=True)}
     figure, axes = stacked_bars([named(keys, values) for values, _ in groups], parts)
-    caption, sampled = "The kinds of answer.", [is_sample(group) for _, group in groups]
+    caption, sampled = (
+        f"The kinds of answer{scope.in_its_sense}.",
+        [is_sample(group) for _, group in groups],
+    )
     if any(sampled):
         what = "feasible" if scope.task == "repair" else "not feasible"
         for place, (_, group) in enumerate(groups):

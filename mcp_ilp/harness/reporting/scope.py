@@ -91,6 +91,11 @@ class Scope:
         return senses_of(self.runs)
 
     @property
+    def in_its_sense(self) -> str:
+        """For a caption about the answers, which are those of the first sense."""
+        return f" in the {self.senses[0]} sense" * ("sense" in self.runs)
+
+    @property
     def kinds(self) -> tuple[str, ...]:
         """Those of answer that the systems are counted by."""
         if self.task == "repair":
