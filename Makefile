@@ -6,6 +6,7 @@ DATA ?=
 
 BIN := $(VENV)/bin
 SHORT_TESTS := tests/cli tests/combinatorial/test_jit.py tests/backends/milp tests/plotting \
+	tests/combinatorial/test_forcing.py \
 	tests/formats/test_tables.py tests/formats/matrices tests/problem/test_system.py \
 	tests/released tests/harness/running tests/backends/algebraic tests/problem/equations
 STUDIES := agreement census forbidden erdos-renyi scaling placement repair ties \
