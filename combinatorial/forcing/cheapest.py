@@ -42,7 +42,7 @@ def cheapest(layers: Sequence[Layer], prices: Prices, deadline: float, brief: bo
     """
     if not layers:
         return Best(np.zeros(len(prices), dtype=np.bool_), 0)
-    is_large = sum(layer.matrix.nnz for layer in layers) > MOST_ENTRIES
+    is_large = are_large(layers)
     layers, rows, bought = reduced(layers, prices)
     settled = int(prices[bought].sum())
     if not layers:
@@ -62,6 +62,10 @@ def cheapest(layers: Sequence[Layer], prices: Prices, deadline: float, brief: bo
             rest[own], bounds[label] = _searched(parts, prices[own], best, deadline, brief)
     bought[rows[rest]] = True
     return Best(bought, settled + int(bounds.sum()))
+
+
+def are_large(layers: Sequence[Layer]) -> bool:
+    return sum(layer.matrix.nnz for layer in layers) > MOST_ENTRIES
 
 
 def pace_for(n: int) -> AbstractContextManager[None]:

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from combinatorial.forcing.greedy import Prices
 from combinatorial.forcing.layer import Layer
+from combinatorial.forcing.reducing import left_after
 from combinatorial.forcing.wavefront import Wavefront
 from combinatorial.pattern import Mask
 
@@ -46,12 +47,9 @@ def nearby(layers: Sequence[Layer], prices: Prices, bought: Mask) -> Iterator[Ma
 def _cheapest_rest(
     layers: Sequence[Layer], prices: Prices, kept: Mask, most: int, random: np.random.Generator
 ) -> Mask | None:
-    stalled = [each for layer in layers if (each := layer.after(kept)).is_open.any()]
-    rest = np.zeros_like(kept)
-    if not stalled:
+    (parts, rows), rest = left_after(layers, kept), np.zeros_like(kept)
+    if not parts:
         return rest
-    rows = np.flatnonzero(np.any([layer.is_open for layer in stalled], axis=0))
-    parts = [layer.part(rows) for layer in stalled]
     shuffled = [Layer(x.matrix[:, random.permutation(x.width)], x.is_open) for x in parts]
     if (found := Wavefront(shuffled, prices[rows]).step(most + 1, WORK)) is None:
         return None

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combinatorial.forcing.cheapest import MOST_ENTRIES, MOST_ROWS, Best, cheapest, pace_for
+from combinatorial.forcing.cheapest import MOST_ROWS, Best, are_large, cheapest, pace_for
 from combinatorial.forcing.greedy import FORBIDDEN, Prices, completed, sweep
 from combinatorial.forcing.layer import SURE, Layer
 from combinatorial.jit import kernel, together
@@ -59,7 +59,7 @@ def fewest_inputs(layers: Sequence[Layer], allowed: Mask, deadline: float) -> In
             bound = max(bound, further.bound)
     [(best, harder), (_, easier)] = sorted(alone, key=lambda each: -each[0].bought.sum())
     slots, aim = _paired(harder, easier, best.bought, prices), max(int(best.bought.sum()), 1)
-    if sum(layer.matrix.nnz for layer in layers) > MOST_ENTRIES:
+    if are_large(layers):
         return Inputs(slots, bound)
 
     # If even the harder layer alone is not solved, a search of both would never end.

@@ -34,9 +34,14 @@ def reduced(layers: Sequence[Layer], prices: Prices) -> tuple[list[Layer], Index
             layers[number] = Layer(layer.matrix[:, np.flatnonzero(swept.is_live)], swept.is_open)
         if sum(np.count_nonzero(layer.is_open) for layer in layers) in (0, before):
             break
+    return *left_after(layers, bought), bought
+
+
+def left_after(layers: Sequence[Layer], bought: Mask) -> tuple[list[Layer], Index]:
+    """The layers that stay open once these rows are bought, cut down to which rows."""
     layers = [layer.after(bought) for layer in layers]
     rows = np.flatnonzero(np.any([layer.is_open for layer in layers], axis=0)).astype(np.int32)
-    return [layer.part(rows) for layer in layers if layer.is_open.any()], rows, bought
+    return [layer.part(rows) for layer in layers if layer.is_open.any()], rows
 
 
 def components(layers: Sequence[Layer]) -> Index:

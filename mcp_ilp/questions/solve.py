@@ -25,7 +25,7 @@ def solve(
     "combinatorial" (Algorithm 3 of Terasaki and Sato, corrected), "milp", or "paper" (Algorithm 3
     as printed). In the "exact" sense it is for the model's own values, and the default stands for
     "algebraic". In the "strong" sense it is for all nonzero values, by "combinatorial" or "milp";
-    "auto" lets the second go on where the first gives up. It is the default in the other senses.
+    "auto" lets the second go on where the first gives up, and in other senses means the default.
 
     All but the structural combinatorial back end stop after `time_limit` seconds. A strong answer
     then still has a `B` and a `lower_bound`. `solver` is "cbc" or "highs".

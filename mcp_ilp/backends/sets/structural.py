@@ -8,6 +8,7 @@ import numpy as np
 
 from combinatorial.inputs import find_faults
 from combinatorial.obstructions import obstructions
+from combinatorial.structure import Structure
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
@@ -24,15 +25,16 @@ MOST = 500  # obstructions of a kind from one set
 
 def tester(system: System, costs: Floats, solver: Solver) -> Solution | Tester:
     """Or the solution that says why no set works."""
-    first = combinatorial.solve(system)
-    return _Matchings(system) if first.status == "optimal" else first
+    structure = combinatorial.structure_of(system)
+    first = combinatorial.solution_from(system, structure, combinatorial.NAME)
+    return _Matchings(system, structure) if first.status == "optimal" else first
 
 
 class _Matchings:
     method: Method = "search"
 
-    def __init__(self, system: System) -> None:
-        self.system, self.structure = system, combinatorial.structure_of(system)
+    def __init__(self, system: System, structure: Structure) -> None:
+        self.system, self.structure = system, structure
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         require_milp_size(self.system)

@@ -1,7 +1,6 @@
 """The search first, and the MILP for what that leaves open.
 
-The search suits graphs that need few inputs, and gives up early on the others. Those tend to have
-many small forts, which suits the MILP.
+The search is mostly far quicker, but gives up when it runs out of memory or is far from its goal.
 """
 
 from __future__ import annotations
