@@ -12,7 +12,7 @@ from combinatorial.components import strong_components
 from combinatorial.jit import kernel
 from combinatorial.matching import match
 from combinatorial.pattern import Index, Mask, Matching, Pattern, as_pattern
-from combinatorial.search import NONE, lowest_upstream, reach
+from combinatorial.search import NONE, lowest_upstream, reach, spare_columns
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -92,7 +92,7 @@ def dm_decomposition(pattern: Any, s_arcs: Any = None) -> DMDecomposition:
     # Steps 3 and 4: what alternating paths reach from the unmatched columns and rows.
     under, over = np.zeros(A.n_columns, dtype=np.bool_), np.zeros(A.n_rows, dtype=np.bool_)
     if (row_of < 0).any():
-        under = reach(pencil.transposed(), row_of < 0, column_of)
+        under = spare_columns(pencil, matching)
     if (column_of < 0).any():
         over = reach(pencil, column_of < 0, row_of)
     over_columns = column_of[over & (column_of >= 0)]

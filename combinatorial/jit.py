@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -80,6 +80,11 @@ def compiled(native: bool = True) -> Iterator[None]:
         yield
     finally:
         _forced.reset(token)
+
+
+def compiled_if(is_much: bool) -> AbstractContextManager[None]:
+    """Around kernels that may take many more steps than their arrays have entries."""
+    return compiled() if is_much else nullcontext()
 
 
 def together(first: Callable[[], R], second: Callable[[], S], size: int) -> tuple[R, S]:

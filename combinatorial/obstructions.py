@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from combinatorial.pattern import Index, Mask
-from combinatorial.search import NONE, lowest_upstream, reach
+from combinatorial.search import NONE, lowest_upstream, reach, spare_columns
 from combinatorial.structure import Structure
 
 
@@ -29,8 +29,7 @@ def essential_rows(structure: Structure) -> Mask:
     """The allowed rows of a feasible problem that cannot be forbidden too, in linear time."""
     cover, dm, allowed = structure.cover, structure.dm, ~structure.forbidden
     # A row can be matched beside the forbidden ones if they can leave one of its columns to it.
-    column_of, row_of = cover.matching
-    obtainable = reach(cover.pattern.transposed(), row_of < 0, column_of)
+    obtainable = spare_columns(cover.pattern, cover.matching)
     essential: Mask = allowed & ~(structure.A.to_scipy() @ obtainable)
 
     # An s-component depends on one row if that is both the first and the last to reach it.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from combinatorial.jit import kernel, prefetch
-from combinatorial.pattern import Index, Mask, Pattern, workspace
+from combinatorial.pattern import Index, Mask, Matching, Pattern, workspace
 
 NONE = 2**31 - 1  # larger than every label
 
@@ -23,6 +23,11 @@ def reach(pattern: Pattern, start: Mask, row_of: Index | None = None) -> Mask:
     queue[: len(seeds)] = seeds
     _spread(pattern.indptr, pattern.indices, row_of, reached, queue, len(seeds))
     return reached
+
+
+def spare_columns(pattern: Pattern, matching: Matching) -> Mask:
+    """The columns that some maximum matching leaves free, from any one of them."""
+    return reach(pattern.transposed(), matching.row_of < 0, matching.column_of)
 
 
 def lowest_upstream(feeders: Pattern, labels: Index) -> Index:

@@ -27,7 +27,9 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
 from mcp_ilp.questions.cross_validate import cross_validate
 from mcp_ilp.questions.export_model import export_model
+from mcp_ilp.questions.links import links
 from mcp_ilp.questions.place import place, placements
+from mcp_ilp.questions.profile import profile
 from mcp_ilp.questions.repair import repair
 from mcp_ilp.questions.roles import roles
 from mcp_ilp.questions.solve import solve
@@ -53,9 +55,11 @@ __all__ = [
     "check",
     "cross_validate",
     "export_model",
+    "links",
     "place",
     "placements",
     "plot",
+    "profile",
     "rank_test",
     "read",
     "read_result",

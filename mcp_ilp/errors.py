@@ -1,5 +1,7 @@
 """Every error that the package raises on purpose."""
 
+from numbers import Integral
+
 
 class McpError(Exception):
     """The root of all errors of this package."""
@@ -45,3 +47,10 @@ def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
     """Refuse a value that is none of the choices."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")
+
+
+def require_count(what: str, value: object) -> int:
+    """Refuse all but a whole number that is not negative."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
+        raise InputError(f"{what} must be a whole number, 0 or more, not {value!r}")
+    return int(value)

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import accumulate
 from typing import NamedTuple
 
 SHOWN = 12  # names in a list, and lines in a listing, before it is cut short
 WIDTH = 100  # characters, likewise
+
+_are_whole = ContextVar("are_whole", default=False)
 
 
 class Words(NamedTuple):
@@ -52,13 +57,34 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def listed(names: Sequence[str], total: int | None = None, most: int | None = SHOWN) -> str:
-    """Names with commas between them, cut short if there are many. `total` counts them all."""
+@contextmanager
+def whole_lists(is_wanted: bool = True) -> Iterator[None]:
+    """Within the block no list is cut short."""
+    token = _are_whole.set(is_wanted)
+    try:
+        yield
+    finally:
+        _are_whole.reset(token)
+
+
+def shown_of(total: int, most: int = SHOWN) -> int:
+    """How many of `total` items a report shows. It never leaves out just one."""
+    return total if _are_whole.get() or total <= most + 1 else most
+
+
+def listed(names: Sequence[str], total: int | None = None, most: int = SHOWN) -> str:
+    """Names with commas between them, cut short if there are many.
+
+    With a `total`, only the first `shown_of(total)` names need be given.
+
+    >>> listed("abcd", most=3), listed("abcde", most=3)
+    ('a, b, c, d', 'a, b, c and 2 more')
+    """
     total = len(names) if total is None else total
-    shown = [
+    texts = [
         f'"{name}"' if "," in name or name != name.strip() or not name else name
-        for name in map(printable, names[:most])
+        for name in map(printable, names[: shown_of(total, most)])
     ]
-    while most and len(shown) > 3 and len(", ".join(shown)) > WIDTH:
-        shown.pop()
-    return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")
+    fitting = sum(width <= WIDTH + 2 for width in accumulate(len(text) + 2 for text in texts))
+    texts = texts[: shown_of(total, max(fitting, 3))]
+    return ", ".join(texts) + (f" and {total - len(texts):,} more" if total > len(texts) else "")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from itertools import count
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from combinatorial.forcing.layer import Layer
 from combinatorial.forcing.reducing import components, least_prices, reduced, totals, twins
 from combinatorial.forcing.regions import cut
 from combinatorial.forcing.wavefront import Wavefront
-from combinatorial.jit import compiled
+from combinatorial.jit import compiled_if
 from combinatorial.pattern import Mask
 
 MOST_ROWS = 500  # of a component that is searched, once it is reduced
@@ -70,7 +70,7 @@ def are_large(layers: Sequence[Layer]) -> bool:
 
 def pace_for(n: int) -> AbstractContextManager[None]:
     """A search calls its kernels so often that they are worth compiling for small input too."""
-    return compiled() if n > INTERPRETED_UP_TO else nullcontext()
+    return compiled_if(n > INTERPRETED_UP_TO)
 
 
 def _searched(

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, release, strong, whole
+from experiments.benchmark import kernels, questions, release, strong, whole
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.running.folder import environment
 from mcp_ilp.host.files import write_text
@@ -20,7 +20,8 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "milp": whole.milp,
     "release": release.against_the_release,
     "exact": whole.exact,
-    "place": kernels.placing,
+    "place": questions.beside_solve,
+    "deletion": questions.deleting_and_drawing,
     "forcing": strong.zero_forcing,
     "strong": strong.large_networks,
 }

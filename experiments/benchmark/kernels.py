@@ -140,27 +140,6 @@ def cliffs() -> Table:
     return table("Awkward patterns", caption, rows)
 
 
-def placing() -> Table | None:
-    if not patterns.WEB.exists():
-        return None
-    rows = []
-    network = mcp_ilp.read(patterns.WEB)
-    for name, system in {"none": network, "a fifth": with_a_fifth_forbidden(network)}.items():
-        row, times = {"forbidden": name}, {}
-        for call in (mcp_ilp.solve, mcp_ilp.place, mcp_ilp.roles):
-            call(system)
-            times[call.__name__] = measure(partial(Timed, partial(call, system)), repeats=15)
-        row |= {key: str(timing) for key, timing in times.items()}
-        rows.append(
-            row | {f"{k} / solve": ratio(times[k], times["solve"]) for k in ("place", "roles")}
-        )
-    caption = (
-        "Seconds on web-NotreDame (target: within 3 times `solve`). `place` includes its "
-        "verification and `roles` its DataFrame; `solve` includes neither."
-    )
-    return table("Placement and roles", caption, rows)
-
-
 def solve_at_scale(n: int, has_values: bool = False) -> None:
     """Print the seconds for solve and verify, and the peak gigabytes. Run it in a new process."""
     small = with_a_fifth_forbidden(mcp_ilp.System(patterns.random_pattern(10**5, 5)))

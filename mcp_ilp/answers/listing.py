@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mcp_ilp.answers.documents import FORMAT, header
+from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.placement import Placement
-from mcp_ilp.words import listed, loss_of
+from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.words import listed, loss_of, whole_lists
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Listing(NamedTuple):
@@ -22,9 +27,10 @@ class Listing(NamedTuple):
         if first.survive:
             kind += f" that survive {loss_of(first.survive, system.words)}"
         lines = [f"Minimal sets {kind}, the cheapest first:"]
-        for each in self.placements:
-            names = listed(each.equations, most=None) or "none"
-            lines.append(f"  {each.rank:,}. cost {each.cost:.15g}: {names}")
+        with whole_lists():  # sets that are cut short may look alike
+            for each in self.placements:
+                names = listed(each.equations) or "none"
+                lines.append(f"  {each.rank:,}. cost {each.cost:.15g}: {names}")
         ending = {
             False: "There are no others.",
             True: "There are more; --limit says how many are listed.",
@@ -32,6 +38,13 @@ class Listing(NamedTuple):
         }
         basis = describe_basis(system, first.sense, first.solution.error_chance)
         return "\n".join([*lines, ending[self.has_more], *basis])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each equation, and a column for each set."""
+        first = self.placements[0]
+        system = first.solution.system
+        sets = {f"set_{each.rank}": mask_of(each.positions, system.n) for each in self.placements}
+        return equation_frame(system, **sets).join(first.to_frame().filter(["cost"]))
 
     def to_dict(self) -> dict[str, Any]:
         first = self.placements[0]

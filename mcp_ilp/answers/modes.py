@@ -10,7 +10,7 @@ from typing import Any
 
 from mcp_ilp.problem.senses import EXACT, STRONG, has_values
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import Words, counted, listed, printable
+from mcp_ilp.words import Words, counted, listed, printable, shown_of
 
 MOST_MODES = 3  # that a result explains
 MOST_EIGENVALUES = 4  # in a sentence
@@ -108,7 +108,8 @@ def decimal(z: complex) -> str:
 
 
 def _eigenvalues(mode: Mode) -> str:
-    known = [*map(decimal, mode.eigenvalues[:MOST_EIGENVALUES]), *filter(None, [mode.formula])]
+    shown = shown_of(len(mode.eigenvalues), MOST_EIGENVALUES)
+    known = [*map(decimal, mode.eigenvalues[:shown]), *filter(None, [mode.formula])]
     others, is_one = mode.count - len(known), mode.count == 1
     if mode.polynomial:
         return f"The eigenvalue{'s' * (not is_one)} z with {mode.polynomial} = 0"

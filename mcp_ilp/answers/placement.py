@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mcp_ilp.answers.documents import FORMAT
+from mcp_ilp.answers.frames import link_frame
 from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import LIMITS, Solution, Status, describe_faults, describe_inputs
 from mcp_ilp.formats.versions import write_json
-from mcp_ilp.problem.arrays import Floats, Indices, Sparse
+from mcp_ilp.problem.arrays import Floats, Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed, loss_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -134,6 +138,15 @@ class Placement(Choice):
             document |= {"format": FORMAT, "forbidden": forbidden, **terms}
         return document
 
+    def to_frame(self) -> pd.DataFrame:
+        """That of its solution, with whether each equation is `chosen`, and any `cost` of it."""
+        frame = self.solution.to_frame()
+        frame.insert(0, "chosen", mask_of(self.positions, len(frame)))
+        frame.loc[list(self.lost), "forbidden"] = False  # the solution counts these among them
+        if self.costs is not None:
+            frame["cost"] = np.where(frame["forbidden"], np.nan, self.costs)
+        return frame
+
     def __str__(self) -> str:
         if not self.lost:
             return super().__str__()
@@ -201,6 +214,16 @@ class Repair(Choice):
 
 def solution_of(answer: Solution | Choice) -> Solution:
     return answer if isinstance(answer, Solution) else answer.solution
+
+
+def frames_of(answer: Solution | Placement) -> list[pd.DataFrame]:
+    """Its frame, and one of the links that says which are in its matching, if it has one."""
+    solution = solution_of(answer)
+    A, matching = solution.system.A, solution.certificate.matching
+    if matching is None:
+        return [answer.to_frame()]
+    matched = matching[entry_rows(A)] == A.indices
+    return [answer.to_frame(), link_frame(solution.system, matched=matched)]
 
 
 def has_input_each(sense: str, survive: int = 0) -> bool:

@@ -1,4 +1,4 @@
-"""What the reports share. Long lists are cut short here; the JSON form has them whole."""
+"""What the reports share. Long lists are cut short; the JSON form has them whole."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import SHOWN, counted, listed, printable
+from mcp_ilp.words import counted, listed, printable, shown_of
 
 
 class Report:
@@ -68,6 +68,11 @@ def explain_fort(system: System, names: str, count: int, kind: str = "") -> str:
     return f"{subject} are a fort: for some nonzero values they add up to zero in {matrix}."
 
 
+def despite(status: str) -> list[str]:
+    """The last line of a report on the matchings alone."""
+    return [] if status == "optimal" else [f"The system is {status} all the same; solve says why."]
+
+
 def named(names: Names, positions: Indices) -> str:
     """The names at `positions`, as a list in a sentence."""
-    return listed(names.take(positions[:SHOWN]), len(positions))
+    return listed(names.take(positions[: shown_of(len(positions))]), len(positions))

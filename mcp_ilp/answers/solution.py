@@ -13,14 +13,14 @@ import numpy as np
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.forcing import Counterexample, Order, describe_counterexample
 from mcp_ilp.answers.frames import equation_frame
-from mcp_ilp.answers.modes import Mode, describe_basis, describe_mode
+from mcp_ilp.answers.modes import Mode, combination, describe_basis, describe_mode
 from mcp_ilp.answers.report import Report, explain_fault, named
 from mcp_ilp.formats.versions import write_json
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import SHOWN, counted, listed, printable
+from mcp_ilp.words import listed, printable, shown_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,7 +103,10 @@ class Solution(Report):
         write_json(path, self.to_dict())
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each equation: `forbidden`, its `input` (from 1, or NA), and `fault`."""
+        """A row for each equation: `forbidden`, its `input` (from 1, or NA), and `fault`.
+
+        Beyond the structural sense an equation may have several inputs, and `term` gives them all.
+        """
         return _frame(self)
 
     def __str__(self) -> str:
@@ -210,17 +213,17 @@ def describe_inputs(solution: Solution) -> list[str]:
             f"  No {words.input} is needed, because det(A - sF) is constant. By convention "
             f"n_D = 1, and {words.matrix} is all zero."
         ]
-    B = solution.B[:, :SHOWN].tocsc()
+    B = solution.B[:, : shown_of(solution.B.shape[1])].tocsc()
     lines = []
     for number, (start, end) in enumerate(pairwise(B.indptr), 1):
         rows, gains = B.indices[start:end], B.data[start:end]
         line = f"  {words.signal}{number} {words.enters} {named(system.equations, rows)}"
         if (gains != 1).any():
-            shown = listed(list(map(str, gains[:SHOWN])), len(gains))
+            shown = listed(list(map(str, gains)))
             line += f", with the gain{'s' * (len(gains) > 1)} {shown}"
         lines.append(line)
-    if (more := solution.B.shape[1] - SHOWN) > 0:
-        lines.append(f"  and {counted(more, f'more {words.input}')}; the JSON form lists all")
+    if more := solution.B.shape[1] - B.shape[1]:
+        lines.append(f"  and {more:,} more {words.input}s; --full lists all")
     if solution.modes:
         lines.append(
             f"Fewer cannot do, because a mode needs an {words.input} for each time that it occurs:"
@@ -268,4 +271,16 @@ def _frame(solution: Solution) -> pd.DataFrame:
         at_fault = mask_of(rows, system.n)
         fault[at_fault] = [f"{other}, {reason}" if other else reason for other in fault[at_fault]]
     inputs = pd.arrays.IntegerArray(number, number == 0)
-    return equation_frame(system, **{system.words.input: inputs, "fault": fault})
+    frame = equation_frame(system, **{system.words.input: inputs, "fault": fault})
+    if solution.sense != STRUCTURAL:
+        frame["term"] = _terms(solution)
+    return frame
+
+
+def _terms(solution: Solution) -> list[str]:
+    """Each equation's part of B u."""
+    if solution.B is None:
+        return [""] * solution.system.n
+    B, signal = solution.B.tocsr(), solution.system.words.signal
+    gains = [(f"{signal}{j + 1}", str(int(x))) for j, x in zip(B.indices, B.data, strict=True)]
+    return [combination(dict(gains[a:b])) if b > a else "" for a, b in pairwise(B.indptr)]

@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from mcp_ilp.cli import checking, experiment, placing, solving, verifying
+from mcp_ilp.cli import checking, classifying, experiment, placing, solving, verifying
 from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
@@ -33,7 +33,10 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "solve examples/masses.txt --sense exact --allow mass1,mass2",
         "solve examples/spring.json --sense strong",
     ),
-    checking.check: ("check examples/spring.json --B examples/spring-B.csv",),
+    checking.check: (
+        "check examples/spring.json --B examples/spring-B.csv",
+        "check examples/paper.json --inputs e1,e2",
+    ),
     verifying.verify: (
         "solve examples/spring.json --json > result.json",
         "verify examples/spring.json result.json",
@@ -43,7 +46,9 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "place examples/circuit.json --allow :algebraic --survive 1 --all",
     ),
     placing.repair: ("repair examples/circuit.json",),
-    placing.roles: ("roles examples/paper.json",),
+    classifying.roles: ("roles examples/paper.json", "roles examples/plant.csv --deletion"),
+    classifying.links: ("links examples/plant.csv -o links.csv",),
+    classifying.profile: ("profile examples/plant.csv examples/paper.json -o table.tex",),
     solving.plot: ("plot examples/paper.json -o paper.png",),
     experiment.experiment: ("experiment --family descriptor --n 10 --trials 5",),
 }

@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 import mcp_ilp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import Loaded, choice
+from mcp_ilp.cli.inputs import LIST, Loaded, choice, option
 from mcp_ilp.cli.output import (
     NEGATIVE,
     SUCCESS,
@@ -17,10 +18,12 @@ from mcp_ilp.cli.output import (
     searching,
     show,
 )
+from mcp_ilp.formats.lists.equations import rows_listed
 from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.problem.labelled import fitted, without_default_index
+from mcp_ilp.problem.patterns import one_each
 from mcp_ilp.problem.senses import STRONG, STRUCTURAL
-from mcp_ilp.problem.values import ONLY_PATTERN
+from mcp_ilp.problem.values import ONLY_PATTERN, Values
 from mcp_ilp.questions.check import METHODS
 from mcp_ilp.questions.on_model import on_model
 
@@ -34,6 +37,15 @@ def check(
             "--C",
             metavar="FILE",
             help="A file with B (with --observe, with C). By default the system's own.",
+        ),
+    ] = None,
+    entered: Annotated[
+        list[str] | None,
+        option(
+            "--inputs",
+            "--outputs",
+            metavar="LIST",
+            help=f"In place of B, equations that each get an input of their own: {LIST}.",
         ),
     ] = None,
     method: Annotated[
@@ -52,21 +64,18 @@ def check(
     B has a row for each equation and a column for each input. If it does not make the system
     controllable, the report says what is missing.
     """
-    system, B = loaded.system, None
-    if matrix is not None:
-        letter, tolerance = system.words.matrix, loaded.options.tolerance
-        values, note, doubt = read_matrix(matrix, letter, loaded.options)
-        system.notes = (*system.notes, note)
-        values = values if system.is_dual else without_default_index(values)
-        rows, columns = (None, system.equations) if system.is_dual else (system.equations, None)
-        try:
-            B = fitted(values, letter, rows, columns, tolerance)
-            if doubt:
-                B = B.unsure()
-                system.notes = (*system.notes, doubt + ONLY_PATTERN)
-        except mcp_ilp.InputError as error:
-            raise mcp_ilp.InputError(f"{matrix}: {error}") from None
-    inputs = system.values.B if B is None else B.T if system.is_dual else B
+    system = loaded.system
+    if matrix is not None and entered:
+        raise mcp_ilp.InputError(
+            f"give --{system.words.matrix} or --{system.words.input}s, not both"
+        )
+    inputs = system.values.B if matrix is None else _read(loaded, matrix)
+    if entered:
+        mask, notes = rows_listed(
+            system, ",".join(entered), "forbid", encoding=loaded.options.encoding
+        )
+        system.notes = (*system.notes, *notes)
+        inputs = Values(one_each(np.flatnonzero(mask), system.n))
     with searching(time_limit):
         result = mcp_ilp.check(system, inputs, method, sense=sense, time_limit=time_limit)
     if sense == STRONG:
@@ -77,3 +86,18 @@ def check(
         tried = on_model(system, inputs, result.controllable, not inputs.are_ones)
     show(system, as_json, result.__str__, result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
+
+
+def _read(loaded: Loaded, matrix: Path) -> Values:
+    """The B in a file, or its C transposed."""
+    system, letter = loaded.system, loaded.system.words.matrix
+    values, note, doubt = read_matrix(matrix, letter, loaded.options)
+    system.notes = (*system.notes, note, *([doubt + ONLY_PATTERN] if doubt else []))
+    values = values if system.is_dual else without_default_index(values)
+    rows, columns = (None, system.equations) if system.is_dual else (system.equations, None)
+    try:
+        B = fitted(values, letter, rows, columns, loaded.options.tolerance)
+    except mcp_ilp.InputError as error:
+        raise mcp_ilp.InputError(f"{matrix}: {error}") from None
+    B = B.unsure() if doubt else B
+    return B.T if system.is_dual else B

@@ -121,7 +121,7 @@ def experiment(
     out = out or Path("results", Path(study["name"]).name.lstrip(".") or "study")
     try:
         with ExitStack() as stack:
-            show = stack.enter_context(progress_bar())
+            show = stack.enter_context(progress_bar("systems"))
 
             def progress(done: int, total: int) -> None:
                 show(done, total)

@@ -1,7 +1,7 @@
 """The FILE argument and the input options, which every command on a system shares."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import wraps
 from pathlib import Path
@@ -12,12 +12,13 @@ import typer
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.bundles import set_of
-from mcp_ilp.formats.lists.equations import apply_lists
+from mcp_ilp.formats.lists.equations import apply_lists, files_in
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.registry import NAMES
 from mcp_ilp.problem.system import System
+from mcp_ilp.words import whole_lists
 
-_LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
+LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -27,14 +28,11 @@ class Loaded:
     options: Options  # for the command's further files
     paths: tuple[Path, ...]
 
-    def protect(self, *outputs: Path | None) -> None:
-        """Refuse to write over an input file."""
+    def protect(self, *outputs: Path | None, others: Sequence[Path | None] = ()) -> None:
+        """Refuse to write over an input file, or over one of the command's `others`."""
+        inputs = [path for path in (*self.paths, *others) if path and path.exists()]
         for output in outputs:
-            if (
-                output
-                and output.exists()
-                and any(p.exists() and output.samefile(p) for p in self.paths)
-            ):
+            if output and output.exists() and any(map(output.samefile, inputs)):
                 raise InputError(f"{output} is an input of this command; choose another name")
 
 
@@ -63,7 +61,7 @@ def load(
     ] = None,
     forbid: Annotated[
         list[str] | None,
-        option(metavar="LIST", help=f"Equations that no input may enter: {_LIST}."),
+        option(metavar="LIST", help=f"Equations that no input may enter: {LIST}."),
     ] = None,
     allow: Annotated[
         list[str] | None, option(metavar="LIST", help="The only equations that an input may enter.")
@@ -161,9 +159,9 @@ def load(
         dropped = "; the forbidden equations play no part" if system.forbidden_mask.any() else ""
         system = system.dual()
         system.notes = (*system.notes, f"observability: the dual system{dropped}")
-    lists = (None if given is None else ",".join(given) for given in (forbid, allow))
-    system = apply_lists(system, next(lists), next(lists), encoding=encoding)
-    paths = (file, F, *set_of(file, F is not None).values())
+    lists = (",".join(forbid) if forbid else None, ",".join(allow) if allow else None)
+    system = apply_lists(system, *lists, encoding=encoding)
+    paths = (file, F, *set_of(file, F is not None).values(), *files_in(*lists))
     return Loaded(system, options, tuple(filter(None, paths)))
 
 
@@ -175,17 +173,35 @@ def assignments(given: list[str] | None, flag: str) -> list[tuple[str, str]]:
     return [(key.strip(), value) for key, _, value in (text.partition("=") for text in given or ())]
 
 
+def _parameter(name: str, kind: Any, info: Any, **default: Any) -> inspect.Parameter:
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, info], **default
+    )
+
+
+_FILES = _parameter(
+    "file", list[Path], typer.Argument(metavar="FILE...", help="The files, all read alike.")
+)
+_FULL = _parameter("full", bool, option("--full", help="Print long lists whole."), default=False)
+
+
 def on_system(command: Callable[..., int]) -> Callable[..., None]:
-    """Give a command the parameters of `load` in place of its first one."""
+    """Give a command the parameters of `load` in place of its first: a Loaded, or several."""
     file, *shared = inspect.signature(load).parameters.values()
-    own = list(inspect.signature(command).parameters.values())[1:]
+    first, *own = inspect.signature(command).parameters.values()
+    takes_one = first.annotation is Loaded
 
     @wraps(command)
-    def run(**arguments: Any) -> None:
-        loaded = load(**{each.name: arguments.pop(each.name) for each in (file, *shared)})
-        raise typer.Exit(command(loaded, **arguments))
+    def run(file: Any, full: bool, **arguments: Any) -> None:
+        options = {each.name: arguments.pop(each.name) for each in shared}
+        with whole_lists(full):
+            loaded = load(file, **options) if takes_one else [load(x, **options) for x in file]
+            raise typer.Exit(command(loaded, **arguments))
 
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (file, *own, *shared)]
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for each in (file if takes_one else _FILES, *own, _FULL, *shared)
+    ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run

@@ -1,7 +1,7 @@
 """Printing, exit statuses, and the options that several commands share."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,8 +14,10 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.settings import SOLVERS
 from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
-from mcp_ilp.formats.matrices.writing import matrix_suffix, write_pattern
+from mcp_ilp.formats.exports import SUFFIXES, write_results
+from mcp_ilp.formats.matrices.writing import MATRICES, write_pattern
 from mcp_ilp.formats.versions import dump
+from mcp_ilp.host.files import require_suffix
 from mcp_ilp.judges.verifying import has_claim, is_due, is_possible
 from mcp_ilp.problem.senses import SENSES
 from mcp_ilp.problem.system import System
@@ -25,10 +27,15 @@ SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED, UNEXPECTED = range(5)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
 
 
-def _checked_matrix_path(path: Path | None) -> Path | None:
-    if path is not None:
-        matrix_suffix(path)  # before a long solve, not after it
-    return path
+def _ending_in(suffixes: Sequence[str]) -> Callable[[Any], Any]:
+    """Check the names of files before a long solve, not after it."""
+
+    def check(given: Any) -> Any:
+        for path in given if isinstance(given, list | tuple) else filter(None, [given]):
+            require_suffix(path, suffixes)
+        return given
+
+    return check
 
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
@@ -47,8 +54,19 @@ SaveMatrix = Annotated[
         "--save-B",
         "--save-C",
         metavar="FILE",
-        callback=_checked_matrix_path,
+        callback=_ending_in(MATRICES),
         help="Save B (with --observe, C) as .mtx or .mat.",
+    ),
+]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        callback=_ending_in(SUFFIXES),
+        help="Write the result as a table (.csv, .xlsx) or on the network (.graphml, .gexf). "
+        "May be repeated.",
     ),
 ]
 
@@ -91,6 +109,17 @@ def save_matrix(solution: Solution, path: Path | None) -> None:
         write_pattern(system.words.matrix, solution.B.T if system.is_dual else solution.B, path)
     elif path is not None:
         print(f"{path} was not written, because there is no matrix to save.", file=sys.stderr)
+
+
+def write_outputs(
+    system: System, paths: list[Path] | None, frames: Callable[[], Sequence[Any]]
+) -> None:
+    """Write the files of --output."""
+    made = frames() if paths else ()
+    for path in paths or ():
+        with working("Writing"):
+            write_results(system, made, path)
+        print(f"Wrote {path}", file=sys.stderr)
 
 
 def searching(time_limit: float) -> AbstractContextManager[None]:

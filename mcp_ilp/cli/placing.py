@@ -1,4 +1,4 @@
-"""The commands place, repair and roles."""
+"""The commands place and repair."""
 
 import sys
 from pathlib import Path
@@ -8,8 +8,7 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.listing import Listing
-from mcp_ilp.answers.placement import Choice
-from mcp_ilp.answers.roles import describe_roles, roles_document
+from mcp_ilp.answers.placement import Choice, frames_of
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice, option
 from mcp_ilp.cli.output import (
@@ -17,6 +16,7 @@ from mcp_ilp.cli.output import (
     SUCCESS,
     UNSETTLED,
     AsJson,
+    Outputs,
     SaveMatrix,
     Sense,
     SolverName,
@@ -25,6 +25,7 @@ from mcp_ilp.cli.output import (
     searching,
     show,
     unverified,
+    write_outputs,
 )
 from mcp_ilp.errors import TimeLimitError
 from mcp_ilp.formats.lists.costs import read_costs
@@ -60,6 +61,7 @@ def place(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: SolverName = "cbc",
     save: SaveMatrix = None,
+    outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> int:
     """Find the fewest, or the cheapest, equations to actuate.
@@ -73,7 +75,7 @@ def place(
         raise mcp_ilp.InputError(
             f"--save-{loaded.system.words.matrix} writes one set, so it does not go with --all"
         )
-    loaded.protect(save)
+    loaded.protect(save, *outputs or (), others=[cost])
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
     options: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
@@ -83,11 +85,13 @@ def place(
         doubt = next(filter(None, map(unverified, listing.placements)), "")
         tried = sets_on_model(listing.placements)
         show(system, as_json, lambda: f"{listing}{doubt}", listing.to_dict, tried)
+        write_outputs(system, outputs, lambda: [listing.to_frame()])
         return UNSETTLED if listing.has_more is None else SUCCESS
     with searching(time_limit):
         placement = mcp_ilp.place(system, **options)
     _show(system, placement, as_json)
     save_matrix(placement.solution, save)
+    write_outputs(system, outputs, lambda: frames_of(placement))
     if listing.has_more is None and placement.found:
         print("The time limit passed before any set was listed; this is one.", file=sys.stderr)
         return UNSETTLED
@@ -131,15 +135,3 @@ def _show(system: mcp_ilp.System, chosen: Choice, as_json: bool) -> None:
     credit = f"\nFound by the {chosen.backend} back end, and verified." if chosen.found else ""
     ending, tried = unverified(chosen) or credit, answer_on_model(chosen)
     show(system, as_json, lambda: f"{chosen}{ending}", chosen.to_dict, tried)
-
-
-def roles(loaded: Loaded, as_json: AsJson = False) -> int:
-    """Say which equations need an input of their own.
-
-    There are usually many ways to use the fewest inputs. An equation has an input to itself
-    always, sometimes or never among them. It is essential if no placement works without it.
-    """
-    system = loaded.system
-    found = (system, mcp_ilp.roles(system), status := mcp_ilp.solve(system).status)
-    show(system, as_json, lambda: describe_roles(*found), lambda: roles_document(*found))
-    return EXIT[status]

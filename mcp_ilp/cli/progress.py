@@ -44,15 +44,16 @@ def _spin(task: str, stage: deque[str], done: threading.Event) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Give a function that takes the numbers of finished systems and of all."""
+def progress_bar(what: str, is_transient: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """Give a function that takes the numbers of finished steps and of all."""
     if not sys.stderr.isatty():
         yield lambda *_: None
         return
     from rich.console import Console
+    from rich.markup import escape
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True)) as bar:
-        task = bar.add_task("systems", total=None)
+    with Progress(*columns, console=Console(stderr=True), transient=is_transient) as bar:
+        task = bar.add_task(escape(what), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

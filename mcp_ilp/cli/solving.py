@@ -9,6 +9,7 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.placement import frames_of
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice
@@ -17,6 +18,7 @@ from mcp_ilp.cli.output import (
     SUCCESS,
     UNSETTLED,
     AsJson,
+    Outputs,
     SaveMatrix,
     Sense,
     SolverName,
@@ -25,6 +27,7 @@ from mcp_ilp.cli.output import (
     searching,
     show,
     unverified,
+    write_outputs,
 )
 from mcp_ilp.errors import require_choice
 from mcp_ilp.judges.verifying import is_due
@@ -53,6 +56,7 @@ def solve(
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the MILP as .lp or .mps.")
     ] = None,
+    outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> int:
     """Find the fewest inputs, or the equations at fault.
@@ -61,7 +65,7 @@ def solve(
     way to control the system, the report says which of them are the cause.
     """
     require_choice("back end", backend, CHOICES)
-    loaded.protect(save, export)
+    loaded.protect(save, export, *outputs or ())
     system = loaded.system
     require_sense(system, sense)
     if export is not None and sense != STRUCTURAL:
@@ -85,6 +89,7 @@ def solve(
         )
         if not both.problems:
             save_matrix(solution, save)
+            write_outputs(system, outputs, lambda: frames_of(solution))
         return EXIT[solution.status] if both.agree else UNSETTLED
 
     with searching(time_limit):
@@ -96,6 +101,7 @@ def solve(
     tried = solution_on_model(solution)
     show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)
     save_matrix(solution, save)
+    write_outputs(system, outputs, lambda: frames_of(solution))
     return EXIT[solution.status]
 
 

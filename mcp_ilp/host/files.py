@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,6 +14,14 @@ def as_path(path: str | os.PathLike[str]) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise InputError(f"expected the path of a file, not {path!r:.60}")
     return Path(path)
+
+
+def require_suffix(path: str | os.PathLike[str], suffixes: Collection[str]) -> str:
+    """The suffix of a file that is to be written, in lower case."""
+    if (suffix := as_path(path).suffix.lower()) not in suffixes:
+        *others, last = suffixes
+        raise InputError(f"cannot write {path}: the name must end in {', '.join(others)} or {last}")
+    return suffix
 
 
 @contextmanager

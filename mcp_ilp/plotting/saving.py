@@ -9,8 +9,7 @@ from typing import IO, Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from mcp_ilp.errors import InputError
-from mcp_ilp.host.files import replacing
+from mcp_ilp.host.files import replacing, require_suffix
 
 # Without a date, the same figure gives the same bytes.
 METADATA: dict[str, dict[str, Any]] = {
@@ -21,10 +20,7 @@ METADATA: dict[str, dict[str, Any]] = {
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in METADATA:
-        raise InputError(f"cannot draw {path}: the name must end in .png, .pdf or .svg")
-    return kind
+    return require_suffix(path, [f".{kind}" for kind in METADATA])[1:]
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 150) -> None:

@@ -16,6 +16,7 @@ from mcp_ilp.limits import MAX_COST_RATIO
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.selection import position_of
 from mcp_ilp.problem.system import System
+from mcp_ilp.words import listed, shown_of
 
 
 def cost_vector(system: System, cost: Any) -> Floats:
@@ -35,11 +36,9 @@ def cost_vector(system: System, cost: Any) -> Floats:
         costs[row] = _number(value, f"the cost of {noun} {names[row]!r}")
     missing = np.flatnonzero(np.isnan(costs) & ~system.forbidden_mask)
     if len(missing):
-        others = f" (and of {len(missing) - 1:,} more)" if len(missing) > 1 else ""
-        raise InputError(
-            f"the cost of {noun} {names[missing[0]]!r}{others} is missing; "
-            f"every allowed {noun} needs one"
-        )
+        which = listed(list(map(repr, names.take(missing[: shown_of(len(missing))]))), len(missing))
+        subject = f"cost of {noun} {which} is" if len(missing) == 1 else f"costs of {which} are"
+        raise InputError(f"the {subject} missing; every allowed {noun} needs one")
     costs[system.forbidden_mask] = 0.0
     _require_range(system, costs)
     return costs

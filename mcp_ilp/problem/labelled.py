@@ -1,20 +1,17 @@
-"""Matrices that bring their own names: DataFrames, state-space objects and graphs."""
+"""Matrices that bring their own names: DataFrames and state-space objects."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.patterns import from_entries
-from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Values
 
 
@@ -97,33 +94,6 @@ def _order(own: Names, wanted: Names, what: str) -> list[int | None]:
     if None in order:
         raise InputError(f"the {what} lack the label {wanted[order.index(None)]!r}")
     return order
-
-
-def graph_pattern(graph: Any) -> tuple[Sparse, Names]:
-    """The pattern of `A` and the node names for a NetworkX graph: arc u -> v is A[v, u]."""
-    if not hasattr(graph, "edges") or not hasattr(graph, "is_directed"):
-        refuse_stranger(graph, "the graph")
-        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
-    position = {node: index for index, node in enumerate(graph)}
-    arcs = np.array([(position[u], position[v]) for u, v in graph.edges()], dtype=np.int32)
-    arcs = arcs.reshape(-1, 2)
-    if not graph.is_directed():
-        arcs = np.vstack([arcs, arcs[:, ::-1]])
-    n = len(position)
-    return from_entries(arcs[:, 1], arcs[:, 0], (n, n)), Names.of(graph, "nodes")
-
-
-def node_positions(graph: Any, nodes: Iterable[Any]) -> Indices:
-    """The positions of `nodes`, each given as the node itself or as its text."""
-    position = {str(node): index for index, node in enumerate(graph)}
-    position.update({node: index for index, node in enumerate(graph)})
-    try:
-        listed = [nodes] if isinstance(nodes, str) else list(nodes)
-        return np.array([position[node] for node in listed], dtype=np.int64)
-    except KeyError as error:
-        raise InputError(f"the graph has no node {error.args[0]!r}") from None
-    except TypeError:
-        raise InputError(f"expected a list of nodes, not {nodes!r}") from None
 
 
 def fitted(

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices, Sparse
@@ -73,6 +74,11 @@ class Names(Sequence[str]):
         if not (digits.isdecimal() and len(digits) < 19 and f"{self._prefix}{int(digits)}" == name):
             return None
         return int(digits) - self._items.start if int(digits) in self._items else None
+
+    @cached_property
+    def texts(self) -> NDArray[np.object_]:
+        """All names, which every table of a system shares. Do not change it."""
+        return np.fromiter(self, dtype=object, count=len(self))
 
     @cached_property
     def _positions(self) -> dict[str, int]:

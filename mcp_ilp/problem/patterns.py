@@ -60,6 +60,10 @@ def identity(n: int) -> Sparse:
     return from_csr(np.arange(n + 1, dtype=np.int32), np.arange(n, dtype=np.int32), (n, n))
 
 
+def is_identity(pattern: Sparse) -> bool:
+    return same_pattern(pattern, identity(pattern.shape[0]))
+
+
 def one_each(rows: Indices, n: int) -> Sparse:
     """The `B` with an input for each of `rows`. For none it has one empty column."""
     return from_entries(rows, np.arange(len(rows)), (n, max(len(rows), 1)))

@@ -2,21 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sized
+from collections.abc import Container, Iterable, Sized
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.problem.arrays import Mask, mask_of
+from mcp_ilp.problem.arrays import Mask, Sparse, mask_of
 from mcp_ilp.problem.names import Names
 
 Selection: TypeAlias = Iterable[str | int] | Mask
+GROUPS = (":differential", ":algebraic", ":actuated", ":measured", ":forbidden", ":all")
 
 
-def select(selection: Any, names: Names, noun: str) -> Mask:
-    """The mask for names, 0-based positions, or a Boolean vector. `noun` is for messages."""
+class Groups(NamedTuple):
+    """What the groups of a system's equations are made from."""
+
+    F: Sparse
+    B: Sparse | None
+    forbidden: Mask
+    letter: str  # of B
+
+    def mask(self, name: str) -> Mask:
+        if name in (":differential", ":algebraic"):
+            return np.asarray((np.diff(self.F.indptr) > 0) == (name == ":differential"))
+        if name in (":forbidden", ":all"):
+            return self.forbidden | (name == ":all")
+        if name not in GROUPS:
+            raise InputError(f"unknown group {name!r}; the groups are {', '.join(GROUPS)}")
+        if self.B is None:
+            raise InputError(f"{name} needs the system's own {self.letter}, and there is none")
+        return np.asarray(np.diff(self.B.indptr) > 0)
+
+
+def is_group(item: Any, names: Container[Any]) -> bool:
+    """An equation that has the name of a group comes first."""
+    return isinstance(item, str) and item.startswith(":") and item not in names
+
+
+def select(selection: Any, names: Names, noun: str, groups: Groups | None = None) -> Mask:
+    """The mask for names, 0-based positions and any `groups`, or for a Boolean vector.
+
+    `noun` is for messages.
+    """
     n = len(names)
     if isinstance(selection, str | Integral) and not isinstance(selection, bool):
         selection = [selection]
@@ -39,7 +68,13 @@ def select(selection: Any, names: Names, noun: str) -> Mask:
         if hasattr(selection, "items") and set(map(str, selection.keys())) == set(names):  # type: ignore[attr-defined]
             return select([str(name) for name, flag in selection.items() if flag], names, noun)
         return _flags(items, n, noun)
-    return mask_of(np.array([position_of(item, names, noun) for item in items], dtype=np.int64), n)
+    mask = np.zeros(n, dtype=np.bool_)
+    for item in items:
+        if groups and is_group(item, names):
+            mask |= groups.mask(item)
+        else:
+            mask[position_of(item, names, noun)] = True
+    return mask
 
 
 def has_positions(selection: Any) -> bool:

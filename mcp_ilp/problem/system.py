@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.limits import require_size
-from mcp_ilp.problem import labelled
+from mcp_ilp.problem import graphs, labelled
 from mcp_ilp.problem.arrays import Mask, Sparse
 from mcp_ilp.problem.labelled import fitted
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.patterns import identity, same_pattern
+from mcp_ilp.problem.patterns import identity, is_identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
-from mcp_ilp.problem.selection import Selection, has_positions, select
+from mcp_ilp.problem.selection import Groups, Selection, has_positions, select
 from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Coefficients, Values, with_diagonal
 from mcp_ilp.words import CONTROL, OBSERVE, Words, counted
 
 if TYPE_CHECKING:
+    import networkx as nx
+
     from mcp_ilp.problem.equations.linearising import Linearised
 
 
@@ -32,8 +34,9 @@ class System:
 
     `A` and `F` are arrays, SciPy or SymPy matrices, or DataFrames; `F=None` is the identity.
     `A` may also be a model with attributes `A` and `B` (and perhaps `E` and `C`), such as
-    python-control's. `forbidden`, or its complement `allowed`, lists names or 0-based positions, or
-    is a Boolean mask. `B` and `C` are the model's own inputs and outputs; `solve` ignores them.
+    python-control's. `forbidden`, or its complement `allowed`, lists names, 0-based positions and
+    groups such as ":differential", or is a Boolean mask. `B` and `C` are the model's own inputs
+    and outputs; `solve` ignores them.
     Entries no larger than `tolerance` count as zero. The caller's data is copied, never changed.
 
     >>> spring = System([[0, 1, 0], [1, 0, 1], [0, 0, 1]], np.diag([1, 1, 0]), forbidden=["e1", 1])
@@ -57,6 +60,7 @@ class System:
     is_network: bool  # made from a graph, so that a number in a list is a node and not a row
     notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
     assumptions: tuple[str, ...]  # how nonlinear equations were made linear; saved with it
+    _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
 
     def __init__(
         self,
@@ -96,6 +100,7 @@ class System:
         self.assumptions = ()
         self.is_dual = self.is_network = False
         self.notes = ()
+        self.forbidden_mask = np.zeros(n, dtype=np.bool_)
         self.forbidden_mask = self._mask(forbidden, allowed)
 
     @classmethod
@@ -109,18 +114,18 @@ class System:
         """The system with `F = I` in which an arc u -> v means that u occurs in v's equation.
 
         An undirected edge acts both ways. Each arc has the value 1, whatever its attributes.
-        `forbidden` and `allowed` list nodes, never positions.
+        `forbidden` and `allowed` list nodes and groups, never positions.
         """
-        A, names = labelled.graph_pattern(graph)
+        A, names = graphs.graph_pattern(graph)
         require_size("A", A.shape[0], A.shape[1], A.nnz)
         system = cls(
             Values(A),  # a pattern of our own needs no checks
-            forbidden=None if forbidden is None else labelled.node_positions(graph, forbidden),
-            allowed=None if allowed is None else labelled.node_positions(graph, allowed),
+            forbidden=None if forbidden is None else graphs.node_names(graph, forbidden),
+            allowed=None if allowed is None else graphs.node_names(graph, allowed),
             equations=names,
             states=names,
         )
-        system.is_network = True
+        system.is_network, system._nodes = True, tuple(graph)
         return system
 
     @classmethod
@@ -143,9 +148,10 @@ class System:
         its labels: a column q gives the states q and q' and the equation d(q).
         """
         parts = first_order_form(M, D, K, B, C, tolerance)
+        system = cls(**parts, forbidden=np.arange(len(parts["states"]) // 2))
         if forbidden is None and allowed is None:
-            forbidden = np.arange(len(parts["states"]) // 2)
-        return cls(**parts, forbidden=forbidden, allowed=allowed)
+            return system
+        return system.with_forbidden(forbidden, allowed=allowed)
 
     @classmethod
     def from_equations(cls, text: str) -> System:
@@ -233,7 +239,7 @@ class System:
 
     def with_self_loops(self) -> System:
         """The same network with an arc from each node to itself. A new one has the value 1."""
-        if not same_pattern(self.F, identity(self.n)):
+        if not is_identity(self.F):
             raise InputError(
                 "self-loops are for a network, in which each equation has the derivative of its "
                 "own node alone; this system has another F"
@@ -263,8 +269,27 @@ class System:
             A.T, F.T, None if C is None else C.T, None if B is None else B.T
         )
         other.equations, other.states = self.states, self.equations
-        other.is_dual = not self.is_dual
+        other.is_dual, other.forbidden_mask = not self.is_dual, np.zeros(self.n, dtype=np.bool_)
         return other.with_forbidden(forbidden, allowed=allowed)
+
+    def to_networkx(self, *results: Any) -> nx.DiGraph[Any]:
+        """The system as a directed graph, with the columns of any `results` as attributes.
+
+        A result is that of `solve`, `place`, `roles` or `links`, or a DataFrame like theirs. If `F`
+        has the pattern of the identity there is a node for each equation, in their order, and after
+        `from_networkx` it is the original one. Otherwise the states are nodes too. An arc leads
+        from a state to an equation that holds it, also in a dual system.
+
+        >>> import networkx as nx
+        >>> dict(System.from_networkx(nx.DiGraph([(7, 5)]), [5]).to_networkx().nodes("forbidden"))
+        {7: False, 5: True}
+        """
+        model = self.dual() if self.is_dual else self
+        builder = graphs.GraphBuilder(model.values, model.equations, model.states, self._nodes)
+        builder.forbid(self.forbidden_mask, self.is_dual)
+        for result in results:
+            builder.add(result, self.is_dual)
+        return builder.graph
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the system as a JSON file that `mcp_ilp.read` reads back whole."""
@@ -274,11 +299,12 @@ class System:
 
     def _mask(self, forbidden: Selection | None, allowed: Selection | None) -> Mask:
         noun = self.words.equation
+        groups = Groups(self.F, self.B, self.forbidden_mask, self.words.matrix)
         if allowed is None:
-            return select(() if forbidden is None else forbidden, self.equations, noun)
+            return select(() if forbidden is None else forbidden, self.equations, noun, groups)
         if forbidden is not None:
             raise InputError(f"give either the forbidden or the allowed {noun}s, not both")
-        return ~select(allowed, self.equations, noun)
+        return ~select(allowed, self.equations, noun, groups)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, System):

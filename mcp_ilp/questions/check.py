@@ -14,13 +14,13 @@ from mcp_ilp.answers.check import Check
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.backends.strong import search
-from mcp_ilp.errors import InputError, TimeLimitError, require_choice
+from mcp_ilp.errors import TimeLimitError, require_choice
 from mcp_ilp.judges.rank import Instance, require_values
 from mcp_ilp.problem.arrays import Indices, Sparse
-from mcp_ilp.problem.labelled import fitted, without_default_index
 from mcp_ilp.problem.senses import STRONG, STRUCTURAL, chance_of_error, require_exact, require_sense
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
+from mcp_ilp.questions.given_inputs import given_inputs
 
 METHODS = ("graph", "rank")
 
@@ -36,21 +36,22 @@ def check(
 ) -> Check:
     """Test `B`, by default the system's own, by Proposition 2 ("graph") or the rank test ("rank").
 
+    `B` is a matrix, or a list with an item for each input: the name of the equation that it enters,
+    or a list of names, as in `solution.inputs`.
+
     In the "exact" sense the default method stands for "algebraic". The values of `B` then count,
     unless it is Boolean, and LimitError is raised after `time_limit` seconds. In the "strong" sense
     it stands for "forcing", which is the only one, and `verify` takes the result.
 
     >>> check(System([[0, 1], [0, 0]]), [[1], [0]]).at_fault
     {'matching': ['e2'], 'reachability': ['e2']}
+    >>> bool(check(System([[0, 1], [0, 0]]), ["e2"]))
+    True
     """
     require_sense(system, sense)
     require_choice("method", method, METHODS)
     clock = Clock(Settings(time_limit).time_limit)
-    if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
-        B = without_default_index(B)
-    if B is None and system.B is None:
-        raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")
-    inputs = fitted(system.values.B if B is None else B, "B", system.equations, None)
+    inputs = given_inputs(system, B)
     try:
         findings = _findings(system, inputs, method, sense, seed, clock)
     except TimeUp:

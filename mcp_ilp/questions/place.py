@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from mcp_ilp.backends import combinatorial, placer
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import InputError, TimeLimitError
+from mcp_ilp.errors import TimeLimitError, require_count
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.costs import cost_vector, whole_bound
 from mcp_ilp.problem.senses import STRUCTURAL
@@ -53,7 +52,10 @@ def place(
     ['e1', 'e2']
     """
     settings = checked_settings(system, backend, time_limit, solver, sense)
-    costs, survive = None if cost is None else cost_vector(system, cost), _checked(survive)
+    costs, survive = (
+        None if cost is None else cost_vector(system, cost),
+        require_count("the number of losses to survive", survive),
+    )
     if survive:
         require_milp(backend, "the set is to survive losses")
         from mcp_ilp.backends.sets.finding import cheapest_surviving  # imports PuLP
@@ -83,7 +85,10 @@ def placements(
     [['e1'], ['e2']]
     """
     settings = checked_settings(system, backend, time_limit, solver, sense)
-    costs, survive = None if cost is None else cost_vector(system, cost), _checked(survive)
+    costs, survive = (
+        None if cost is None else cost_vector(system, cost),
+        require_count("the number of losses to survive", survive),
+    )
     require_milp(backend, "it finds one set, and not all")
     return _in_turn(system, costs, settings, sense, survive)
 
@@ -140,9 +145,3 @@ def _placement(
 
 def _weights(system: System, costs: Floats | None) -> Floats:
     return (~system.forbidden_mask).astype(float) if costs is None else costs
-
-
-def _checked(survive: object) -> int:
-    if isinstance(survive, bool) or not isinstance(survive, Integral) or int(survive) < 0:
-        raise InputError(f"survive must be a whole number of losses, 0 or more, not {survive!r}")
-    return int(survive)

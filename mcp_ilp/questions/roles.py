@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from combinatorial.classes.deletion import deletion_effects
+from combinatorial.classes.nodes import is_aligned, own_columns
+from combinatorial.classes.roles import row_roles
+from combinatorial.constrained import Cover
 from combinatorial.inputs import find_faults
+from combinatorial.jit import together
 from combinatorial.obstructions import essential_rows
-from combinatorial.roles import row_roles
+from combinatorial.pattern import Pattern
+from mcp_ilp.answers.classes.roles import add_deletion, roles_frame
 from mcp_ilp.answers.report import explain_fault
-from mcp_ilp.answers.roles import roles_frame
 from mcp_ilp.backends.combinatorial import structure_of
 from mcp_ilp.errors import InfeasibleError
 from mcp_ilp.problem.system import System, require_system
@@ -17,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def roles(system: System) -> pd.DataFrame:
+def roles(system: System, *, deletion: bool = False) -> pd.DataFrame:
     """Whether each equation needs an input of its own "always", "sometimes" or "never".
 
     That is, whether it is unmatched in every, some or no maximum matching of `A` that covers the
@@ -26,12 +33,31 @@ def roles(system: System) -> pd.DataFrame:
     One that never does may still have to share an input. The column "essential" is true for an
     allowed equation without which no placement works, and NA for all if none works anyway.
 
+    With `deletion`, a node is "indispensable", "neutral" or "dispensable" if without it more, as
+    many or fewer equations are unmatched (Vinayagam et al., 2016), and also the first if the
+    forbidden ones can no longer be covered. A node is an equation with a state; unless `F` is the
+    identity, the column "deleted_with" says which.
+
     >>> roles(System([[0, 0, 0], [1, 0, 0], [1, 0, 0]]))["role"].to_dict()
     {'e1': 'always', 'e2': 'sometimes', 'e3': 'sometimes'}
     """
     require_system(system)
     structure = structure_of(system)
-    if not structure.cover.is_complete:
-        raise InfeasibleError(explain_fault(system, "matching", structure.cover.crowded_rows()))
-    codes = row_roles(structure.A, system.forbidden_mask, structure.matching)
-    return roles_frame(system, codes, None if find_faults(structure) else essential_rows(structure))
+    A, cover, matching = structure.A, structure.cover, structure.matching
+    require_cover(system, cover)
+    codes, essential = together(
+        lambda: row_roles(A, system.forbidden_mask, matching),
+        lambda: None if find_faults(structure) else essential_rows(structure),
+        A.size,
+    )
+    frame = roles_frame(system, codes, essential)
+    if deletion:
+        F = Pattern.wrap(system.F)
+        partner = np.arange(system.n, dtype=np.int32) if is_aligned(F) else own_columns(A, F)
+        add_deletion(frame, system, deletion_effects(A, cover, matching, partner), partner)
+    return frame
+
+
+def require_cover(system: System, cover: Cover) -> None:
+    if not cover.is_complete:
+        raise InfeasibleError(explain_fault(system, "matching", cover.crowded_rows()))

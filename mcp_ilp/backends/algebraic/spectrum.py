@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import nullcontext
 from itertools import accumulate, islice
 from typing import NamedTuple
 
@@ -33,7 +32,7 @@ def eigenspaces(pencil: Pencil) -> list[Eigenspace]:
     """Those of the highest multiplicity come first. The order does not depend on the prime."""
     operator, shift = _operator(pencil)
     differential = sum(map(bool, pencil.F.values()))
-    with jit.compiled() if operator.cost * differential > INTERPRETED_WORK else nullcontext():
+    with jit.compiled_if(operator.cost * differential > INTERPRETED_WORK):
         found = _Search(operator, shift).run(differential + 1)
 
     alike = Counter((space.multiplicity, space.support) for space in found)

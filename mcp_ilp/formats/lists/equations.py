@@ -18,7 +18,6 @@ from mcp_ilp.formats.versions import load_json
 from mcp_ilp.problem.arrays import Mask
 from mcp_ilp.problem.system import System
 
-GROUPS = (":differential", ":algebraic", ":actuated", ":measured", ":forbidden", ":all")
 _FLAGS = {"", "true", "false", "yes", "no", "y", "n", "0", "1", "x", "allowed", "forbidden"}
 
 
@@ -35,6 +34,26 @@ def apply_lists(
         return system
     if forbid is not None and allow is not None:
         raise InputError("give --forbid or --allow, not both")
+    mask, notes = rows_listed(
+        system, text, "allow" if allow is None else "forbid", folder, encoding
+    )
+    result = system.with_forbidden(mask if allow is None else ~mask)
+    if freed := int((system.forbidden_mask & ~result.forbidden_mask).sum()):
+        notes.append(f"the list replaces the file's own, and so allows {freed:,} that it forbids")
+    result.notes = (*system.notes, *notes)
+    return result
+
+
+def files_in(*texts: str | None) -> list[Path]:
+    """The files that these LISTs may name."""
+    items = [item for text in texts if text and "@" in text for item in split_line(text, ",")]
+    return [Path(os.path.expanduser(item[1:])) for item in items if item.startswith("@")]
+
+
+def rows_listed(
+    system: System, text: str, opposite: str, folder: Path = Path(), encoding: str | None = None
+) -> tuple[Mask, list[str]]:
+    """The rows of a LIST, and notes on its files. No file's heading may say the `opposite`."""
     notes: list[str] = []
     mask = np.zeros(system.n, dtype=np.bool_)
     try:
@@ -45,18 +64,14 @@ def apply_lists(
         if item in system.equations or item[0] not in ":@":
             mask[rows_named(system, item)] = True
         elif item[0] == ":":
-            mask |= _group(system, item)
+            mask |= system.with_forbidden(item).forbidden_mask
         else:
             source = Source.open(
                 "-" if item == "@-" else folder / os.path.expanduser(item[1:]), encoding
             )
-            mask[_read_list(system, source, "allow" if allow is None else "forbid")] = True
+            mask[_read_list(system, source, opposite)] = True
             notes += [f"{Path(source.name).name}: {note}" for note in source.all_notes]
-    result = system.with_forbidden(mask if allow is None else ~mask)
-    if freed := int((system.forbidden_mask & ~result.forbidden_mask).sum()):
-        notes.append(f"the list replaces the file's own, and so allows {freed:,} that it forbids")
-    result.notes = (*system.notes, *notes)
-    return result
+    return mask, notes
 
 
 def _read_list(system: System, source: Source, opposite: str) -> list[int]:
@@ -116,15 +131,3 @@ def _require_plain_list(
         if not name_columns([title]) and values <= _FLAGS and values - {""}:
             cause = f"the column {title!r} holds flags, which are not read; list just the names"
             raise source.error(cause, heading.line)
-
-
-def _group(system: System, name: str) -> Mask:
-    if name in (":differential", ":algebraic"):
-        return np.asarray((np.diff(system.F.indptr) > 0) == (name == ":differential"))
-    if name in (":forbidden", ":all"):
-        return system.forbidden_mask | (name == ":all")
-    if name not in GROUPS:
-        raise InputError(f"unknown group {name!r}; the groups are {', '.join(GROUPS)}")
-    if system.B is None:
-        raise InputError(f"{name} needs a {system.words.matrix} in the file, and there is none")
-    return np.asarray(np.diff(system.B.indptr) > 0)

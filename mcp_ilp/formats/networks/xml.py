@@ -8,6 +8,7 @@ from typing import NamedTuple, NoReturn
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import MAX_NESTING
+from mcp_ilp.problem.graphs import TWO_MODE
 
 
 def root_of(source: Source) -> str | None:
@@ -59,6 +60,11 @@ class Walker:
     def walk(self) -> None:
         from xml.parsers import expat
 
+        if TWO_MODE.encode() in self.source.data:
+            raise self.source.error(
+                "mcp-ilp wrote this graph with nodes for both equations and states, so it is no "
+                "network to solve; read the model that it was made from"
+            )
         try:
             self._parser.Parse(
                 self._text().strip(" \t").lstrip("\n").encode(errors="replace"), True

@@ -7,12 +7,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mcp_ilp.harness.reporting.escaping import for_latex
+from mcp_ilp.formats.text.escaping import for_latex
 from mcp_ilp.harness.reporting.layout import Table, aligned
 
 # In points, at the size of a footnote in the class article with two columns.
 COLUMN, PAGE, GAP, WIDEST_CELL = 226, 464, 8, 170
 HEIGHT, ROW, LINE = 515, 9.5, 12  # left on a page for rows and caption; a row; a line of a caption
+
+
+def mark(package: str) -> str:
+    """The first line of a file."""
+    return f"% Written by mcp-ilp. Needs \\usepackage{{{package}}}.\n"
 
 
 def as_tabular(table: Table) -> str:

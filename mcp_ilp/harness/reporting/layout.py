@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from mcp_ilp.harness.reporting.escaping import for_markdown
+from mcp_ilp.formats.text.escaping import for_markdown
 from mcp_ilp.words import WIDTH, printable
 
 

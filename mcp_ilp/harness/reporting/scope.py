@@ -263,5 +263,5 @@ def _joined(values: Iterable[Any], word: str) -> str:
             return f"{label(distinct[0])} to {label(distinct[-1])}"
     texts = list(map(label, distinct))
     if len(texts) > 8:
-        return listed(texts[:3], len(texts))
+        return listed(texts, most=3)
     return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else "".join(texts)

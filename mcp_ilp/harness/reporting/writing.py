@@ -8,16 +8,16 @@ from pathlib import Path
 import pandas as pd
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.exports.tables import write_table
+from mcp_ilp.formats.text.escaping import for_markdown
 from mcp_ilp.harness.choices import slug
 from mcp_ilp.harness.reporting import latex
-from mcp_ilp.harness.reporting.escaping import for_csv, for_markdown
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.reporting.rendering import Pictures
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.host.files import replacing, write_text
 
 TABLES = "tables"
-_MARK = "% Written by mcp-ilp. Needs \\usepackage{{{}}}.\n"
 
 
 def write_report(
@@ -27,9 +27,8 @@ def write_report(
     tables: Sequence[Table],
     pictures: Callable[[], Pictures],
 ) -> None:
-    safe = summary.map(lambda value: for_csv(value) if isinstance(value, str) else value)
-    write_text(folder / "summary.csv", safe.to_csv(index=False, lineterminator="\n"))
-    mark, floats = _MARK.format("booktabs"), []
+    write_table(summary, folder / "summary.csv")
+    mark, floats = latex.mark("booktabs"), []
     try:
         (folder / TABLES).mkdir(exist_ok=True)
     except OSError as error:
@@ -56,6 +55,6 @@ def _write_figures(folder: Path, scope: Scope, pictures: Pictures) -> list[str]:
             with replacing(path) as scratch:
                 scratch.write_bytes(data)
         text = latex.as_figure(pdf.name, picture.caption, f"{slug(scope.name)}:{name}")
-        write_text(tex, _MARK.format("graphicx") + text)
+        write_text(tex, latex.mark("graphicx") + text)
         shown.append(f"![{name}]({png.name})\n\n{for_markdown(picture.caption)}\n")
     return shown

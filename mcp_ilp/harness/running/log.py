@@ -14,11 +14,11 @@ import pandas as pd
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.escaping import for_csv, from_csv
 from mcp_ilp.formats.text.numbers import parse_count
 from mcp_ilp.harness import columns, grids
 from mcp_ilp.harness.code import is_code
 from mcp_ilp.harness.families import FAMILIES
-from mcp_ilp.harness.reporting.escaping import for_csv, from_csv
 from mcp_ilp.harness.running.asking import Row
 from mcp_ilp.harness.study import Study
 from mcp_ilp.host.files import write_text

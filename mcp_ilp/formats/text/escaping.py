@@ -1,10 +1,11 @@
-"""Keep users' text as text in CSV, Markdown and LaTeX."""
+"""Keep users' text as text in CSV, XML, Markdown and LaTeX."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 
+from mcp_ilp.errors import InputError
 from mcp_ilp.words import printable
 
 _GREEK = {
@@ -41,6 +42,12 @@ def for_csv(value: object) -> str:
 
 def from_csv(cell: str) -> str:
     return cell.removeprefix("'")
+
+
+def require_xml(value: object, path: object) -> None:
+    """Refuse text that XML cannot hold, or would not give back as it is."""
+    if isinstance(value, str) and re.search("[\0-\b\v-\x1f\ud800-\udfff\ufffe\uffff]", value):
+        raise InputError(f"cannot write {path}: {value!r} holds a control character; use .csv")
 
 
 def for_markdown(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Classes of rows, entries and nodes, over all maximum matchings that cover the required rows."""

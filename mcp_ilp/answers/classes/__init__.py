@@ -1,0 +1,1 @@
+"""The answers of `roles`, `links` and `profile`: plain pandas objects, and their other forms."""

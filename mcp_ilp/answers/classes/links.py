@@ -1,0 +1,40 @@
+"""The answer of `links`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.frames import categories, link_frame
+from mcp_ilp.answers.report import despite
+from mcp_ilp.answers.solution import Status
+from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.system import System
+from mcp_ilp.words import listed, shown_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LINK_ROLES = ("critical", "ordinary", "redundant")
+
+
+def links_frame(system: System, codes: Indices) -> pd.DataFrame:
+    """A row for each nonzero of `A`, from its role's position in LINK_ROLES."""
+    return link_frame(system, role=categories(codes, LINK_ROLES))
+
+
+def describe_links(system: System, frame: pd.DataFrame, status: Status) -> str:
+    lines = [
+        "Which links, the nonzeros of A, are used by all, some or none of the ways to manage with "
+        f"the fewest {system.words.input}s:"
+    ]
+    for name in LINK_ROLES:
+        members = frame[frame["role"] == name]
+        first = members.head(shown_of(len(members)))
+        arcs = [f"{u} -> {v}" for u, v in zip(first["source"], first["target"], strict=True)]
+        lines.append(f"  {name} ({len(members):,}): {listed(arcs, len(members)) or '-'}")
+    return "\n".join(lines + despite(status))
+
+
+def links_document(system: System, frame: pd.DataFrame, status: Status) -> dict[str, Any]:
+    return {**header("links", system), "status": status, "links": frame.to_dict("records")}

@@ -1,0 +1,90 @@
+"""The answer of `roles`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.frames import categories, equation_frame
+from mcp_ilp.answers.report import despite
+from mcp_ilp.answers.solution import Status
+from mcp_ilp.problem.arrays import Indices, Mask
+from mcp_ilp.problem.patterns import is_identity
+from mcp_ilp.problem.system import System
+from mcp_ilp.words import listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ROLES = ("always", "sometimes", "never")
+EFFECTS = ("indispensable", "neutral", "dispensable")
+
+
+def roles_frame(system: System, codes: Indices, essential: Mask | None) -> pd.DataFrame:
+    """A row for each equation, from its role's position in ROLES."""
+    import pandas as pd
+
+    frame = equation_frame(system, role=categories(codes, ROLES))
+    is_unknown = np.full(system.n, essential is None)
+    frame["essential"] = pd.arrays.BooleanArray(
+        ~is_unknown if essential is None else essential, is_unknown
+    )
+    return frame
+
+
+def add_deletion(frame: pd.DataFrame, system: System, codes: Indices, partner: Indices) -> None:
+    """From each effect's position in EFFECTS, and the state that is deleted with the equation."""
+    frame["deletion"] = categories(codes, EFFECTS)
+    if not is_identity(system.F):
+        frame["deleted_with"] = system.states.texts[partner]
+
+
+def describe_roles(system: System, frame: pd.DataFrame, status: Status) -> str:
+    words = system.words
+    lines = [
+        f"Which {words.equation}s need an {words.input} of their own, over all ways to use the "
+        f"fewest {words.input}s:",
+        *(_class(name, frame.index[frame["role"] == name].tolist()) for name in ROLES),
+        f"One that never does may still need an {words.input}, but can share it.",
+    ]
+    if status == "optimal":
+        lines.append(f"Which {words.equation}s every placement that works must {words.actuate}:")
+        lines.append(_class("essential", _essential(frame)))
+    if "deletion" in frame:
+        lines += _describe_deletion(system, frame)
+    return "\n".join(lines + despite(status))
+
+
+def roles_document(system: System, frame: pd.DataFrame, status: Status) -> dict[str, Any]:
+    return {
+        **header("roles", system),
+        "status": status,
+        "roles": frame["role"].to_dict(),
+        "essential": _essential(frame) if status == "optimal" else None,
+        **{key: frame[key].to_dict() for key in ("deletion", "deleted_with") if key in frame},
+    }
+
+
+def _describe_deletion(system: System, frame: pd.DataFrame) -> list[str]:
+    words, names, what = system.words, frame.index.to_series(), "node"
+    if "deleted_with" in frame:
+        names = names + " (" + frame["deleted_with"].astype(object) + ")"
+        what = f"{words.equation}, with the {words.state} in brackets,"
+    lines = [
+        f"Whether deleting a{'n' * (what[0] == 'e')} {what} leaves more, as many or fewer that "
+        f"need an {words.input} of their own:",
+        *(_class(name, names[frame["deletion"] == name].tolist()) for name in EFFECTS),
+    ]
+    if system.forbidden_mask.any():
+        lines.append("It is also indispensable if a forbidden one would then need its own.")
+    return lines
+
+
+def _essential(frame: pd.DataFrame) -> list[str]:
+    return frame.index[frame["essential"].to_numpy(dtype=bool)].tolist()
+
+
+def _class(name: str, members: list[str]) -> str:
+    return f"  {name} ({len(members):,}): {listed(members) or '-'}"

@@ -1,0 +1,119 @@
+"""The commands roles, links and profile."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import mcp_ilp
+from mcp_ilp.answers.classes.links import describe_links, links_document
+from mcp_ilp.answers.classes.profile import profile_document
+from mcp_ilp.answers.classes.roles import describe_roles, roles_document
+from mcp_ilp.answers.report import describe_system
+from mcp_ilp.cli.inputs import Loaded, option
+from mcp_ilp.cli.output import EXIT, AsJson, Outputs, show, write_outputs
+from mcp_ilp.cli.progress import progress_bar, working
+from mcp_ilp.formats.versions import dump
+from mcp_ilp.host.files import require_suffix
+from mcp_ilp.questions.profile import DRAWS
+from mcp_ilp.words import printable
+
+
+def roles(
+    loaded: Loaded,
+    deletion: Annotated[
+        bool,
+        option("--deletion", help="Also say whether deleting each node makes control harder."),
+    ] = False,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> int:
+    """Say which equations need an input of their own.
+
+    There are usually many ways to use the fewest inputs. An equation has an input to itself
+    always, sometimes or never among them. It is essential if no placement works without it.
+    """
+    loaded.protect(*outputs or ())
+    system = loaded.system
+    with working("Classifying"):
+        frame, status = mcp_ilp.roles(system, deletion=deletion), mcp_ilp.solve(system).status
+    found = (system, frame, status)
+    show(system, as_json, lambda: describe_roles(*found), lambda: roles_document(*found))
+    write_outputs(system, outputs, lambda: [frame])
+    return EXIT[status]
+
+
+def links(loaded: Loaded, outputs: Outputs = None, as_json: AsJson = False) -> int:
+    """Say which links the fewest inputs depend on.
+
+    A link is an arc of a network, or a nonzero of A. It is critical, ordinary or redundant if all,
+    some or none of the ways to manage with the fewest inputs use it.
+    """
+    loaded.protect(*outputs or ())
+    system = loaded.system
+    found = (system, frame := mcp_ilp.links(system), status := mcp_ilp.solve(system).status)
+    show(system, as_json, lambda: describe_links(*found), lambda: links_document(*found))
+    write_outputs(system, outputs, lambda: [frame])
+    return EXIT[status]
+
+
+def profile(
+    files: Sequence[Loaded],
+    draws: Annotated[
+        int, typer.Option(metavar="COUNT", help="Random networks for each null model; 0 for none.")
+    ] = DRAWS,
+    seed: Annotated[
+        int, typer.Option(metavar="NUMBER", help="The same seed gives the same random networks.")
+    ] = 0,
+    outputs: Annotated[
+        list[Path] | None,
+        option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the table as .csv, .xlsx, .md, .tex or .txt. May be repeated.",
+        ),
+    ] = None,
+    as_json: AsJson = False,
+) -> int:
+    """Make the standard table for some networks.
+
+    A row has the size, the fewest inputs beside those of similar random networks, the shares of
+    the three kinds of link, and the control profile, which says why the inputs are needed.
+    """
+    import pandas as pd
+
+    from mcp_ilp.harness.reporting.layout import as_text
+    from mcp_ilp.harness.reporting.profile_table import SUFFIXES, profile_table, write_profile
+
+    for path in outputs or ():
+        require_suffix(path, SUFFIXES)
+        for loaded in files:
+            loaded.protect(path)
+    names, systems, found = _labels(files), [loaded.system for loaded in files], []
+    for name, system in zip(names, systems, strict=True):
+        print(f"Read {describe_system(system)}", file=sys.stderr)
+        with progress_bar(printable(name), is_transient=True) as progress:
+            found.append(mcp_ilp.profile(system, draws, seed=seed, progress=progress))
+    rows = pd.DataFrame([{"file": name, **row} for name, row in zip(names, found, strict=True)])
+    rows["n_D"] = rows["n_D"].astype("Int64")
+    table = profile_table(rows, systems, draws, seed)
+    if as_json:
+        documents = list(map(profile_document, names, systems, found))
+        opening = {"format": documents[0]["format"], "kind": "profiles"}
+        document = {**opening, "draws": draws, "seed": seed, "profiles": documents}
+        sys.stdout.write(dump(document, ascii_only=True))
+    else:
+        sys.stdout.write(as_text(table))
+    for path in outputs or ():
+        write_profile(rows.assign(draws=draws, seed=seed), table, path)
+        print(f"Wrote {path}", file=sys.stderr)
+    return max(EXIT[status] for status in rows["status"])
+
+
+def _labels(files: Sequence[Loaded]) -> list[str]:
+    """The files' names, or their paths if the names do not tell them apart."""
+    names = [loaded.paths[0].name for loaded in files]
+    return names if len(set(names)) == len(names) else [str(each.paths[0]) for each in files]

@@ -1,0 +1,68 @@
+"""The table of networks that the command `profile` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from mcp_ilp.answers.classes.links import LINK_ROLES
+from mcp_ilp.answers.classes.profile import CAUSES
+from mcp_ilp.formats.exports.tables import TABLES, write_table
+from mcp_ilp.harness.reporting import latex
+from mcp_ilp.harness.reporting.cells import as_mean
+from mcp_ilp.harness.reporting.layout import Table, as_markdown, as_text
+from mcp_ilp.host.files import write_text
+from mcp_ilp.problem.patterns import is_identity
+from mcp_ilp.problem.system import System
+from mcp_ilp.questions.profile import NULL_MODELS
+from mcp_ilp.words import counted
+
+_TEXTS: dict[str, Callable[[Table], str]] = {
+    ".txt": as_text,
+    ".md": as_markdown,
+    ".tex": lambda table: latex.mark("booktabs") + latex.as_floats(table, table.name),
+}
+SUFFIXES = (*TABLES, *_TEXTS)
+
+
+def profile_table(rows: pd.DataFrame, systems: Sequence[System], draws: int, seed: int) -> Table:
+    """`rows` holds a profile for each system, and its "file"."""
+    cells = rows[["file"]].copy()
+    for key in ("nodes", "links"):
+        cells[key] = rows[key].map("{:,}".format)
+    cells["n_D"] = rows["n_D"].map("{:,.0f}".format).where(rows["n_D"].notna(), rows["status"])
+    for key in ("n_D/n", *NULL_MODELS, *LINK_ROLES, *CAUSES):
+        if key not in NULL_MODELS:
+            cells[key] = [as_mean(share, float("nan"), 3) for share in rows[key]]
+        elif draws:
+            spreads = zip(rows[f"{key}_mean"], rows[f"{key}_sd"], strict=True)
+            cells[key.replace("_", " ")] = [as_mean(*each, 3) for each in spreads]
+
+    sentences = [f"n_D is the fewest {systems[0].words.input}s, for n nodes."]
+    if draws:
+        sentences.append(
+            "Same degrees, same size: the mean ± the standard deviation of n_D/n over "
+            f"{counted(draws, 'random network')} (seed {seed}) with the same in- and out-degrees, "
+            "or the same numbers of nodes and links; these have no repeated arcs, but may have "
+            "self-loops."
+        )
+        if any(each.forbidden_mask.any() or not is_identity(each.F) for each in systems):
+            sentences.append("They are drawn for A alone, without F and with nothing forbidden.")
+    sentences += [
+        "Critical, ordinary, redundant: the shares of the links that are in all, some or none of "
+        "the maximum matchings.",
+        "Sources, external, internal: the control profile, as shares of the unmatched nodes"
+        + ", with all links reversed" * systems[0].is_dual
+        + ".",
+    ]
+    return Table("profile", " ".join(sentences), cells, 1, is_whole=True)
+
+
+def write_profile(rows: pd.DataFrame, table: Table, path: Path) -> None:
+    """The numbers in full for a spreadsheet, or the table as it is printed."""
+    if (suffix := path.suffix.lower()) in TABLES:
+        write_table(rows, path)
+    else:
+        write_text(path, _TEXTS[suffix](table))

@@ -1,0 +1,96 @@
+"""From the inputs that a user gives, as a matrix or by their equations, to a `B`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence, Set
+from numbers import Number
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.problem.labelled import fitted, without_default_index
+from mcp_ilp.problem.patterns import from_entries
+from mcp_ilp.problem.selection import is_group, position_of
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+
+
+def given_inputs(system: System, B: Any) -> Values:
+    """`B` is a matrix, None for the system's own, or a list with an item for each input."""
+    if B is None and system.B is None:
+        raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")
+    if (items := _listed(system, B)) is not None:
+        inputs = [rows for item in items for rows in _inputs(system, item)]
+        rows = np.array([row for each in inputs for row in each], dtype=np.int64)
+        columns = np.arange(len(inputs)).repeat([len(each) for each in inputs])
+        return Values(from_entries(rows, columns, (system.n, len(inputs))))
+    if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
+        B = without_default_index(B)
+    elif isinstance(B, list | tuple) and len(B) != system.n and all(map(_is_number, B)):
+        raise InputError(
+            f"a list of numbers is a column of B, so it needs {system.n} rows, not {len(B)}; "
+            f"list {system.words.equation}s by their names"
+        )
+    return fitted(system.values.B if B is None else B, "B", system.equations, None)
+
+
+def _listed(system: System, B: Any) -> list[Any] | None:
+    """The items, unless `B` stands for a matrix, as n numbers or rows of them always do."""
+    if isinstance(B, str):
+        return [B]
+    if isinstance(B, Set):
+        return sorted(B, key=str)
+    if sp.issparse(B) or not (isinstance(B, Sequence) or getattr(B, "ndim", None) == 1):
+        return None
+    items = list(B)
+    cells = [cell for item in items for cell in (item if _is_sequence(item) else [item])]
+    if all(isinstance(cell, str) for cell in cells) and (cells or len(items) != system.n):
+        return items
+    if not system.is_network or not _are_nodes(system, items):
+        return None
+    if len(items) != system.n or not all(map(_is_number, cells)):
+        return items
+    if system.n > 2:
+        warnings.warn(
+            "these numbers, one for each node, are taken as B; for nodes give their names as text",
+            stacklevel=4,
+        )
+    return None
+
+
+def _are_nodes(system: System, items: list[Any]) -> bool:
+    """Whether the items are distinct nodes, or lists of nodes."""
+    names = (str(node) for item in items for node in _members(system, item))
+    are_nodes = all(name in system.equations for name in names)
+    return are_nodes and len(set(map(str, items))) == len(items)
+
+
+def _inputs(system: System, item: Any) -> list[list[int]]:
+    """The rows of the item's input. A group on its own has an input for each of its rows."""
+    if is_group(item, system.equations):
+        return [[row] for row in _rows(system, item)]
+    return [[row for member in _members(system, item) for row in _rows(system, member)]]
+
+
+def _rows(system: System, name: Any) -> list[int]:
+    if is_group(name, system.equations):
+        return list(np.flatnonzero(system.with_forbidden(name).forbidden_mask))
+    name = str(name) if system.is_network else name
+    return [position_of(name, system.equations, system.words.equation)]
+
+
+def _members(system: System, item: Any) -> Iterable[Any]:
+    is_node = isinstance(item, tuple) and str(item) in system.equations
+    members: Iterable[Any] = item if _is_sequence(item) and not is_node else [item]
+    return members
+
+
+def _is_sequence(item: Any) -> bool:
+    return isinstance(item, list | tuple | set | np.ndarray)
+
+
+def _is_number(item: Any) -> bool:
+    return isinstance(item, Number | np.bool_)
