@@ -19,6 +19,7 @@ MAX_DIGITS = 1_000  # of a number in a formula
 MAX_EXPONENT = 1_000
 MAX_BRACKETS = 30  # inside each other in a formula
 MAX_FORMULA = 100_000  # names, numbers and operations, with every parameter written out
+MAX_DRAWN_NODES, MAX_DRAWN_ARCS = 1_000, 50_000  # in the view "network"
 MAX_STUDY_SYSTEMS = 2_000_000
 MAX_COST_RATIO = 1e9  # of the largest cost to the smallest positive one
 

@@ -23,6 +23,11 @@ def own_columns(A: Pattern, F: Pattern) -> Index:
         matching = Matching(diagonal, diagonal.copy())
     else:
         matching = match(F)
+    if len(matching.free_rows):  # first so that every row that has s-arcs keeps to them
+        lengths = np.diff(A.indptr) * (np.diff(F.indptr) == 0)
+        indptr = np.append(0, lengths.cumsum()).astype(np.int32)
+        algebraic = A.take_rows(np.flatnonzero(lengths))._replace(indptr=indptr)
+        extend(algebraic.union(F), matching)
     if len(matching.free_rows):
         extend(A.union(F), matching)
     matching.column_of[matching.free_rows] = np.flatnonzero(matching.row_of < 0)

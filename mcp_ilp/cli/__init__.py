@@ -46,10 +46,13 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "place examples/circuit.json --allow :algebraic --survive 1 --all",
     ),
     placing.repair: ("repair examples/circuit.json",),
-    classifying.roles: ("roles examples/paper.json", "roles examples/plant.csv --deletion"),
-    classifying.links: ("links examples/plant.csv -o links.csv",),
-    classifying.profile: ("profile examples/plant.csv examples/paper.json -o table.tex",),
-    solving.plot: ("plot examples/paper.json -o paper.png",),
+    classifying.roles: ("roles examples/paper.json", "roles examples/pond.csv --deletion"),
+    classifying.links: ("links examples/pond.csv -o links.csv",),
+    classifying.profile: ("profile examples/pond.csv examples/plant.csv -o table.tex",),
+    solving.plot: (
+        "plot examples/paper.json -o paper.png",
+        "plot examples/motor.txt --view network -o motor.svg",
+    ),
     experiment.experiment: ("experiment --family descriptor --n 10 --trials 5",),
 }
 

@@ -29,6 +29,7 @@ from mcp_ilp.cli.output import (
     unverified,
     write_outputs,
 )
+from mcp_ilp.cli.progress import working
 from mcp_ilp.errors import require_choice
 from mcp_ilp.judges.verifying import is_due
 from mcp_ilp.plotting import VIEWS
@@ -116,14 +117,16 @@ def plot(
     """Draw the structure of a system.
 
     A block is a group of equations that all depend on each other. The view "pattern" shows the
-    nonzeros sorted into blocks, and "blocks" shows which block acts on which.
+    nonzeros sorted into blocks, and "blocks" shows which block acts on which; "both" shows these
+    two. The view "network" has a node for each equation, and shows the path that each input steers.
     """
     from mcp_ilp.plotting.saving import picture_format, save_figure
 
     picture_format(output)
     loaded.protect(output)
     system, solution = loaded.system, mcp_ilp.solve(loaded.system)
-    save_figure(mcp_ilp.plot(system, solution, view=view), output)
+    with working("Drawing"):
+        save_figure(mcp_ilp.plot(system, solution, view=view), output)
     facts = {"status": solution.status, "picture": str(output)}
     tried = solution_on_model(solution)
     show(system, as_json, solution.__str__, lambda: {**header("plot", system), **facts}, tried)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from mcp_ilp.answers.placement import Choice
@@ -13,7 +14,7 @@ from mcp_ilp.questions.solve import solve
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-VIEWS = ("pattern", "blocks", "both")
+VIEWS = ("pattern", "blocks", "both", "network")
 
 
 def plot(
@@ -23,7 +24,7 @@ def plot(
     view: str | None = None,
     ax: Any = None,
 ) -> Figure:
-    """Draw the "pattern" in DM block order, the order of the "blocks", or "both".
+    """Draw the "pattern" in DM block order, the order of the "blocks", "both", or the "network".
 
     The inputs, or the equations at fault, are those of `solution`, by default `solve(system)`.
     `ax` is one Matplotlib axes, for which the default view is the pattern, or a pair for both.
@@ -33,32 +34,34 @@ def plot(
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from mcp_ilp.plotting.blocks import draw_blocks
-    from mcp_ilp.plotting.pattern import draw_pattern
-    from mcp_ilp.plotting.scene import Scene
+    from mcp_ilp.plotting.blocks import Blocks
+    from mcp_ilp.plotting.network import Network
+    from mcp_ilp.plotting.pattern import Pattern
+    from mcp_ilp.plotting.scene import Scene, View
 
     require_system(system)
     axes = [] if ax is None else list(np.ravel(ax))
     view = view or ("pattern" if len(axes) == 1 else "both")
-    views = {
-        "pattern": [draw_pattern],
-        "blocks": [draw_blocks],
-        "both": [draw_pattern, draw_blocks],
-    }
     require_choice("view", view, VIEWS)
-    if ax is None:
-        size = (5.4 * len(views[view]), 6.1)
-        axes = list(
-            Figure(size, layout="constrained").subplots(1, len(views[view]), squeeze=False)[0]
-        )
-    if len(axes) != len(views[view]) or not all(isinstance(each, Axes) for each in axes):
-        raise InputError(f"the view {view!r} needs {len(views[view])} axes, not {ax!r}")
+    kinds: dict[str, Callable[[Scene], View]] = {
+        "pattern": Pattern,
+        "blocks": Blocks,
+        "network": Network,
+    }
+    names = ["pattern", "blocks"] if view == "both" else [view]
+    if ax is not None and not (len(axes) == len(names) and all(isinstance(x, Axes) for x in axes)):
+        raise InputError(f"the view {view!r} needs {len(names)} axes, not {ax!r}")
     found = solution.solution if isinstance(solution, Choice) else solution or solve(system)
     if not isinstance(found, Solution) or found.system.n != system.n:
         raise InputError(f"expected a solution of this system, not {found!r}")
 
     scene = Scene(system, found)
-    for draw, target in zip(views[view], axes, strict=True):
-        draw(scene, target)
+    panels = [kinds[name](scene) for name in names]
+    if ax is None:
+        widths, heights = zip(*(panel.size for panel in panels), strict=True)
+        new = Figure((sum(widths), max(heights)), layout="constrained")
+        axes = list(np.ravel(new.subplots(1, len(panels), width_ratios=widths)))
+    for panel, target in zip(panels, axes, strict=True):
+        panel.draw(target)
     figure: Figure = axes[0].figure
     return figure

@@ -1,139 +1,136 @@
-"""The order of the DM blocks as a graph, upstream at the top."""
+"""The order of the DM blocks as a graph, with the inputs' side at the top."""
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from mcp_ilp.plotting.scene import FAULT, INPUT, S_ARC, Scene, add_legend, short
-from mcp_ilp.problem.arrays import Indices, entry_rows
+from mcp_ilp.plotting.scene import FAULT, INPUTS, S_ARC, Scene, add_legend, colour_of, extent, short
+from mcp_ilp.plotting.summary import (
+    ACTUATED,
+    ALGEBRAIC,
+    AT_FAULT,
+    DYNAMIC,
+    UNREACHED,
+    Box,
+    summarise,
+)
 from mcp_ilp.words import counted
 
-MOST_LEVELS, MOST_ACROSS = 8, 6  # beyond either, blocks of one level and kind are drawn as one
-ALGEBRAIC, DYNAMIC, ACTUATED, AT_FAULT = 0, 1, 2, 4  # bits of a block's kind
+CELL = 1.3, 0.95  # the inches across and down that a box takes, with its arrows
 
 
-class Node(NamedTuple):
-    level: int
-    kind: int
-    rows: Indices
-    n_blocks: int
-
-
-def draw_blocks(scene: Scene, axes: Axes) -> None:
-    nodes, graph, merged = _nodes(scene)
-    places = _places(nodes, graph)
-    boxes = {}
-    for number, node in enumerate(nodes):
-        across = sum(other.level == node.level for other in nodes)
-        write = partial(
-            axes.text,
-            *places[number],
-            _caption(scene, node),
-            ha="center",
-            va="center",
-            fontsize=10 if across <= 3 and len(nodes) <= 8 else 7.5,
-            parse_math=False,
-            bbox={"boxstyle": "round,pad=0.4", **_style(node.kind)},
+class Blocks:
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self.boxes, self.arrows = summarise(scene)
+        self.across = Counter(box.level for box in self.boxes)
+        self.size = (
+            CELL[0] * max(self.across.values()) + 0.5,
+            CELL[1] * (max(self.across) + 1) + 1.2,
         )
-        # An arrow knows where a box ends only once that is drawn, yet must pass behind the others.
-        boxes[number] = write(zorder=1).get_bbox_patch()
-        write(zorder=3)
-    for tail, head in graph.edges:
-        bend = 0.0 if abs(nodes[head].level - nodes[tail].level) == 1 else 0.3
-        arrow = FancyArrowPatch(
-            places[tail],
-            places[head],
-            patchA=boxes[tail],
-            patchB=boxes[head],
-            arrowstyle="-|>",
-            connectionstyle=f"arc3,rad={bend}",
-            mutation_scale=12,
-            color="#555555",
-            linewidth=0.9,
-            zorder=2,
+
+    def draw(self, axes: Axes) -> None:
+        (width, height), places, levels = extent(axes), self._places(), max(self.across) + 1
+        outlines = []
+        for box, place in zip(self.boxes, places, strict=True):
+            room = min(width / self.across[box.level] / 8, height / levels / 5.5)
+            write = partial(
+                axes.text,
+                *place,
+                self._caption(box),
+                ha="center",
+                va="center",
+                fontsize=float(np.clip(room, 5, 9.5)),
+                parse_math=False,
+                bbox={"boxstyle": "round,pad=0.4", **self._style(box)},
+            )
+            # An arrow knows where a box ends only once that is drawn, yet must pass behind others.
+            outlines.append(write(zorder=1).get_bbox_patch())
+            write(zorder=3)
+        for tail, head in self.arrows:
+            across, down = np.subtract(places[head], places[tail])
+            length = np.hypot(across * width, down * 72 * CELL[1])  # in points
+            bend = 0 if down == 1 else min(0.5, (100 if down else 62) / length)  # round a box
+            arrow = FancyArrowPatch(
+                places[tail],
+                places[head],
+                patchA=outlines[tail],
+                patchB=outlines[head],
+                arrowstyle="<|-" if self.scene.system.is_dual else "-|>",
+                connectionstyle=f"arc3,rad={bend}",
+                mutation_scale=12,
+                color="#555555",
+                linewidth=0.9,
+                zorder=2,
+                clip_on=False,
+            )
+            axes.add_patch(arrow)
+
+        add_legend(axes, self._legend(), width)
+        is_grouped = any(box.n_blocks > 1 for box in self.boxes)
+        title = (
+            counted(self.scene.dm.n_blocks, "DM block")
+            + ",\ngrouped by level and kind" * is_grouped
         )
-        axes.add_patch(arrow)
+        axes.set_title(title, fontsize=10)
+        axes.set(xlim=(0, 1), ylim=(max(levels, height / 72 / CELL[1] / 1.3) - 0.5, -0.55))
+        axes.set_axis_off()
 
-    words, kinds = scene.system.words, {node.kind for node in nodes}
-    legend = {ALGEBRAIC: "no s-arc", DYNAMIC: "s-component"}
-    for bit, label in ((ACTUATED, f"{words.input} {words.enters}"), (AT_FAULT, "at fault")):
-        legend |= {bit: label} if any(kind & bit for kind in kinds) else {}
-    add_legend(axes, [Patch(label=label, **_style(kind)) for kind, label in legend.items()])
-    grouped = ", grouped by level and kind" if merged else ""
-    axes.set_title(f"{counted(scene.dm.n_blocks, 'DM block')}{grouped}", fontsize=10)
-    axes.set(xlim=(0, 1), ylim=(max(node.level for node in nodes) + 0.5, -0.5))
-    axes.set_axis_off()
+    def _places(self) -> list[tuple[float, float]]:
+        """Spread each level evenly, with each box near the ones above that feed it."""
+        x: dict[int, float] = {}
 
+        def pull(number: int) -> float:
+            feeders = [x[tail] for tail, head in self.arrows if head == number and tail in x]
+            return float(np.mean(feeders or [0.5]))
 
-def _nodes(scene: Scene) -> tuple[list[Node], nx.DiGraph[int], bool]:
-    """The boxes, the arcs between them that no path implies, and whether blocks share boxes."""
-    dm, pencil = scene.dm, scene.system.A + scene.system.F
-    row_block, column_block = scene.ranks(dm.row_block) + 1, scene.ranks(dm.column_block) + 1
-    count = dm.n_blocks + 2
-    arcs = np.unique(
-        column_block[pencil.indices].astype(np.int64) * count + row_block[entry_rows(pencil)]
-    )
-    tails, heads = np.divmod(arcs[arcs // count != arcs % count], count)
-    depth = [0] * count
-    for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):  # by ascending tail
-        depth[head] = max(depth[head], depth[tail] + 1)
+        for level in sorted(self.across):
+            members = [i for i, box in enumerate(self.boxes) if box.level == level]
+            x |= {i: (k + 0.5) / len(members) for k, i in enumerate(sorted(members, key=pull))}
+        return [(x[number], box.level) for number, box in enumerate(self.boxes)]
 
-    kind = np.pad(dm.has_s_arc, 1).astype(np.int64)
-    kind[row_block[scene.actuated]] |= ACTUATED
-    kind[row_block[scene.at_fault]] |= AT_FAULT
-    level, key = np.array(depth), np.arange(count)
-    sizes = np.bincount(row_block, minlength=count)
-    merged = level.max() >= MOST_LEVELS or np.bincount(level[sizes > 0]).max() > MOST_ACROSS
-    if merged:
-        level = level * MOST_LEVELS // max(level.max() + 1, MOST_LEVELS)
-        key = np.where(sizes * 5 > scene.system.n, key, count + 8 * level + kind)
-    keys, node_of_row = np.unique(key[row_block], return_inverse=True)
-    nodes = []
-    for number in range(len(keys)):
-        rows = np.flatnonzero(node_of_row == number)
-        blocks = np.unique(row_block[rows])
-        nodes.append(Node(int(level[blocks[0]]), int(kind[blocks[0]]), rows, len(blocks)))
+    def _caption(self, box: Box) -> str:
+        system = self.scene.system
+        lines = [counted(len(box.rows), system.words.equation)]
+        if len(box.rows) <= 3:
+            lines = [short(name) for name in system.equations.take(box.rows)]
+            lines = [", ".join(lines)] if sum(map(len, lines)) <= 9 else lines
+        lines += [f"in {box.n_blocks:,} blocks"] * (box.n_blocks > 1)
+        if inputs := self.scene.inputs_of(box.rows):
+            lines.append(f"{'→' if system.is_dual else '←'} {self.scene.named(inputs)}")
+        return "\n".join(lines)
 
-    graph: nx.DiGraph[int] = nx.empty_graph(len(nodes), nx.DiGraph)
-    downward = level[tails] < level[heads]
-    ends = (np.searchsorted(keys, key[side[downward]]).tolist() for side in (tails, heads))
-    graph.add_edges_from(set(zip(*ends, strict=True)))
-    return nodes, nx.transitive_reduction(graph), bool(merged)
+    def _style(self, box: Box) -> dict[str, Any]:
+        return _style(box.kind, colour_of(self.scene.inputs_of(box.rows)))
 
-
-def _places(nodes: list[Node], graph: nx.DiGraph[int]) -> dict[int, tuple[float, float]]:
-    """Spread each level evenly, with each box near the ones that feed it."""
-    places: dict[int, tuple[float, float]] = {}
-
-    def pull(number: int) -> float:
-        return float(np.mean([places[tail][0] for tail in graph.predecessors(number)] or [0.5]))
-
-    for level in sorted({node.level for node in nodes}):
-        members = sorted((i for i, node in enumerate(nodes) if node.level == level), key=pull)
-        places |= {i: ((rank + 0.5) / len(members), level) for rank, i in enumerate(members)}
-    return places
-
-
-def _caption(scene: Scene, node: Node) -> str:
-    names = [short(name) for name in scene.system.equations.take(node.rows[:4])]
-    if len(node.rows) <= 3 and node.n_blocks == 1:
-        return (", " if sum(map(len, names)) <= 9 else "\n").join(names)
-    rows = counted(len(node.rows), scene.system.words.equation)
-    return rows if node.n_blocks == 1 else f"{rows}\nin {node.n_blocks:,} blocks"
-
-
-def _style(kind: int) -> dict[str, Any]:
-    fill = "#CFE6F5" if kind & DYNAMIC else "white"
-    if kind & (ACTUATED | AT_FAULT):
-        return {
-            "facecolor": fill,
-            "edgecolor": FAULT if kind & AT_FAULT else INPUT,
-            "linewidth": 2.5,
+    def _legend(self) -> list[Patch]:
+        words = self.scene.system.words
+        labels = {
+            ALGEBRAIC: "algebraic",
+            DYNAMIC: "has dynamics",
+            ACTUATED: f"{words.input} {words.enters}",
+            AT_FAULT: "at fault",
+            UNREACHED: f"no {words.input} reaches",
         }
-    return {"facecolor": fill, "edgecolor": S_ARC if kind & DYNAMIC else "#777777", "linewidth": 1}
+        kinds = {bit for box in self.boxes for bit in labels if bit & box.kind}
+        kinds |= {box.kind & DYNAMIC for box in self.boxes}
+        colour = INPUTS[0] if self.scene.B.shape[1] == 1 else "black"
+        return [Patch(label=labels[kind], **_style(kind, colour)) for kind in sorted(kinds)]
+
+
+def _style(kind: int, input_colour: str) -> dict[str, Any]:
+    colour, width = S_ARC if kind & DYNAMIC else "#777777", 1.0
+    if kind & (ACTUATED | AT_FAULT):
+        colour, width = FAULT if kind & AT_FAULT else input_colour, 2.5
+    return {
+        "facecolor": "#CFE6F5" if kind & DYNAMIC else "white",
+        "edgecolor": colour,
+        "linewidth": width,
+        "linestyle": "--" if kind & UNREACHED else "-",
+    }

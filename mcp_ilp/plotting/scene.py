@@ -1,49 +1,79 @@
-"""What both pictures show, and in which colours."""
+"""What all views show, and in which colours."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
+import scipy.sparse as sp
 from matplotlib.axes import Axes
 
-from combinatorial import OVERDETERMINED, UNDERDETERMINED, dm_decomposition
-from mcp_ilp.answers.placement import actuated_rows
+from combinatorial import dm_decomposition
+from combinatorial.classes.nodes import own_columns
+from combinatorial.pattern import Pattern
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.problem.arrays import Indices, mask_of
+from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import printable
+from mcp_ilp.words import counted, printable
 
-# From the palette of Okabe and Ito, which stays distinct with colour blindness.
-ENTRY, S_ARC, INPUT, FAULT, FORBIDDEN = "#777777", "#0072B2", "#009E73", "#D55E00", "#F7DC9A"
+# From the palettes of Okabe and Ito and of Tol, which stay distinct with colour blindness.
+ENTRY, S_ARC, FAULT, FORBIDDEN = "#777777", "#0072B2", "#D55E00", "#F7DC9A"
+INPUTS = ("#009E73", "#AA4499", "#B8860B", "#332288", "#CC6677", "#44AA99", "#882255", "#999933")
+SMALLEST = 4.5  # points; smaller text cannot be read
+
+
+class View(Protocol):
+    size: tuple[float, float]  # the width and height that it asks for, in inches
+
+    def draw(self, axes: Axes) -> None: ...
 
 
 class Scene:
     def __init__(self, system: System, solution: Solution) -> None:
         self.system, self.solution = system, solution
         self.dm = dm_decomposition(system.A, system.F)
-        self.actuated = mask_of(actuated_rows(solution), system.n)
+        self.own = own_columns(Pattern.wrap(system.A), Pattern.wrap(system.F))
+        self.B = sp.csr_array((system.n, 0) if solution.B is None else solution.B)
+        self.actuated = np.diff(self.B.indptr) > 0
         self.at_fault = np.zeros(system.n, dtype=np.bool_)
         for rows in solution.certificate.witnesses.values():
             self.at_fault[rows] = True
 
-    def ranks(self, block: Indices) -> Indices:
-        """Block numbers with the inconsistent parts of a singular pencil first and last."""
-        first = np.where(block == OVERDETERMINED, -1, block)
-        return np.where(block == UNDERDETERMINED, self.dm.n_blocks, first)
+    def inputs_of(self, rows: Indices) -> list[int]:
+        """The columns of `B` that enter any of these rows."""
+        return list(map(int, np.unique(self.B[rows].indices)))
+
+    def named(self, inputs: Sequence[int]) -> str:
+        words = self.system.words
+        if len(inputs) > 3:
+            return counted(len(inputs), words.input)
+        return ", ".join(f"{words.signal}{number + 1}" for number in inputs)
+
+
+def colour_of(inputs: Sequence[int]) -> str:
+    """That of a single input. The colours repeat, so a name or a place must go with them."""
+    return INPUTS[inputs[0] % len(INPUTS)] if len(inputs) == 1 else "black"
 
 
 def short(name: str, most: int = 14) -> str:
+    """Names that are alike mostly differ at one of their ends, so the middle goes."""
     text = printable(name)
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
-def add_legend(axes: Axes, handles: list[Any]) -> None:
+def extent(axes: Axes) -> tuple[float, float]:
+    """The width and height that the axes have before any layout, in points."""
+    box, scale = axes.get_window_extent(), 72 / axes.figure.dpi
+    return box.width * scale, box.height * scale
+
+
+def add_legend(axes: Axes, handles: list[Any], width: float) -> None:
     axes.legend(
         handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, -0.01),
-        ncols=3,
+        ncols=int(np.clip(width // 105, 1, 4)),
         frameon=False,
         fontsize=9,
     )

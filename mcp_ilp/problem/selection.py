@@ -32,7 +32,7 @@ class Groups(NamedTuple):
         if name not in GROUPS:
             raise InputError(f"unknown group {name!r}; the groups are {', '.join(GROUPS)}")
         if self.B is None:
-            raise InputError(f"{name} needs the system's own {self.letter}, and there is none")
+            raise InputError(f"{name} needs a {self.letter}, and the system has none")
         return np.asarray(np.diff(self.B.indptr) > 0)
 
 

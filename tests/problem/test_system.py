@@ -154,3 +154,17 @@ def test_a_solution_as_a_frame_and_in_a_notebook():
     page = solve(System([[0]], equations=["<script>"]))._repr_html_()
     assert "&lt;script&gt;" in page
     assert "<script>" not in page
+
+
+def test_groups_are_taken_wherever_equations_are_listed():
+    system = System(np.eye(3), np.diag([1, 1, 0]), ":differential", B=[1, 0, 0], C=[0, 0, 1])
+    assert system.forbidden == ["e1", "e2"]
+    assert system.with_forbidden(allowed=[":actuated", 2]).forbidden == ["e2"]
+    assert system.with_forbidden([":forbidden", "e3"]) == system.with_forbidden(":all")
+    assert system.dual(allowed=":measured").forbidden == ["x1", "x2"]
+    assert system.dual(":forbidden").forbidden == []
+    assert System.from_second_order([[1]], None, [[1]], [":forbidden"]).forbidden == ["e1"]
+    assert System.from_networkx(nx.path_graph(2), allowed=[":algebraic", 1]).forbidden == ["0"]
+    assert System(np.eye(2), equations=[":all", "b"], forbidden=":all").forbidden == [":all"]
+    with pytest.raises(InputError, match="unknown group ':dynamic'; the groups are :differential"):
+        system.with_forbidden(":dynamic")

@@ -1,9 +1,11 @@
 from collections import Counter
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
-from mcp_ilp import InputError, System, check
+from mcp_ilp import InputError, System, check, solve
 from tests.support import paper_example, random_system, spring
 
 
@@ -41,3 +43,57 @@ def test_the_systems_own_matrix():
         check(spring())
     with pytest.raises(InputError, match="B is 2 by 1, but this system needs 3 rows"):
         check(spring(), [[1], [0]])
+
+
+def test_a_solutions_inputs_can_be_checked_and_none_can_be_spared():
+    tried = 0
+    for seed in range(60):
+        system = random_system(seed)
+        for sense in ("structural", "strong"):
+            if (inputs := solve(system, sense=sense).inputs) and inputs[0]:
+                assert check(system, inputs, sense=sense)
+                assert not check(system, inputs[1:], sense=sense)
+                tried += 1
+    assert tried > 20
+
+
+@pytest.mark.parametrize(
+    ("given", "missing"),
+    [
+        (["e1", "e2"], 0),
+        ({"e1", "e2"}, 0),
+        (np.array(["e1", "e2"]), 0),
+        (pd.Index(["e1", "e2"]), 0),
+        (pd.Series(["e1", "e2"]), 0),
+        (["e1", "e2", "e3", "e4", "e5"], 0),
+        ([["e1", "e2"]], 1),
+        ([["e1", "e5"], "e2"], 0),
+        ("e1", 1),
+        (":differential", 0),
+        ([[":differential"]], 1),
+        ([], 2),
+        ([[]], 2),
+    ],
+)
+def test_each_item_of_a_list_is_one_input(given, missing):
+    assert check(paper_example(), given).missing_inputs == missing
+
+
+def test_numbers_are_nodes_in_a_network_unless_they_make_a_matrix():
+    fork = System.from_networkx(nx.DiGraph([(3, 2), (3, 1)]))
+    assert [bool(check(fork, x)) for x in ([3, 1], [2, 1], [[3], [2, 1]], [1, 1, 0])] == [
+        True, False, True, False
+    ]  # fmt: skip
+    with pytest.warns(UserWarning, match="taken as B"):
+        assert check(fork, [1, 2, 3]).missing_inputs == 1
+    grid = System.from_networkx(nx.DiGraph([((0, 0), (0, 1)), ((0, 1), (1, 1))]))
+    assert check(grid, [(0, 0)])
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [(["e9"], "no equation is named 'e9'"), ([2], "needs 3 rows, not 1; list equations by")],
+)
+def test_a_wrong_list(given, message):
+    with pytest.raises(InputError, match=message):
+        check(spring(), given)

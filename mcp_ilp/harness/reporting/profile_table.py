@@ -24,6 +24,10 @@ _TEXTS: dict[str, Callable[[Table], str]] = {
     ".md": as_markdown,
     ".tex": lambda table: latex.mark("booktabs") + latex.as_floats(table, table.name),
 }
+# Short enough for the table to fit a page.
+_SHORT = dict(
+    zip((*LINK_ROLES, *CAUSES), ("crit.", "ord.", "red.", "src.", "ext.", "int."), strict=True)
+)
 SUFFIXES = (*TABLES, *_TEXTS)
 
 
@@ -35,12 +39,12 @@ def profile_table(rows: pd.DataFrame, systems: Sequence[System], draws: int, see
     cells["n_D"] = rows["n_D"].map("{:,.0f}".format).where(rows["n_D"].notna(), rows["status"])
     for key in ("n_D/n", *NULL_MODELS, *LINK_ROLES, *CAUSES):
         if key not in NULL_MODELS:
-            cells[key] = [as_mean(share, float("nan"), 3) for share in rows[key]]
+            cells[_SHORT.get(key, key)] = [as_mean(share, float("nan"), 3) for share in rows[key]]
         elif draws:
             spreads = zip(rows[f"{key}_mean"], rows[f"{key}_sd"], strict=True)
             cells[key.replace("_", " ")] = [as_mean(*each, 3) for each in spreads]
 
-    sentences = [f"n_D is the fewest {systems[0].words.input}s, for n nodes."]
+    sentences = [f"The fewest {systems[0].words.input}s, n_D, and their share of the nodes."]
     if draws:
         sentences.append(
             "Same degrees, same size: the mean ± the standard deviation of n_D/n over "
@@ -51,11 +55,10 @@ def profile_table(rows: pd.DataFrame, systems: Sequence[System], draws: int, see
         if any(each.forbidden_mask.any() or not is_identity(each.F) for each in systems):
             sentences.append("They are drawn for A alone, without F and with nothing forbidden.")
     sentences += [
-        "Critical, ordinary, redundant: the shares of the links that are in all, some or none of "
+        "The shares of the links that are critical, ordinary or redundant: in all, some or none of "
         "the maximum matchings.",
-        "Sources, external, internal: the control profile, as shares of the unmatched nodes"
-        + ", with all links reversed" * systems[0].is_dual
-        + ".",
+        "The control profile: the shares of the unmatched nodes that are due to sources, external "
+        "and internal dilations" + ", with all links reversed" * systems[0].is_dual + ".",
     ]
     return Table("profile", " ".join(sentences), cells, 1, is_whole=True)
 

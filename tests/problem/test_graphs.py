@@ -1,0 +1,59 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from mcp_ilp import InputError, System, links, place, roles, solve
+from tests.support import spring
+
+
+@pytest.mark.parametrize("nodes", [(30, 2, 1), ((0, 1), "a", 2.5)])
+def test_results_land_on_the_original_nodes(nodes):
+    a, b, c = nodes
+    graph = nx.DiGraph([(a, b), (a, c)])
+    system = System.from_networkx(graph).with_forbidden([str(b)])
+    made = system.to_networkx(roles(system), links(system), solve(system))
+    assert list(made) == [a, b, c]
+    assert dict(made.nodes("role")) == {a: "always", b: "never", c: "always"}
+    assert dict(made.nodes("input")) == {a: 1, b: None, c: 2}
+    assert nx.get_edge_attributes(made, "role") == {(a, b): "critical", (a, c): "redundant"}
+    graph.update(made)
+    assert (len(graph), graph.nodes[b]["forbidden"]) == (3, True)
+
+
+def test_a_dual_keeps_the_direction_and_takes_results_by_state():
+    dual = System([[0, 0], [2.5, 0]]).dual(["x1"])
+    graph = dual.to_networkx(place(dual), links(dual), roles(dual)["role"])
+    assert list(graph.edges(data=True)) == [("e1", "e2", {"weight": 2.5, "role": "critical"})]
+    assert graph.nodes["e1"] == {"state": "x1", "forbidden": True, "chosen": False, "role": "never"}
+    assert graph.nodes["e2"]["output"] == 1
+
+
+def test_a_descriptor_system_has_nodes_for_its_equations_and_its_states():
+    graph = spring().to_networkx(links(spring()))
+    assert list(graph.nodes("kind"))[2:4] == [("e3", "equation"), ("x", "state")]
+    arcs = {(u, v): (x["in_A"], x["in_F"], x.get("role")) for u, v, x in graph.edges(data=True)}
+    assert arcs == {
+        ("x", "e1"): (False, True, None),
+        ("v", "e2"): (False, True, None),
+        ("v", "e1"): (True, False, "critical"),
+        ("x", "e2"): (True, False, "critical"),
+        ("f", "e2"): (True, False, "redundant"),
+        ("f", "e3"): (True, False, "critical"),
+    }
+
+
+def test_states_that_are_named_like_equations_stay_apart():
+    names = ["a", "a (state)"]
+    system = System(np.eye(2), np.diag([1, 0]), equations=names, states=names)
+    assert len(system.to_networkx(links(system))) == 4
+
+
+def test_a_result_that_matches_nothing_is_refused():
+    chain, other = (System.from_networkx(nx.DiGraph([arc])) for arc in ((1, 2), (2, 1)))
+    for result, message in (
+        (roles(spring()), "names 'e1', which is no node"),
+        (links(other), "no link from '2' to '1'"),
+        ({"1": 5}, "not dict"),
+    ):
+        with pytest.raises(InputError, match=message):
+            chain.to_networkx(result)
