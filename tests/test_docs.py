@@ -13,7 +13,7 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 
 @pytest.mark.parametrize(
-    ("page", "count"), [("README.md", 1), ("tutorial.md", 8), ("formats.md", 1)]
+    ("page", "count"), [("README.md", 1), ("tutorial.md", 8), ("formats.md", 1), ("networks.md", 3)]
 )
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
     monkeypatch.chdir(ROOT)
@@ -23,7 +23,7 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
         assert cli(*shlex.split(command))[1] == output
 
 
-@pytest.mark.parametrize("page", ["README.md", "interface.md", "own-code.md"])
+@pytest.mark.parametrize("page", ["README.md", "interface.md", "own-code.md", "networks.md"])
 def test_python_examples(monkeypatch, page):
     monkeypatch.chdir(ROOT)
     failed, attempted = doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8")
@@ -79,11 +79,16 @@ def test_the_equations_shown_are_those_of_the_example(page, name):
     assert (ROOT / "examples" / f"{name}.txt").read_text("utf-8") in PAGES[page].read_text("utf-8")
 
 
-def test_links_lead_somewhere():
+def test_links_lead_to_a_file_and_a_heading():
     links = [
-        path.parent / target
+        (path.parent / (target or path.name), anchor)
         for path in PAGES.values()
-        for target in re.findall(r"\]\(([^)#:]+)\)", path.read_text("utf-8"))
+        for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", path.read_text("utf-8"))
     ]
-    assert len(links) > 10
-    assert [link for link in links if not link.exists()] == []
+    assert len(links) > 50
+    for path, anchor in links:
+        assert path.exists()
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8")) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings], (
+            path
+        )

@@ -25,8 +25,8 @@ def links_frame(system: System, codes: Indices) -> pd.DataFrame:
 
 def describe_links(system: System, frame: pd.DataFrame, status: Status) -> str:
     lines = [
-        "Which links, the nonzeros of A, are used by all, some or none of the ways to manage with "
-        f"the fewest {system.words.input}s:"
+        "Which links are needed in all, some or none of the ways to use the fewest "
+        f"{system.words.input}s:"
     ]
     for name in LINK_ROLES:
         members = frame[frame["role"] == name]

@@ -73,8 +73,8 @@ def _describe_deletion(system: System, frame: pd.DataFrame) -> list[str]:
         names = names + " (" + frame["deleted_with"].astype(object) + ")"
         what = f"{words.equation}, with the {words.state} in brackets,"
     lines = [
-        f"Whether deleting a{'n' * (what[0] == 'e')} {what} leaves more, as many or fewer that "
-        f"need an {words.input} of their own:",
+        f"Whether deleting a{'n' * (what[0] == 'e')} {what} raises, keeps or lowers the number "
+        f"that need an {words.input} of their own:",
         *(_class(name, names[frame["deletion"] == name].tolist()) for name in EFFECTS),
     ]
     if system.forbidden_mask.any():
