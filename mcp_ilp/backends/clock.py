@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -29,6 +29,12 @@ class Clock:
     def check(self) -> None:
         if self.left <= 0:
             raise TimeUp
+
+    def through(self, items: Iterable[int]) -> Iterator[int]:
+        """Each item, while there is time."""
+        for item in items:
+            self.check()
+            yield item
 
     def report(self, stage: str) -> None:
         """Say what is being done now, if there is still time for it."""

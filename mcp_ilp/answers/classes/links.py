@@ -25,7 +25,7 @@ def links_frame(system: System, codes: Indices) -> pd.DataFrame:
 
 def describe_links(system: System, frame: pd.DataFrame, status: Status) -> str:
     lines = [
-        "Which links are needed in all, some or none of the ways to use the fewest "
+        "Which links are part of all, some or none of the ways to use the fewest "
         f"{system.words.input}s:"
     ]
     for name in LINK_ROLES:

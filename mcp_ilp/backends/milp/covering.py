@@ -6,9 +6,10 @@ An obstruction is a set of equations, such that inputs in all the others are not
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple, Protocol
+from functools import lru_cache
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, integers, tot
 from mcp_ilp.backends.milp.outcome import Method, Outcome
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
 from mcp_ilp.problem.arrays import Floats, Indices, Mask
+
+T = TypeVar("T")
 
 
 class Obstruction(NamedTuple):
@@ -47,6 +50,21 @@ class Tester(Sense, Protocol):
 
     def with_input_each(self, chosen: Mask) -> Solution:
         """For a set that works. It claims no more than that."""
+
+
+def without_spare(tester: Tester, chosen: Mask, doubtful: Iterable[int]) -> Mask:
+    """A set that works, less those of its `doubtful` items that it can do without, in turn."""
+    kept = chosen.copy()
+    for item in doubtful:
+        kept[item] = False
+        kept[item] = not tester.works(kept)
+    return kept
+
+
+def for_last_set(function: Callable[[Mask], T]) -> Callable[[Mask], T]:
+    """Remember one result, because the loop asks what a set misses and then to realise it."""
+    remembered = lru_cache(1)(lambda flags: function(np.frombuffer(flags, dtype=np.bool_)))
+    return lambda chosen: remembered(chosen.tobytes())
 
 
 def cheapest_cover(

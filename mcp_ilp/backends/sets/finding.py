@@ -12,10 +12,10 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver, integers, proved
-from mcp_ilp.backends.milp.covering import Tester, cheapest_cover, search
+from mcp_ilp.backends.milp.covering import Tester, cheapest_cover, search, without_spare
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
-from mcp_ilp.backends.sets.surviving import Fatal, Surviving, without_spare
+from mcp_ilp.backends.sets.surviving import Fatal, Surviving
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Indices, mask_of
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
@@ -74,7 +74,8 @@ def minimal_sets(
             known += missed
             continue
         is_exact = weights.prove_exactly(weights.values[chosen].sum())
-        chosen = without_spare(tester, chosen, costs == 0 if is_exact else chosen)
+        doubtful = np.flatnonzero(chosen & (costs == 0) if is_exact else chosen)
+        chosen = without_spare(tester, chosen, doubtful.tolist())
         if bound is None:
             bound = math.fsum(costs[chosen]) * (1 if is_exact else 1 - 1 / RESOLUTION)
         given.append(np.flatnonzero(chosen))

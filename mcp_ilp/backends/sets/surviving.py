@@ -10,7 +10,7 @@ from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.milp.adapter import Model, Variable
-from mcp_ilp.backends.milp.covering import Obstruction, Tester
+from mcp_ilp.backends.milp.covering import Obstruction, Tester, for_last_set, without_spare
 from mcp_ilp.problem.arrays import Floats, Mask, mask_of
 
 
@@ -27,7 +27,7 @@ class Surviving:
     def __init__(self, inner: Tester, losses: int, costs: Floats, clock: Clock) -> None:
         self.inner, self.losses, self.costs, self.clock = inner, losses, costs, clock
         self.method = inner.method
-        self._last: tuple[bytes, Mask, list[Obstruction]] | None = None
+        self._completed = for_last_set(self._complete)
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         self.inner.constrain(model, actuated)
@@ -40,25 +40,23 @@ class Surviving:
 
     def realise(self, chosen: Mask) -> Solution:
         """Rows that cost nothing are clutter, unless they are needed."""
-        return self.with_input_each(
-            without_spare(self, self._completed(chosen)[0], self.costs == 0)
-        )
+        whole = self._completed(chosen)[0]
+        free = np.flatnonzero(whole & (self.costs == 0))
+        return self.with_input_each(without_spare(self, whole, free.tolist()))
 
     def with_input_each(self, chosen: Mask) -> Solution:
         return self.inner.with_input_each(chosen)
 
-    def _completed(self, chosen: Mask) -> tuple[Mask, list[Obstruction]]:
+    def _complete(self, chosen: Mask) -> tuple[Mask, list[Obstruction]]:
         """A set that survives and holds `chosen`, and the obstructions met on the way there."""
-        if self._last is None or self._last[0] != chosen.tobytes():
-            whole, found, before = chosen.copy(), dict[Obstruction, None](), -1
-            while len(found) > before:
-                before = len(found)
-                for rest in self._failing(whole.copy(), self.losses, np.zeros_like(chosen)):
-                    for rows, need in self.inner.missed(rest):
-                        found[each := Obstruction(rows, need + self.losses)] = None
-                        self._meet(each, whole)
-            self._last = chosen.tobytes(), whole, list(found)
-        return self._last[1:]
+        whole, found, before = chosen.copy(), dict[Obstruction, None](), -1
+        while len(found) > before:
+            before = len(found)
+            for rest in self._failing(whole.copy(), self.losses, np.zeros_like(chosen)):
+                for rows, need in self.inner.missed(rest):
+                    found[each := Obstruction(rows, need + self.losses)] = None
+                    self._meet(each, whole)
+        return whole, list(found)
 
     def _meet(self, obstruction: Obstruction, chosen: Mask) -> None:
         rows, need = obstruction
@@ -80,12 +78,3 @@ class Surviving:
                 if not safe[row]:
                     yield from self._failing(chosen & ~mask_of(row, len(chosen)), losses - 1, safe)
                     safe[row] = True
-
-
-def without_spare(tester: Tester, chosen: Mask, doubtful: Mask) -> Mask:
-    """A set that works, less the `doubtful` rows that it can do without."""
-    kept = chosen.copy()
-    for row in np.flatnonzero(chosen & doubtful).tolist():
-        kept[row] = False
-        kept[row] = not tester.works(kept)
-    return kept

@@ -13,7 +13,7 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.answers.strong import forced
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.milp.adapter import Model, Variable, total
-from mcp_ilp.backends.milp.covering import Obstruction
+from mcp_ilp.backends.milp.covering import Obstruction, for_last_set, without_spare
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.milp.outcome import Method
@@ -62,7 +62,7 @@ class Forts:
         self.plain = [Rows(side) for side in sides]
         self.random = Random(0)
         self.fewest = 0  # items, if that is known
-        self._last: tuple[bytes, Mask, list[frozenset[int]]] | None = None
+        self._explored = for_last_set(self._explore)
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         """The rows that no input enters are matched in A. For networks that says most."""
@@ -100,19 +100,16 @@ class Forts:
         columns = {tuple(rows) for rows in solution.B.T.tolil().rows}
         return np.flatnonzero([item in columns for item in self.items])
 
-    def _explored(self, chosen: Mask) -> tuple[Mask, list[frozenset[int]]]:
+    def _explore(self, chosen: Mask) -> tuple[Mask, list[frozenset[int]]]:
         """A cheap set that works, within `chosen` if that does, and forts if it does not."""
-        if self._last is None or self._last[0] != chosen.tobytes():
-            forts: dict[frozenset[int], None] = {}
-            sets = [self._trimmed(self._completed(chosen, forts))]
-            for _ in range(min(DETOURS, len(forts) // 2) * (len(forts) < ENOUGH)):
-                near = (chosen if self.random.random() < 0.5 else sets[-1]).copy()
-                items = np.flatnonzero(near).tolist()
-                near[self.random.sample(items, min(len(items), 2))] = False
-                sets.append(self._trimmed(self._completed(near, forts)))
-            best = min(sets, key=lambda each: self.costs[each].sum())
-            self._last = chosen.tobytes(), best, list(forts)
-        return self._last[1:]
+        forts: dict[frozenset[int], None] = {}
+        sets = [self._trimmed(self._completed(chosen, forts))]
+        for _ in range(min(DETOURS, len(forts) // 2) * (len(forts) < ENOUGH)):
+            near = (chosen if self.random.random() < 0.5 else sets[-1]).copy()
+            items = np.flatnonzero(near).tolist()
+            near[self.random.sample(items, min(len(items), 2))] = False
+            sets.append(self._trimmed(self._completed(near, forts)))
+        return min(sets, key=lambda each: self.costs[each].sum()), list(forts)
 
     def _completed(self, chosen: Mask, forts: dict[frozenset[int], None]) -> Mask:
         whole = chosen.copy()
@@ -136,11 +133,8 @@ class Forts:
     def _trimmed(self, chosen: Mask) -> Mask:
         items = np.flatnonzero(chosen).tolist()
         self.random.shuffle(items)
-        for item in sorted(items, key=lambda item: -self.costs[item]):
-            self.clock.check()
-            chosen[item] = False
-            chosen[item] = not self.works(chosen)
-        return chosen
+        items.sort(key=lambda item: -self.costs[item])
+        return without_spare(self, chosen, self.clock.through(items))
 
     def _forced(self, chosen: Mask) -> list[Rows]:
         """Each side with these inputs, until the next call."""
