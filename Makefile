@@ -1,7 +1,7 @@
 # Every target does its own set-up, in a local virtual environment.
 PYTHON ?= python3
 VENV ?= .venv
-# The folder with the public models that the study `real` reads. Without it that study is skipped.
+# The folder with the public models that the study `real` and the benchmark read.
 DATA ?=
 
 BIN := $(VENV)/bin
@@ -44,7 +44,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/lint-imports
 
 bench: $(VENV)/with-bench
-	$(BIN)/python -m experiments.benchmark $(SECTIONS)
+	DATA=$(abspath $(DATA)) $(BIN)/python -m experiments.benchmark $(SECTIONS)
 
 # Rows stay in experiments/runs, so a stopped study resumes. `make clean` starts afresh.
 results: $(STUDIES:%=results-%)

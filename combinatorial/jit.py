@@ -34,7 +34,7 @@ _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function on arrays. It only indexes them, and calls only the two functions below."""
+    """Mark a function that only indexes arrays, and calls only `prefetch` and `montgomery`."""
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -84,7 +84,7 @@ def compiled(native: bool = True) -> Iterator[None]:
 
 def compiled_if(is_much: bool) -> AbstractContextManager[None]:
     """Around kernels that may take many more steps than their arrays have entries."""
-    return compiled() if is_much else nullcontext()
+    return compiled() if is_much and _forced.get() is None else nullcontext()
 
 
 def together(first: Callable[[], R], second: Callable[[], S], size: int) -> tuple[R, S]:

@@ -5,6 +5,7 @@ from mcp_ilp.errors import LimitError
 MAX_EQUATIONS = 100_000_000
 MAX_NONZEROS = 1_000_000_000  # for each matrix, so that A - sF still fits 32-bit indices
 MAX_EMPTY = 10_000_000  # equations that a file declares beyond those that its entries can touch
+MAX_UNLISTED = 1_000_000  # nodes that need a name, beyond those that the bytes of a file could list
 MAX_FILE_BYTES = 2**33  # after decompression
 MAX_NESTING = 64
 MAX_MILP_SIZE = 3_000_000  # equations plus the nonzeros of A and F

@@ -29,8 +29,8 @@ PRIME = 2_147_483_629
 class Wavefront:
     """A search that runs in steps. Every open row must have a sure entry."""
 
-    def __init__(self, layers: Sequence[Layer], prices: Prices, memory: int = 2**25) -> None:
-        self.memory = memory  # the bytes that it may take
+    def __init__(self, layers: Sequence[Layer], prices: Prices) -> None:
+        self.memory = 2**25  # the bytes that it may take; a search that is promising raises them
         is_open = np.concatenate([layer.is_open for layer in layers])
         self._stack = Layer(sp.block_diag([layer.matrix for layer in layers], "csr"), is_open)
         self._n, self._split = len(prices), layers[0].width

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from experiments.benchmark import kernels, questions, release, strong, whole
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
-from mcp_ilp.harness.running.folder import environment
 from mcp_ilp.host.files import write_text
+from mcp_ilp.host.machine import environment
 
 PAGE = whole.ROOT / "docs" / "benchmark.md"
 SECTIONS: dict[str, Callable[[], Table | None]] = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import scipy.sparse as sp
 from mcp_ilp.problem.arrays import Sparse, entry_rows
 from mcp_ilp.problem.patterns import from_entries, from_parts, identity
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+DATA = Path(os.environ.get("DATA") or Path(__file__).resolve().parents[3] / "shared" / "data")
 WEB = DATA / "web-NotreDame.txt.gz"
 
 

@@ -13,7 +13,7 @@ from mcp_ilp.answers.frames import link_frame
 from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import LIMITS, Solution, Status, describe_faults, describe_inputs
-from mcp_ilp.formats.versions import write_json
+from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
@@ -226,9 +226,11 @@ def frames_of(answer: Solution | Placement) -> list[pd.DataFrame]:
     return [answer.to_frame(), link_frame(solution.system, matched=matched)]
 
 
-def has_input_each(sense: str, survive: int = 0) -> bool:
-    """Whether a choice comes with an input for each equation, and not with the fewest."""
-    return sense == STRONG or survive > 0
+def inner_status(status: str, is_found: bool, sense: str, survive: int) -> str:
+    """That of a choice's solution, which is "unknown" if it has an input for each equation."""
+    if not is_found or status not in ("optimal", "unknown"):
+        return status
+    return "unknown" if sense == STRONG or survive > 0 else "optimal"
 
 
 def actuated_rows(solution: Solution) -> Indices:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from mcp_ilp.answers.report import Report
 from mcp_ilp.answers.solution import Status
-from mcp_ilp.problem.senses import STRUCTURAL
+from mcp_ilp.problem.senses import STRONG, STRUCTURAL
 
 _REASONS = {
     "matching": "  Even with every input that is allowed, [A | B] has too low a rank.",
     "reachability": "  Some dynamics are out of the reach of every input that is allowed.",
     "mode": "  With the model's own values, no input that is allowed can move some mode.",
+    "fort": "  For some values, some forbidden equations add up to zero.",
 }
 
 
@@ -25,12 +26,15 @@ class RankVerdict(Report):
     sense: str = STRUCTURAL
 
     def __str__(self) -> str:
+        judge = "exhaustive search" if self.sense == STRONG else "the rank test"
         if self.status == "optimal":
-            return f"Optimal by the rank test: n_D = {self.n_inputs}."
+            return f"Optimal by {judge}: n_D = {self.n_inputs}."
         if self.status == "unknown":
-            return "Unknown: the rank test reached its time limit."
+            return f"Unknown: {judge} reached its time limit."
         if self.status == "singular":
-            return "Singular by the rank test: det(A - sF) is zero for every s."
-        headline = f"Infeasible by the rank test ({', '.join(self.reasons)})."
+            return f"Singular by {judge}: det(A - sF) is zero for every s."
+        headline = f"Infeasible by {judge} ({', '.join(self.reasons)})."
         causes = [_REASONS[reason] for reason in self.reasons]
-        return "\n".join([headline, *causes, "The rank test does not say where; solve does."])
+        return "\n".join(
+            [headline, *causes, f"{judge.capitalize()} does not say where; solve does."]
+        )

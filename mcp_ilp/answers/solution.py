@@ -15,7 +15,7 @@ from mcp_ilp.answers.forcing import Counterexample, Order, describe_counterexamp
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.modes import Mode, combination, describe_basis, describe_mode
 from mcp_ilp.answers.report import Report, explain_fault, named
-from mcp_ilp.formats.versions import write_json
+from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
@@ -147,7 +147,14 @@ def solved(
     )
 
 
-def unsolvable(system: System, backend: str, certificate: Certificate) -> Solution:
+def undecided(system: System, backend: str, sense: str = STRUCTURAL) -> Solution:
+    """What is left if the time is up before anything is found."""
+    return Solution(system=system, backend=backend, status="unknown", sense=sense)
+
+
+def unsolvable(
+    system: System, backend: str, certificate: Certificate, sense: str = STRUCTURAL
+) -> Solution:
     """The singular or infeasible solution that the certificate's witnesses stand for."""
     return Solution(
         system=system,
@@ -155,6 +162,7 @@ def unsolvable(system: System, backend: str, certificate: Certificate) -> Soluti
         status="singular" if "singular" in certificate.witnesses else "infeasible",
         reasons=tuple(x for known in REASONS.values() for x in known if x in certificate.witnesses),
         certificate=certificate,
+        sense=sense,
     )
 
 

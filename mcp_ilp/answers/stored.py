@@ -14,12 +14,12 @@ from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.documents import FORMAT
 from mcp_ilp.answers.forcing import Counterexample, Order
 from mcp_ilp.answers.modes import Mode
-from mcp_ilp.answers.placement import Placement, Repair, has_input_each
+from mcp_ilp.answers.placement import Placement, Repair, inner_status
 from mcp_ilp.answers.solution import LIMITS, Certificate, Solution
 from mcp_ilp.errors import CertificateError, InputError, require_choice
+from mcp_ilp.formats.json_files import load_document
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.system_json import name_lists, texts
-from mcp_ilp.formats.versions import load_document
 from mcp_ilp.problem.arrays import Indices, Sparse, mask_of
 from mcp_ilp.problem.costs import cost_vector
 from mcp_ilp.problem.names import Names
@@ -33,32 +33,39 @@ Result: TypeAlias = Solution | Placement | Repair | Check
 
 def read_result(path: str | os.PathLike[str], system: System) -> Solution | Placement | Repair:
     """Load a saved result of `solve`, `place` or `repair` for `system`. It is not yet verified."""
-    result = read_results(path, system)[0][0]
+    result = Stored(path, system).results()[0]
     if isinstance(result, Check):
         raise InputError(f"{path} is a result of check, which only the command verify reads")
     return result
 
 
-def read_results(path: str | os.PathLike[str], system: System) -> tuple[list[Result], bool]:
-    """The result, then any other set or back end's in it; and whether the forbidden set is its."""
-    require_system(system)
-    source = Source.open(path)
-    document = load_document(source, FORMAT)
-    with source.located():
-        parts = (_get(document, "backends", dict, _NULL) or {}).values()
-        others = [part for part in parts if not _repeats(part, document)]
-        is_listing = document.get("kind") == "placements"
-        own = _get(document, "placements", list) if is_listing else [document]
-        results = [_result(part, system) for part in (*(own or [None]), *others)]
-        senses = {each.sense for each in results} | {
-            _get(document, "sense", str, _NULL) or STRUCTURAL
-        }
-        if len(senses) > 1 or len(set(map(type, results))) > 1:
-            raise InputError("it holds results of different kinds or senses")
-        if is_listing:
-            _require_listing(results)
-        forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
-    return results, set(forbidden) == set(system.forbidden)
+class Stored:
+    """A saved result for `system`. What it says of itself is known even if it is refuted."""
+
+    def __init__(self, path: str | os.PathLike[str], system: System) -> None:
+        require_system(system)
+        self._system, self._source = system, Source.open(path)
+        self._document = document = load_document(self._source, FORMAT)
+        with self._source.located():
+            self.sense: str = _get(document, "sense", str, _NULL) or STRUCTURAL
+            require_choice("sense", self.sense, SENSES)
+            forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
+        self.has_same_forbidden = set(forbidden) == set(system.forbidden)
+
+    def results(self) -> list[Result]:
+        """The result, then any other set or back end's in it."""
+        document = self._document
+        with self._source.located():
+            parts = (_get(document, "backends", dict, _NULL) or {}).values()
+            others = [part for part in parts if not _repeats(part, document)]
+            is_listing = document.get("kind") == "placements"
+            own = _get(document, "placements", list) if is_listing else [document]
+            results = [_result(part, self._system) for part in (*(own or [None]), *others)]
+            if {(type(x), x.sense) for x in results} != {(type(results[0]), self.sense)}:
+                raise InputError("it holds results of different kinds or senses")
+            if is_listing:
+                _require_listing(results)
+        return results
 
 
 def _require_listing(results: list[Result]) -> None:
@@ -97,11 +104,11 @@ def _result(document: Any, system: System) -> Result:
     if kind not in ("placement", "repair"):
         raise InputError(f"a result of the kind {kind!r} has no certificate")
 
-    inner, survive = status, _get(document, "survive", int, _NULL) or 0
+    survive = _get(document, "survive", int, _NULL) or 0
     if survive < 0:
         raise InputError('"survive" must be 0 or more')
-    if status in ("optimal", "unknown") and document.get("n_inputs") is not None:
-        inner = "unknown" if has_input_each(document.get("sense", ""), survive) else "optimal"
+    is_found = document.get("n_inputs") is not None
+    inner = inner_status(status, is_found, document.get("sense", ""), survive)
     chosen = select(texts(document.get("equations"), "equations"), system.equations, "equation")
     common = {"status": status, "lower_bound": _get(document, "lower_bound", int, float, _NULL)}
     result: Placement | Repair

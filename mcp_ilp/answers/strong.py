@@ -43,4 +43,4 @@ def stalled(system: System, backend: str, pencil: Indices, fort: Mask, z: int) -
         witnesses={"fort": np.flatnonzero(fort)},
         counterexample=counterexample(system, fort, z),
     )
-    return replace(unsolvable(system, backend, certificate), sense=STRONG)
+    return unsolvable(system, backend, certificate, STRONG)

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
+import scipy.sparse as sp
+
+from combinatorial import OVERDETERMINED, dm_decomposition
+from combinatorial.constrained import Cover
 from combinatorial.inputs import closed_components, extra_connections, find_faults
-from combinatorial.pattern import Pattern
+from combinatorial.pattern import Pattern, as_pattern
 from combinatorial.placement import fewest_actuated, fewest_to_allow
 from combinatorial.structure import Structure
 from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import Indices, Mask, mask_of
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse, mask_of
 from mcp_ilp.problem.system import System
 
 NAME = "combinatorial"
@@ -48,6 +54,31 @@ def repaired(system: System) -> Solution | None:
     if rows is None:
         return None
     return solve(system.with_forbidden(system.forbidden_mask & ~mask_of(rows, system.n)))
+
+
+def check(system: System, B: Sparse) -> dict[str, Any]:
+    """The fields of a `Check`, by the three conditions of Proposition 2 in order."""
+    pencil = dm_decomposition(system.A, system.F)
+    if not pencil.is_consistent:
+        at_fault = {"singular": system.equations.take(pencil.rows(OVERDETERMINED))}
+        return {"controllable": False, "singular": True, "at_fault": at_fault}
+
+    faults: dict[str, Indices] = {}
+    with_inputs = as_pattern(sp.hstack([system.A, B], format="csr"))
+    cover = Cover.of(with_inputs, np.ones(system.n, dtype=np.bool_))
+    if not cover.is_complete:
+        faults["matching"] = cover.crowded_rows()
+
+    s_arcs = sp.hstack([system.F, sp.csr_array(B.shape, dtype=np.bool_)], format="csr")
+    whole = dm_decomposition(with_inputs, s_arcs)
+    if whole.has_s_arc.any():
+        blocks = np.flatnonzero(whole.has_s_arc)
+        faults["reachability"] = np.flatnonzero(np.isin(whole.row_block, blocks))
+    return {
+        "controllable": not faults,
+        "missing_inputs": len(cover.matching.free_rows),
+        "at_fault": {reason: system.equations.take(rows) for reason, rows in faults.items()},
+    }
 
 
 def fault_finder(system: System) -> Callable[[Mask], Mapping[str, Indices]]:

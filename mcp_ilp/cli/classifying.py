@@ -15,7 +15,7 @@ from mcp_ilp.answers.report import describe_system
 from mcp_ilp.cli.inputs import Loaded, option
 from mcp_ilp.cli.output import EXIT, AsJson, Outputs, show, write_outputs
 from mcp_ilp.cli.progress import progress_bar, working
-from mcp_ilp.formats.versions import dump
+from mcp_ilp.formats.json_files import dump
 from mcp_ilp.host.files import require_suffix
 from mcp_ilp.questions.profile import DRAWS
 from mcp_ilp.words import printable

@@ -13,7 +13,7 @@ from mcp_ilp.cli.inputs import assignments, option
 from mcp_ilp.cli.output import SUCCESS, UNSETTLED, AsJson
 from mcp_ilp.cli.progress import progress_bar
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.versions import dump
+from mcp_ilp.formats.json_files import dump
 
 if TYPE_CHECKING:
     from mcp_ilp.harness import Results

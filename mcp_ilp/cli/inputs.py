@@ -161,7 +161,7 @@ def load(
         system.notes = (*system.notes, f"observability: the dual system{dropped}")
     lists = (",".join(forbid) if forbid else None, ",".join(allow) if allow else None)
     system = apply_lists(system, *lists, encoding=encoding)
-    paths = (file, F, *set_of(file, F is not None).values(), *files_in(*lists))
+    paths = (file, F, *set_of(file, F is not None).values(), *map(Path, files_in(*lists)))
     return Loaded(system, options, tuple(filter(None, paths)))
 
 

@@ -11,12 +11,13 @@ import typer
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.answers.verification import why_too_large
 from mcp_ilp.backends.settings import SOLVERS
 from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
 from mcp_ilp.formats.exports import SUFFIXES, write_results
+from mcp_ilp.formats.json_files import dump
 from mcp_ilp.formats.matrices.writing import MATRICES, write_pattern
-from mcp_ilp.formats.versions import dump
 from mcp_ilp.host.files import require_suffix
 from mcp_ilp.judges.verifying import has_claim, is_due, is_possible
 from mcp_ilp.problem.senses import SENSES
@@ -95,12 +96,6 @@ def unverified(result: Solution | Choice) -> str:
     if not is_possible(result):
         return f"\nNot verified: {why_too_large(result)}."
     return "\nNot verified, as that takes a while at this size; the command verify does it."
-
-
-def why_too_large(result: Solution | Choice) -> str:
-    if getattr(result, "survive", 0):
-        return "there are too many equations or losses to try them all"
-    return "the model is too large for the rank test"
 
 
 def save_matrix(solution: Solution, path: Path | None) -> None:

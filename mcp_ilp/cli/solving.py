@@ -125,6 +125,7 @@ def plot(
     picture_format(output)
     loaded.protect(output)
     system, solution = loaded.system, mcp_ilp.solve(loaded.system)
+    mcp_ilp.verify(system, solution)
     with working("Drawing"):
         save_figure(mcp_ilp.plot(system, solution, view=view), output)
     facts = {"status": solution.status, "picture": str(output)}

@@ -13,7 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats import archives, registry
 from mcp_ilp.formats.archives import Member
 from mcp_ilp.formats.matrices.triplets import Triplets, as_matrices
-from mcp_ilp.formats.networks.edge_lists.declarations import has_konect_sign
+from mcp_ilp.formats.networks.edge_lists import declarations
 from mcp_ilp.formats.networks.edge_lists.doubt import TRIPLETS
 from mcp_ilp.formats.options import Content, Network, Options, Workspace
 from mcp_ilp.formats.source import Source
@@ -24,17 +24,21 @@ _DATA, _PACKED = r"(?:\.(?:mtx|mm|txt|csv|tsv|dat))?", r"(?:\.(?:gz|bz2|xz))?"
 _SUFFIXES = _DATA + _PACKED
 # A model's name, the letter of one of its matrices, and any suffixes.
 _PART = re.compile(rf"(.*[._-]|)([ABCDEFKM])({_DATA}){_PACKED}")
-_ABOUT = re.compile(
+ABOUT = re.compile(
     r"(?i)(read_?me|licen[cs]e|copying|citation)\b.*|.*\.(md|html?|pdf|bib|png|jpe?g)"
 )
-_NETWORKS = (".gml", ".graphml", ".gexf", ".net", ".paj", ".sif", ".lgl", ".edges")
-_MODELS = (*_NETWORKS, ".mat", ".npz", ".json", ".h5")
+_MODELS = tuple(
+    {suffix for each in registry.FORMATS for suffix in each.suffixes} - {".mtx"}
+    | {*declarations.SUFFIXES, ".net", ".sif", ".lgl", ".mat", ".npz", ".h5"}
+)
 
 
-def parse(source: Source, options: Options, table_is: str | None = None) -> tuple[Source, Content]:
+def parse(
+    source: Source, options: Options, table_is: str | None = None, *, is_further: bool = False
+) -> tuple[Source, Content]:
     """What a file or archive holds, and the source that has the notes on it."""
     if not archives.is_archive(source):
-        return source, registry.parse(source, options, table_is)
+        return source, registry.parse(source, options, table_is, is_further=is_further)
     members = archives.members(source, options.encoding)
     if matrices := _matrices(members):
         if rivals := _rivals(members, list(matrices.values())):
@@ -45,7 +49,7 @@ def parse(source: Source, options: Options, table_is: str | None = None) -> tupl
     else:
         used = [_one_model(source, members)]
         with (source := used[0].load()).located():
-            content = registry.parse(source, options, table_is)
+            content = registry.parse(source, options, table_is, is_further=is_further)
         source.notes[0] = f"{used[0].path}: {source.notes[0]}"
     if unused := [member.path for member in members if member not in used]:
         source.notes.append(f"files not used: {listed(unused)}")
@@ -126,7 +130,7 @@ def _workspace(
         is_square = name.upper() in ("A", "E", "F", "K", "M", "D")
         try:
             with (part := member.load()).located():
-                content = registry.parse(part, plain, table_is)
+                content = registry.parse(part, plain, table_is, is_further=True)
                 if isinstance(content, Network | System | Workspace):
                     raise InputError("it is no plain matrix")
                 if isinstance(content, Triplets) and not is_square:
@@ -172,7 +176,7 @@ def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
         if each.name.suffix.lower() in suffixes and each not in matrices
         if not (
             each.name.name.startswith(f"{matrices[0].name.stem}_")
-            or _ABOUT.fullmatch(each.name.name)
+            or ABOUT.fullmatch(each.name.name)
         )
         if each.name.suffix != ".txt" or _holds_a_model(each)
     ]
@@ -180,9 +184,11 @@ def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
 
 def _one_model(source: Source, members: list[Member]) -> Member:
     """The one file that is not about the model. KONECT names it out.NAME, among other data."""
-    files = [each for each in members if not _ABOUT.fullmatch(str(each.name))]
+    files = [each for each in members if not ABOUT.fullmatch(str(each.name))]
     konect = [
-        each for each in files if each.name.name.startswith("out.") and has_konect_sign(each.load())
+        each
+        for each in files
+        if each.name.name.startswith("out.") and declarations.has_konect_sign(each.load())
     ]
     named = [each for each in files if each.name.suffix.lower() in _MODELS]
     texts = [each for each in files if each.name.suffix.lower() == ".txt"]

@@ -62,7 +62,10 @@ def read(
     table_is = None if F is None else "matrix"
     given_F, F_note, F_doubt = (None, "", None) if F is None else read_matrix(F, "F", options)
     with (file := Source.open(path, encoding)).located():
-        source, content = bundles.parse(file, options, table_is)
+        in_set = bundles.set_of(path, F is not None)  # then the variables are its files
+        source, content = bundles.parse(
+            file, replace(options, variables={}) if in_set else options, table_is
+        )
         if source is file:
             content = bundles.with_its_set(source, content, options, F is not None)
         system = _assemble(source, content, given_F, options)
@@ -92,7 +95,7 @@ def read_matrix(
     table_is = "triplets" if (role, options.format) == ("F", "triplets") else "matrix"
     with (file := Source.open(path, options.encoding)).located():
         own = Options(separator=options.separator, encoding=options.encoding)
-        source, content = bundles.parse(file, own, table_is)
+        source, content = bundles.parse(file, own, table_is, is_further=True)
         if isinstance(content, Workspace):
             content = single_matrix(content, role, options)
         if isinstance(content, Network | System):
@@ -106,18 +109,24 @@ def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
     if isinstance(content, System):
         return content
     if isinstance(content, Network):
-        ends = (
-            (content.tails, content.heads) if options.transpose else (content.heads, content.tails)
-        )
-        require_filled(len(content.nodes), 2 * len(content.tails))
-        if content.weights is None:
-            A = adjacency(*ends, len(content.nodes))
-        else:
-            A = weighted(source, *ends, content.weights, len(content.nodes))
-        system = System(A, equations=content.nodes, states=content.nodes)
-        system.is_network = True
-        return system
+        return _from_network(source, content, options)
+    return _from_matrices(source, content, F, options)
 
+
+def _from_network(source: Source, network: Network, options: Options) -> System:
+    nodes, tails, heads = network.nodes, network.tails, network.heads
+    ends = (tails, heads) if options.transpose else (heads, tails)
+    require_filled(len(nodes), 2 * len(tails))
+    if network.weights is None:
+        A = adjacency(*ends, len(nodes))
+    else:
+        A = weighted(source, *ends, network.weights, len(nodes))
+    system = System(A, equations=nodes, states=nodes)
+    system.is_network = True
+    return system
+
+
+def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> System:
     if isinstance(F, Triplets) and not isinstance(content, Triplets):
         [F] = as_matrices(F)
     if isinstance(content, Triplets):

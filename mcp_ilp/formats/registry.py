@@ -52,8 +52,13 @@ FORMATS = (
 NAMES = tuple(each.name for each in FORMATS)
 
 
-def parse(source: Source, options: Options, table_is: str | None = None) -> Content:
-    """What a file holds. `table_is` names the format of a bare table, if that is known."""
+def parse(
+    source: Source, options: Options, table_is: str | None = None, *, is_further: bool = False
+) -> Content:
+    """What a file holds. `table_is` names the format of a bare table, if that is known.
+
+    A further file inherits options from the main one, so it need have no use for them.
+    """
     if not source.data or source.data.isspace():
         raise source.error("it is empty")
     chosen = _recognise(source) if options.format is None else _named(options.format)
@@ -63,7 +68,8 @@ def parse(source: Source, options: Options, table_is: str | None = None) -> Cont
         chosen, content = _read_table(source, options)
     else:
         content = chosen.read(source, options)
-    refuse_idle_options(options, chosen.options, content)
+    if not is_further:
+        refuse_idle_options(options, chosen.options, content)
     return content
 
 

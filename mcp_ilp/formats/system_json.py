@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.json_files import line_of, load_document, write_json
 from mcp_ilp.formats.json_values import ValueReader, written
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.versions import line_of, load_document, write_json
 from mcp_ilp.problem.matrices import as_values, is_within
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import position_of

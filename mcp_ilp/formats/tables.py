@@ -9,7 +9,7 @@ import numpy as np
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.matrices import dense
 from mcp_ilp.formats.networks.edge_lists.columns import could_be_node, overlap
-from mcp_ilp.formats.networks.edge_lists.declarations import SIZE_COMMENT, konect_kind
+from mcp_ilp.formats.networks.edge_lists.declarations import SIZE_COMMENT, SUFFIXES, konect_kind
 from mcp_ilp.formats.options import Content, Options, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text import xlsx
@@ -71,6 +71,8 @@ def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Wo
             values[name] = [cell for row in table.rows for cell in row.cells]
         elif name.upper() in matrices:
             values[name] = dense.read_dense(table, options.header)
+            source.doubt = source.doubt or table.source.doubt
+            source.asides += [f"sheet {name}: {note}" for note in table.source.notes[1:]]
     source.notes.append("workbook with a sheet for each matrix")
     if unused := [name for name in sheets if name not in values]:
         source.notes.append(f"sheets not used (see --var): {listed(unused)}")
@@ -82,7 +84,7 @@ def _is_edge_list(table: Table, options: Options) -> bool:
         return True
     if options.weights is not None or konect_kind(table.comments):
         return True
-    if table.source.suffix in (".edges", ".edgelist"):
+    if table.source.suffix in SUFFIXES:
         return True
     if any(map(SIZE_COMMENT.match, table.comments)):
         return True

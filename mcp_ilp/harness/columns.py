@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from mcp_ilp.problem.senses import STRONG
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 
 FIRST = ["system", "backend", "status", "reasons", "n_D", "cost", "verified", "seconds"]
 FIRST += ["outcome", "judge", "family", "n"]
 OF_SENSES = ["sense", "works_on_model"]
 FACTS = ["trial", "seed", "weight", "nnz_A", "nnz_F", "n_algebraic", "n_forbidden"]
 LAST = ["task", "group_by", "message", "rows", "format"]
+# The parameter of a file with its expected answer, in each sense and of the printed theorem.
+EXPECTED = {STRUCTURAL: "expected", "paper": "expected_paper"}
+EXPECTED |= {sense: f"expected_{sense}" for sense in (EXACT, STRONG)}
 GIVEN_N = "given_n"  # the parameter n of a user's family, whose systems may have another size
 
 
@@ -52,3 +55,7 @@ def is_taken(name: str) -> bool:
 def of_parameter(key: str, is_users: bool) -> str:
     """The column of a family's parameter."""
     return f"given_{key}" if is_users and is_taken(key) else key
+
+
+def of_answer(task: str) -> str:
+    return "n_D" if task == "solve" else "cost"

@@ -14,17 +14,16 @@ from mcp_ilp.backends import COMPARED
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
 from mcp_ilp.harness.code import Code, is_code
+from mcp_ilp.harness.columns import EXPECTED
 from mcp_ilp.harness.families import DRAWN, FAMILIES, PARAMETER_NAMES, Family, census, files
 from mcp_ilp.harness.families.generators import lowest_exponent
 from mcp_ilp.harness.parameters import OwnParameter, Parameter, as_list, refuse_unknown
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_MILP_SIZE, MAX_NONZEROS, MAX_STUDY_SYSTEMS
-from mcp_ilp.problem.senses import EXACT, SENSES, STRONG, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
 from mcp_ilp.problem.system import System
 
 Grid: TypeAlias = dict[str, Any]
 
-EXPECTED = {"expected": STRUCTURAL, "expected_paper": STRUCTURAL, "expected_exact": EXACT}
-EXPECTED |= {"expected_strong": STRONG}
 TRIALS = Parameter(int, 4, 1, MAX_STUDY_SYSTEMS)
 NO_PARAMETERS = ("name", "systems", "backends", "sense", "trials")
 NEEDS_SHARE = "needs a share of forbidden equations, `forbidden`"
@@ -152,7 +151,8 @@ def _impossibility(table: Grid, task: str) -> str | None:
     if table["name"] == "file":
         if "path" not in table or "-" in table["path"]:
             return "it needs the path of a file"
-        for key, sense in EXPECTED.items():
+        for kind, key in EXPECTED.items():
+            sense = STRUCTURAL if kind == "paper" else kind
             if key in table and sense not in table["sense"]:
                 return f"{key} needs the {sense} sense"
             if key in table and "forbidden" in table:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,28 +17,24 @@ from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code, freeze, is_code
-from mcp_ilp.harness.families import Case, files
+from mcp_ilp.harness.families import files
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.harness.reporting.layout import Table, as_text
-from mcp_ilp.harness.reporting.rendering import load_libraries, rendering
+from mcp_ilp.harness.reporting.rendering import rendering
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.summary import summarise
 from mcp_ilp.harness.reporting.tables import build_tables
 from mcp_ilp.harness.reporting.writing import write_report
 from mcp_ilp.harness.running import folder as storage
-from mcp_ilp.harness.running.asking import Plan, Row
+from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.cluster import DaskPool
 from mcp_ilp.harness.running.disagreements import save_disagreements, saved_disagreements
-from mcp_ilp.harness.running.log import Log, read_runs
-from mcp_ilp.harness.running.pools import LocalPool, Pool, WorkerDied, available_cores
-from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
+from mcp_ilp.harness.running.log import read_runs
+from mcp_ilp.harness.running.pools import LocalPool
+from mcp_ilp.harness.running.scheduling import execute, preflight
 from mcp_ilp.harness.study import Study
-from mcp_ilp.problem.senses import EXACT, require_exact
+from mcp_ilp.host.machine import available_cores
 from mcp_ilp.problem.system import System
-
-# A batch is closed when it has so many cases, or 50 equations for each. A large one saves time,
-# but more is lost when a run is stopped; and how long a user's code takes is not known.
-BATCH_SIZE, SMALL_BATCH = 128, 8
 
 Progress = Callable[[int, int], object]
 
@@ -96,13 +90,13 @@ def run(
     settings = Settings(study["time_limit"], study["solver"])
     limits = study["rank_test_up_to"], study["exhaustive_up_to"]
     plan = Plan(study["task"], settings, *limits, BACKENDS, tuple(study["metrics"]))
-    _preflight(plan, cases)
+    preflight(plan, cases)
     pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
     with closing(pool), storage.claim(folder, study, scheduler is not None) as log:
         finished = log.finished
         waiting = [case for case in cases if case.name not in finished]
         report = progress or (lambda *_: None)
-        _execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
+        execute(pool, plan, waiting, log, lambda left: report(len(cases) - left, len(cases)))
         pool.close()  # its threads would keep the figures from being drawn in parallel
         log.sort([case.name for case in cases])
         runs = read_runs(folder)
@@ -155,62 +149,6 @@ def regenerate(
         if now.get(name, digest) != digest:
             raise InputError(f"{name} has changed since the study in {folder} was run")
     return case.build()[0]
-
-
-def _preflight(plan: Plan, cases: list[Case]) -> None:
-    """Fail now on an unreadable file or a missing solver, not once for every system."""
-    for case in cases:
-        if case.trial == 0 and (case.family == "file" or case.given is not None):
-            system, _ = case.build()
-            if EXACT in case.senses:
-                require_exact(system)
-    require_solver_for(plan, cases)
-
-
-def _execute(
-    pool: Pool, plan: Plan, cases: list[Case], log: Log, report: Callable[[int], object]
-) -> None:
-    """A batch whose worker dies is run again one case at a time; a second death is a crash."""
-    waiting = deque((batch, False) for batch in _batches(plan, cases))
-    running: dict[Future[list[Row]], tuple[list[Case], bool]] = {}
-    left = len(cases)
-    report(left)
-    while waiting or running:
-        slots = pool.slots  # a cluster counts its workers again, and notices if none is left
-        while waiting and len(running) < 2 * max(slots, 1):
-            job = waiting.popleft()
-            running[pool.submit(plan, job[0])] = job
-        load_libraries()  # while the workers are busy
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            batch, is_retry = running.pop(future)
-            try:
-                rows = pool.collect(future)
-            except WorkerDied as death:
-                if not is_retry:
-                    waiting.extendleft(([case], True) for case in batch)
-                    continue
-                rows = crashed_rows(plan, batch[0], str(death))
-            log.append(rows)
-            left -= len(batch)
-            report(left)
-
-
-def _batches(plan: Plan, cases: list[Case]) -> list[list[Case]]:
-    names = {name for case in cases for name in (case.family, *case.backends)}
-    has_code = plan.metrics or any(isinstance(name, Code) for name in names)
-    most = SMALL_BATCH if has_code else min(max(len(cases) // 32, SMALL_BATCH), BATCH_SIZE)
-    batches: list[list[Case]] = []
-    load = room = 50 * most
-    for case in cases:
-        size = case.given.n if case.given else case.parameters.get("n")
-        if not isinstance(size, int):  # the trials of a file share one reading of it
-            size = room // SMALL_BATCH if "sampling" in case.parameters else room
-        if not batches or load + size > room or len(batches[-1]) == most:
-            batches.append([])
-            load = 0
-        batches[-1].append(case)
-        load += size
-    return batches
 
 
 def _report(folder: Path, scope: Scope, jobs: int | None = None) -> Results:

@@ -12,12 +12,13 @@ from mcp_ilp.answers.report import Report
 from mcp_ilp.backends import BY_SENSE
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.formats.json_files import require_version
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.versions import require_version
 from mcp_ilp.harness import columns, grids
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
 from mcp_ilp.harness.code import Code, freeze, is_code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
+from mcp_ilp.harness.columns import EXPECTED
 from mcp_ilp.harness.families import DRAWN, PARAMETER_NAMES, Case, files
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
@@ -206,7 +207,7 @@ class Study(Report):
                 key = "n" if key == columns.GIVEN_N else key
                 values.setdefault((table["name"], key), set()).update(map(repr, taken))
         varied = {key for (_, key), taken in values.items() if len(taken) > 1}
-        varied -= {"sampling", *grids.EXPECTED, "published", "item"}
+        varied -= {"sampling", *EXPECTED.values(), "published", "item"}
         return ["family", *(key for key in self._groups() if key in varied)]
 
     def _metrics(self, given: Any) -> list[Code]:
@@ -250,7 +251,7 @@ def code_digests(study: Study) -> dict[str, str]:
 
 
 def files_read(study: Study, tables: list[grids.Grid]) -> set[str]:
-    """The files that these families would read now, in the study's folder."""
+    """The files of systems that these families would read now, in the study's folder."""
     return files.read_by(_file_cells(tables), study._data)
 
 

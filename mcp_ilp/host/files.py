@@ -25,6 +25,15 @@ def require_suffix(path: str | os.PathLike[str], suffixes: Collection[str]) -> s
 
 
 @contextmanager
+def writing_to(place: str | os.PathLike[str]) -> Iterator[None]:
+    """Blame a folder or a file for what the operating system refuses within the block."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write to {place}: {error.strerror or error}") from None
+
+
+@contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Give a scratch path, with the same suffix, that takes the place of `path` on success."""
     target = Path(os.path.realpath(as_path(path)))

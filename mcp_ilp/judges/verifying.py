@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from mcp_ilp.answers.check import Check
-from mcp_ilp.answers.placement import Choice, Placement, Repair, has_input_each, solution_of
+from mcp_ilp.answers.placement import Choice, Placement, Repair, inner_status, solution_of
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.judges import by_ranks, certificate, losses, orders
@@ -49,9 +49,8 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
         require(has_claim(result), "status", "the status 'unknown' claims nothing to verify")
         CHECKERS[result.sense](system, result)
         return
-    survive, inner = result.survive if isinstance(result, Placement) else 0, result.status
-    if result.found and result.status in ("optimal", "unknown"):
-        inner = "unknown" if has_input_each(result.sense, survive) else "optimal"
+    survive = result.survive if isinstance(result, Placement) else 0
+    inner = inner_status(result.status, result.found, result.sense, survive)
     require(inner == result.solution.status, "status", "two statuses are given")
     if isinstance(result, Repair):
         require(result.original.n == system.n, "shape", f"the system has {system.n} equations")

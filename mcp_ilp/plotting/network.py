@@ -31,7 +31,7 @@ from mcp_ilp.plotting.scene import (
     extent,
     short,
 )
-from mcp_ilp.problem.arrays import Floats, entry_rows
+from mcp_ilp.problem.arrays import Floats, entry_rows, filled_rows
 
 RADIUS = 0.17  # of a node; neighbours are about 1 apart
 MARGIN = 1.15, 0.8
@@ -153,7 +153,7 @@ class Network:
 
     def _legend(self) -> list[Line2D]:
         scene, system, words = self.scene, self.scene.system, self.scene.system.words
-        colours, is_algebraic = {arc.colour for arc in self.arcs}, np.diff(system.F.indptr) == 0
+        colours, is_algebraic = {arc.colour for arc in self.arcs}, ~filled_rows(system.F)
         lines = (
             (
                 INPUTS[0],

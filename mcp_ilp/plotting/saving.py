@@ -23,10 +23,10 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return require_suffix(path, [f".{kind}" for kind in METADATA])[1:]
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 150) -> None:
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     kind = picture_format(path)
     with replacing(path) as scratch:
-        render(figure, scratch, kind, dpi)
+        render(figure, scratch, kind)
 
 
 def render(figure: Figure, target: Path | IO[bytes], kind: str, dpi: int = 150) -> None:

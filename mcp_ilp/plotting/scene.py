@@ -13,7 +13,7 @@ from combinatorial import dm_decomposition
 from combinatorial.classes.nodes import own_columns
 from combinatorial.pattern import Pattern
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.arrays import Indices, filled_rows
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, printable
 
@@ -35,7 +35,7 @@ class Scene:
         self.dm = dm_decomposition(system.A, system.F)
         self.own = own_columns(Pattern.wrap(system.A), Pattern.wrap(system.F))
         self.B = sp.csr_array((system.n, 0) if solution.B is None else solution.B)
-        self.actuated = np.diff(self.B.indptr) > 0
+        self.actuated = filled_rows(self.B)
         self.at_fault = np.zeros(system.n, dtype=np.bool_)
         for rows in solution.certificate.witnesses.values():
             self.at_fault[rows] = True

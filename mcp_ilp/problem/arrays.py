@@ -18,6 +18,11 @@ def mask_of(positions: Indices, n: int) -> Mask:
     return mask
 
 
+def filled_rows(matrix: Sparse) -> Mask:
+    """Which rows of a CSR matrix have an entry."""
+    return np.asarray(np.diff(matrix.indptr) > 0)
+
+
 def entry_rows(matrix: Sparse) -> Indices:
     """The row of each stored entry of a CSR matrix."""
     lengths = matrix.indptr[1:] - matrix.indptr[:-1]

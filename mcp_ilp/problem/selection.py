@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.problem.arrays import Mask, Sparse, mask_of
+from mcp_ilp.problem.arrays import Mask, Sparse, filled_rows, mask_of
 from mcp_ilp.problem.names import Names
 
 Selection: TypeAlias = Iterable[str | int] | Mask
@@ -26,14 +26,14 @@ class Groups(NamedTuple):
 
     def mask(self, name: str) -> Mask:
         if name in (":differential", ":algebraic"):
-            return np.asarray((np.diff(self.F.indptr) > 0) == (name == ":differential"))
+            return filled_rows(self.F) ^ (name == ":algebraic")
         if name in (":forbidden", ":all"):
             return self.forbidden | (name == ":all")
         if name not in GROUPS:
             raise InputError(f"unknown group {name!r}; the groups are {', '.join(GROUPS)}")
         if self.B is None:
             raise InputError(f"{name} needs a {self.letter}, and the system has none")
-        return np.asarray(np.diff(self.B.indptr) > 0)
+        return filled_rows(self.B)
 
 
 def is_group(item: Any, names: Container[Any]) -> bool:

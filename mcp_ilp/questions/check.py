@@ -5,18 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from combinatorial import OVERDETERMINED, dm_decomposition
-from combinatorial.constrained import Cover
-from combinatorial.pattern import as_pattern
 from mcp_ilp.answers.check import Check
+from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.backends.strong import search
 from mcp_ilp.errors import TimeLimitError, require_choice
 from mcp_ilp.judges.rank import Instance, require_values
-from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.senses import STRONG, STRUCTURAL, chance_of_error, require_exact, require_sense
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
@@ -56,7 +53,7 @@ def check(
         findings = _findings(system, inputs, method, sense, seed, clock)
     except TimeUp:
         raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
-    entered = np.flatnonzero(system.forbidden_mask & (np.diff(inputs.pattern.indptr) > 0))
+    entered = np.flatnonzero(system.forbidden_mask & filled_rows(inputs.pattern))
     names = system.equations.take(entered)
     return Check(system=system, sense=sense, forbidden_entered=names, **findings)
 
@@ -65,7 +62,7 @@ def _findings(
     system: System, B: Values, method: str, sense: str, seed: int, clock: Clock
 ) -> dict[str, Any]:
     if sense == STRUCTURAL and method == "graph":
-        return {"method": method, **_by_graph(system, B.pattern)}
+        return {"method": method, **combinatorial.check(system, B.pattern)}
     if sense == STRUCTURAL:
         return {"method": method, **_by_rank(Instance(system.A, system.F, seed), Values(B.pattern))}
     if sense == STRONG and method == "graph":
@@ -80,31 +77,6 @@ def _findings(
         method, findings = inputs.NAME, inputs.check(system, B, clock)
     facts = {"uses_values": B.data is not None, "error_chance": chance_of_error(system)}
     return {"method": method, **facts, **findings}
-
-
-def _by_graph(system: System, B: Sparse) -> dict[str, Any]:
-    """The three conditions of Proposition 2, in order."""
-    pencil = dm_decomposition(system.A, system.F)
-    if not pencil.is_consistent:
-        at_fault = {"singular": system.equations.take(pencil.rows(OVERDETERMINED))}
-        return {"controllable": False, "singular": True, "at_fault": at_fault}
-
-    faults: dict[str, Indices] = {}
-    with_inputs = as_pattern(sp.hstack([system.A, B], format="csr"))
-    cover = Cover.of(with_inputs, np.ones(system.n, dtype=np.bool_))
-    if not cover.is_complete:
-        faults["matching"] = cover.crowded_rows()
-
-    s_arcs = sp.hstack([system.F, sp.csr_array(B.shape, dtype=np.bool_)], format="csr")
-    whole = dm_decomposition(with_inputs, s_arcs)
-    if whole.has_s_arc.any():
-        blocks = np.flatnonzero(whole.has_s_arc)
-        faults["reachability"] = np.flatnonzero(np.isin(whole.row_block, blocks))
-    return {
-        "controllable": not faults,
-        "missing_inputs": len(cover.matching.free_rows),
-        "at_fault": {reason: system.equations.take(rows) for reason, rows in faults.items()},
-    }
 
 
 def _by_rank(instance: Instance, B: Values) -> dict[str, Any]:

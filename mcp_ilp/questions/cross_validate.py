@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import copy
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 from mcp_ilp.answers.cross_validation import CrossValidation
-from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution, is_users
 from mcp_ilp.backends import BY_SENSE, COMPARED, solver_for
@@ -22,18 +19,18 @@ from mcp_ilp.backends.users.importing import described, function_named, name_of
 from mcp_ilp.backends.users.solvers import claim_of
 from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.judges import by_ranks
-from mcp_ilp.judges.rank import Instance, require_size, verdict_on
-from mcp_ilp.judges.verifying import verify
-from mcp_ilp.limits import MAX_RATIONAL_EQUATIONS
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, radicands_of, require_sense
+from mcp_ilp.judges.rank import require_size, verdict_on
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, require_sense
 from mcp_ilp.problem.system import System
-from mcp_ilp.problem.values import Values
-from mcp_ilp.questions.check import check
+from mcp_ilp.questions.comparing import (
+    RANK_TEST,
+    crossed_bounds,
+    differences,
+    exact_judges,
+    objection_to,
+    objection_to_inputs,
+)
 from mcp_ilp.questions.solve import solve
-from mcp_ilp.words import listed
-
-RANK_TEST = "the rank test"
-ANSWER = ("status", "reasons", "n_inputs")
 
 
 def cross_validate(
@@ -72,7 +69,7 @@ def cross_validate(
         problems += differences(_finished({key: solutions[key] for key in (first, name)}))
         if B is not None and (objection := objection_to_inputs(system, B, sense)):
             problems.append(f"{name}: {objection}")
-    return replace(found, solutions=solutions, problems=tuple(problems))
+    return replace(found, solutions=solutions, problems=(*problems, *crossed_bounds(solutions)))
 
 
 def _chosen(backends: Any, sense: str) -> tuple[list[str], dict[str, Callable[..., Any]]]:
@@ -100,23 +97,13 @@ def _by_back_ends(
     system: System, names: list[str], settings: Settings, sense: str
 ) -> CrossValidation:
     solutions = {name: solver_for(name, sense)(system, settings) for name in names}
-    problems = differences(_finished(solutions)) + crossed_bounds(solutions)
+    problems = differences(_finished(solutions))
     problems += [
         f"{name}: {objection}"
         for name, found in solutions.items()
         if found.is_claim and (objection := objection_to(system, found))
     ]
     return CrossValidation(solutions=solutions, problems=tuple(problems))
-
-
-def crossed_bounds(solutions: Mapping[str, Solution]) -> list[str]:
-    """Even a search that was stopped can contradict another."""
-    return [
-        f"{name} has n_D at least {low.lower_bound}, but {other} has {high.n_inputs} inputs"
-        for (name, low), (other, high) in permutations(solutions.items(), 2)
-        if "unknown" in (low.status, high.status)
-        and (low.lower_bound or 0) > (high.n_inputs or math.inf)
-    ]
 
 
 def _finished(solutions: Mapping[str, Solution]) -> dict[str, Solution]:
@@ -140,44 +127,3 @@ def _exactly(system: System, settings: Settings) -> CrossValidation:
             problems.append(f"{name}: {error}")
         verdicts = found
     return CrossValidation(solutions={name: solution}, verdicts=verdicts, problems=tuple(problems))
-
-
-def exact_judges(system: System, clock: Clock) -> dict[str, Instance]:
-    kinds = {RANK_TEST: False}
-    if system.n <= MAX_RATIONAL_EQUATIONS and not radicands_of(system):
-        kinds["rational arithmetic"] = True
-    return {
-        name: Instance.exact(system, is_rational=is_rational, on_step=clock.check)
-        for name, is_rational in kinds.items()
-    }
-
-
-def differences(answers: Mapping[str, object], fields: Sequence[str] = ANSWER) -> list[str]:
-    """A sentence for each field on which the answers differ. A user's solver gives no reasons."""
-    sentences = []
-    for field in fields:
-        values = {
-            name: getattr(answer, field)
-            for name, answer in answers.items()
-            if field != "reasons" or not is_users(name)
-        }
-        if len(set(values.values())) > 1:
-            sentences.append(f"{field}: " + ", ".join(f"{k} has {v}" for k, v in values.items()))
-    return sentences
-
-
-def objection_to(system: System, solution: Solution | Choice) -> str | None:
-    """Why the checker rejects the solution, if it does."""
-    try:
-        verify(system, solution)
-    except CertificateError as error:
-        return str(error)
-    return None
-
-
-def objection_to_inputs(system: System, B: Values, sense: str) -> str | None:
-    """Why a B that comes without a certificate does not do, if so."""
-    found = check(system, B, sense=sense)
-    if found.forbidden_entered:
-        return f"its B enters the forbidden {listed(found.forbidden_entered)}"
-    return None if found.controllable else "its B does not make the system controllable"

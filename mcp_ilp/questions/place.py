@@ -52,10 +52,7 @@ def place(
     ['e1', 'e2']
     """
     settings = checked_settings(system, backend, time_limit, solver, sense)
-    costs, survive = (
-        None if cost is None else cost_vector(system, cost),
-        require_count("the number of losses to survive", survive),
-    )
+    costs, survive = _terms(system, cost, survive)
     if survive:
         require_milp(backend, "the set is to survive losses")
         from mcp_ilp.backends.sets.finding import cheapest_surviving  # imports PuLP
@@ -85,12 +82,14 @@ def placements(
     [['e1'], ['e2']]
     """
     settings = checked_settings(system, backend, time_limit, solver, sense)
-    costs, survive = (
-        None if cost is None else cost_vector(system, cost),
-        require_count("the number of losses to survive", survive),
-    )
+    costs, survive = _terms(system, cost, survive)
     require_milp(backend, "it finds one set, and not all")
     return _in_turn(system, costs, settings, sense, survive)
+
+
+def _terms(system: System, cost: Any, survive: int) -> tuple[Floats | None, int]:
+    costs = None if cost is None else cost_vector(system, cost)
+    return costs, require_count("the number of losses to survive", survive)
 
 
 def _in_turn(

@@ -42,7 +42,10 @@ def repair(
         if sense == STRUCTURAL:
             require_milp(backend, OVERLAP)
         forbidden = system.forbidden_mask
-        found = placer(backend, sense)(system.with_forbidden(), forbidden.astype(float), settings)
+        costs = forbidden.astype(float)
+        costs[0] += not forbidden.any()  # were all free, the fewest would be sought, for nothing
+        found = placer(backend, sense)(system.with_forbidden(), costs, settings)
+        found = found if forbidden.any() else Found(found.solution)
         repaired = system.with_forbidden(
             forbidden & ~mask_of(actuated_rows(found.solution), system.n)
         )

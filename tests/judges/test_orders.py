@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from mcp_ilp import CertificateError, InputError, System, check, read_result, solve, verify
 from mcp_ilp.answers.forcing import Order
 from mcp_ilp.answers.solution import Certificate
-from mcp_ilp.answers.stored import read_results
+from mcp_ilp.answers.stored import Stored
 from tests.support import looped, strong_system
 
 
@@ -120,7 +120,7 @@ def test_saved_results_come_back_whole(tmp_path):
         system, _, found = checked(seed)
         for result in (found, solve(system, sense="strong")):
             path.write_text(json.dumps(result.to_dict()))
-            [again], _ = read_results(path, system)
+            [again] = Stored(path, system).results()
             verify(system, again)
             assert again.to_dict() == result.to_dict()
 

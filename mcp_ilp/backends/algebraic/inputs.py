@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from mcp_ilp.answers.modes import Mode
-from mcp_ilp.answers.solution import Certificate, Solution, unsolvable
+from mcp_ilp.answers.solution import Certificate, Solution, undecided, unsolvable
 from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, Order
 from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector
 from mcp_ilp.backends.algebraic.spectrum import Singular, eigenspaces
@@ -43,7 +43,7 @@ def solve_with_modes(system: System, clock: Clock, costs: Floats) -> tuple[Solut
     except Singular as singular:
         return _unsolvable(system, "singular", singular.rows), None
     except TimeUp:
-        return Solution(system=system, backend=NAME, status="unknown", sense=EXACT), None
+        return undecided(system, NAME, EXACT), None
     return solution, modes if solution.status == "optimal" else None
 
 
@@ -168,5 +168,5 @@ def _involved(blind: Blind) -> list[int]:
 
 
 def _unsolvable(system: System, reason: str, rows: list[int]) -> Solution:
-    found = unsolvable(system, NAME, Certificate(witnesses={reason: np.array(rows)}))
-    return replace(found, sense=EXACT, error_chance=chance_of_error(system))
+    found = unsolvable(system, NAME, Certificate(witnesses={reason: np.array(rows)}), EXACT)
+    return replace(found, error_chance=chance_of_error(system))

@@ -19,7 +19,7 @@ from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, integers, total
 from mcp_ilp.backends.milp.outcome import Method, Outcome
-from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
+from mcp_ilp.backends.milp.weights import RESOLUTION, weights_among
 from mcp_ilp.problem.arrays import Floats, Indices, Mask
 
 T = TypeVar("T")
@@ -91,8 +91,7 @@ def cheapest_cover(
         known = sense.missed(np.zeros(n, dtype=np.bool_))
         while True:
             solver.report(f"placing: the best so far costs {price(best):g}, at least {bound:g}")
-            is_priced = costs[usable].any()  # if all are free, the fewest are chosen
-            weights = weights_for(costs * usable if is_priced else np.ones(n))
+            is_priced, weights = costs[usable].any(), weights_among(costs, usable)
             outcome = search(solver, weights.values, usable, known, sense)
             bound = max(bound, (outcome.bound or 0.0) * weights.rate * is_priced)
             if outcome.values is None:
@@ -118,7 +117,7 @@ def cheapest_cover(
                 usable &= ~too_dear
             else:
                 return Found(best, bound=price(best) * (1 - 1 / RESOLUTION))
-    return Found(best, bound, stopped=True)
+    return Found(best) if price(best) == 0 else Found(best, bound, stopped=True)
 
 
 def search(

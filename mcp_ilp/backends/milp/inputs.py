@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
+from mcp_ilp.answers.solution import Certificate, Solution, solved, undecided, unsolvable
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.adapter import Solver
 from mcp_ilp.backends.milp.models import Arcs, feeds, lowest_labels, reached_from, start_matching
@@ -38,7 +38,7 @@ def solve(system: System, settings: Settings) -> Solution:
     try:
         return solve_with_pencil(system, Solver(settings))[0]
     except TimeUp:
-        return Solution(system=system, backend=NAME, status="unknown")
+        return undecided(system, NAME)
 
 
 def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]:

@@ -51,7 +51,7 @@ def feeds(pattern: Sparse, column_of: Indices) -> Arcs:
 
 def add_assignment(
     model: Model, pattern: Sparse, spared: list[Variable], exact: bool = True
-) -> list[Variable]:
+) -> None:
     """Add x_ij on the nonzeros: at most one in a column, and one in each row not `spared`.
 
     Unless `exact`, a row may be both matched and spared, and x may be fractional.
@@ -63,7 +63,6 @@ def add_assignment(
     for members in grouped(x, pattern.indices, pattern.shape[1]):
         if len(members) > 1:
             model.require(total(members) <= 1)
-    return x
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Solution, solved
+from mcp_ilp.answers.solution import Solution, solved, undecided
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
@@ -27,7 +27,7 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
     try:
         best, pencil = solve_with_pencil(system, solver)
     except TimeUp:
-        return Found(Solution(system=system, backend=NAME, status="unknown"))
+        return Found(undecided(system, NAME))
     if best.status != "optimal":
         return Found(best)
     return cheapest_cover(best, costs, solver, _Structure(best, pencil, solver, settings))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.arrays import Floats, Mask
 from mcp_ilp.problem.costs import in_units
 
 RESOLUTION = 10**9  # a solver is trusted to tell totals apart that differ by one part in so many
@@ -25,6 +25,11 @@ class Weights(NamedTuple):
     def prove_exactly(self, total: float) -> bool:
         """Whether a set of this weight, which the solver calls optimal, has no cheaper rival."""
         return total == 0 or (self.are_whole and total <= RESOLUTION)
+
+
+def weights_among(costs: Floats, usable: Mask) -> Weights:
+    """If all that are usable are free, the fewest are chosen."""
+    return weights_for(costs * usable if costs[usable].any() else np.ones(len(costs)))
 
 
 def weights_for(costs: Floats) -> Weights:

@@ -8,13 +8,13 @@ from importlib import import_module
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Solution
+from mcp_ilp.answers.solution import Solution, undecided
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver, integers, proved
 from mcp_ilp.backends.milp.covering import Tester, cheapest_cover, search, without_spare
 from mcp_ilp.backends.milp.inputs import NAME
-from mcp_ilp.backends.milp.weights import RESOLUTION, weights_for
+from mcp_ilp.backends.milp.weights import RESOLUTION, weights_among
 from mcp_ilp.backends.sets.surviving import Fatal, Surviving
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Indices, mask_of
@@ -40,7 +40,7 @@ def cheapest_surviving(
         rest = system.with_forbidden(system.forbidden_mask | lost)
         return cheapest_surviving(rest, costs, settings, sense, 0)
     except TimeUp:
-        return Found(Solution(system=system, backend=NAME, status="unknown", sense=sense))
+        return Found(undecided(system, NAME, sense))
 
 
 def minimal_sets(
@@ -61,7 +61,7 @@ def minimal_sets(
         yield Found(tester.realise(np.zeros(system.n, dtype=np.bool_)))
         return
 
-    weights = weights_for(costs * usable if costs[usable].any() else np.ones(system.n))
+    weights = weights_among(costs, usable)
     given: list[Indices] = []
     bound = None
     while True:

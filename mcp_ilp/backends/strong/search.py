@@ -110,7 +110,7 @@ class _Problem:
     def refusal(self) -> Solution | None:
         """Why nothing works, if an input in each allowed row does not."""
         if self.singular is not None:
-            return replace(unsolvable(self.system, NAME, self.singular), sense=STRONG)
+            return unsolvable(self.system, NAME, self.singular, STRONG)
         for z, layer in enumerate(self.layers if self.system.forbidden_mask.any() else ()):
             if (fort := layer.force(~self.system.forbidden_mask).is_open).any():
                 return stalled(self.system, NAME, self.pencil, fort, z)

@@ -6,12 +6,12 @@ import re
 from pathlib import Path
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.json_files import load_json
 from mcp_ilp.formats.lists.naming import find_row, is_json, named_table, row_named
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row
 from mcp_ilp.formats.text.headings import cost_columns, name_columns
 from mcp_ilp.formats.text.numbers import parse_real
-from mcp_ilp.formats.versions import load_json
 from mcp_ilp.problem.system import System
 
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.json_files import load_json
 from mcp_ilp.formats.lists.naming import find_row, is_json, named_table, row_named, rows_named
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row, split_line
 from mcp_ilp.formats.text.headings import name_columns
-from mcp_ilp.formats.versions import load_json
 from mcp_ilp.problem.arrays import Mask
 from mcp_ilp.problem.system import System
 
@@ -44,10 +44,17 @@ def apply_lists(
     return result
 
 
-def files_in(*texts: str | None) -> list[Path]:
-    """The files that these LISTs may name."""
-    items = [item for text in texts if text and "@" in text for item in split_line(text, ",")]
-    return [Path(os.path.expanduser(item[1:])) for item in items if item.startswith("@")]
+def files_in(*texts: str | None) -> list[str]:
+    """The files that these LISTs name."""
+    items = [item for text in texts if text and "@" in text for item in _split(text)]
+    return [os.path.expanduser(item[1:]) for item in items if item.startswith("@")]
+
+
+def _split(text: str) -> list[str]:
+    try:
+        return split_line(text, ",")
+    except csv.Error:
+        raise InputError(f"a quotation mark is not closed in the list {text!r}") from None
 
 
 def rows_listed(
@@ -56,10 +63,7 @@ def rows_listed(
     """The rows of a LIST, and notes on its files. No file's heading may say the `opposite`."""
     notes: list[str] = []
     mask = np.zeros(system.n, dtype=np.bool_)
-    try:
-        items = [text] if text in system.equations else split_line(text, ",")
-    except csv.Error:
-        raise InputError(f"a quotation mark is not closed in the list {text!r}") from None
+    items = [text] if text in system.equations else _split(text)
     for item in filter(None, items):
         if item in system.equations or item[0] not in ":@":
             mask[rows_named(system, item)] = True

@@ -71,8 +71,8 @@ def read(source: Source, options: Options) -> Sparse:
         )
         rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
         values = np.append(values, mirrored)
-    if np.abs(values).max(initial=0) >= WHOLE:
-        source.doubt = doubt_about(body.text.split())
+    if np.abs(values).max(initial=0) >= WHOLE or "," in body.text:
+        source.doubt = doubt_about(re.sub("[%#].*", "", body.text).split())
     source.notes.append(f"Matrix Market, {layout} {field} {symmetry}")
     matrix = summed(values, rows, columns, (m, n))
     return matrix.astype(np.bool_) if field == "pattern" and not offset else matrix

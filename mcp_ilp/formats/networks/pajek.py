@@ -15,7 +15,7 @@ from mcp_ilp.formats.networks.building import (
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
-from mcp_ilp.limits import require_size
+from mcp_ilp.limits import MAX_UNLISTED, require_size
 from mcp_ilp.problem.names import Names
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -63,7 +63,7 @@ def read(source: Source, options: Options) -> Network:
         for edge in _edges(source, section, order, vertices.first_mode)
     ]
     if labels:
-        if n > len(source.data) + 1_000_000:
+        if n > len(source.data) + MAX_UNLISTED:
             raise source.error(f"it promises {n:,} vertices, but lists few", vertices.line)
         labels = {key: labels.get(key) for key in order}
         return declared_network(source, "Pajek", labels, edges, options)

@@ -17,6 +17,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.lists.equations import apply_lists
 from mcp_ilp.harness.code import Code
+from mcp_ilp.harness.columns import EXPECTED
 from mcp_ilp.harness.families import census, generators, physical
 from mcp_ilp.harness.families.forbidding import SAMPLINGS
 from mcp_ilp.harness.parameters import Parameter
@@ -107,9 +108,7 @@ FAMILIES = {
         {
             **{key: Parameter(str) for key in ("path", "F", "forbid", "allow")},
             "self_loops": Parameter(bool),
-            **{
-                f"expected{kind}": Parameter(object) for kind in ("", "_paper", "_exact", "_strong")
-            },
+            **{key: Parameter(object) for key in EXPECTED.values()},
             "published": Parameter(float, high=1),
         },
         forbidden=None,

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.bundles import set_of
+from mcp_ilp.formats.bundles import ABOUT, set_of
+from mcp_ilp.formats.lists.equations import files_in
 from mcp_ilp.formats.source import Source
 
-_NO_SYSTEM = re.compile(r"(^|/)(readme|licen[cs]e)[^/]*$|\.(md|py|toml)$", re.IGNORECASE)
+_NO_SYSTEM = re.compile(rf"{ABOUT.pattern}|(readme|licen[cs]e).*|.*\.(py|toml)")
 
 
 def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
@@ -31,7 +32,9 @@ def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
         pattern = str(Path(glob.escape(path), "*")) if is_folder else path
         found = map(Path, glob.glob(pattern, root_dir=data, recursive=True))
         files = sorted(file.as_posix() for file in found if (data / file).is_file())
-        files = [file for file in files if not (is_folder and _NO_SYSTEM.search(file))]
+        files = [
+            file for file in files if not (is_folder and _NO_SYSTEM.fullmatch(Path(file).name))
+        ]
         if not files:
             raise InputError(f"{where}: there is no file in {data / path}")
         names += _one_of_each_set(files, data)
@@ -49,17 +52,18 @@ def _one_of_each_set(files: list[str], data: Path) -> list[str]:
 
 def digests(cells: Iterable[Mapping[str, Any]], data: Path) -> dict[str, str]:
     """The SHA-256 of each file that is read."""
-    names = sorted(read_by(cells, data))
+    cells = list(cells)
+    lists = files_in(*(cell.get(key) for cell in cells for key in ("forbid", "allow")))
+    names = sorted({*read_by(cells, data), *lists})
     return {name: hashlib.sha256(Source.open(data / name).data).hexdigest() for name in names}
 
 
 def read_by(cells: Iterable[Mapping[str, Any]], data: Path) -> set[str]:
-    """The files that these combinations of parameters read."""
+    """The files of the systems that these combinations of parameters stand for."""
     names = set()
     for cell in cells:
         lists = [cell.get(key, "") for key in ("forbid", "allow")]
         names |= {cell[key] for key in ("path", "F") if key in cell}
-        names |= {text[1:] for text in lists if text.startswith("@")}
         uses_B = re.search(":actuated|:measured", "".join(lists))
         names |= {
             str(Path(cell["path"]).with_name(file.name))

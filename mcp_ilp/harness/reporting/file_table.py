@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import pandas as pd
 
+from mcp_ilp.harness.columns import EXPECTED, of_answer
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.problem.senses import STRUCTURAL
 
 _OPTIONS = ["F", "forbid", "allow", "self_loops"]
-_EXPECTED = {"structural": "expected", "paper": "expected_paper", "exact": "expected_exact"}
-_EXPECTED |= {"strong": "expected_strong"}
 
 
 def file_table(scope: Scope) -> Table:
-    systems, key = scope.systems, "n_D" if scope.task == "solve" else "cost"
+    systems, key = scope.systems, of_answer(scope.task)
 
     def answers(rows: pd.DataFrame, prefix: str = "") -> pd.Series[str]:
         values = rows[prefix + key].astype(object).map(label)
@@ -25,14 +24,14 @@ def file_table(scope: Scope) -> Table:
             scope.runs[scope.runs["backend"] == backend].set_index("system").reindex(systems.index)
         )
 
-    given = systems.reindex(columns=[*_OPTIONS, *_EXPECTED.values(), "published"])
+    given = systems.reindex(columns=[*_OPTIONS, *EXPECTED.values(), "published"])
     found = {"answer": answers(systems)}
     found |= {"paper": answers(rows_of("paper"))} if scope.shows_printed_theorem else {}
     found |= {"exact": answers(rows_of("algebraic"))} if "exact_status" in systems else {}
     found |= {"strong": answers(systems, "strong_")} if "strong_status" in systems else {}
     found |= {name: answers(rows_of(name)) for name in scope.solvers}
-    for name in found.keys() & {"answer", *_EXPECTED}:
-        expected = given[_EXPECTED[scope.senses[0] if name == "answer" else name]].map(label)
+    for name in found.keys() & {"answer", *EXPECTED}:
+        expected = given[EXPECTED[scope.senses[0] if name == "answer" else name]].map(label)
         is_met = (expected == "") | (expected == found[name])
         found[name] = found[name].where(is_met, found[name] + " [" + expected + "]")
     columns = {
@@ -54,7 +53,7 @@ def file_table(scope: Scope) -> Table:
     sentences += ["Paper: by the algorithm as printed."] * ("paper" in found)
     sentences += ["Exact: with the file's own numbers."] * ("exact" in found)
     sentences += ["Strong: for all nonzero values."] * ("strong" in found)
-    if given[list(_EXPECTED.values())].map(label).any(axis=None):
+    if given[list(EXPECTED.values())].map(label).any(axis=None):
         is_missed = any(column.str.endswith("]").any() for column in found.values())
         sentences.append(
             "In brackets: the answer that was expected." if is_missed else "All are as expected."

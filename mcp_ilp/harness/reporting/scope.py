@@ -12,7 +12,6 @@ import pandas as pd
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
-from mcp_ilp.harness.grids import EXPECTED
 from mcp_ilp.harness.reporting.systems import (
     MIX,
     REPAIRS,
@@ -26,7 +25,7 @@ from mcp_ilp.words import counted, listed
 
 Groups = list[tuple[tuple[Any, ...], pd.DataFrame]]
 
-_NO_SETTINGS = (*EXPECTED, "published", "item", columns.GIVEN_N)
+_NO_SETTINGS = (*columns.EXPECTED.values(), "published", "item", columns.GIVEN_N)
 
 
 @dataclass(frozen=True, eq=False)

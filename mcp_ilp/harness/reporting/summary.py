@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcp_ilp.backends import COMPARED
+from mcp_ilp.harness.columns import of_answer
 from mcp_ilp.harness.reporting.estimates import mean_and_interval
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.problem.senses import STRONG
@@ -80,7 +81,7 @@ def counts(scope: Scope, group: pd.DataFrame) -> dict[str, int]:
 
 def gaps(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
     """What the model's values make of the systems for which the pattern has an answer."""
-    key = "n_D" if scope.task == "solve" else "cost"
+    key = of_answer(scope.task)
     group = systems[systems[key].notna() & systems["exact_status"].notna()]
     gap = (group[f"exact_{key}"] - group[key]).astype(float)
     kinds = {
@@ -102,7 +103,7 @@ def gaps(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
 
 def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
     """For each sense its feasible systems, and its mean over those that are feasible in all."""
-    key, (first, *later) = "n_D" if scope.task == "solve" else "cost", scope.senses
+    key, (first, *later) = of_answer(scope.task), scope.senses
     columns = {first: key} | {sense: f"{sense}_{key}" for sense in later}
     values = pd.DataFrame({sense: systems[x].astype(float) for sense, x in columns.items()})
     is_common, weight = values.notna().all(axis=1), systems["weight"]

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from mcp_ilp.errors import InputError
 from mcp_ilp.formats.exports.tables import write_table
 from mcp_ilp.formats.text.escaping import for_markdown
-from mcp_ilp.harness.choices import slug
+from mcp_ilp.harness.choices import BUILT_IN, slug
 from mcp_ilp.harness.reporting import latex
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.harness.reporting.rendering import Pictures
 from mcp_ilp.harness.reporting.scope import Scope
-from mcp_ilp.host.files import replacing, write_text
+from mcp_ilp.harness.reporting.tables import build_tables
+from mcp_ilp.host.files import replacing, write_text, writing_to
 
 TABLES = "tables"
 
@@ -28,18 +29,24 @@ def write_report(
     pictures: Callable[[], Pictures],
 ) -> None:
     write_table(summary, folder / "summary.csv")
-    mark, floats = latex.mark("booktabs"), []
-    try:
+    with writing_to(folder / TABLES):
         (folder / TABLES).mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {folder / TABLES}: {error.strerror}") from None
-    for table in tables:
+    mark, floats = latex.mark("booktabs"), []
+    for table in (*tables, *_replaced(folder, scope, tables)):
         floats.append(latex.as_floats(table, f"{slug(scope.name)}:{table.name}"))
         write_text(folder / TABLES / f"{table.name}.tex", mark + floats[-1])
         write_text(folder / TABLES / f"{table.name}-tabular.tex", mark + latex.as_tabular(table))
-    write_text(folder / "summary.tex", mark + "\n".join(floats))
+    write_text(folder / "summary.tex", mark + "\n".join(floats[: len(tables)]))
     shown = _write_figures(folder, scope, pictures())
     write_text(folder / "summary.md", "\n".join([*map(as_markdown, tables), *shown]))
+
+
+def _replaced(folder: Path, scope: Scope, tables: Sequence[Table]) -> list[Table]:
+    """Tables that chosen ones have replaced. An article may still use an earlier run's file."""
+    missing = set(BUILT_IN) - {table.name for table in tables}
+    names = {name for name in missing if (folder / TABLES / f"{name}.tex").exists()}
+    usual = build_tables(replace(scope, study={**scope.study, "table": []})) if names else []
+    return [table for table in usual if table.name in names]
 
 
 def _write_figures(folder: Path, scope: Scope, pictures: Pictures) -> list[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
 import sys
 from contextlib import redirect_stdout
@@ -56,8 +58,9 @@ def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
         system = shrink(system, lambda x: _is_singular(x) <= was_singular and bool(problems(x)))
         report = problems(system)
     if (kept := costs_of(system)) is not None:
-        lines = (f"{name},{cost:.17g}\n" for name, cost in zip(system.equations, kept, strict=True))
-        write_text(path.with_suffix(".costs.csv"), "equation,cost\n" + "".join(lines))
+        writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+        writer.writerows([("equation", "cost"), *zip(system.equations, kept.tolist(), strict=True)])
+        write_text(path.with_suffix(".costs.csv"), text.getvalue())
     write_text(path.with_suffix(".txt"), "\n".join(report) + "\n")
     system.save(path)
 

@@ -3,41 +3,25 @@
 from __future__ import annotations
 
 import json
-import platform
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from importlib import metadata
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.json_files import load_document
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.versions import load_document
 from mcp_ilp.harness import grids
 from mcp_ilp.harness.running.log import FORMAT, Log
-from mcp_ilp.harness.running.pools import available_cores
 from mcp_ilp.harness.study import REPORTING, Study, code_digests, files_read
-from mcp_ilp.host.files import write_text
+from mcp_ilp.host.files import write_text, writing_to
+from mcp_ilp.host.machine import environment
 from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.words import listed
 
 MANIFEST, LOCK = "manifest.json", ".lock"
-
-_PACKAGES = (
-    "mcp-ilp",
-    "numpy",
-    "scipy",
-    "numba",
-    "networkx",
-    "pandas",
-    "pulp",
-    "cbcbox",
-    "highspy",
-    "python-flint",
-    "sympy",
-)
 
 
 @contextmanager
@@ -49,18 +33,20 @@ def claim(folder: Path, study: Study, scheduler: bool) -> Iterator[Log]:
     manifest["files"] = study.file_digests()
     if digests := code_digests(study):
         manifest["code"] = digests
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _earlier_environments(folder, study, manifest)  # so that a refused folder gets no lock file
-        with FileLock(folder / LOCK, blocking=False):
-            earlier, here = _earlier_environments(folder, study, manifest), environment(scheduler)
+    with ExitStack() as stack:
+        with writing_to(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            _earlier_environments(folder, study, manifest)  # a refused folder gets no lock file
+            try:
+                stack.enter_context(FileLock(folder / LOCK, blocking=False))
+            except Timeout:
+                raise InputError(f"another run is using {folder}") from None
+            earlier = _earlier_environments(folder, study, manifest)
+            here = {**environment(), "dask": scheduler}
             manifest["environments"] = earlier if here in earlier else [*earlier, here]
             write_text(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
-            yield Log(folder, study)
-    except Timeout:
-        raise InputError(f"another run is using {folder}") from None
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
+            log = Log(folder, study)
+        yield log
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -87,7 +73,10 @@ def _earlier_environments(folder: Path, study: Study, manifest: dict[str, Any]) 
     try:
         changed += _lost(before["family"], now["family"])
         # A file such as NAME.E that has come or gone beside NAME.A changes that system.
-        moved = files_read(study, before["family"]) ^ earlier["files"].keys()
+        read = files_read(study, before["family"])
+        moved = (read - earlier["files"].keys()) | (
+            earlier["files"].keys() - manifest["files"].keys()
+        )
         changed += [f"the file {listed(sorted(moved))}"] if moved else []
     except (KeyError, TypeError):
         raise InputError(f"{folder / MANIFEST} is damaged: its families cannot be read") from None
@@ -118,21 +107,3 @@ def _lost(before: list[grids.Grid], now: list[grids.Grid]) -> list[str]:
             if differing := [key for key in ("backends", "sense") if new[key] != old[key]]:
                 return differing
     return []
-
-
-def environment(scheduler: bool = False) -> dict[str, Any]:
-    """The versions and the processor of this machine."""
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    cpu = platform.processor() or platform.machine()
-    with suppress(OSError, IndexError):
-        cpu = Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0].strip(" \t:")
-    return {
-        "versions": versions,
-        "system": platform.system(),
-        "cpu": cpu,
-        "cores": available_cores(),
-        "dask": scheduler,
-    }

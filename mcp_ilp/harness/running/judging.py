@@ -28,7 +28,7 @@ from mcp_ilp.judges.verifying import is_quick
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.cross_validate import (
+from mcp_ilp.questions.comparing import (
     ANSWER,
     RANK_TEST,
     differences,

@@ -21,7 +21,7 @@ from mcp_ilp.harness.code import is_code
 from mcp_ilp.harness.families import FAMILIES
 from mcp_ilp.harness.running.asking import Row
 from mcp_ilp.harness.study import Study
-from mcp_ilp.host.files import write_text
+from mcp_ilp.host.files import write_text, writing_to
 from mcp_ilp.problem.senses import STRUCTURAL
 
 FORMAT = 1
@@ -52,7 +52,10 @@ class Log:
 
     def append(self, rows: list[Row]) -> None:
         text = self._add({key: for_csv(value) for key, value in row.items()} for row in rows)
-        with self._path.open("a", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        with (
+            writing_to(self._path),
+            self._path.open("a", encoding="utf-8", errors="backslashreplace", newline="") as file,
+        ):
             file.write(text)
 
     def sort(self, names: list[str]) -> None:

@@ -113,9 +113,3 @@ def _release(worker: subprocess.Popen[bytes]) -> None:
             if pipe is not None:
                 pipe.close()
     worker.wait()
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

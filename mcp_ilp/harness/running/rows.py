@@ -18,12 +18,12 @@ from mcp_ilp.backends.users.importing import described
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
-from mcp_ilp.harness.columns import of_parameter
+from mcp_ilp.harness.columns import EXPECTED, of_answer, of_parameter
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
 from mcp_ilp.harness.running.judging import Verdict, judge
-from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
+from mcp_ilp.problem.arrays import Floats, filled_rows
+from mcp_ilp.problem.senses import EXACT, STRONG
 from mcp_ilp.problem.system import System
 
 
@@ -119,21 +119,15 @@ def _judged(plan: Plan, built: _Built) -> list[Row]:
     except Exception as error:
         return crashed_rows(plan, case, described(error))
     for name, row in verdict.rows.items() if case.family == "file" else ():
-        kind = (
-            "_paper"
-            if name == "paper"
-            else ""
-            if row["sense"] == STRUCTURAL
-            else f"_{row['sense']}"
-        )
-        expected, found = case.parameters.get(f"expected{kind}"), _answer(plan, row)
+        key = EXPECTED[name if name == "paper" else row["sense"]]
+        expected, found = case.parameters.get(key), _answer(plan, row)
         if expected is not None and found is not None and found != expected:
             verdict.problems.append(f"{name} has {found}, but {expected} is expected")
     facts = {
         "n": system.n,
         "nnz_A": system.A.nnz,
         "nnz_F": system.F.nnz,
-        "n_algebraic": int((np.diff(system.F.indptr) == 0).sum()),
+        "n_algebraic": int((~filled_rows(system.F)).sum()),
         "n_forbidden": int(system.forbidden_mask.sum()),
     }
     return _rows(plan, case, verdict, facts | _measured(plan, system, verdict))
@@ -162,7 +156,7 @@ def _number(value: Any) -> float | None:
 
 def _answer(plan: Plan, row: Row) -> str | None:
     if row["status"] == "optimal":
-        return str(row["n_D" if plan.task == "solve" else "cost"])
+        return str(row[of_answer(plan.task)])
     return str(row["status"]) if row["status"] in ("infeasible", "singular") else None
 
 

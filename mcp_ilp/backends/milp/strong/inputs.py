@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Solution
+from mcp_ilp.answers.solution import Solution, undecided
 from mcp_ilp.answers.strong import bounded
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
@@ -26,7 +26,7 @@ MOST_PAIRS = 10_000
 def solve(system: System, settings: Settings, start: Solution | None = None) -> Solution:
     """`start` is a `B` that works, with a bound."""
     solver, ones = Solver(settings), np.ones(system.n)
-    best = start or Solution(system=system, backend=NAME, status="unknown", sense=STRONG)
+    best = start or undecided(system, NAME, STRONG)
     try:
         forts = tester(system, ones, solver)
         if isinstance(forts, Solution):

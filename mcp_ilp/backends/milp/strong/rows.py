@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Solution
+from mcp_ilp.answers.solution import Solution, undecided
 from mcp_ilp.answers.strong import stalled
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
@@ -31,7 +31,7 @@ def cheapest(
     try:
         forts = tester(system, costs, solver)
     except TimeUp:
-        return start or Found(Solution(system=system, backend=NAME, status="unknown", sense=STRONG))
+        return start or Found(undecided(system, NAME, STRONG))
     return Found(forts) if isinstance(forts, Solution) else cover(forts, solver, start)
 
 

@@ -12,12 +12,13 @@ from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.layout import ONLY_SIZES, Layout
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import Table
-from mcp_ilp.limits import require_size
+from mcp_ilp.limits import MAX_UNLISTED, require_size
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
 from mcp_ilp.words import counted
 
 SIZE_COMMENT = re.compile(r"[#%]\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})\b", re.IGNORECASE)
+SUFFIXES = (".edges", ".edgelist", ".ncol")
 _KONECT = re.compile(r"%+\s*(sym|asym|bip)(?:artite)?(?:\s+(\w+))?\s*$")
 _NODES, _NUMBER = r"(?:nodes?|vertex|vertices|n|v\|)", r"(\d{1,3}(?:,\d{3}){1,5}|\d{1,18})\b"
 _NODE_COUNT = rf"(?i)\b{_NODES}(?: count)?\s*[:=]\s*{_NUMBER}|\b{_NUMBER} (?:nodes|vertices)\b"
@@ -36,9 +37,7 @@ def konect_kind(comments: list[str]) -> re.Match[str] | None:
 def calls_it_a_network(table: Table) -> bool:
     words = r"(?i)\b(edges?|arcs?|links?|directed|undirected|sym|asym|bip)\b"
     above = table.comments[: table.comments_above]
-    return table.source.suffix in (".edges", ".edgelist", ".ncol") or any(
-        re.search(words, comment) for comment in above
-    )
+    return table.source.suffix in SUFFIXES or any(re.search(words, comment) for comment in above)
 
 
 def is_undirected(table: Table, layout: Layout) -> bool:
@@ -146,7 +145,7 @@ def _padded(source: Source, nodes: Names, size: int) -> Names:
     if size <= len(nodes):
         return nodes
     require_size("the network", size, size)
-    if size > 2 * len(source.data) + 1_000_000:
+    if size > 2 * len(source.data) + MAX_UNLISTED:
         raise source.error(f"its header promises {size:,} nodes, but it has {len(nodes):,}")
     source.notes.append(f"{counted(size - len(nodes), 'isolated node')} added, as in the header")
     unused = (str(number) for number in count(int("0" not in nodes)) if str(number) not in nodes)

@@ -68,7 +68,7 @@ def _read(source: Source, options: Options) -> Network:
                 raise source.error(f"{cause}; {advice}", line)
             source.notes.append(f"read as arcs, as asked, although {cause}")
 
-    arcs = None if table.source is source else _scanned(source, table, layout, weights, options)
+    arcs = None if table.source is source else _scanned(source, table, layout, weights)
     rows, marked = layout.body, 0
     if arcs is None:
         table = whole_table(source, options)
@@ -87,7 +87,7 @@ def _read(source: Source, options: Options) -> Network:
 
 
 def _scanned(
-    source: Source, head: Table, layout: Layout, weights: WeightColumn | None, options: Options
+    source: Source, head: Table, layout: Layout, weights: WeightColumn | None
 ) -> Arcs | None:
     """The same as `_arcs` on the whole file, or None if that is needed after all."""
     assert head.separator is not None

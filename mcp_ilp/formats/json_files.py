@@ -1,4 +1,4 @@
-"""What our JSON files have in common: strict parsing and a format version."""
+"""What our JSON files have in common: strict parsing, a format version, and their layout."""
 
 from __future__ import annotations
 
