@@ -6,7 +6,8 @@ DATA ?=
 
 BIN := $(VENV)/bin
 SHORT_TESTS := tests/cli tests/combinatorial/test_jit.py tests/backends/milp tests/plotting \
-	tests/combinatorial/test_forcing.py \
+	tests/combinatorial/test_forcing.py tests/combinatorial/test_null_models.py \
+	tests/questions/test_roles.py tests/problem/test_graphs.py \
 	tests/formats/test_tables.py tests/formats/matrices tests/problem/test_system.py \
 	tests/released tests/harness/running tests/backends/algebraic tests/problem/equations
 STUDIES := agreement census forbidden erdos-renyi scaling placement repair ties \

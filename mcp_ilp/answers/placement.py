@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcp_ilp.answers.documents import FORMAT
-from mcp_ilp.answers.frames import link_frame
 from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import LIMITS, Solution, Status, describe_faults, describe_inputs
 from mcp_ilp.formats.json_files import write_json
-from mcp_ilp.problem.arrays import Floats, Indices, Sparse, entry_rows, mask_of
+from mcp_ilp.problem.arrays import Floats, Indices, Sparse, mask_of
 from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed, loss_of
@@ -147,6 +146,9 @@ class Placement(Choice):
             frame["cost"] = np.where(frame["forbidden"], np.nan, self.costs)
         return frame
 
+    def to_link_frame(self) -> pd.DataFrame:
+        return self.solution.to_link_frame()
+
     def __str__(self) -> str:
         if not self.lost:
             return super().__str__()
@@ -214,16 +216,6 @@ class Repair(Choice):
 
 def solution_of(answer: Solution | Choice) -> Solution:
     return answer if isinstance(answer, Solution) else answer.solution
-
-
-def frames_of(answer: Solution | Placement) -> list[pd.DataFrame]:
-    """Its frame, and one of the links that says which are in its matching, if it has one."""
-    solution = solution_of(answer)
-    A, matching = solution.system.A, solution.certificate.matching
-    if matching is None:
-        return [answer.to_frame()]
-    matched = matching[entry_rows(A)] == A.indices
-    return [answer.to_frame(), link_frame(solution.system, matched=matched)]
 
 
 def inner_status(status: str, is_found: bool, sense: str, survive: int) -> str:

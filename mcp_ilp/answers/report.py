@@ -68,11 +68,6 @@ def explain_fort(system: System, names: str, count: int, kind: str = "") -> str:
     return f"{subject} are a fort: for some nonzero values they add up to zero in {matrix}."
 
 
-def despite(status: str) -> list[str]:
-    """The last line of a report on the matchings alone."""
-    return [] if status == "optimal" else [f"The system is {status} all the same; solve says why."]
-
-
 def named(names: Names, positions: Indices) -> str:
     """The names at `positions`, as a list in a sentence."""
     return listed(names.take(positions[: shown_of(len(positions))]), len(positions))

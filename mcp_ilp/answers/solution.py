@@ -12,7 +12,7 @@ import numpy as np
 
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.forcing import Counterexample, Order, describe_counterexample
-from mcp_ilp.answers.frames import equation_frame
+from mcp_ilp.answers.frames import equation_frame, link_frame
 from mcp_ilp.answers.modes import Mode, combination, describe_basis, describe_mode
 from mcp_ilp.answers.report import Report, explain_fault, named
 from mcp_ilp.formats.json_files import write_json
@@ -108,6 +108,12 @@ class Solution(Report):
         Beyond the structural sense an equation may have several inputs, and `term` gives them all.
         """
         return _frame(self)
+
+    def to_link_frame(self) -> pd.DataFrame:
+        """A row for each link, with whether it is `matched` if the certificate has a matching."""
+        A, matching = self.system.A, self.certificate.matching
+        columns = {} if matching is None else {"matched": matching[entry_rows(A)] == A.indices}
+        return link_frame(self.system, **columns)
 
     def __str__(self) -> str:
         basis = describe_basis(self.system, self.sense, self.error_chance)

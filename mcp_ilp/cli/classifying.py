@@ -38,11 +38,10 @@ def roles(
     loaded.protect(*outputs or ())
     system = loaded.system
     with working("Classifying"):
-        frame, status = mcp_ilp.roles(system, deletion=deletion), mcp_ilp.solve(system).status
-    found = (system, frame, status)
+        found = frame, solution = mcp_ilp.roles(system, deletion=deletion), mcp_ilp.solve(system)
     show(system, as_json, lambda: describe_roles(*found), lambda: roles_document(*found))
-    write_outputs(system, outputs, lambda: [frame])
-    return EXIT[status]
+    write_outputs(system, outputs, frame)
+    return EXIT[solution.status]
 
 
 def links(loaded: Loaded, outputs: Outputs = None, as_json: AsJson = False) -> int:
@@ -53,10 +52,10 @@ def links(loaded: Loaded, outputs: Outputs = None, as_json: AsJson = False) -> i
     """
     loaded.protect(*outputs or ())
     system = loaded.system
-    found = (system, frame := mcp_ilp.links(system), status := mcp_ilp.solve(system).status)
+    found = frame, solution = mcp_ilp.links(system), mcp_ilp.solve(system)
     show(system, as_json, lambda: describe_links(*found), lambda: links_document(*found))
-    write_outputs(system, outputs, lambda: [frame])
-    return EXIT[status]
+    write_outputs(system, outputs, frame)
+    return EXIT[solution.status]
 
 
 def profile(
@@ -108,7 +107,7 @@ def profile(
     else:
         sys.stdout.write(as_text(table))
     for path in outputs or ():
-        write_profile(rows.assign(draws=draws, seed=seed), table, path)
+        write_profile(rows.assign(draws=draws, seed=seed, observe=systems[0].is_dual), table, path)
         print(f"Wrote {path}", file=sys.stderr)
     return max(EXIT[status] for status in rows["status"])
 

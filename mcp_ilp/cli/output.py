@@ -15,7 +15,7 @@ from mcp_ilp.answers.verification import why_too_large
 from mcp_ilp.backends.settings import SOLVERS
 from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
-from mcp_ilp.formats.exports import SUFFIXES, write_results
+from mcp_ilp.formats.exports import SUFFIXES, write_result
 from mcp_ilp.formats.json_files import dump
 from mcp_ilp.formats.matrices.writing import MATRICES, write_pattern
 from mcp_ilp.host.files import require_suffix
@@ -106,14 +106,11 @@ def save_matrix(solution: Solution, path: Path | None) -> None:
         print(f"{path} was not written, because there is no matrix to save.", file=sys.stderr)
 
 
-def write_outputs(
-    system: System, paths: list[Path] | None, frames: Callable[[], Sequence[Any]]
-) -> None:
+def write_outputs(system: System, paths: list[Path] | None, result: Any) -> None:
     """Write the files of --output."""
-    made = frames() if paths else ()
     for path in paths or ():
         with working("Writing"):
-            write_results(system, made, path)
+            write_result(system, result, path)
         print(f"Wrote {path}", file=sys.stderr)
 
 

@@ -8,7 +8,7 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.listing import Listing
-from mcp_ilp.answers.placement import Choice, frames_of
+from mcp_ilp.answers.placement import Choice
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice, option
 from mcp_ilp.cli.output import (
@@ -85,13 +85,13 @@ def place(
         doubt = next(filter(None, map(unverified, listing.placements)), "")
         tried = sets_on_model(listing.placements)
         show(system, as_json, lambda: f"{listing}{doubt}", listing.to_dict, tried)
-        write_outputs(system, outputs, lambda: [listing.to_frame()])
+        write_outputs(system, outputs, listing)
         return UNSETTLED if listing.has_more is None else SUCCESS
     with searching(time_limit):
         placement = mcp_ilp.place(system, **options)
     _show(system, placement, as_json)
     save_matrix(placement.solution, save)
-    write_outputs(system, outputs, lambda: frames_of(placement))
+    write_outputs(system, outputs, placement)
     if listing.has_more is None and placement.found:
         print("The time limit passed before any set was listed; this is one.", file=sys.stderr)
         return UNSETTLED

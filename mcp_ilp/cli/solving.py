@@ -9,7 +9,6 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
-from mcp_ilp.answers.placement import frames_of
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice
@@ -90,7 +89,7 @@ def solve(
         )
         if not both.problems:
             save_matrix(solution, save)
-            write_outputs(system, outputs, lambda: frames_of(solution))
+            write_outputs(system, outputs, solution)
         return EXIT[solution.status] if both.agree else UNSETTLED
 
     with searching(time_limit):
@@ -102,7 +101,7 @@ def solve(
     tried = solution_on_model(solution)
     show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)
     save_matrix(solution, save)
-    write_outputs(system, outputs, lambda: frames_of(solution))
+    write_outputs(system, outputs, solution)
     return EXIT[solution.status]
 
 
@@ -112,6 +111,8 @@ def plot(
         Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .pdf or .svg file.")
     ],
     view: Annotated[str, choice(VIEWS, "Which picture to draw.")] = "both",
+    sense: Sense = STRUCTURAL,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> int:
     """Draw the structure of a system.
@@ -124,12 +125,16 @@ def plot(
 
     picture_format(output)
     loaded.protect(output)
-    system, solution = loaded.system, mcp_ilp.solve(loaded.system)
-    mcp_ilp.verify(system, solution)
+    system = loaded.system
+    with searching(time_limit):
+        solution = mcp_ilp.solve(system, sense=sense, time_limit=time_limit)
+    if is_due(solution):
+        mcp_ilp.verify(system, solution)
     with working("Drawing"):
         save_figure(mcp_ilp.plot(system, solution, view=view), output)
     facts = {"status": solution.status, "picture": str(output)}
     tried = solution_on_model(solution)
-    show(system, as_json, solution.__str__, lambda: {**header("plot", system), **facts}, tried)
+    text = f"{solution}{unverified(solution)}"
+    show(system, as_json, lambda: text, lambda: {**header("plot", system, sense), **facts}, tried)
     print(f"Wrote {output}", file=sys.stderr)
     return SUCCESS

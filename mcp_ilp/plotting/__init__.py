@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError, require_choice
+from mcp_ilp.problem.patterns import same_pattern
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.questions.solve import solve
 
@@ -26,7 +27,8 @@ def plot(
 ) -> Figure:
     """Draw the "pattern" in DM block order, the order of the "blocks", "both", or the "network".
 
-    The inputs, or the equations at fault, are those of `solution`, by default `solve(system)`.
+    The inputs, or the equations at fault, are those of `solution`, by default `solve(system)`,
+    and so is the forbidden set.
     `ax` is one Matplotlib axes, for which the default view is the pattern, or a pair for both.
     Without it a new figure is made. Either way the figure is returned.
     """
@@ -51,17 +53,30 @@ def plot(
     names = ["pattern", "blocks"] if view == "both" else [view]
     if ax is not None and not (len(axes) == len(names) and all(isinstance(x, Axes) for x in axes)):
         raise InputError(f"the view {view!r} needs {len(names)} axes, not {ax!r}")
-    found = solution.solution if isinstance(solution, Choice) else solution or solve(system)
-    if not isinstance(found, Solution) or found.system.n != system.n:
-        raise InputError(f"expected a solution of this system, not {found!r}")
-
-    scene = Scene(system, found)
+    found = _solution(system, solution)
+    scene = Scene(system.with_forbidden(found.system.forbidden_mask), found)
     panels = [kinds[name](scene) for name in names]
     if ax is None:
-        widths, heights = zip(*(panel.size for panel in panels), strict=True)
+        widths, heights = np.transpose([panel.size for panel in panels])
+        widths[0] *= max(heights) / heights[0]  # the pattern keeps its shape beside taller blocks
         new = Figure((sum(widths), max(heights)), layout="constrained")
         axes = list(np.ravel(new.subplots(1, len(panels), width_ratios=widths)))
     for panel, target in zip(panels, axes, strict=True):
         panel.draw(target)
     figure: Figure = axes[0].figure
     return figure
+
+
+def _solution(system: System, given: object) -> Solution:
+    found = (
+        solve(system) if given is None else given.solution if isinstance(given, Choice) else given
+    )
+    if not isinstance(found, Solution):
+        raise InputError(f"expected a result of solve, place or repair, not {type(given).__name__}")
+    if found.system.is_dual != system.is_dual:
+        raise InputError(
+            "the result is for the dual of this system; give the two that belong together"
+        )
+    if not (same_pattern(found.system.A, system.A) and same_pattern(found.system.F, system.F)):
+        raise InputError(f"expected a solution of this system, not one of {found.system!r}")
+    return found

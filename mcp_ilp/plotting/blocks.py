@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from mcp_ilp.plotting.scene import FAULT, INPUTS, S_ARC, Scene, add_legend, colour_of, extent, short
+from mcp_ilp.plotting.routing import Routing
+from mcp_ilp.plotting.scene import FAULT, INPUTS, S_ARC, Scene, add_legend, colour_of, extent
 from mcp_ilp.plotting.summary import (
     ACTUATED,
     ALGEBRAIC,
@@ -22,84 +21,73 @@ from mcp_ilp.plotting.summary import (
 )
 from mcp_ilp.words import counted
 
-CELL = 1.3, 0.95  # the inches across and down that a box takes, with its arrows
+ARROW = "#555555"
+LETTER, LINE_HEIGHT = 0.085, 0.27  # inches in a box, with their share of the room around it
 
 
 class Blocks:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.boxes, self.arrows = summarise(scene)
-        self.across = Counter(box.level for box in self.boxes)
+        levels = [box.level for box in self.boxes]
+        self.lines = sorted({(a, b) if levels[a] < levels[b] else (b, a) for a, b in self.arrows})
+        self.routing = Routing(levels, self.lines)
+        self.captions = list(map(self._caption, self.boxes))
+        self.letters = 4 + max(11, *(len(x) for text in self.captions for x in text.split("\n")))
+        self.row = LINE_HEIGHT * (1 + max(2, *(text.count("\n") + 1 for text in self.captions)))
         self.size = (
-            CELL[0] * max(self.across.values()) + 0.5,
-            CELL[1] * (max(self.across) + 1) + 1.2,
+            LETTER * self.letters * self.routing.width + 0.5,
+            self.row * self.routing.height + 1.2,
         )
 
     def draw(self, axes: Axes) -> None:
-        (width, height), places, levels = extent(axes), self._places(), max(self.across) + 1
+        (width, height), routing = extent(axes), self.routing
+        room = min(
+            1.6 * width / routing.width / self.letters, 0.16 * height / routing.height / self.row
+        )
         outlines = []
-        for box, place in zip(self.boxes, places, strict=True):
-            room = min(width / self.across[box.level] / 8, height / levels / 5.5)
-            write = partial(
-                axes.text,
-                *place,
-                self._caption(box),
+        for number, box in enumerate(self.boxes):
+            text = axes.text(
+                *routing.place(number),
+                self.captions[number],
                 ha="center",
                 va="center",
-                fontsize=float(np.clip(room, 5, 9.5)),
+                fontsize=float(np.clip(room, 3, 9.5)),
                 parse_math=False,
                 bbox={"boxstyle": "round,pad=0.4", **self._style(box)},
-            )
-            # An arrow knows where a box ends only once that is drawn, yet must pass behind others.
-            outlines.append(write(zorder=1).get_bbox_patch())
-            write(zorder=3)
-        for tail, head in self.arrows:
-            across, down = np.subtract(places[head], places[tail])
-            length = np.hypot(across * width, down * 72 * CELL[1])  # in points
-            bend = 0 if down == 1 else min(0.5, (100 if down else 62) / length)  # round a box
-            arrow = FancyArrowPatch(
-                places[tail],
-                places[head],
-                patchA=outlines[tail],
-                patchB=outlines[head],
-                arrowstyle="<|-" if self.scene.system.is_dual else "-|>",
-                connectionstyle=f"arc3,rad={bend}",
-                mutation_scale=12,
-                color="#555555",
-                linewidth=0.9,
                 zorder=2,
-                clip_on=False,
             )
-            axes.add_patch(arrow)
+            outlines.append(text.get_bbox_patch())
+        for (upper, lower), route in zip(self.lines, routing.routes(), strict=True):
+            axes.plot(*zip(*route, strict=True), color=ARROW, linewidth=0.9, zorder=1)
+            for tail, head, step in ((upper, lower, route[-2:]), (lower, upper, route[1::-1])):
+                # A sensor's arrows run as in the user's own system.
+                if ((head, tail) if self.scene.system.is_dual else (tail, head)) in self.arrows:
+                    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 15, "zorder": 3}
+                    axes.add_patch(
+                        FancyArrowPatch(
+                            *step,
+                            patchB=outlines[head],
+                            color=ARROW,
+                            linewidth=0,
+                            shrinkA=0,
+                            **style,
+                        )
+                    )
 
         add_legend(axes, self._legend(), width)
         is_grouped = any(box.n_blocks > 1 for box in self.boxes)
-        title = (
-            counted(self.scene.dm.n_blocks, "DM block")
-            + ",\ngrouped by level and kind" * is_grouped
-        )
+        title = counted(self.scene.dm.n_blocks, "block") + ",\nsome in one box" * is_grouped
         axes.set_title(title, fontsize=10)
-        axes.set(xlim=(0, 1), ylim=(max(levels, height / 72 / CELL[1] / 1.3) - 0.5, -0.55))
+        rows = max(routing.height, height / 72 / self.row / 1.3)
+        axes.set(xlim=(-routing.width / 2, routing.width / 2), ylim=(rows - 0.5, -0.5))
         axes.set_axis_off()
-
-    def _places(self) -> list[tuple[float, float]]:
-        """Spread each level evenly, with each box near the ones above that feed it."""
-        x: dict[int, float] = {}
-
-        def pull(number: int) -> float:
-            feeders = [x[tail] for tail, head in self.arrows if head == number and tail in x]
-            return float(np.mean(feeders or [0.5]))
-
-        for level in sorted(self.across):
-            members = [i for i, box in enumerate(self.boxes) if box.level == level]
-            x |= {i: (k + 0.5) / len(members) for k, i in enumerate(sorted(members, key=pull))}
-        return [(x[number], box.level) for number, box in enumerate(self.boxes)]
 
     def _caption(self, box: Box) -> str:
         system = self.scene.system
         lines = [counted(len(box.rows), system.words.equation)]
         if len(box.rows) <= 3:
-            lines = [short(name) for name in system.equations.take(box.rows)]
+            lines = self.scene.equations.take(box.rows)
             lines = [", ".join(lines)] if sum(map(len, lines)) <= 9 else lines
         lines += [f"in {box.n_blocks:,} blocks"] * (box.n_blocks > 1)
         if inputs := self.scene.inputs_of(box.rows):

@@ -7,19 +7,39 @@ from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
+from scipy.sparse.csgraph import connected_components, shortest_path
 
 from mcp_ilp.problem.arrays import Floats, Sparse
 
 EXACTLY_UP_TO = 300  # nodes; beyond, fitting all distances takes too long
+GAP = 1.9, 1.3  # between two parts, across and down, where their inputs go
 ROUNDS = 60  # of pushing nodes apart
 
 
 def places(lengths: Sparse) -> Floats:
-    """A point for each node, about 1 or more from the others. Arcs want the given lengths."""
-    n = lengths.shape[0]
+    """A point for each node, about 1 or more from the others. Arcs want the given lengths.
+
+    The connected parts stand in rows, the largest first.
+    """
+    count, part_of = connected_components(lengths, directed=False)
+    parts = sorted(
+        (np.flatnonzero(part_of == part) for part in range(count)), key=lambda x: -len(x)
+    )
+    layouts = [_connected(lengths[part][:, part]) for part in parts]
+    sizes = np.array([np.ptp(layout, axis=0) + GAP for layout in layouts])
+    most = max(sizes[:, 0].max(), 1.3 * np.sqrt(sizes.prod(axis=1).sum()))
+    points, left, top, bottom = np.empty((len(part_of), 2)), 0.0, 0.0, 0.0
+    for part, layout, (width, height) in zip(parts, layouts, sizes, strict=True):
+        left, top = (0.0, bottom) if left + width > most else (left, top)
+        points[part] = layout - (layout[:, 0].min() - left, layout[:, 1].max() - top)
+        left, bottom = left + width, min(bottom, top - height)
+    return points
+
+
+def _connected(lengths: Sparse) -> Floats:
+    if (n := lengths.shape[0]) == 1:
+        return np.zeros((1, 2))
     distances = shortest_path(lengths, directed=False)
-    distances[np.isinf(distances)] = max(distances[np.isfinite(distances)].max(), 1) * 0.6 + 1
     start = dict(enumerate(_start(distances)))
     if n <= EXACTLY_UP_TO:
         wanted = {node: dict(enumerate(row)) for node, row in enumerate(distances.tolist())}
@@ -33,7 +53,7 @@ def places(lengths: Sparse) -> Floats:
         gaps = points[:, None] - points
         apart = np.linalg.norm(gaps, axis=2, keepdims=True) + 1e-9
         points += 0.4 * (gaps / apart * np.maximum(1.1 - apart, 0)).sum(axis=1)
-    return np.asarray(points - points.mean(axis=0))
+    return np.asarray(points)
 
 
 def _start(distances: Floats) -> Floats:

@@ -29,12 +29,10 @@ from mcp_ilp.plotting.scene import (
     add_legend,
     colour_of,
     extent,
-    short,
 )
 from mcp_ilp.problem.arrays import Floats, entry_rows, filled_rows
 
 RADIUS = 0.17  # of a node; neighbours are about 1 apart
-MARGIN = 1.15, 0.8
 THICKNESS = {False: 0.018, True: 0.045}  # of an arc, by whether it is matched
 FEW = 20  # inputs that stand out, and nodes that also show their states
 OTHER, CYCLE, NO_INPUT = "#BBBBBB", "black", "#666666"
@@ -57,11 +55,16 @@ class Network:
                 f"{system.A.nnz + system.F.nnz:,}; choose another, or write the graph for a "
                 "network program with solve -o FILE.graphml"
             )
-        self.arcs = arcs_of(scene)
+        self.arcs, self.names = arcs_of(scene), _names(scene)
+        has_derivative = (
+            filled_rows(system.F.T.tocsr())[scene.own] if system.is_dual else filled_rows(system.F)
+        )
+        self.is_algebraic = ~has_derivative
         ends = np.array([arc[:2] for arc in self.arcs], dtype=np.int32).reshape(-1, 2).T
         lengths = [1.0 if arc.is_matched else 1.4 for arc in self.arcs]
         self.points = places(sp.csr_array((lengths, tuple(ends)), shape=(system.n, system.n)))
-        self.corners = self.points.min(axis=0) - MARGIN, self.points.max(axis=0) + MARGIN
+        margin = max(0.1 * max(map(len, self.names)), 1.0), 0.8
+        self.corners = self.points.min(axis=0) - margin, self.points.max(axis=0) + margin
         span = self.corners[1] - self.corners[0]
         inches = min(max(7 / span.max(), 0.65), 13 / span.max(), 1.1)
         self.size = max(inches * span[0], 4.5), inches * span[1] + 1
@@ -78,7 +81,7 @@ class Network:
         self._draw_arcs(axes, True)
         size = min(unit / 5.5, 10)
         for row in range(len(self.points)) if size >= SMALLEST else ():
-            if len(name := self._name(row)) <= 3:
+            if len(name := self.names[row]) <= 3:
                 _write(axes, self.points[row], (0, 0), name, min(size, unit / 7))
             else:
                 side = sides.take(row, width=2)
@@ -97,16 +100,9 @@ class Network:
             "edgecolor": FAULT if is_faulty else "#333333",
             "linewidth": 2.5 if is_faulty else 0.8,
         }
-        if system.F.indptr[row + 1] > system.F.indptr[row]:
+        if not self.is_algebraic[row]:
             return Circle(self.points[row], RADIUS, **style)
         return Rectangle(self.points[row] - 0.85 * RADIUS, 1.7 * RADIUS, 1.7 * RADIUS, **style)
-
-    def _name(self, row: int) -> str:
-        system = self.scene.system
-        name, other = system.equations[row], system.states[self.scene.own[row]]
-        if name == other or system.assumed_identity or system.n > FEW:
-            return short(name)
-        return f"{short(name)} ({short(other)})"
 
     def _draw_arcs(self, axes: Axes, is_matched: bool) -> None:
         """Matched arcs lie over the nodes, so that none seems to stop at one that it passes."""
@@ -153,7 +149,7 @@ class Network:
 
     def _legend(self) -> list[Line2D]:
         scene, system, words = self.scene, self.scene.system, self.scene.system.words
-        colours, is_algebraic = {arc.colour for arc in self.arcs}, ~filled_rows(system.F)
+        colours = {arc.colour for arc in self.arcs}
         lines = (
             (
                 INPUTS[0],
@@ -167,7 +163,7 @@ class Network:
         )
         colours |= {INPUTS[0]} if scene.actuated.any() else set()
         nodes = (
-            (is_algebraic.any(), "s", "white", "#333333", "algebraic"),
+            (self.is_algebraic.any(), "s", "white", "#333333", "algebraic"),
             (system.forbidden_mask.any(), "o", FORBIDDEN, "#333333", "forbidden"),
             (scene.at_fault.any(), "o", "white", FAULT, "at fault"),
         )
@@ -198,6 +194,15 @@ def arcs_of(scene: Scene) -> list[Arc]:
             arcs[tail, node] = Arc(tail, node, colour_of(inputs) if inputs else NO_INPUT, True)
     arcs |= {ends: Arc(*ends, CYCLE, True) for ends in following.items()}
     return list(arcs.values())
+
+
+def _names(scene: Scene) -> list[str]:
+    """Each node's equation, and in a small descriptor system its state too."""
+    names = scene.equations.take(np.arange(scene.system.n))
+    if scene.system.assumed_identity or len(names) > FEW:
+        return names
+    pairs = zip(names, scene.states.take(scene.own), strict=True)
+    return [name if name == state else f"{name} ({state})" for name, state in pairs]
 
 
 def _write(axes: Axes, place: Any, side: Any, text: str, size: float, **style: Any) -> None:

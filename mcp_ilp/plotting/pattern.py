@@ -21,7 +21,6 @@ from mcp_ilp.plotting.scene import (
     add_legend,
     colour_of,
     extent,
-    short,
 )
 from mcp_ilp.plotting.summary import ranks
 from mcp_ilp.problem.arrays import Floats, Indices, Mask, Sparse, entry_rows
@@ -48,7 +47,11 @@ class Pattern:
         self.end = n - 0.5 + max(count * self.step, unit) + (unit - self.step)
         self.input_x: Floats = n - 0.5 + unit / 2 + self.step * np.arange(count)
         side = max(min(0.55 * n + 1.2, 4.6), n * PITCH / 0.85 if n <= NAMED else 6.5)
-        self.size = side * (self.end + 0.5) / n + 1, side + 1.5
+        names = (
+            each.take(self.rows[: n * (n <= NAMED)]) for each in (scene.equations, scene.states)
+        )
+        left, top = (0.07 * max([10, *map(len, each)]) for each in names)  # inches for the names
+        self.size = side * (self.end + 0.5) / n + left + 0.3, side + top + 0.8
 
     def draw(self, axes: Axes) -> None:
         system, n, words = self.scene.system, self.scene.system.n, self.scene.system.words
@@ -63,7 +66,7 @@ class Pattern:
             _shade(axes, system.forbidden_mask[self.rows])
             handles.append(Patch(color=FORBIDDEN, label=f"forbidden {words.equation}"))
         _outline_blocks(axes, *self.ranks)
-        handles.append(Patch(fill=False, edgecolor="black", label="DM block"))
+        handles.append(Patch(fill=False, edgecolor="black", label="block"))
         handles += self._mark(axes, max(size, 5))
         axes.axvline(n - 0.5, color="black", linewidth=0.6)
         axes.set(xlim=(-0.5, self.end), ylim=(n - 0.5, -0.5), aspect="auto")
@@ -100,7 +103,7 @@ class Pattern:
         if len(inputs) > 1 and self.step * FILL * cell < size * 0.99:
             inputs = inputs[[0, -1]]
             self._name_inputs(axes, y, size)
-        states = [short(name) for name in system.states.take(self.columns[x])]
+        states = scene.states.take(self.columns[x])
         across = states + [scene.named([number]) for number in inputs]
         is_upright = max(map(len, across), default=0) * 0.6 * size < cell
         style: dict[str, Any] = {"parse_math": False, "fontsize": size}
@@ -109,7 +112,7 @@ class Pattern:
         axes.set_xticks(
             [*x, *self.input_x[inputs]], across, rotation=90 * (not is_upright), **style
         )
-        axes.set_yticks(y, [short(name) for name in system.equations.take(self.rows[y])], **style)
+        axes.set_yticks(y, scene.equations.take(self.rows[y]), **style)
         for number, text in zip(inputs, axes.get_xticklabels()[len(states) :], strict=True):
             text.set_color(colour_of([number]))
         axes.tick_params(length=0)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,12 +16,14 @@ from combinatorial.classes.nodes import own_columns
 from combinatorial.pattern import Pattern
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices, filled_rows
+from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, printable
 
 # From the palettes of Okabe and Ito and of Tol, which stay distinct with colour blindness.
 ENTRY, S_ARC, FAULT, FORBIDDEN = "#777777", "#0072B2", "#D55E00", "#F7DC9A"
 INPUTS = ("#009E73", "#AA4499", "#B8860B", "#332288", "#CC6677", "#44AA99", "#882255", "#999933")
+LONGEST = 16  # letters of a name
 SMALLEST = 4.5  # points; smaller text cannot be read
 
 
@@ -29,9 +33,33 @@ class View(Protocol):
     def draw(self, axes: Axes) -> None: ...
 
 
+class Labels:
+    """Names for a picture. A long one loses its middle, unless it then looks like another."""
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+
+    def take(self, positions: Indices) -> list[str]:
+        return [
+            printable(
+                name if len(name) <= LONGEST or self._uses[_short(name)] > 1 else _short(name)
+            )
+            for name in self._names.take(positions)
+        ]
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return Counter(map(_short, self._names))
+
+
+def _short(name: str) -> str:
+    return f"{name[: LONGEST // 2]}…{name[1 - LONGEST // 2 :]}"
+
+
 class Scene:
     def __init__(self, system: System, solution: Solution) -> None:
         self.system, self.solution = system, solution
+        self.equations, self.states = Labels(system.equations), Labels(system.states)
         self.dm = dm_decomposition(system.A, system.F)
         self.own = own_columns(Pattern.wrap(system.A), Pattern.wrap(system.F))
         self.B = sp.csr_array((system.n, 0) if solution.B is None else solution.B)
@@ -54,12 +82,6 @@ class Scene:
 def colour_of(inputs: Sequence[int]) -> str:
     """That of a single input. The colours repeat, so a name or a place must go with them."""
     return INPUTS[inputs[0] % len(INPUTS)] if len(inputs) == 1 else "black"
-
-
-def short(name: str, most: int = 14) -> str:
-    """Names that are alike mostly differ at one of their ends, so the middle goes."""
-    text = printable(name)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
 def extent(axes: Axes) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from mcp_ilp.plotting.scene import Scene
 from mcp_ilp.problem.arrays import Indices, entry_rows
 
 MOST_LEVELS, MOST_ACROSS = 8, 6  # beyond either, blocks of one kind and a similar level share a box
-BANDS = 4  # of similar levels; a large block has one to itself
+BANDS = 3  # of similar levels; a large block has one to itself
 ALGEBRAIC, DYNAMIC, ACTUATED, AT_FAULT, UNREACHED = 0, 1, 2, 4, 8  # bits of a block's kind
 
 
@@ -30,7 +30,7 @@ class Box(NamedTuple):
 
 class Summary(NamedTuple):
     boxes: list[Box]
-    arrows: list[tuple[int, int]]  # none leads to a lower level
+    arrows: list[tuple[int, int]]  # only where boxes feed each other do some lead up
 
 
 def ranks(dm: DMDecomposition, block: Indices) -> Indices:
@@ -57,13 +57,26 @@ def summarise(scene: Scene) -> Summary:
 
     level, key = _grouped(np.array(depth), kind, np.bincount(row_block, minlength=count))
     keys, box_of_row = np.unique(key[row_block], return_inverse=True)
-    boxes = []
+    box_of = np.searchsorted(keys, key)
+    arrows, boxes = _needed(*_distinct(box_of[tails], box_of[heads], len(keys))), []
     for number in range(len(keys)):
         rows = np.flatnonzero(box_of_row == number)
         blocks = np.unique(row_block[rows])
         boxes.append(Box(int(level[blocks[0]]), int(kind[blocks[0]]), rows, len(blocks)))
-    box_of = np.searchsorted(keys, key)
-    return Summary(boxes, _needed(*_distinct(box_of[tails], box_of[heads], len(keys))))
+    return Summary(_levelled(boxes, arrows), arrows)
+
+
+def _levelled(boxes: list[Box], arrows: list[tuple[int, int]]) -> list[Box]:
+    """With new levels, so that no arrow joins two boxes of the same one."""
+    graph: nx.DiGraph[int] = nx.DiGraph(arrows)
+    graph.add_nodes_from(range(len(boxes)))
+    turn = {i: (len(nx.ancestors(graph, i) | {i}), -(boxes[i].kind & ACTUATED), i) for i in graph}
+    level: dict[int, int] = {}
+    for i in sorted(graph, key=turn.__getitem__):
+        level[i] = 1 + max(
+            (level.get(other, -1) for other in nx.all_neighbors(graph, i)), default=-1
+        )
+    return [box._replace(level=level[i]) for i, box in enumerate(boxes)]
 
 
 def _grouped(depth: Indices, kind: Indices, sizes: Indices) -> tuple[Indices, Indices]:

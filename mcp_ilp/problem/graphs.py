@@ -15,7 +15,7 @@ from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import from_entries, is_identity
 from mcp_ilp.problem.selection import is_group
 from mcp_ilp.problem.strangers import refuse_stranger
-from mcp_ilp.problem.values import Coefficients
+from mcp_ilp.problem.values import Coefficients, Values
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -79,16 +79,16 @@ class GraphBuilder:
             self.graph.add_edges_from(self._arcs(F), in_F=True)
             for *_, attributes in self.graph.edges(data=True):
                 attributes.setdefault("in_A", False)
-        if A.data is not None and A.data.dtype.kind in "iuf" and not np.isnan(A.data).any():
-            nx.set_edge_attributes(
-                self.graph, dict(zip(arcs, A.data.tolist(), strict=True)), "weight"
-            )
+        if weights := _real_numbers(A):
+            nx.set_edge_attributes(self.graph, dict(zip(arcs, weights, strict=True)), "weight")
 
     def forbid(self, mask: Mask, is_dual: bool) -> None:
         self._set("forbidden", (self.states if is_dual else self.equations).values(), mask.tolist())
 
     def add(self, result: Any, is_dual: bool) -> None:
-        """Set each column of a table as an attribute. A missing value sets nothing."""
+        """Set each column of a table as an attribute. A missing value leaves none."""
+        if hasattr(result, "to_link_frame"):
+            self.add(result.to_link_frame(), is_dual)
         frame = result.to_frame() if hasattr(result, "to_frame") else result
         if not is_frame(frame):
             raise InputError(
@@ -100,13 +100,15 @@ class GraphBuilder:
             ]
             frame = frame.drop(columns=["source", "target"])
         else:
-            nodes = self.states if is_dual else self.equations
+            by_state = {"state": True, "equation": False}.get(frame.index.name, is_dual)
+            nodes = self.states if by_state else self.equations
             owners = [self.graph.nodes[_find(nodes, name)] for name in frame.index]
         is_missing = sys.modules["pandas"].isna
         for key, column in frame.items():
             for attributes, value in zip(owners, column.tolist(), strict=True):
-                if is_missing(value) is not True and value != "":
-                    attributes[key] = value
+                attributes[key] = value
+                if is_missing(value) is True or value == "":
+                    del attributes[key]
 
     def _arc(self, source: Any, target: Any) -> dict[str, Any]:
         ends = _find(self.states, source), _find(self.equations, target)
@@ -122,6 +124,15 @@ class GraphBuilder:
     def _set(self, key: str, nodes: Iterable[Hashable], values: Iterable[Any]) -> None:
         for node, value in zip(nodes, values, strict=True):
             self.graph.nodes[node][key] = value
+
+
+def _real_numbers(A: Values) -> list[float]:
+    """Its values, or none if any is complex, unknown or a formula with parameters."""
+    try:
+        numbers = [] if A.data is None else list(map(float, A.data.tolist()))
+    except (TypeError, OverflowError):
+        return []
+    return [] if np.isnan(numbers).any() else numbers
 
 
 def _find(nodes: dict[str, Hashable], name: Any) -> Hashable:

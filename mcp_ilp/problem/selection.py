@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Container, Iterable, Sized
 from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
@@ -80,6 +81,15 @@ def select(selection: Any, names: Names, noun: str, groups: Groups | None = None
 def has_positions(selection: Any) -> bool:
     items = selection if isinstance(selection, Iterable) else [selection]
     return any(isinstance(item, Integral) and not isinstance(item, bool) for item in items)
+
+
+def warn_of_positions(selection: Any, nodes: Names) -> None:
+    """Where a typed number is the name of one node and the position of another."""
+    for item in selection if isinstance(selection, list | tuple | set) else [selection]:
+        if type(item) is int and nodes.find(str(item)) not in (None, item):
+            message = f"{item} is taken as a position, so as the node {nodes[item]!r}"
+            warnings.warn(f"{message}; for the node {item} write '{item}'", stacklevel=3)
+            return
 
 
 def position_of(item: Any, names: Names, noun: str) -> int:

@@ -18,7 +18,7 @@ from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import identity, is_identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
-from mcp_ilp.problem.selection import Groups, Selection, has_positions, select
+from mcp_ilp.problem.selection import Groups, Selection, has_positions, select, warn_of_positions
 from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Coefficients, Values, with_diagonal
 from mcp_ilp.words import CONTROL, OBSERVE, Words, counted
@@ -235,6 +235,8 @@ class System:
         """The same model with another forbidden set in place of its own."""
         other = copy.copy(self)
         other.forbidden_mask = self._mask(forbidden, allowed)
+        if self.is_network:
+            warn_of_positions(forbidden if allowed is None else allowed, self.equations)
         return other
 
     def with_self_loops(self) -> System:

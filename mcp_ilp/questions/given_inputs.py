@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.labelled import fitted, without_default_index
 from mcp_ilp.problem.patterns import from_entries
@@ -22,18 +24,24 @@ def given_inputs(system: System, B: Any) -> Values:
     """`B` is a matrix, None for the system's own, or a list with an item for each input."""
     if B is None and system.B is None:
         raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")
+    if isinstance(B, Solution | Choice):
+        raise InputError("to check a result, give its B, or the inputs of its solution")
     if (items := _listed(system, B)) is not None:
         inputs = [rows for item in items for rows in _inputs(system, item)]
         rows = np.array([row for each in inputs for row in each], dtype=np.int64)
         columns = np.arange(len(inputs)).repeat([len(each) for each in inputs])
         return Values(from_entries(rows, columns, (system.n, len(inputs))))
-    if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
-        B = without_default_index(B)
-    elif isinstance(B, list | tuple) and len(B) != system.n and all(map(_is_number, B)):
+    if isinstance(B, list | tuple) and len(B) != system.n and all(map(_is_number, B)):
+        advice = f"list {system.words.equation}s by their names"
+        if system.is_network:
+            absent = [number for number in B if str(number) not in system.equations]
+            advice = f"and there is no node {absent[0]}" if absent else "and as nodes they repeat"
         raise InputError(
             f"a list of numbers is a column of B, so it needs {system.n} rows, not {len(B)}; "
-            f"list {system.words.equation}s by their names"
+            f"{advice}"
         )
+    if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
+        B = without_default_index(B)
     return fitted(system.values.B if B is None else B, "B", system.equations, None)
 
 
@@ -51,13 +59,12 @@ def _listed(system: System, B: Any) -> list[Any] | None:
         return items
     if not system.is_network or not _are_nodes(system, items):
         return None
-    if len(items) != system.n or not all(map(_is_number, cells)):
+    are_tuples = all(isinstance(x, tuple) and str(x) in system.equations for x in items)
+    if len(items) != system.n or are_tuples or not all(map(_is_number, cells)):
         return items
-    if system.n > 2:
-        warnings.warn(
-            "these numbers, one for each node, are taken as B; for nodes give their names as text",
-            stacklevel=4,
-        )
+    warnings.warn(
+        "these numbers, one for each node, are taken as B; give nodes as a set", stacklevel=4
+    )
     return None
 
 

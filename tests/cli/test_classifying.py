@@ -69,3 +69,12 @@ def test_check_takes_a_list_of_equations(cli):
     paper = EXAMPLES / "paper.json"
     assert [cli("check", paper, "--inputs", x)[0] for x in ("e1,2", "e1", "e9")] == [0, 1, 2]
     assert "not both" in cli("check", paper, "--inputs", "e1", "--B", EXAMPLES / "spring-B.csv")[2]
+
+
+def test_a_perfect_matching_gets_a_remark_on_the_floor(cli, save):
+    ring = save("from,to\na,b\nb,c\nc,a\n")
+    said = [
+        "stays 1" in cli(*x)[1]
+        for x in (["links", ring], ["roles", ring, "--deletion"], ["roles", ring])
+    ]
+    assert said == [True, True, False]

@@ -116,3 +116,20 @@ def test_a_listing_with_a_stranger_in_it_is_not_confirmed(
 def test_a_listing_that_is_stopped_at_once_still_shows_a_set(cli, ring):
     code, text, errors = cli("place", ring, "--all", "--time-limit", "1e-9")
     assert (code, "actuate 1 equation" in text, "before any set" in errors) == (3, True, True)
+
+
+def test_a_result_that_is_refuted_as_it_is_read_keeps_its_sense_and_its_hint(cli, save):
+    pond = EXAMPLES / "pond.csv"
+    result = save(cli("repair", pond, "--forbid", "algae", "--sense", "strong", "--json")[1])
+    status, output, _ = cli("verify", pond, result, "--json")
+    found = json.loads(output)
+    assert (status, found["sense"], "another forbidden set" in found["message"]) == (
+        1,
+        "strong",
+        True,
+    )
+
+
+def test_a_picture_in_another_sense(cli, tmp_path):
+    arguments = "plot", EXAMPLES / "masses.txt", "-o", tmp_path / "p.svg", "--sense", "exact"
+    assert "Infeasible (mode)" in cli(*arguments, "--view", "network")[1]

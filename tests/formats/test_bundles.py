@@ -125,3 +125,19 @@ def test_no_file_of_a_set_is_overwritten(save, cli):
     assert read(path) == System(A, B=B)
     assert cli("solve", path, "--save-B", own_B)[0] == 2
     assert own_B.read_bytes() == mtx(B)
+
+
+def test_the_advice_on_a_second_order_set_can_be_followed(save):
+    path, *_ = (save(mtx(np.eye(3)), f"rod.{letter}") for letter in "KMC")
+    with pytest.raises(InputError, match="--var D=C"):
+        read(path)
+    assert [read(path, variables={"D": name}).A.nnz for name in ("C", "")] == [9, 6]
+
+
+def test_every_format_of_models_is_a_rival_to_a_matrix_in_an_archive(pack):
+    with pytest.raises(InputError, match=r"and also n\.eq"):
+        read(pack({"n.eq": "states: x\nx' = x\n", "coordinates.mtx": mtx(A)}))
+
+
+def test_a_further_file_need_have_no_use_for_the_main_ones_separator(save):
+    assert read(save("0:1\n1:0\n"), save(mtx(np.eye(2)), "mass.mtx"), separator=":").A.nnz == 2

@@ -255,3 +255,8 @@ def test_labels_that_are_numbers_with_a_zero_in_the_corner(save):
         read(path)
     assert dense(read(path, header=True).A) == [[0, 1, 0], [0, 0, 0], [1, 0, 1]]
     assert read(path, header=False).n == 4
+
+
+@pytest.mark.parametrize("suffix", ["edges", "edgelist", "ncol"])
+def test_the_suffix_of_an_edge_list_settles_a_square_table(save, suffix):
+    assert arcs_of(read(save("1 2\n2 3\n", f"net.{suffix}"))) == {("1", "2"), ("2", "3")}

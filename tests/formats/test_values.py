@@ -211,3 +211,15 @@ def test_a_bad_value_in_a_system_file(save, value, cause):
     text = f'{{"format": 2, "equations": ["e"], "states": ["x"],\n"A": {{"e": {{"x": {value}}}}}}}'
     with pytest.raises(InputError, match=f"line 2: in \"A\", at 'x': .*{cause}"):
         read(save(text))
+
+
+def test_a_doubt_survives_a_workbook_of_matrices_and_matrix_market(save, tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for name, cell in (("A", "1,234"), ("E", 1)):
+            pd.DataFrame([[cell, 0], [0, 1]]).to_excel(
+                book, sheet_name=name, header=False, index=False
+            )
+    market = save("%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 1,234\n")
+    for path in (tmp_path / "book.xlsx", market):
+        with pytest.raises(InputError, match="pattern"):
+            solve(read(path), sense="exact")

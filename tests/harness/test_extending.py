@@ -139,3 +139,33 @@ def test_exhaustive_search_catches_a_repair_that_allows_too_much(monkeypatch):
     plan = asking.Plan("repair", Settings(), 12, 8, BACKENDS)
     verdict = judging.judge(plan, spring().with_forbidden(allowed=[]), None, ("milp",))
     assert verdict.problems == ["cost: milp has 3, exhaustive search has 1.0"]
+
+
+@pytest.mark.parametrize("listed", ["e3,@k.txt", "@k.txt,e3"])
+def test_a_list_file_is_watched_wherever_it_stands_in_the_list(save, tmp_path, listed):
+    paper_example().save(tmp_path / "paper.json")
+    save("e4\n", "k.txt")
+    keys = {"family": {"name": "file", "path": "paper.json", "forbid": listed}, "data": tmp_path}
+    assert run(Study(**keys, backends="combinatorial"), tmp_path / "out", jobs=1).ok
+    save("e2\n", "k.txt")
+    with pytest.raises(InputError, match=r"differs in the file k\.txt"):
+        run(Study(**keys, backends="combinatorial"), tmp_path / "out", jobs=1)
+
+
+def test_a_table_that_a_chosen_one_replaces_does_not_go_stale(tmp_path):
+    run(Study(**KEYS), tmp_path, jobs=1)
+    run(Study(**KEYS | {"trials": 5}, table={"rows": "sampling"}), tmp_path, jobs=1)
+    assert "5 trials" in (tmp_path / "tables" / "answers.tex").read_text()
+    assert ":answers}" not in (tmp_path / "summary.tex").read_text()
+
+
+def test_only_the_folders_own_errors_are_blamed_on_it(tmp_path):
+    with pytest.raises(FileNotFoundError), claim(tmp_path, Study(**KEYS), False):
+        (tmp_path / "absent").read_text()
+
+
+def test_notes_and_pictures_in_a_folder_are_no_systems(save, tmp_path):
+    spring().save(tmp_path / "spring.json")
+    for name in ("CITATION.bib", "figure.png", "Readme.txt", "make.py"):
+        save("?", name)
+    assert len(Study(family={"name": "file", "path": "."}, data=tmp_path).cases()) == 1

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,11 +16,13 @@ import mcp_ilp
 from mcp_ilp import InputError, McpError, System, cross_validate, solve
 from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
+from mcp_ilp.formats.lists.costs import read_costs
 from mcp_ilp.harness import Study, rebuild, regenerate, run
+from mcp_ilp.harness.running import disagreements
 from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.rows import run_batch
 from mcp_ilp.harness.study import code_digests
-from tests.support import ROOT, paper_example, spring
+from tests.support import ROOT, looped, paper_example, spring
 
 pytestmark = pytest.mark.usefixtures("_no_figures")
 
@@ -324,3 +327,24 @@ def test_cross_validate_needs_two_answers(monkeypatch):
     monkeypatch.chdir(ROOT / "examples" / "own-code")
     found = mcp_ilp.cross_validate(spring(), backends=["milp", "mine:leaves"])
     assert (found.agree, list(found.solutions)) == (True, ["milp", "mine:leaves"])
+
+
+@pytest.mark.parametrize(
+    ("claim", "phrase"), [(1, "combinatorial has n_D at least"), (59, "at least 59")]
+)
+def test_a_solver_is_held_to_the_bounds_of_a_search_that_was_stopped(claim, phrase):
+    system = looped(nx.disjoint_union(nx.random_regular_graph(4, 60, seed=1), nx.empty_graph(3)))
+    found = cross_validate(system, sense="strong", time_limit=1e-3, backends=[lambda _: claim])
+    assert [phrase in problem for problem in found.problems] == [True]
+
+
+def test_the_saved_costs_of_a_disagreement_can_be_read_whatever_the_names(tmp_path):
+    def grid(rng):
+        return System.from_networkx(nx.grid_2d_graph(2, 2))
+
+    [case] = Study(family={"name": grid, "costs": "random"}, task="place", trials=1).cases()
+    disagreements._save(
+        tmp_path / "a.json", Plan("place", Settings(), 0, 0, BACKENDS, ()), case, ""
+    )
+    system, costs = case.build()
+    assert list(read_costs(system, tmp_path / "a.costs.csv", None).values()) == list(costs)

@@ -5,7 +5,8 @@ from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 
 from experiments.benchmark.patterns import random_pattern
-from mcp_ilp import InputError, LimitError, System, plot, solve
+from mcp_ilp import InputError, LimitError, System, check, plot, repair, roles, solve
+from mcp_ilp.plotting.layout import places
 from mcp_ilp.plotting.network import CYCLE, arcs_of
 from mcp_ilp.plotting.scene import FAULT, INPUTS, Scene
 from tests.support import paper_example, random_system, spring
@@ -98,3 +99,33 @@ def test_what_cannot_be_drawn_is_refused():
         plot(paper_example(), view="both", ax=Figure().subplots())
     with pytest.raises(LimitError, match=r"at most 1,000 equations.*graphml"):
         plot(System(random_pattern(1001, 1)), view="network")
+
+
+def test_a_result_must_be_one_for_this_system():
+    system = paper_example()
+    for result, message in (
+        (solve(system.dual()), "for the dual of this system"),
+        (solve(System(np.eye(5))), "a solution of this system"),
+        (check(system, ["e5"]), "not Check"),
+        (roles(system), "not DataFrame"),
+    ):
+        with pytest.raises(InputError, match=message):
+            plot(system, result)
+
+
+def test_a_repair_is_drawn_with_its_equations_allowed():
+    [axes] = plot(closed := paper_example(["e2", "e4"]), repair(closed), view="pattern").axes
+    assert axes.images[0].get_array().ravel().tolist() == [0, 0, 0, 1, 0]
+
+
+def test_long_names_are_shortened_only_while_they_differ():
+    names = [f"mitochondrial_{k}_ribosomal" for k in "12"] + ["a_long_name_like_no_other"]
+    [axes] = plot(System(np.eye(3, k=-1), equations=names), view="pattern").axes
+    assert texts(axes.get_yticklabels()) == [*names[:2], "a_long_n…o_other"]
+
+
+def test_unconnected_parts_of_a_network_stand_apart():
+    graph = nx.disjoint_union(nx.path_graph(3), nx.empty_graph(30))
+    points = places(nx.to_scipy_sparse_array(graph))
+    low, high = points[:3].min(axis=0) - 1, points[:3].max(axis=0) + 1
+    assert not ((low < points[3:]) & (points[3:] < high)).all(axis=1).any()

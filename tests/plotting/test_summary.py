@@ -2,6 +2,7 @@ from collections import Counter
 
 import networkx as nx
 import numpy as np
+import pytest
 
 from mcp_ilp import System, plot, read, solve
 from mcp_ilp.plotting.scene import Scene
@@ -51,3 +52,21 @@ def test_ythan_is_shown_as_reached_with_every_arrow_drawn():
     assert shown_and_real(system)[0] == set(range(system.n))
     [axes] = plot(system, view="blocks").axes
     assert len(axes.patches) == len(summarise(Scene(system, solve(system))).arrows)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_line_touches_a_box_at_which_it_does_not_end(seed):
+    system = System.from_networkx(
+        nx.gnm_random_graph(12 + 9 * seed, 15 + 11 * seed, seed + 3, True)
+    )
+    figure = plot(system.dual() if seed % 2 else system, view="blocks")
+    figure.draw_without_rendering()
+    [axes] = figure.axes
+    assert len(axes.lines) >= 4
+    for line in axes.lines:
+        path = line.get_transform().transform_path(line.get_path())
+        touched = [
+            path.intersects_bbox(x.get_bbox_patch().get_window_extent(), filled=False)
+            for x in axes.texts
+        ]
+        assert sum(touched) == 2

@@ -23,7 +23,9 @@ def test_results_land_on_the_original_nodes(nodes):
 def test_a_dual_keeps_the_direction_and_takes_results_by_state():
     dual = System([[0, 0], [2.5, 0]]).dual(["x1"])
     graph = dual.to_networkx(place(dual), links(dual), roles(dual)["role"])
-    assert list(graph.edges(data=True)) == [("e1", "e2", {"weight": 2.5, "role": "critical"})]
+    assert list(graph.edges(data=True)) == [
+        ("e1", "e2", {"weight": 2.5, "matched": True, "role": "critical"})
+    ]
     assert graph.nodes["e1"] == {"state": "x1", "forbidden": True, "chosen": False, "role": "never"}
     assert graph.nodes["e2"]["output"] == 1
 
@@ -57,3 +59,30 @@ def test_a_result_that_matches_nothing_is_refused():
     ):
         with pytest.raises(InputError, match=message):
             chain.to_networkx(result)
+
+
+def test_a_later_result_replaces_an_earlier_one_whole():
+    fork = System.from_networkx(nx.DiGraph([(1, 2), (1, 3)]))
+    graph = fork.to_networkx(*(solve(fork.with_forbidden(name)) for name in "23"))
+    assert dict(graph.nodes("input")) == {1: 1, 2: 2, 3: None}
+    assert nx.get_edge_attributes(graph, "matched") == {(1, 2): False, (1, 3): True}
+
+
+def test_sensors_land_on_the_states_also_of_the_system_itself():
+    system = System([[0, 1], [0, 1]], np.diag([1, 0]), equations=["a", "b"], states=["a", "b"])
+    assert nx.get_node_attributes(system.to_networkx(solve(system.dual())), "output") == {
+        "a (state)": 1
+    }
+
+
+@pytest.mark.parametrize(("rate", "weights"), [("0.5", [-0.5, 5]), ("k", [None, None])])
+def test_typed_numbers_are_weights(rate, weights):
+    system = System.from_equations(f"states: a, b\nparameters: k\na' = -{rate}*a\nb' = 5*a")
+    assert [weight for *_, weight in system.to_networkx().edges(data="weight")] == weights
+
+
+def test_a_number_that_could_be_a_node_or_a_position_gets_a_warning():
+    with pytest.warns(UserWarning, match="position, so as the node '3'; for the node 2 write '2'"):
+        assert System.from_networkx(nx.DiGraph([(1, 2), (1, 3)])).with_forbidden([2]).forbidden == [
+            "3"
+        ]

@@ -88,6 +88,10 @@ def test_numbers_are_nodes_in_a_network_unless_they_make_a_matrix():
         assert check(fork, [1, 2, 3]).missing_inputs == 1
     grid = System.from_networkx(nx.DiGraph([((0, 0), (0, 1)), ((0, 1), (1, 1))]))
     assert check(grid, [(0, 0)])
+    assert check(fork, {1, 2, 3})
+    assert check(grid, [(0, 0), (0, 1), (1, 1)], sense="strong").B.shape == (3, 3)
+    with pytest.raises(InputError, match="there is no node 7"):
+        check(fork, [1, 7])
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,16 @@
 from collections import Counter
 
+import networkx as nx
 import pytest
 
 from mcp_ilp import (
+    place,
     rank_test,
     repair,
     solve,
 )
 from mcp_ilp.judges.exhaustive import cheapest_cost
-from tests.support import random_system, set_cover
+from tests.support import looped, random_system, set_cover
 
 
 @pytest.mark.parametrize(("backend", "count"), [("auto", 200), ("milp", 50)])
@@ -32,3 +34,15 @@ def test_repair_with_overlapping_sets():
     result = repair(closed)
     assert (result.backend, result.equations) == ("milp", ["e2"])
     assert "mcp-ilp repair" in str(solve(closed))
+
+
+@pytest.mark.parametrize("backend", ["combinatorial", "milp"])
+def test_with_nothing_forbidden_no_fewest_set_is_sought(backend):
+    found = repair(looped(nx.random_regular_graph(4, 60, seed=1)), backend, sense="strong")
+    assert (found.status, found.equations, found.lower_bound) == ("optimal", [], 0)
+
+
+def test_a_set_that_costs_nothing_is_optimal_at_the_time_limit_too():
+    system = looped(nx.random_regular_graph(4, 120, seed=1))
+    found = place(system, [0] * 120, "milp", sense="strong", time_limit=1)
+    assert (found.status, found.cost) == ("optimal", 0)

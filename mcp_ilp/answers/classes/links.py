@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from mcp_ilp.answers.classes.remarks import remarks
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.frames import categories, link_frame
-from mcp_ilp.answers.report import despite
-from mcp_ilp.answers.solution import Status
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed, shown_of
@@ -23,18 +23,22 @@ def links_frame(system: System, codes: Indices) -> pd.DataFrame:
     return link_frame(system, role=categories(codes, LINK_ROLES))
 
 
-def describe_links(system: System, frame: pd.DataFrame, status: Status) -> str:
+def describe_links(frame: pd.DataFrame, solution: Solution) -> str:
     lines = [
         "Which links are part of all, some or none of the ways to use the fewest "
-        f"{system.words.input}s:"
+        f"{solution.system.words.input}s:"
     ]
     for name in LINK_ROLES:
         members = frame[frame["role"] == name]
         first = members.head(shown_of(len(members)))
         arcs = [f"{u} -> {v}" for u, v in zip(first["source"], first["target"], strict=True)]
         lines.append(f"  {name} ({len(members):,}): {listed(arcs, len(members)) or '-'}")
-    return "\n".join(lines + despite(status))
+    return "\n".join(lines + remarks(solution, counts=True))
 
 
-def links_document(system: System, frame: pd.DataFrame, status: Status) -> dict[str, Any]:
-    return {**header("links", system), "status": status, "links": frame.to_dict("records")}
+def links_document(frame: pd.DataFrame, solution: Solution) -> dict[str, Any]:
+    return {
+        **header("links", solution.system),
+        "status": solution.status,
+        "links": frame.to_dict("records"),
+    }

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mcp_ilp.answers.classes.remarks import remarks
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.frames import categories, equation_frame
-from mcp_ilp.answers.report import despite
-from mcp_ilp.answers.solution import Status
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices, Mask
 from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
@@ -41,28 +41,28 @@ def add_deletion(frame: pd.DataFrame, system: System, codes: Indices, partner: I
         frame["deleted_with"] = system.states.texts[partner]
 
 
-def describe_roles(system: System, frame: pd.DataFrame, status: Status) -> str:
-    words = system.words
+def describe_roles(frame: pd.DataFrame, solution: Solution) -> str:
+    system, words = solution.system, solution.system.words
     lines = [
         f"Which {words.equation}s need an {words.input} of their own, over all ways to use the "
         f"fewest {words.input}s:",
         *(_class(name, frame.index[frame["role"] == name].tolist()) for name in ROLES),
         f"One that never does may still need an {words.input}, but can share it.",
     ]
-    if status == "optimal":
+    if solution.status == "optimal":
         lines.append(f"Which {words.equation}s every placement that works must {words.actuate}:")
         lines.append(_class("essential", _essential(frame)))
     if "deletion" in frame:
         lines += _describe_deletion(system, frame)
-    return "\n".join(lines + despite(status))
+    return "\n".join(lines + remarks(solution, counts="deletion" in frame))
 
 
-def roles_document(system: System, frame: pd.DataFrame, status: Status) -> dict[str, Any]:
+def roles_document(frame: pd.DataFrame, solution: Solution) -> dict[str, Any]:
     return {
-        **header("roles", system),
-        "status": status,
+        **header("roles", solution.system),
+        "status": solution.status,
         "roles": frame["role"].to_dict(),
-        "essential": _essential(frame) if status == "optimal" else None,
+        "essential": _essential(frame) if solution.status == "optimal" else None,
         **{key: frame[key].to_dict() for key in ("deletion", "deleted_with") if key in frame},
     }
 

@@ -8,7 +8,7 @@ import pickle
 import signal
 from contextlib import suppress
 
-from mcp_ilp.harness.code import CodeChanged
+from mcp_ilp.harness.code.shipping import CodeChanged
 from mcp_ilp.harness.running.rows import run_batch
 
 
