@@ -22,6 +22,8 @@ from mcp_ilp.plotting.summary import (
 from mcp_ilp.words import counted
 
 ARROW = "#555555"
+HEAD: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 15, "shrinkA": 0, "zorder": 3}
+HEAD |= {"color": ARROW, "linewidth": 0}
 LETTER, LINE_HEIGHT = 0.085, 0.27  # inches in a box, with their share of the room around it
 
 
@@ -63,17 +65,7 @@ class Blocks:
             for tail, head, step in ((upper, lower, route[-2:]), (lower, upper, route[1::-1])):
                 # A sensor's arrows run as in the user's own system.
                 if ((head, tail) if self.scene.system.is_dual else (tail, head)) in self.arrows:
-                    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 15, "zorder": 3}
-                    axes.add_patch(
-                        FancyArrowPatch(
-                            *step,
-                            patchB=outlines[head],
-                            color=ARROW,
-                            linewidth=0,
-                            shrinkA=0,
-                            **style,
-                        )
-                    )
+                    axes.add_patch(FancyArrowPatch(*step, patchB=outlines[head], **HEAD))
 
         add_legend(axes, self._legend(), width)
         is_grouped = any(box.n_blocks > 1 for box in self.boxes)

@@ -16,8 +16,8 @@ from combinatorial import OVERDETERMINED, UNDERDETERMINED, DMDecomposition
 from mcp_ilp.plotting.scene import Scene
 from mcp_ilp.problem.arrays import Indices, entry_rows
 
-MOST_LEVELS, MOST_ACROSS = 8, 6  # beyond either, blocks of one kind and a similar level share a box
-BANDS = 3  # of similar levels; a large block has one to itself
+MOST_LEVELS, MOST_ACROSS = 8, 6  # beyond either, blocks of one kind and a similar depth share a box
+BANDS = 3  # of similar depths; a large block has one to itself
 ALGEBRAIC, DYNAMIC, ACTUATED, AT_FAULT, UNREACHED = 0, 1, 2, 4, 8  # bits of a block's kind
 
 
@@ -55,40 +55,36 @@ def summarise(scene: Scene) -> Summary:
     if scene.actuated.any():
         kind[~np.array(reached)] |= UNREACHED
 
-    level, key = _grouped(np.array(depth), kind, np.bincount(row_block, minlength=count))
+    key = _keys(np.array(depth), kind, np.bincount(row_block, minlength=count))
     keys, box_of_row = np.unique(key[row_block], return_inverse=True)
     box_of = np.searchsorted(keys, key)
-    arrows, boxes = _needed(*_distinct(box_of[tails], box_of[heads], len(keys))), []
-    for number in range(len(keys)):
-        rows = np.flatnonzero(box_of_row == number)
-        blocks = np.unique(row_block[rows])
-        boxes.append(Box(int(level[blocks[0]]), int(kind[blocks[0]]), rows, len(blocks)))
-    return Summary(_levelled(boxes, arrows), arrows)
+    graph = _needed(*_distinct(box_of[tails], box_of[heads], len(keys)))
+    graph.add_nodes_from(range(len(keys)))
+    members = [np.flatnonzero(box_of_row == number) for number in range(len(keys))]
+    kinds = [int(kind[row_block[rows[0]]]) for rows in members]
+    levels, sizes = _levels(graph, kinds), (len(np.unique(row_block[rows])) for rows in members)
+    return Summary(list(map(Box, levels, kinds, members, sizes)), sorted(graph.edges))
 
 
-def _levelled(boxes: list[Box], arrows: list[tuple[int, int]]) -> list[Box]:
-    """With new levels, so that no arrow joins two boxes of the same one."""
-    graph: nx.DiGraph[int] = nx.DiGraph(arrows)
-    graph.add_nodes_from(range(len(boxes)))
-    turn = {i: (len(nx.ancestors(graph, i) | {i}), -(boxes[i].kind & ACTUATED), i) for i in graph}
-    level: dict[int, int] = {}
+def _levels(graph: nx.DiGraph[int], kinds: list[int]) -> list[int]:
+    """Each box lies below those that feed it. Among boxes that feed each other, inputs go first."""
+    level = [-1] * len(kinds)
+    turn = {i: (len(nx.ancestors(graph, i)), -(kinds[i] & ACTUATED), i) for i in graph}
     for i in sorted(graph, key=turn.__getitem__):
-        level[i] = 1 + max(
-            (level.get(other, -1) for other in nx.all_neighbors(graph, i)), default=-1
-        )
-    return [box._replace(level=level[i]) for i, box in enumerate(boxes)]
+        level[i] = 1 + max((level[other] for other in nx.all_neighbors(graph, i)), default=-1)
+    return level
 
 
-def _grouped(depth: Indices, kind: Indices, sizes: Indices) -> tuple[Indices, Indices]:
-    """For each block its level, and a key that it shares with the others of its box."""
+def _keys(depth: Indices, kind: Indices, sizes: Indices) -> Indices:
+    """For each block a key that it shares with the others of its box."""
     own = np.arange(len(depth))
     if depth.max() < MOST_LEVELS and np.bincount(depth[sizes > 0]).max() <= MOST_ACROSS:
-        return depth, own
+        return own
     is_large = (sizes * 6 > sizes.sum()) & (sizes > 1)
     evenly = np.linspace(0, depth.max() + 1, BANDS + 1)[1:-1]
     cuts = np.sort(np.concatenate([evenly, depth[is_large], depth[is_large] + 1]))
-    level = np.unique(np.searchsorted(cuts, depth, "right"), return_inverse=True)[1]
-    return level, np.where(is_large, own, len(own) + 2 * UNREACHED * level + kind)
+    band = np.searchsorted(cuts, depth, "right")
+    return np.where(is_large, own, len(own) + 2 * UNREACHED * band + kind)
 
 
 def _distinct(tails: Indices, heads: Indices, count: int) -> tuple[Indices, Indices]:
@@ -97,11 +93,11 @@ def _distinct(tails: Indices, heads: Indices, count: int) -> tuple[Indices, Indi
     return arcs // count, arcs % count
 
 
-def _needed(tails: Indices, heads: Indices) -> list[tuple[int, int]]:
-    """Without the arcs that a path implies. Boxes of one level may feed each other in a circle."""
+def _needed(tails: Indices, heads: Indices) -> nx.DiGraph[int]:
+    """Without the arcs that a path implies. Boxes of one band may feed each other in a circle."""
     graph: nx.DiGraph[int] = nx.DiGraph(list(zip(tails.tolist(), heads.tolist(), strict=True)))
     for tail, head in sorted(graph.edges, reverse=True):
         graph.remove_edge(tail, head)
         if not nx.has_path(graph, tail, head):
             graph.add_edge(tail, head)
-    return sorted(graph.edges)
+    return graph

@@ -62,9 +62,9 @@ def _listed(system: System, B: Any) -> list[Any] | None:
     are_tuples = all(isinstance(x, tuple) and str(x) in system.equations for x in items)
     if len(items) != system.n or are_tuples or not all(map(_is_number, cells)):
         return items
-    warnings.warn(
-        "these numbers, one for each node, are taken as B; give nodes as a set", stacklevel=4
-    )
+    if len(cells) == len(items):  # rows of several numbers are plainly a matrix
+        message = "these numbers, one for each node, are taken as B; give nodes as a set"
+        warnings.warn(message, stacklevel=4)
     return None
 
 

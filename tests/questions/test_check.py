@@ -1,3 +1,4 @@
+import warnings
 from collections import Counter
 
 import networkx as nx
@@ -86,6 +87,8 @@ def test_numbers_are_nodes_in_a_network_unless_they_make_a_matrix():
     ]  # fmt: skip
     with pytest.warns(UserWarning, match="taken as B"):
         assert check(fork, [1, 2, 3]).missing_inputs == 1
+    with warnings.catch_warnings(action="error"):
+        assert check(System.from_networkx(nx.empty_graph(2)), [[1, 0], [0, 1]])
     grid = System.from_networkx(nx.DiGraph([((0, 0), (0, 1)), ((0, 1), (1, 1))]))
     assert check(grid, [(0, 0)])
     assert check(fork, {1, 2, 3})

@@ -73,10 +73,8 @@ def _earlier_environments(folder: Path, study: Study, manifest: dict[str, Any]) 
     try:
         changed += _lost(before["family"], now["family"])
         # A file such as NAME.E that has come or gone beside NAME.A changes that system.
-        read = files_read(study, before["family"])
-        moved = (read - earlier["files"].keys()) | (
-            earlier["files"].keys() - manifest["files"].keys()
-        )
+        hashed = earlier["files"].keys()
+        moved = (files_read(study, before["family"]) - hashed) | (hashed - manifest["files"].keys())
         changed += [f"the file {listed(sorted(moved))}"] if moved else []
     except (KeyError, TypeError):
         raise InputError(f"{folder / MANIFEST} is damaged: its families cannot be read") from None
