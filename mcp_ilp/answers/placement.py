@@ -13,7 +13,7 @@ from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import LIMITS, Solution, Status, describe_faults, describe_inputs
 from mcp_ilp.formats.json_files import write_json
-from mcp_ilp.problem.arrays import Floats, Indices, Sparse, mask_of
+from mcp_ilp.problem.arrays import Floats, Indices, Sparse, filled_rows, mask_of
 from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed, loss_of
@@ -229,4 +229,4 @@ def actuated_rows(solution: Solution) -> Indices:
     """The rows that an input enters."""
     if solution.B is None:
         return np.empty(0, dtype=np.int64)
-    return np.flatnonzero(np.diff(solution.B.tocsr().indptr))
+    return np.flatnonzero(filled_rows(solution.B.tocsr()))

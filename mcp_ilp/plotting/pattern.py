@@ -82,7 +82,8 @@ class Pattern:
             return [_scatter(axes, x, y, "X", FAULT, size, "at fault")]
         y, inputs = _coarse(self.y[entry_rows(scene.B)], n), scene.B.indices
         cells = y * n + _coarse(inputs, len(self.input_x))
-        y, inputs = (each[np.unique(cells, return_index=True)[1]] for each in (y, inputs))
+        first = np.unique(cells, return_index=True)[1]
+        y, inputs = y[first], inputs[first]
         marker, label = ">" if scene.system.is_dual else "<", f"{words.input} {words.enters}"
         handles = [
             _scatter(axes, self.input_x[inputs[own]], y[own], marker, colour, size, label)

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from matplotlib.axes import Axes
 
-from combinatorial import dm_decomposition
+from combinatorial import DMDecomposition, dm_decomposition
 from combinatorial.classes.nodes import own_columns
 from combinatorial.pattern import Pattern
 from mcp_ilp.answers.solution import Solution
@@ -60,13 +60,20 @@ class Scene:
     def __init__(self, system: System, solution: Solution) -> None:
         self.system, self.solution = system, solution
         self.equations, self.states = Labels(system.equations), Labels(system.states)
-        self.dm = dm_decomposition(system.A, system.F)
-        self.own = own_columns(Pattern.wrap(system.A), Pattern.wrap(system.F))
         self.B = sp.csr_array((system.n, 0) if solution.B is None else solution.B)
         self.actuated = filled_rows(self.B)
         self.at_fault = np.zeros(system.n, dtype=np.bool_)
         for rows in solution.certificate.witnesses.values():
             self.at_fault[rows] = True
+
+    @cached_property
+    def dm(self) -> DMDecomposition:
+        return dm_decomposition(self.system.A, self.system.F)
+
+    @cached_property
+    def own(self) -> Indices:
+        """The state that each equation sets."""
+        return own_columns(Pattern.wrap(self.system.A), Pattern.wrap(self.system.F))
 
     def inputs_of(self, rows: Indices) -> list[int]:
         """The columns of `B` that enter any of these rows."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from mcp_ilp.errors import InputError, LimitError, require_choice
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
+from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.problem.values import ONLY_PATTERN, Value, Values, as_fraction, is_formula, is_usable
 
@@ -38,7 +39,7 @@ def require_exact(system: System, B: Values | None = None) -> None:
     sizes = {
         "equations": (system.n, MAX_EXACT_EQUATIONS),
         "equations with a derivative": (
-            np.count_nonzero(np.diff(system.F.indptr)),
+            np.count_nonzero(filled_rows(system.F)),
             MAX_EXACT_DIFFERENTIAL,
         ),
         "nonzeros": (system.A.nnz + system.F.nnz, MAX_EXACT_NONZEROS),
@@ -75,7 +76,7 @@ def chance_of_error(system: System) -> float:
     """
     length = system.n + sum(map(_length_of, system.values[:2]))
     length *= 2 ** len(radicands_of(system))
-    eigenvalues = 1 + np.count_nonzero(np.diff(system.F.indptr))
+    eigenvalues = 1 + np.count_nonzero(filled_rows(system.F))
     return float(f"1e{min(math.ceil(math.log10(eigenvalues * length * 1e-17)), 0)}")
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from mcp_ilp.answers.classes.remarks import remarks
+from mcp_ilp.answers.classes.remarks import class_line, remarks
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.frames import categories, link_frame
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import listed, shown_of
+from mcp_ilp.words import shown_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ def describe_links(frame: pd.DataFrame, solution: Solution) -> str:
         members = frame[frame["role"] == name]
         first = members.head(shown_of(len(members)))
         arcs = [f"{u} -> {v}" for u, v in zip(first["source"], first["target"], strict=True)]
-        lines.append(f"  {name} ({len(members):,}): {listed(arcs, len(members)) or '-'}")
+        lines.append(class_line(name, arcs, len(members)))
     return "\n".join(lines + remarks(solution, counts=True))
 
 

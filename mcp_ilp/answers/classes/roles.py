@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcp_ilp.answers.classes.remarks import remarks
+from mcp_ilp.answers.classes.remarks import class_line, remarks
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.frames import categories, equation_frame
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices, Mask
 from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,12 +45,12 @@ def describe_roles(frame: pd.DataFrame, solution: Solution) -> str:
     lines = [
         f"Which {words.equation}s need an {words.input} of their own, over all ways to use the "
         f"fewest {words.input}s:",
-        *(_class(name, frame.index[frame["role"] == name].tolist()) for name in ROLES),
+        *(class_line(name, frame.index[frame["role"] == name].tolist()) for name in ROLES),
         f"One that never does may still need an {words.input}, but can share it.",
     ]
     if solution.status == "optimal":
         lines.append(f"Which {words.equation}s every placement that works must {words.actuate}:")
-        lines.append(_class("essential", _essential(frame)))
+        lines.append(class_line("essential", _essential(frame)))
     if "deletion" in frame:
         lines += _describe_deletion(system, frame)
     return "\n".join(lines + remarks(solution, counts="deletion" in frame))
@@ -75,7 +74,7 @@ def _describe_deletion(system: System, frame: pd.DataFrame) -> list[str]:
     lines = [
         f"Whether deleting a{'n' * (what[0] == 'e')} {what} raises, keeps or lowers the number "
         f"that need an {words.input} of their own:",
-        *(_class(name, names[frame["deletion"] == name].tolist()) for name in EFFECTS),
+        *(class_line(name, names[frame["deletion"] == name].tolist()) for name in EFFECTS),
     ]
     if system.forbidden_mask.any():
         lines.append("It is also indispensable if a forbidden one would then need its own.")
@@ -84,7 +83,3 @@ def _describe_deletion(system: System, frame: pd.DataFrame) -> list[str]:
 
 def _essential(frame: pd.DataFrame) -> list[str]:
     return frame.index[frame["essential"].to_numpy(dtype=bool)].tolist()
-
-
-def _class(name: str, members: list[str]) -> str:
-    return f"  {name} ({len(members):,}): {listed(members) or '-'}"

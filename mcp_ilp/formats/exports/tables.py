@@ -32,17 +32,11 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
+    _require_room(len(frame) + 1, SHEET_ROWS, "rows", path)
+    _require_room(frame.shape[1], SHEET_COLUMNS, "columns", path)
     rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]
     texts = {cell for row in rows for cell in row if isinstance(cell, str)}
-    for size, most, what in (
-        (len(rows), SHEET_ROWS, "rows"),
-        (frame.shape[1], SHEET_COLUMNS, "columns"),
-        (max(map(len, texts)), CELL_LENGTH, "characters in a cell"),
-    ):
-        if size > most:
-            raise LimitError(
-                f"cannot write {path}: a sheet holds {most:,} {what}, not {size:,}; use .csv"
-            )
+    _require_room(max(map(len, texts)), CELL_LENGTH, "characters in a cell", path)
     for text in texts:
         require_xml(text, path)
 
@@ -60,3 +54,10 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
         for row in rows:
             sheet.append(list(map(as_cell, row)))
         book.save(scratch)
+
+
+def _require_room(size: int, most: int, what: str, path: Path) -> None:
+    if size > most:
+        raise LimitError(
+            f"cannot write {path}: a sheet holds {most:,} {what}, not {size:,}; use .csv"
+        )
