@@ -13,7 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.bundles import set_of
 from mcp_ilp.formats.lists.equations import apply_lists, files_in
-from mcp_ilp.formats.options import Options
+from mcp_ilp.formats.options import Options, conditions
 from mcp_ilp.formats.registry import NAMES
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import whole_lists
@@ -134,6 +134,13 @@ def load(
             help="The column or attribute with the values of a network's arcs; 0 is no arc.",
         ),
     ] = None,
+    where: Annotated[
+        list[str] | None,
+        option(
+            metavar="COLUMN=VALUES",
+            help="Keep only the links with one of these values there, as in Type=S,Sp.",
+        ),
+    ] = None,
     self_loops: Annotated[
         bool, option("--self-loops", help="Give every node of a network an arc to itself.")
     ] = False,
@@ -153,6 +160,7 @@ def load(
         encoding=encoding,
         sheet=sheet,
         weights=weights,
+        where=_conditions(where or []),
     )
     system = read(file, F, **asdict(options), self_loops=self_loops)
     if observe:
@@ -163,6 +171,15 @@ def load(
     system = apply_lists(system, *lists, encoding=encoding)
     paths = (file, F, *set_of(file, F is not None).values(), *map(Path, files_in(*lists)))
     return Loaded(system, options, tuple(filter(None, paths)))
+
+
+def _conditions(given: list[str]) -> dict[str, list[str]]:
+    """A column that is named twice may have the values of both."""
+    merged: dict[str, list[str]] = {}
+    for text in given:
+        for column, values in conditions(text).items():
+            merged[column] = merged.get(column, []) + values
+    return merged
 
 
 def assignments(given: list[str] | None, flag: str) -> list[tuple[str, str]]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple
 
+from mcp_ilp.formats.foreign import is_fmu
 from mcp_ilp.formats.matrices import numpy_files
 from mcp_ilp.formats.source import Source, uncompressed
 from mcp_ilp.formats.text import xlsx
@@ -15,6 +17,7 @@ from mcp_ilp.formats.text import xlsx
 class Member(NamedTuple):
     path: str
     load: Callable[[], Source]
+    is_link: bool = False  # another name for a file
 
     @property
     def name(self) -> PurePosixPath:
@@ -23,10 +26,10 @@ class Member(NamedTuple):
 
 
 def is_archive(source: Source) -> bool:
-    """Workbooks, NumPy's archives and OpenDocument files are zip files too, but are not meant."""
+    """Workbooks, NumPy's archives, OpenDocument files and FMUs are zip files, but not meant."""
     if _is_tar(source):
         return True
-    is_other = xlsx.is_workbook(source) or numpy_files.has_sign(source)
+    is_other = xlsx.is_workbook(source) or numpy_files.has_sign(source) or is_fmu(source)
     return bool(source.zip_names) and not is_other and "mimetype" not in source.zip_names
 
 
@@ -35,7 +38,7 @@ def _is_tar(source: Source) -> bool:
 
 
 def members(source: Source, encoding: str | None) -> list[Member]:
-    """The regular files, but for hidden ones and those that macOS adds."""
+    """The files and links, but for hidden ones and those that macOS adds."""
     import tarfile
     import zipfile
 
@@ -44,17 +47,29 @@ def members(source: Source, encoding: str | None) -> list[Member]:
             return Source.of(f"{source.name}: {path}", open_file(), encoding)
 
     files: dict[str, Callable[[], Any]]
+    links: set[str] = set()
     with source.blaming("archive"):
         if _is_tar(source):
             tar = tarfile.open(fileobj=source.stream(), mode="r:")  # noqa: SIM115 (in memory)
-            files = {each.name: partial(tar.extractfile, each) for each in tar if each.isreg()}
+            links = {each.name for each in tar if each.islnk() or each.issym()}
+            files = {
+                x.name: partial(tar.extractfile, x) for x in tar if x.isreg() or x.name in links
+            }
+            # tarfile takes a header that is cut off or damaged for the end, which is all zeros.
+            if (rest := len(source.data) - tar.offset) < 512 or source.data.count(
+                0, tar.offset
+            ) < rest:
+                raise tarfile.ReadError(f"there is no sound header at byte {tar.offset:,}")
         else:
             zipped = zipfile.ZipFile(source.stream())
             files = {
                 x.filename: partial(zipped.open, x) for x in zipped.infolist() if not x.is_dir()
             }
+            for open_file in files.values():  # which compares the two copies of its name
+                with suppress(RuntimeError):  # it is encrypted, or packed in an unknown way
+                    open_file().close()
     return [
-        Member(path, partial(load, path, open_file))
+        Member(path, partial(load, path, open_file), path in links)
         for path, open_file in files.items()
         if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(path).parts)
     ]

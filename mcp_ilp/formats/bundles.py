@@ -173,7 +173,7 @@ def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
     return [
         each.path
         for each in members
-        if each.name.suffix.lower() in suffixes and each not in matrices
+        if each.name.suffix.lower() in suffixes and each not in matrices and not each.is_link
         if not (
             each.name.name.startswith(f"{matrices[0].name.stem}_")
             or ABOUT.fullmatch(each.name.name)
@@ -184,7 +184,7 @@ def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
 
 def _one_model(source: Source, members: list[Member]) -> Member:
     """The one file that is not about the model. KONECT names it out.NAME, among other data."""
-    files = [each for each in members if not ABOUT.fullmatch(str(each.name))]
+    files = [each for each in members if not (each.is_link or ABOUT.fullmatch(str(each.name)))]
     konect = [
         each
         for each in files

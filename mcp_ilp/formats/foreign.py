@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from mcp_ilp.formats.matrices.workspace import FROM_MATPOWER, MATPOWER
 from mcp_ilp.formats.networks.xml import root_of
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_count
@@ -43,6 +44,20 @@ def _is_xml(source: Source) -> bool:
     """The names in an edge list may be in angle brackets too, but nothing closes them."""
     is_closed = root_of(source) is not None and re.search(r"</\w|\"\s*/>", source.opening)
     return bool(is_closed or source.opening.lstrip().startswith("<?xml"))
+
+
+def is_fmu(source: Source) -> bool:
+    return "modelDescription.xml" in source.zip_names
+
+
+def _is_dimacs(source: Source) -> bool:
+    """By a line such as "p tw 5 4": of a known problem, or of any above lines of numbers."""
+    if _line(r"p\s+(edges?|col|sp|max|min|asn|tw)([ \t]+\d+){2}\s*$")(source):
+        return True
+    lines = [line.split() for line in source.first_lines("#%")]
+    first, *rest = [words for words in lines if words[0] != "c"] or [[]]
+    is_problem = re.fullmatch(r"p [a-z]+( \d+){2,4}", " ".join(first)) is not None
+    return is_problem and all(words[0].isdecimal() for words in rest)
 
 
 def _is_graph6(source: Source) -> bool:
@@ -116,6 +131,11 @@ _VIA = "load it with {} and save it as GraphML"
 _ARCS = "write a line with a source and a target for each arc"
 _CSV = "save it as CSV"
 _FACTORS = f"{_ARCS}, from each factor to the name that it defines"
+_EQUATIONS = "for a model, type its equations or save its matrices as a .mat file"
+_FROM_DIMACS = (
+    f"{_ARCS}, and nothing else but the comments '# Nodes: N Edges: M' and, unless the edges are "
+    "directed, '# Undirected graph'"
+)
 _MATRICES = "export the circuit's matrices A and E from a simulator"
 
 # These signs are sure, so they are heeded before a file is split into cells.
@@ -160,9 +180,7 @@ CERTAIN = (
         _is_adjacency_list,
         _VIA.format("NetworkX's read_adjlist or read_multiline_adjlist"),
     ),
-    Foreign(
-        "DIMACS", _line(r"p (edge|edges|col|sp|max|min|asn|tw) +\d+ +\d+ *$"), _ARCS, (".dimacs",)
-    ),
+    Foreign("DIMACS or PACE", _is_dimacs, _FROM_DIMACS, (".dimacs",)),
     Foreign("a LEDA graph", _start(r"LEDA\.GRAPH", "#"), _VIA.format("NetworkX's read_leda")),
     Foreign(
         "graph6 or sparse6",
@@ -174,7 +192,19 @@ CERTAIN = (
         "GDF, VNA or Tulip", _start(r"nodedef>|\*(node|tie) data|\(tlp\s"), _VIA.format("Gephi")
     ),
     Foreign("a Mermaid chart", _start(r"(graph|flowchart) (TD|TB|LR|RL|BT)\b", "`%"), _ARCS),
-    Foreign("XML other than GraphML and GEXF", _is_xml, "export it as GraphML, or a table as CSV"),
+    Foreign(
+        "an SBML model",
+        lambda source: root_of(source) == "sbml",
+        "load it with libRoadRunner, and save getFullJacobian() at a steady state with numpy.save",
+    ),
+    Foreign(
+        "an FMI model (FMU)",
+        lambda source: root_of(source) == "fmiModelDescription" or is_fmu(source),
+        "load the .fmu with PyFMI, initialize it, and save A and B of "
+        "get_state_space_representation() with scipy.io.savemat",
+    ),
+    Foreign("XML other than GraphML and GEXF", _is_xml, f"for a network, {_ARCS}; {_EQUATIONS}"),
+    Foreign(MATPOWER, _line(r"(\w+\.)?(baseMVA\s*=|branch\s*=\s*\[\s*(%.*)?$)"), FROM_MATPOWER),
     Foreign("LaTeX", _line(r"\\(begin|documentclass)\b"), _CSV),
     Foreign(
         "MATLAB code",
@@ -182,6 +212,12 @@ CERTAIN = (
         "run it, and save the matrices as a .mat file",
     ),
     Foreign("an ARFF table", _start(r"@relation\s", "%"), _CSV),
+    Foreign(
+        "Boolean truth tables",
+        _line(r"\.v\s+\d+\s*$[\s\S]*^[ \t]*\.n\s+\d|\.i\s+\d+\s*^[ \t]*\.o\s+\d"),
+        f"{_ARCS}, from each input of a table to the node that it sets",
+        (".cnet",),
+    ),
     Foreign(
         "a netlist",
         _line(

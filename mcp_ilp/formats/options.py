@@ -30,6 +30,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     weights: str | int | None = None
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)  # see `conditions`
 
     def __post_init__(self) -> None:
         kinds = {
@@ -56,6 +57,26 @@ class Options:
         return [name for name, value in vars(self).items() if value != getattr(default, name)]
 
 
+def conditions(where: Any) -> dict[str, list[str]]:
+    """For each column, the values that a link may have there, as text.
+
+    >>> conditions("Type=S,Sp"), conditions({4: 2})
+    ({'Type': ['S', 'Sp']}, {'4': ['2']})
+    """
+    if isinstance(where, str) and "=" in where:
+        column, _, values = where.partition("=")
+        where = {column.strip(): [value.strip() for value in values.split(",")]}
+    if not isinstance(where, Mapping):
+        raise InputError(f"where needs a column and its values, as in Type=S,Sp, not {where!r}")
+    found = {}
+    for column, given in where.items():
+        is_list = isinstance(given, list | tuple | set)
+        found[str(column)] = sorted(set(map(str, given if is_list else [given])))
+        if not found[str(column)]:
+            raise InputError(f"where lists no value for {column!r}")
+    return found
+
+
 @dataclass
 class Network:
     """Arcs between positions in `nodes`. An undirected edge is there both ways."""
@@ -64,6 +85,7 @@ class Network:
     tails: Indices
     heads: Indices
     weights: Floats | None = None  # if they are known to be weights
+    unused_weights: str | None = None  # else a column or attribute that may hold them
 
 
 @dataclass

@@ -11,11 +11,12 @@ from typing import Any
 import scipy.sparse as sp
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats import bundles
+from mcp_ilp.formats import bundles, remarks
 from mcp_ilp.formats.matrices.triplets import Triplets, as_matrices
 from mcp_ilp.formats.matrices.workspace import choose_variables, single_matrix
 from mcp_ilp.formats.networks.adjacency import adjacency, weighted
-from mcp_ilp.formats.options import Network, Options, Workspace
+from mcp_ilp.formats.networks.weights import as_argument
+from mcp_ilp.formats.options import Network, Options, Workspace, conditions
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import require_filled
 from mcp_ilp.problem.system import System
@@ -38,12 +39,14 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
     weights: str | int | None = None,
+    where: Mapping[Any, Any] | str | None = None,
     self_loops: bool = False,
 ) -> System:
     """Read a system from a file, or from standard input for "-". `F` is a second file with `F`.
 
     The format is recognised by content. The keywords settle what a file leaves open, and are the
     command line's options of the same names. `System.notes` says how the file was taken.
+    `where` keeps the links of some kinds, as `{"Type": ["S", "Sp"]}` or "Type=S,Sp" does.
     """
     options = Options(
         format=format,
@@ -58,6 +61,7 @@ def read(
         encoding=encoding,
         sheet=sheet,
         weights=weights,
+        where=conditions(where or {}),
     )
     table_is = None if F is None else "matrix"
     given_F, F_note, F_doubt = (None, "", None) if F is None else read_matrix(F, "F", options)
@@ -74,7 +78,7 @@ def read(
         )
     name = "standard input" if str(path) == "-" else Path(path).name
     kind, *more = source.all_notes
-    notes = [f"{name}: {kind}", *more, F_note]
+    notes = [f"{name}: {kind}", *more, F_note, *remarks.on_placeholder(system.values.A)]
     notes += [f"entries up to {tolerance:g} count as zero"] if tolerance else []
     notes += ["A and F are transposed"] if transpose else []
     if doubt := source.doubt or F_doubt:
@@ -123,6 +127,9 @@ def _from_network(source: Source, network: Network, options: Options) -> System:
         A = weighted(source, *ends, network.weights, len(nodes))
     system = System(A, equations=nodes, states=nodes)
     system.is_network = True
+    if network.unused_weights is not None:
+        system._unused_weights = f"--weights {as_argument(network.unused_weights)}"
+    source.notes += remarks.on_lookalikes(nodes)
     return system
 
 

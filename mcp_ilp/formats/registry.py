@@ -27,7 +27,7 @@ class Format(NamedTuple):
 MATRIX = frozenset({"tolerance", "transpose"})
 NETWORK = frozenset({"directed", "transpose"})
 TABLE = frozenset({"header", "separator", "sheet"})
-WEIGHTED = NETWORK | {"weights"}
+WEIGHTED = NETWORK | {"weights", "where"}
 ARCS = WEIGHTED | TABLE | {"columns", "lone_nodes"}
 
 # Signs are tried in this order.
@@ -43,7 +43,7 @@ FORMATS = (
     Format("equations", equation_file.has_sign, equation_file.read, frozenset(), (".eq",)),
     Format("konect", declarations.has_konect_sign, edges.read, ARCS),
     Format("sif", sif.has_sign, sif.read, ARCS),
-    Format("lgl", lgl.has_sign, lgl.read, WEIGHTED),
+    Format("lgl", lgl.has_sign, lgl.read, WEIGHTED - {"where"}),
     Format("tgf", tgf.has_sign, tgf.read, NETWORK, (".tgf",)),
     Format("triplets", None, triplets.read, MATRIX | TABLE),
     Format("matrix", None, tables.read_matrix, MATRIX | TABLE),
@@ -70,6 +70,9 @@ def parse(
         content = chosen.read(source, options)
     if not is_further:
         refuse_idle_options(options, chosen.options, content)
+        if chosen.name == "matrix":
+            tables.require_square(source, content)
+            tables.say_direction(source, content, options)
     return content
 
 
@@ -102,16 +105,21 @@ def _read_table(source: Source, options: Options) -> tuple[Format, Content]:
     """A matrix is plain to see. Anything else may be another format, and must prove to be arcs."""
     try:
         if (kind := _named(tables.kind_of(source, options))).name == "matrix":
-            return kind, kind.read(source, options)
+            content = kind.read(source, options)
+            tables.require_square(source, content)
+            return kind, content
     except InputError:
-        if (chosen := _likely(source)) is None:
+        if (chosen := _likely(source, options)) is None:
             raise
     else:
-        chosen = _likely(source) or kind
+        chosen = _likely(source, options) or kind
     return chosen, chosen.read(source, options)
 
 
-def _likely(source: Source) -> Format | None:
+def _likely(source: Source, options: Options) -> Format | None:
     """The signs that could be coincidence. Equations without declarations get advice."""
     foreign.refuse(source, foreign.LIKELY)
-    return _named("equations") if equation_file.lacks_declarations(source) else None
+    is_equations = equation_file.lacks_declarations(source) and not tables.names_arcs(
+        source, options
+    )
+    return _named("equations") if is_equations else None

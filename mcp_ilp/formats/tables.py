@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -37,12 +38,49 @@ def read_matrix(source: Source, options: Options) -> Content:
     """A matrix, or a Workspace for a workbook with a sheet for each matrix."""
     if _has_a_sheet_for_each_matrix(source, options):
         return _workspace(source, all_sheets(source, options), options)
-    matrix = dense.read_dense(whole_table(source, options), options.header)
-    if options.format is None and matrix.shape[0] != matrix.shape[1]:
-        cause = f"A must be square, but it is {matrix.shape[0]} by {matrix.shape[1]}"
-        advice = "; if the file is a list of arcs, pass --format edges"
-        raise source.error(cause + advice * _may_be_arcs(matrix))
-    return matrix
+    return dense.read_dense(whole_table(source, options), options.header)
+
+
+def require_square(source: Source, matrix: Any) -> None:
+    """Refuse a table that cannot be A, with what may have been meant."""
+    if isinstance(matrix, Workspace) or matrix.shape[0] == matrix.shape[1]:
+        return
+    height, width = matrix.shape
+    cause, is_bare = (
+        f"A must be square, but it is {height} by {width}",
+        isinstance(matrix, np.ndarray),
+    )
+    if _may_be_arcs(matrix):
+        cause += "; if the file is a list of arcs, pass --format edges"
+    elif is_bare and height == width + 1 and len(set(matrix[0])) == width:
+        cause += "; if its first row holds the labels of the columns, pass --header"
+    elif is_bare and width == height + 1 and len(set(matrix[:, 0])) == height:
+        cause += "; if its first column holds labels, repeat them in a row above the other columns"
+    raise source.error(cause)
+
+
+def say_direction(source: Source, content: Content, options: Options) -> None:
+    """A square table does not show which way its arcs run, and network tools differ from us."""
+    if isinstance(content, Workspace):
+        return
+    if options.transpose:
+        source.notes.append("an arc runs from its row to its column, as --transpose asks")
+    elif not any("--transpose" in note for note in source.notes):
+        source.notes.append(
+            "a row is an equation, so an arc runs from its column to its row; --transpose "
+            "reverses that"
+        )
+
+
+def names_arcs(source: Source, options: Options) -> bool:
+    """Whether the user or a header says which columns hold a source and a target."""
+    if options.columns is not None:
+        return True
+    with suppress(InputError):
+        first = sample_table(source, options).rows[:MOST_TITLES]
+        rows = (row.cells for row in first if "=" not in "".join(row.cells))
+        return any(map(arc_columns, rows))
+    return False
 
 
 def _may_be_arcs(matrix: Any) -> bool:
@@ -82,7 +120,7 @@ def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Wo
 def _is_edge_list(table: Table, options: Options) -> bool:
     if options.columns or options.lone_nodes or options.directed is not None:
         return True
-    if options.weights is not None or konect_kind(table.comments):
+    if options.weights is not None or options.where or konect_kind(table.comments):
         return True
     if table.source.suffix in SUFFIXES:
         return True

@@ -11,11 +11,13 @@ import numpy as np
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
 from mcp_ilp.problem.labelled import is_frame
+from mcp_ilp.problem.matrices import as_number, from_cells
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import from_entries, is_identity
 from mcp_ilp.problem.selection import is_group
 from mcp_ilp.problem.strangers import refuse_stranger
-from mcp_ilp.problem.values import Coefficients, Values
+from mcp_ilp.problem.values import Coefficients, Value, Values, as_fraction, is_formula, is_usable
+from mcp_ilp.words import listed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,26 +25,57 @@ if TYPE_CHECKING:
 TWO_MODE = "mcp-ilp: equations and states"  # the name of a graph that has nodes for both
 
 
-def graph_pattern(graph: Any) -> tuple[Sparse, Names]:
-    """The pattern of `A` and the node names for a NetworkX graph: arc u -> v is A[v, u]."""
+def graph_matrix(graph: Any, weight: Hashable | None) -> tuple[Values, Names]:
+    """`A` and the node names for a NetworkX graph: arc u -> v is A[v, u]."""
     if not hasattr(graph, "edges") or not hasattr(graph, "is_directed"):
         refuse_stranger(graph, "the graph")
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
     position = {node: index for index, node in enumerate(graph)}
+    n, names = len(position), Names.of(graph, "nodes")
+    if weight is not None:
+        sums = _weights(graph, weight)
+        cells = (((position[v], position[u]), value) for (u, v), value in sums.items())
+        return from_cells(cells, (n, n), "A"), names
     arcs = np.array([(position[u], position[v]) for u, v in graph.edges()], dtype=np.int32)
     arcs = arcs.reshape(-1, 2)
     if not graph.is_directed():
         arcs = np.vstack([arcs, arcs[:, ::-1]])
-    n = len(position)
-    return from_entries(arcs[:, 1], arcs[:, 0], (n, n)), Names.of(graph, "nodes")
+    return Values(from_entries(arcs[:, 1], arcs[:, 0], (n, n))), names
+
+
+def has_weights(graph: Any) -> bool:
+    """Whether some edge has a "weight" other than 1."""
+    return any(np.any(value != 1) for *_, value in graph.edges(data="weight", default=1))
+
+
+def _weights(graph: Any, attribute: Hashable) -> dict[tuple[Hashable, Hashable], Value]:
+    """For each arc. Those of parallel edges add up as decimals, as they do in a file."""
+    if isinstance(attribute, bool) or not isinstance(attribute, Hashable):
+        raise InputError(f'weight names an attribute, as in weight="weight"; not {attribute!r}')
+    sums: dict[tuple[Hashable, Hashable], Value] = {}
+    for u, v, attributes in graph.edges(data=True):
+        if attribute not in attributes:
+            others = f"; it has {listed(list(map(repr, attributes)))}" if attributes else ""
+            raise InputError(f"the edge {(u, v)!r} has no attribute {attribute!r}{others}")
+        given = attributes[attribute]
+        value = given if is_formula(given) else as_number(given)
+        if value is None or value != value:
+            raise InputError(f"the weight of the edge {(u, v)!r} is {given!r:.40}, not a number")
+        sums[u, v] = _exactly(sums[u, v]) + _exactly(value) if (u, v) in sums else value
+    return sums if graph.is_directed() else sums | {(v, u): x for (u, v), x in sums.items()}
+
+
+def _exactly(value: Value) -> Value:
+    is_decimal = isinstance(value, float | np.floating) and is_usable(value)
+    return as_fraction(value) if is_decimal else value
 
 
 def node_names(graph: Any, nodes: Iterable[Any]) -> list[str]:
     """The names of `nodes`, each given as the node itself or as its text. Groups stay."""
     name = {str(node): str(node) for node in graph} | {node: str(node) for node in graph}
     try:
-        listed = [nodes] if isinstance(nodes, str) else list(nodes)
-        return [node if is_group(node, name) else name[node] for node in listed]
+        given = [nodes] if isinstance(nodes, str) else list(nodes)
+        return [node if is_group(node, name) else name[node] for node in given]
     except KeyError as error:
         raise InputError(f"the graph has no node {error.args[0]!r}") from None
     except TypeError:

@@ -36,16 +36,16 @@ def as_values(matrix: Any, name: str, tolerance: float = 0.0) -> Values:
     if isinstance(matrix, Values):
         return matrix.upright()
     if (sympy := sys.modules.get("sympy")) and isinstance(matrix, sympy.MatrixBase):
-        return _from_cells(matrix.todok().items(), matrix.shape, name, tolerance)
+        return from_cells(matrix.todok().items(), matrix.shape, name, tolerance)
     if not sp.issparse(matrix):
         matrix = _as_array(matrix, name)
         if matrix.dtype == object:
-            return _from_cells(np.ndenumerate(matrix), matrix.shape, name, tolerance)
+            return from_cells(np.ndenumerate(matrix), matrix.shape, name, tolerance)
     values = _from_sparse(matrix, name) if sp.issparse(matrix) else _from_dense(matrix)
     if matrix.dtype.kind in "iu" and np.abs(values.data).max(initial=0) >= WHOLE:
         given = sp.coo_array(matrix)
         cells = zip(zip(*given.coords, strict=True), given.data.tolist(), strict=True)
-        return _from_cells(cells, matrix.shape, name, tolerance)
+        return from_cells(cells, matrix.shape, name, tolerance)
 
     if values.dtype != np.bool_:
         _refuse_nan(values, name)
@@ -107,8 +107,8 @@ def _from_dense(array: Any) -> Sparse:
     return sp.csr_array((_widened(array[rows, columns]), (rows, columns)), shape=array.shape)
 
 
-def _from_cells(
-    cells: Iterable[tuple[Any, Any]], shape: tuple[int, int], name: str, tolerance: float
+def from_cells(
+    cells: Iterable[tuple[Any, Any]], shape: tuple[int, int], name: str, tolerance: float = 0.0
 ) -> Values:
     """From Python's numbers and SymPy's formulas, none of which is rounded."""
     require_size(name, *shape)
@@ -123,12 +123,12 @@ def _from_cells(
             try:
                 value = terms.finished(terms.taken(cell))
             except InputError as error:
-                if cell.free_symbols or (value := _number(cell)) is None:
+                if cell.free_symbols or (value := as_number(cell)) is None:
                     raise type(error)(f"{name} {where}: {error}") from None
                 value = value or math.ulp(0.0) * (not cell.is_zero)
             if tolerance and cell.is_number and is_within(cell, tolerance):
                 continue
-        elif (value := _number(cell)) is None:
+        elif (value := as_number(cell)) is None:
             raise InputError(f"{name} holds {cell!r} {where}; it is not a number")
         if value != value:
             raise _nan(name, row, column)
@@ -145,7 +145,7 @@ def is_within(number: Value, tolerance: float) -> bool:
     )
 
 
-def _number(cell: Any) -> Value | None:
+def as_number(cell: Any) -> Value | None:
     if isinstance(cell, str | bytes):
         return None
     if isinstance(cell, Decimal) and cell.is_finite():
@@ -180,7 +180,19 @@ def _narrowed(data: Any, given: Any) -> Any:
 
 def _require_matrix(shape: tuple[int, ...], name: str) -> None:
     if len(shape) != 2:
-        raise InputError(f"{name} must be a matrix with two dimensions, but its shape is {shape}")
+        cause = f"{name} must be a matrix with two dimensions, but its shape is {shape}"
+        raise InputError(f"{cause}; {on_stack(name, shape)}" if len(shape) > 2 else cause)
+
+
+def on_stack(name: str, shape: tuple[int, ...]) -> str:
+    """How to get one matrix out of an array of more dimensions."""
+    is_last = shape[-1] == shape[-2] and (shape[0] != shape[1] or shape[0] == 1)
+    pattern = ["{0}"] * (len(shape) - 2)
+    places = ", ".join([*pattern, ":", ":"] if is_last else [":", ":", *pattern])
+    return (
+        f"it holds several matrices, so save one of them, such as {name}[{places.format(0)}] in "
+        f"NumPy or squeeze({name}({places.format(1)})) in MATLAB"
+    )
 
 
 def _refuse_nan(values: Sparse, name: str) -> None:

@@ -61,6 +61,7 @@ class System:
     notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
     assumptions: tuple[str, ...]  # how nonlinear equations were made linear; saved with it
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
+    _unused_weights: str | None = None  # the option that would have taken that graph's weights
 
     def __init__(
         self,
@@ -110,22 +111,26 @@ class System:
         forbidden: Iterable[Any] | None = None,
         *,
         allowed: Iterable[Any] | None = None,
+        weight: Hashable | None = None,
     ) -> System:
         """The system with `F = I` in which an arc u -> v means that u occurs in v's equation.
 
-        An undirected edge acts both ways. Each arc has the value 1, whatever its attributes.
+        An undirected edge acts both ways. Each arc has the value 1, unless `weight` names the
+        attribute with the values. Then parallel edges add up, and a weight of 0 is no arc.
         `forbidden` and `allowed` list nodes and groups, never positions.
         """
-        A, names = graphs.graph_pattern(graph)
-        require_size("A", A.shape[0], A.shape[1], A.nnz)
+        A, names = graphs.graph_matrix(graph, weight)
+        require_size("A", *A.shape, A.pattern.nnz)
         system = cls(
-            Values(A),  # a pattern of our own needs no checks
+            A,
             forbidden=None if forbidden is None else graphs.node_names(graph, forbidden),
             allowed=None if allowed is None else graphs.node_names(graph, allowed),
             equations=names,
             states=names,
         )
         system.is_network, system._nodes = True, tuple(graph)
+        if weight is None and graphs.has_weights(graph):
+            system._unused_weights = 'weight="weight"'
         return system
 
     @classmethod

@@ -11,6 +11,7 @@ import numpy as np
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
+from mcp_ilp.problem.matrices import on_stack
 from mcp_ilp.words import listed
 
 _NAMES = {
@@ -30,6 +31,11 @@ _NAMES = {
 }
 LABELS = (*_NAMES["states"], *_NAMES["equations"])
 _SAVE = "save the model's matrices as plain arrays, as with [A,B,C,D,E] = dssdata(sys)"
+MATPOWER = "a MATPOWER case"
+FROM_MATPOWER = (
+    "for its grid, save the first two columns of mpc.branch as text, under the comment "
+    "'# Undirected graph'"
+)
 # Objects of these kinds hold no model.
 _HARMLESS = re.compile(r"(string|datetime|duration|categorical|function.handle|large char)\b.*")
 
@@ -127,7 +133,10 @@ class _Chooser:
         names = [name for name, value in self.values.items() if _is_matrix(value)]
         free = [name for name in names if _leaf(name).upper() not in ("E", "F", "B", "C", "M", "D")]
         squares = [name for name in free if _is_square(self.values[name])]
-        if suspects := _possible_models(self.values):
+        stacks = [name for name in free if len(self.values[name].shape) > 2]
+        if {"bus", "branch"} <= set(map(_leaf, names)):
+            advice = f"this looks like {MATPOWER}, which is not read; {FROM_MATPOWER}"
+        elif suspects := _possible_models(self.values):
             advice = f"{suspects[0]} may be the model, but cannot be read; {_SAVE}"
         elif packed := [name for name in free if self._is_packed(name)]:
             advice = f"{packed[0]} looks like [A B; C D] in one matrix; save its parts one by one"
@@ -135,6 +144,8 @@ class _Chooser:
             advice = f"{lists[0]} seems to list arcs; save it as CSV"
         elif len(names) == len(free) == 1 and not self.names:
             return names[0]
+        elif stacks and not squares:
+            advice = on_stack(stacks[0], self.values[stacks[0]].shape)
         else:
             advice = "name it with --var A=NAME" if squares else "none of them could be A"
         raise InputError(f"it has no matrix A, nor M and K; it has {self._inventory()}; {advice}")

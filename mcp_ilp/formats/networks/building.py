@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.networks.weights import WeightCells, are_weights, lists_all_pairs
+from mcp_ilp.formats.networks.kinds import of_kinds, remark_on_kinds, require_links
+from mcp_ilp.formats.networks.weights import (
+    WeightCells,
+    are_weights,
+    differ_from_one,
+    lists_all_pairs,
+)
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.headings import name_among
 from mcp_ilp.problem.arrays import Floats, Indices, Mask
 from mcp_ilp.problem.names import Names
-from mcp_ilp.words import counted
+from mcp_ilp.words import counted, listed
 
 
 class Edge(NamedTuple):
@@ -21,7 +30,7 @@ class Edge(NamedTuple):
     head: str | None
     both_ways: bool
     line: int
-    weight: str | None = None
+    attributes: Mapping[str, str] = MappingProxyType({})
 
 
 def network(
@@ -68,12 +77,13 @@ def declared_network(
     edges: Sequence[Edge],
     options: Options,
     groups: Collection[str] = (),
-    weight: str | None = None,
+    *,
+    optional_weight: str | None = None,
 ) -> Network:
     """A network whose nodes were declared by id. Their labels name them if they tell them apart.
 
     `groups` are the ids that only contain other nodes; unless an edge ends there, they are none.
-    `weight` is what the file calls its weights, if not `weight_name(options)`.
+    `optional_weight` is an attribute that the format defines to be 1 where it is left out.
     """
     if groups and not isinstance(labels, Names):
         idle = set(groups).difference(key for edge in edges for key in edge[:2])
@@ -91,34 +101,94 @@ def declared_network(
                 raise source.error(f"an edge {cause}", edge.line)
             ends.append(position)
     pairs = np.array(ends, dtype=np.int32).reshape(-1, 2)
-    weights = _weighed(source, edges, pairs, weight or weight_name(options), options)
+    attributes = attributes_of(edges)
+    weight = weight_attribute(source, attributes, options)
+    if options.where:
+        kept = _selected(source, edges, attributes, options)
+        edges, pairs = list(compress(edges, kept)), pairs[kept]
+    else:
+        ignored = (name for name in attributes if name != weight)
+        source.notes += remark_on_kinds((name, _cells(edges, name)) for name in ignored)
+    weights = None
+    if weight is not None:
+        weights = _weighed(source, edges, pairs, weight, weight == optional_weight, options)
     ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)
     names = ids if isinstance(labels, Names) else _by_label(source, labels)
-    return network(source, kind, names, pairs[:, 0], pairs[:, 1], ways, options, weights)
+    found = network(source, kind, names, pairs[:, 0], pairs[:, 1], ways, options, weights)
+    if weights is None and weight is not None and differ_from_one(_cells(edges, weight)):
+        found.unused_weights = weight
+    return found
 
 
-def weight_name(options: Options) -> str:
-    """The attribute of an edge that holds its weight."""
-    return "weight" if options.weights is None else str(options.weights)
+def attributes_of(edges: Sequence[Edge]) -> list[str]:
+    return list({name: None for edge in edges for name in edge.attributes})
 
 
-def require_weight_column(source: Source, options: Options, number: int) -> None:
-    """For a format whose weights have a fixed place."""
-    if weight_name(options) not in ("weight", str(number)):
+def weight_attribute(source: Source, attributes: list[str], options: Options) -> str | None:
+    """The one that the user names, else "weight", else "value" as in Newman's collection."""
+    if options.weights is None:
+        return name_among("weight", attributes) or name_among("value", attributes)
+    return attribute_named(source, attributes, str(options.weights))
+
+
+def attribute_named(source: Source, attributes: list[str], wanted: str) -> str:
+    if (name := name_among(wanted, attributes)) is None:
+        others = f"; their attributes are {listed(attributes)}" if attributes else ""
+        raise source.error(f"no edge has a value named {wanted!r}{others}")
+    return name
+
+
+def better_labels(
+    first: Mapping[str, str | None], second: Mapping[str, str | None]
+) -> Mapping[str, str | None]:
+    """Of two kinds of label for the same ids, the second if only it tells the nodes apart."""
+
+    def are_names(labels: Mapping[str, str | None]) -> bool:
+        return any(labels.values()) and len({x or key for key, x in labels.items()}) == len(labels)
+
+    return second if not any(first.values()) or are_names(second) > are_names(first) else first
+
+
+def weight_column(source: Source, options: Options, number: int) -> str:
+    """What to call the weights of a format that gives them a fixed place."""
+    name = "weight" if options.weights is None else str(options.weights)
+    if name.lower() not in ("weight", str(number)):
         raise source.error(f"its weights are in column {number}; pass --weights {number}")
+    return name
+
+
+def _cells(edges: Sequence[Edge], attribute: str) -> list[str]:
+    return [edge.attributes.get(attribute, "") for edge in edges]
+
+
+def _selected(
+    source: Source, edges: Sequence[Edge], attributes: list[str], options: Options
+) -> Mask:
+    kept = np.ones(len(edges), dtype=np.bool_)
+    for wanted, values in options.where.items():
+        name = attribute_named(source, attributes, wanted)
+        kept &= of_kinds(source, name, _cells(edges, name), values)
+    return require_links(source, kept)
 
 
 def _weighed(
-    source: Source, edges: Sequence[Edge], pairs: Indices, name: str, options: Options
+    source: Source,
+    edges: Sequence[Edge],
+    pairs: Indices,
+    name: str,
+    is_optional: bool,
+    options: Options,
 ) -> Floats | None:
-    is_named = options.weights is not None
-    if is_named and all(edge.weight is None for edge in edges):
-        raise source.error(f"no edge has a value for --weights {options.weights}")
-    cells = WeightCells([(edge.weight, edge.line) for edge in edges])
+    default = "1" if is_optional else None
+    cells = WeightCells([(edge.attributes.get(name, default), edge.line) for edge in edges])
     every = lists_all_pairs(pairs[:, 0], pairs[:, 1]) if cells.has_zero else None
     # Among all pairs, each weight says whether there is an arc.
-    weights = cells.weights(source, is_required=is_named or every is not None)
-    return weights if are_weights(source, weights == 0, name, options, every) else None
+    weights = cells.weights(source, is_required=options.weights is not None or every is not None)
+    if not are_weights(source, weights == 0, name, options, every):
+        return None
+    if omitted := sum(name not in edge.attributes for edge in edges):
+        source.notes.append(f"in this format a missing weight is 1: {counted(omitted, 'edge')}")
+    return weights
 
 
 def _by_label(source: Source, labels: Mapping[str, str | None]) -> Names:

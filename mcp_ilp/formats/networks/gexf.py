@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
-from mcp_ilp.formats.networks.building import Edge, declare, declared_network, weight_name
+from mcp_ilp.formats.networks.building import (
+    Edge,
+    attributes_of,
+    declare,
+    declared_network,
+    weight_attribute,
+)
+from mcp_ilp.formats.networks.weights import parse_weight
 from mcp_ilp.formats.networks.xml import Element, Walker, root_of
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.headings import name_among
 
 _BOTH_WAYS = {"directed": False, "undirected": True, "mutual": True}
 
@@ -18,7 +26,17 @@ def read(source: Source, options: Options) -> Network:
     reader = _Reader(source, options)
     reader.walk()
     groups = reader.groups & reader.labels.keys()
-    return declared_network(source, "GEXF", reader.labels, reader.edges, options, groups)
+    attributes = attributes_of(reader.edges)
+    for name in options.where:
+        if name_among(name, attributes) in reader.changing:
+            raise source.error(f"{name!r} changes over time, so it cannot choose edges")
+    found = declared_network(
+        source, "GEXF", reader.labels, reader.edges, options, groups, optional_weight="weight"
+    )
+    weight = weight_attribute(source, attributes, options)
+    if found.weights is not None and weight in reader.changing:
+        source.doubt = f"{weight!r} changes over time"
+    return found
 
 
 class _Reader(Walker):
@@ -29,12 +47,15 @@ class _Reader(Walker):
         self.labels: dict[str, str | None] = {}
         self.groups: set[str] = set()
         self.edges: list[Edge] = []
-        self.weight_keys: set[str | None] = set()
+        self.titles: dict[str, str] = {}  # of the edges' attributes, by their ids
+        self.defaults: dict[str, str] = {}
+        self.values: dict[str, str] = {}  # those that the last edge has, but for the defaults
+        self.listed: set[str] = set()  # which of them were in its list of values
+        self.changing: set[str] = set()  # the attributes that some edge has several values for
         self.direction: str | None = None
 
     def start(self, element: Element) -> None:
         place, attributes = (self.parent, element.tag), element.attributes
-        weight = weight_name(self.options).lower()
         if place == ("gexf", "graph"):
             self._graph(attributes)
         elif place == ("nodes", "node"):
@@ -49,17 +70,34 @@ class _Reader(Walker):
             if direction not in _BOTH_WAYS:
                 self.refuse(f"an edge's type must be one of {', '.join(_BOTH_WAYS)}")
             ends = attributes.get("source"), attributes.get("target")
-            given = attributes.get("weight") if weight == "weight" else None
-            self.edges.append(Edge(*ends, _BOTH_WAYS[direction], element.line, given))
+            self.values = {key: attributes[key] for key in ("weight", "kind") if key in attributes}
+            self.listed = set()
+            self.edges.append(Edge(*ends, _BOTH_WAYS[direction], element.line, self.values))
         elif (
             place == ("attributes", "attribute") and self.open[-1].attributes.get("class") == "edge"
         ):
-            if attributes.get("title", "").lower() == weight:
-                self.weight_keys.add(attributes.get("id"))
-        elif element.tag == "attvalue" and self.innermost("edge") and self.edges:
+            key = attributes.get("id", "")  # Gephi gives the edge's own weight the title "Weight"
+            self.titles[key] = key if key == "weight" else attributes.get("title", key)
+        elif element.tag == "attvalue" and self.innermost("edge"):
             key = attributes.get("for", attributes.get("id", ""))
-            if key in self.weight_keys:
-                self.edges[-1] = self.edges[-1]._replace(weight=attributes.get("value"))
+            self._enter(self.titles.get(key, key), attributes.get("value", ""))
+
+    def end(self, element: Element) -> None:
+        place, declared = (self.parent, element.tag), self.innermost("attributes")
+        if place == ("edges", "edge"):
+            self.values |= {key: x for key, x in self.defaults.items() if key not in self.values}
+        elif place == ("attribute", "default") and declared:
+            title = self.titles.get(self.open[-1].attributes.get("id", ""))
+            if title is not None and declared.attributes.get("class") == "edge":
+                self.defaults[title] = "".join(element.text).strip()
+
+    def _enter(self, name: str, value: str) -> None:
+        """An edge is there if its weight is not 0 at some moment, so a 0 replaces no other."""
+        if name in self.listed and value != self.values[name]:
+            self.changing.add(name)
+        if name not in self.listed or parse_weight(value) != 0:
+            self.values[name] = value
+        self.listed.add(name)
 
     def _graph(self, attributes: dict[str, str]) -> None:
         if self.direction is not None:

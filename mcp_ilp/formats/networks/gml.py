@@ -7,9 +7,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mcp_ilp.formats.networks.building import Edge, declare, declared_network, weight_name
+from mcp_ilp.formats.networks.building import Edge, better_labels, declare, declared_network
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.headings import name_among
 from mcp_ilp.limits import MAX_NESTING
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"\n]|[^\s\[\]"]+')
@@ -20,6 +21,10 @@ class Record(NamedTuple):
     path: tuple[str, ...]
     values: dict[str, str]
     line: int
+
+    def get(self, key: str) -> str | None:
+        """Keys may be in capitals, but beside "id" an "ID" is just another attribute."""
+        return self.values.get(name_among(key, self.values) or key)
 
 
 def has_sign(source: Source) -> object:
@@ -35,32 +40,32 @@ def read(source: Source, options: Options) -> Network:
     graphs = [record for record in records if record.path == ("graph",)]
     if len(graphs) != 1:
         raise source.error(f"expected one graph, but there are {len(graphs)}")
-    if options.weights is None and not any("weight" in record.values for record in records):
-        weight = "value"  # as Newman's collection and R's igraph have it
-    else:
-        weight = weight_name(options)
     labels: dict[str, str | None] = {}
+    names: dict[str, str | None] = {}  # as igraph writes them
     edges, groups = [], []
-    for path, values, line in records:
-        if path == ("graph", "node"):
-            labels[key := declare(source, labels, values.get("id"), line)] = values.get("label")
-            groups += [key] if values.get("isgroup") == "1" else []
-        elif path == ("graph", "edge"):
-            directed = values.get("directed", graphs[0].values.get("directed", "0")).lower()
-            if directed not in ("0", "1", "true", "false"):
-                raise source.error(f"directed must be 0 or 1, not {directed!r}", graphs[0].line)
-            both_ways = directed in ("0", "false")
-            edges.append(
-                Edge(
-                    values.get("source"), values.get("target"), both_ways, line, values.get(weight)
-                )
-            )
-    drawn = (values for path, values, _ in records if path == ("graph", "edge", "graphics"))
-    if any(values.get("sourcearrow", "none") != "none" for values in drawn):
+    for record in records:
+        if record.path == ("graph", "node"):
+            key = declare(source, labels, record.get("id"), record.line)
+            labels[key], names[key] = record.get("label"), record.get("name")
+            groups += [key] if record.get("isGroup") == "1" else []
+        elif record.path == ("graph", "edge"):
+            edges.append(_edge(source, record, graphs[0]))
+    drawn = (record for record in records if record.path == ("graph", "edge", "graphics"))
+    if any(record.get("sourceArrow") not in (None, "none") for record in drawn):
         source.notes.append(
             "some edges are drawn with an arrow at the source; arrowheads are ignored"
         )
-    return declared_network(source, "GML", labels, edges, options, groups, weight)
+    return declared_network(source, "GML", better_labels(labels, names), edges, options, groups)
+
+
+def _edge(source: Source, edge: Record, graph: Record) -> Edge:
+    directed = (edge.get("directed") or graph.get("directed") or "0").lower()
+    if directed not in ("0", "1", "true", "false"):
+        raise source.error(f"directed must be 0 or 1, not {directed!r}", graph.line)
+    own = {name_among(key, edge.values) for key in ("id", "source", "target", "directed")}
+    attributes = {key: value for key, value in edge.values.items() if key not in own}
+    ends = edge.get("source"), edge.get("target")
+    return Edge(*ends, directed in ("0", "false"), edge.line, attributes)
 
 
 def _records(source: Source) -> Iterator[Record]:
@@ -71,11 +76,7 @@ def _records(source: Source) -> Iterator[Record]:
         if token == "\n" or token[0] == "#":
             pass
         elif key is None and token == "]" and len(stack) > 1:
-            path, values, opened = stack.pop()
-            # Keys may be in capitals, but beside "id" an "ID" is just another attribute.
-            yield Record(
-                path, {key.lower(): value for key, value in values.items()} | values, opened
-            )
+            yield stack.pop()
         elif key is None and re.fullmatch(r"[^\W\d][\w.:-]*", token):
             key = token
         elif key is None or token in ("]", '"'):
@@ -86,9 +87,10 @@ def _records(source: Source) -> Iterator[Record]:
             stack.append(Record((*stack[-1].path, key.lower()), {}, line))
             key = None
         else:
-            if key.lower() in _READ and key in stack[-1].values and len(stack) <= 3:
+            values, value = stack[-1].values, _unquoted(token)
+            if key.lower() in _READ and key in values and len(stack) <= 3:
                 raise source.error(f"{key} is given twice", line)
-            stack[-1].values[key] = _unquoted(token)
+            values[key] = f"{values[key]}; {value}" if key in values else value  # a list
             key = None
         line += token.count("\n")
     if key is not None or len(stack) > 1:

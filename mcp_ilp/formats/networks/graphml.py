@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 
-from mcp_ilp.formats.networks.building import Edge, declare, declared_network, weight_name
+from mcp_ilp.formats.networks.building import Edge, better_labels, declare, declared_network
 from mcp_ilp.formats.networks.xml import Element, Walker, root_of
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.text.headings import name_among
 from mcp_ilp.words import counted
 
 _DIRECTED = {"true": True, "1": True, "directed": True}
@@ -21,7 +22,8 @@ def has_sign(source: Source) -> object:
 def read(source: Source, options: Options) -> Network:
     reader = _Reader(source, options)
     reader.walk()
-    labels = {key: label or reader.drawn.get(key) for key, label in reader.labels.items()}
+    named = better_labels(reader.node_values("label"), reader.node_values("name"))
+    labels = {key: label or reader.drawn.get(key) for key, label in named.items()}
     if not all(re.fullmatch(r"n?\d+(::n\d+)*", key) for key in labels):  # the ids are names already
         labels = dict.fromkeys(labels)
     if reader.odd_arrows:
@@ -41,19 +43,26 @@ class _Reader(Walker):
         self.drawn: dict[str, str] = {}  # the labels that yEd keeps in elements of its own
         self.groups: set[str] = set()
         self.edges: list[Edge] = []
-        self.label_keys: dict[str, str | None] = {}  # by the attribute's name
-        self.weight_keys: set[str | None] = set()  # NetworkX writes one for each type of number
-        self.default_weight: str | None = None
+        # The attributes' names by their keys. NetworkX writes a key for each type of value.
+        self.node_keys: dict[str, str] = {}
+        self.edge_keys: dict[str, str] = {}
+        self.texts: dict[str, dict[str, str]] = {}  # by a node's attribute, and then by its id
+        self.defaults: dict[str, str] = {}  # of the edges' attributes
+        self.values: dict[str, str] = {}  # those of the last edge
         self.graphs = self.odd_arrows = 0
+
+    def node_values(self, attribute: str) -> dict[str, str | None]:
+        texts = self.texts.get(name_among(attribute, self.texts) or attribute, {})
+        return {key: texts.get(key) for key in self.labels}
 
     def start(self, element: Element) -> None:
         place, attributes = (self.parent, element.tag), element.attributes
         if place == ("graphml", "key"):
             name, owner = attributes.get("attr.name", ""), attributes.get("for", "all")
-            if owner in ("node", "all"):
-                self.label_keys[name.lower()] = attributes.get("id")
-            if owner in ("edge", "all") and name.lower() == weight_name(self.options).lower():
-                self.weight_keys.add(attributes.get("id"))
+            if name.lower() in ("label", "name") and owner in ("node", "all"):
+                self.node_keys[attributes.get("id", "")] = name
+            if name and owner in ("edge", "all"):
+                self.edge_keys[attributes.get("id", "")] = name
         elif place == ("graphml", "graph"):
             self.graphs += 1
             if self.graphs > 1:
@@ -78,21 +87,19 @@ class _Reader(Walker):
         if direction not in _DIRECTED:
             self.refuse('the graph needs edgedefault="directed" or "undirected"')
         ends = attributes.get("source"), attributes.get("target")
-        self.edges.append(Edge(*ends, not _DIRECTED[direction], element.line, self.default_weight))
+        self.values = dict(self.defaults)
+        self.edges.append(Edge(*ends, not _DIRECTED[direction], element.line, self.values))
 
     def end(self, element: Element) -> None:
         place, key = (self.parent, element.tag), element.attributes.get("key", "")
         text = "".join(element.text)
-        if place == ("key", "default") and self.open[-1].attributes.get("id") in self.weight_keys:
-            self.default_weight = text.strip()
-        elif place == ("edge", "data") and key in self.weight_keys and self.edges:
-            self.edges[-1] = self.edges[-1]._replace(weight=text.strip())
-        elif place == ("node", "data"):
-            node = self.open[-1].attributes.get("id")
-            if node in self.labels and key == self.label_keys.get(
-                "label", self.label_keys.get("name")
-            ):
-                self.labels[node] = text
+        outer = self.open[-1].attributes.get("id", "") if self.open else ""
+        if place == ("key", "default") and outer in self.edge_keys:
+            self.defaults[self.edge_keys[outer]] = text.strip()
+        elif place == ("edge", "data") and key in self.edge_keys:
+            self.values[self.edge_keys[key]] = text.strip()
+        elif place == ("node", "data") and key in self.node_keys:
+            self.texts.setdefault(self.node_keys[key], {})[outer] = text
         elif element.tag in ("NodeLabel", "Label", "Label.Text"):
             owner = self.innermost("node", "edge")
             drawn = " ".join((text.strip() or element.attributes.get("Text", "")).split())

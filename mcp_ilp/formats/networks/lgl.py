@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from mcp_ilp.formats.networks.building import Edge, declared_network, require_weight_column
+from mcp_ilp.formats.networks.building import Edge, declared_network, weight_column
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_real
@@ -28,7 +28,7 @@ def has_sign(source: Source) -> object:
 
 
 def read(source: Source, options: Options) -> Network:
-    require_weight_column(source, options, 2)
+    weight = weight_column(source, options, 2)
     nodes: dict[str, str | None] = {}
     edges, tail = [], None
     for line, text in enumerate(source.text.split("\n"), 1):
@@ -38,7 +38,7 @@ def read(source: Source, options: Options) -> Network:
             nodes[tail := words[1]] = None
         elif tail is not None and words[0] != "#" and _is_entry(words):
             nodes[words[0]] = None
-            edges.append(Edge(tail, words[0], True, line, words[1] if words[1:] else None))
+            edges.append(Edge(tail, words[0], True, line, {weight: words[1]} if words[1:] else {}))
         else:
             raise source.error("expected '# NAME', or under it a name and perhaps a weight", line)
     pairs = {edge[:2] for edge in edges if edge.tail != edge.head}
@@ -47,7 +47,7 @@ def read(source: Source, options: Options) -> Network:
             "LGL is undirected, but an edge is listed from both its ends, as when a directed "
             "network is saved; say which it is with --directed or --undirected"
         )
-    return declared_network(source, "LGL", nodes, edges, options)
+    return declared_network(source, "LGL", nodes, edges, options, optional_weight=weight)
 
 
 def _is_entry(words: list[str]) -> bool:

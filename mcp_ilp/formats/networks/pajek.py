@@ -6,12 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from mcp_ilp.formats.networks.building import (
-    Edge,
-    declare,
-    declared_network,
-    require_weight_column,
-)
+from mcp_ilp.formats.networks.building import Edge, declare, declared_network, weight_column
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
@@ -29,6 +24,7 @@ class Section:
     count: int | None
     first_mode: int | None  # in a two-mode network, how many vertices are of the first kind
     line: int
+    relation: str | None  # the number of the kind of link, as in "*Arcs :2"
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
 
 
@@ -37,7 +33,7 @@ def has_sign(source: Source) -> object:
 
 
 def read(source: Source, options: Options) -> Network:
-    require_weight_column(source, options, 3)
+    weight = weight_column(source, options, 3)
     sections = _sections(source)
     if not sections or sections[0].keyword != "*vertices" or sections[0].count is None:
         raise source.error(
@@ -60,17 +56,17 @@ def read(source: Source, options: Options) -> Network:
     edges = [
         edge
         for section in sections[1:]
-        for edge in _edges(source, section, order, vertices.first_mode)
+        for edge in _edges(source, section, order, vertices.first_mode, weight)
     ]
     if labels:
         if n > len(source.data) + MAX_UNLISTED:
             raise source.error(f"it promises {n:,} vertices, but lists few", vertices.line)
         labels = {key: labels.get(key) for key in order}
-        return declared_network(source, "Pajek", labels, edges, options)
+        return declared_network(source, "Pajek", labels, edges, options, optional_weight=weight)
     for edge in edges:
         if edge.tail not in numbers or edge.head not in numbers:
             raise source.error(f"an edge has a vertex that is not from 1 to {n}", edge.line)
-    return declared_network(source, "Pajek", numbers, edges, options)
+    return declared_network(source, "Pajek", numbers, edges, options, optional_weight=weight)
 
 
 def _sections(source: Source) -> list[Section]:
@@ -98,7 +94,8 @@ def _sections(source: Source) -> list[Section]:
             pass
         elif inside and keyword in (_EDGES if sections else (*_EDGES, "*vertices")):
             count, first_mode = map(parse_count, [*words, "", ""][1:3])
-            sections.append(Section(keyword, count, first_mode, line))
+            relation = re.match(r"\s*\S+\s+:\s*(\d+)", text)
+            sections.append(Section(keyword, count, first_mode, line, relation and relation[1]))
         elif keyword in ("*network", "*vertices", *_EDGES):
             raise source.error("a second network starts here; save each in a file of its own", line)
         else:
@@ -107,25 +104,34 @@ def _sections(source: Source) -> list[Section]:
 
 
 def _edges(
-    source: Source, section: Section, order: Names, first_mode: int | None
+    source: Source, section: Section, order: Names, first_mode: int | None, weight: str
 ) -> Iterator[Edge]:
-    both_ways = section.keyword.startswith("*edges")
     if section.keyword == "*matrix":
-        yield from _matrix(source, section, order, first_mode)
-    elif section.keyword.endswith("list"):
-        for line, (tail, *heads) in section.rows:
-            yield from (Edge(tail, head, both_ways, line) for head in heads)
-    elif len(section.rows) < (section.count or 0):
+        yield from _matrix(source, section, order, first_mode, weight)
+        return
+    both_ways, is_list = section.keyword.startswith("*edges"), section.keyword.endswith("list")
+    if not is_list and len(section.rows) < (section.count or 0):
         cause = f"the header promises {section.count:,} edges, but {len(section.rows):,} follow"
         raise source.error(cause, section.line)
-    else:
-        for line, words in section.rows:
-            weight = words[2] if words[2:] and parse_real(words[2]) is not None else None
-            yield Edge(words[0], words[1] if words[1:] else None, both_ways, line, weight)
+    for line, words in section.rows:
+        relation = section.relation
+        if words[1:] and re.fullmatch(r"\d+:", words[0]) and words[0] not in order:
+            relation, words = words[0][:-1], words[1:]
+        tail, *rest = words
+        if is_list:
+            yield from (Edge(tail, x, both_ways, line, _attributes(relation, {})) for x in rest)
+        else:
+            given = {weight: rest[1]} if rest[1:] and parse_real(rest[1]) is not None else {}
+            head = rest[0] if rest else None
+            yield Edge(tail, head, both_ways, line, _attributes(relation, given))
+
+
+def _attributes(relation: str | None, others: dict[str, str]) -> dict[str, str]:
+    return others if relation is None else {**others, "relation": relation}
 
 
 def _matrix(
-    source: Source, section: Section, order: Names, first_mode: int | None
+    source: Source, section: Section, order: Names, first_mode: int | None, weight: str
 ) -> Iterator[Edge]:
     """A two-mode matrix has a row for each vertex of one kind, and a column for each other."""
     entries, n = [(line, word) for line, words in section.rows for word in words], len(order)
@@ -140,4 +146,5 @@ def _matrix(
             raise source.error(f"the entry {word[:40]!r} is not a number", line)
         if value:
             row, column = divmod(place, width)
-            yield Edge(order[row], order[offset + column], bool(offset), line, word)
+            attributes = _attributes(section.relation, {weight: word})
+            yield Edge(order[row], order[offset + column], bool(offset), line, attributes)

@@ -58,7 +58,7 @@ def read(source: Source, options: Options) -> Network:
     for line, (tail, *rest), _ in rows:
         heads = [name for name in rest[1:] if name]
         nodes |= dict.fromkeys([tail, *heads])
-        arcs += [Edge(tail, head, False, line) for head in heads]
+        arcs += [Edge(tail, head, False, line, {"2": rest[0]}) for head in heads]
     source.notes += table.notes_on_skipping(
         rows[0].line if rows else 0, len(table.rows) - len(unmarked)
     )

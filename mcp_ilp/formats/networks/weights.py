@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,12 +21,17 @@ def parse_weight(text: str) -> float | None:
     return value if value == value else None
 
 
+def differ_from_one(cells: Iterable[str]) -> bool:
+    """Whether these weights would give another matrix than the arcs alone."""
+    return any(parse_weight(cell) not in (None, 1) for cell in cells)
+
+
 class WeightCells:
     """Cells of weights, each with its line. None is an edge without one."""
 
     def __init__(self, cells: Sequence[tuple[str | None, int]]) -> None:
         self._cells = cells
-        self._numbers = [1.0 if text is None else parse_weight(text) for text, _ in cells]
+        self._numbers = [parse_weight(text or "") for text, _ in cells]
 
     @property
     def has_zero(self) -> bool:
@@ -73,15 +79,20 @@ def are_weights(
     if options.weights is None and pairs is None:
         if number:
             source.notes.append(
-                f"{counted(number, 'arc')} with 0 in {_called(column)} "
+                f"{counted(number, 'arc')} with 0 in {called(column)} "
                 f"{'is' if number == 1 else 'are'} kept; if that is a weight and 0 means no arc, "
-                f"pass --weights {column if column.isalnum() else repr(column)}"
+                f"pass --weights {as_argument(column)}"
             )
         return False
     why = f"it lists {pairs}, so " if pairs and options.weights is None else ""
-    source.notes.append(f"{why}a weight of 0 in {_called(column)} is no arc: {number:,} left out")
+    source.notes.append(f"{why}a weight of 0 in {called(column)} is no arc: {number:,} left out")
     return True
 
 
-def _called(column: str) -> str:
+def called(column: str) -> str:
     return f"column {column}" if column.isdecimal() else repr(column)
+
+
+def as_argument(text: str) -> str:
+    """In quotes if a shell would split it; double ones, which Windows knows too."""
+    return text if re.fullmatch(r"[\w=.+-]+", text) else f'"{text}"'

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 
 # A source's word and a target's. The weak ones may as well be the names of states.
+_TARGETS = {"target", "tgt", "dst", "dest", "destination", "to", "receiver"}
 _STRONG = (
     ({"source"}, {"target"}),
     ({"from"}, {"to"}),
-    (
-        {"source", "src", "from", "sender"},
-        {"target", "tgt", "dst", "dest", "destination", "to", "receiver"},
-    ),
+    ({"source", "src", "from", "sender"}, _TARGETS),
 )
-_WEAK = (({"tail"}, {"head"}), ({"start"}, {"end"}), ({"origin"}, {"destination", "dest"}))
+_WEAK = (({"tail"}, {"head"}), ({"start"}, {"end"}), ({"origin"}, _TARGETS))
 _ORIGINS = {"data", "database", "db", "evidence"}  # a "data source" is no node
 _ATTRIBUTES = {"weight", "value", "time", "timestamp", "date", "type", "score", "sign", "count"}
 _WEIGHTS = {"weight", "weights", "w", "value", "val", "score", "sign", "count", "strength", "coef"}
@@ -26,7 +24,7 @@ _NO_WEIGHTS |= {"pvalue", "fdr", "type", "kind", "class", "id", "layer", "distan
 # Words that give the direction once a row is known to be a header. They do not make it one.
 _CAUSES = {"source", "src", "from", "sender", "regulator", "tf", "factor", "cause", "upstream"}
 _CAUSES |= {"pre", "presynaptic", "predecessor", "origin", "input", "predictor", "fbus", "von"}
-_EFFECTS = {"target", "tgt", "dst", "dest", "destination", "to", "receiver", "regulated", "effect"}
+_EFFECTS = {*_TARGETS, "regulated", "effect"}
 _EFFECTS |= {"downstream", "post", "postsynaptic", "successor", "sink", "output", "response"}
 _EFFECTS |= {"tbus", "nach"}
 # The heading of a table's key, and that of a further column which holds nodes all the same.
@@ -49,6 +47,18 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
+def name_among(wanted: str, names: Collection[str]) -> str | None:
+    """The name itself, or else the only one that differs from it in case alone.
+
+    >>> name_among("r", "Rr"), name_among("r", "R"), name_among("ab", ["Ab", "AB"])
+    ('r', 'R', None)
+    """
+    if wanted in names:
+        return wanted
+    alike = {name for name in names if name.casefold() == wanted.casefold()}
+    return alike.pop() if len(alike) == 1 else None
+
+
 def arc_columns(cells: list[str], weak: bool = True) -> tuple[int, int] | None:
     """The columns of the source and the target, if the cells are a header in the usual words."""
     parts = [set(words(cell)) for cell in cells]
@@ -69,6 +79,11 @@ def arc_columns(cells: list[str], weak: bool = True) -> tuple[int, int] | None:
 def is_attribute(heading: str) -> bool:
     """Whether a column with this heading describes an arc and so holds no node."""
     return not _ATTRIBUTES.isdisjoint(words(heading)[-1:])
+
+
+def names_a_kind(heading: str) -> bool:
+    """Whether numbers under this heading stand for kinds of link."""
+    return not {"type", "kind", "class", "layer", "relation"}.isdisjoint(words(heading))
 
 
 def weight_likeness(heading: str) -> int:

@@ -64,7 +64,7 @@ def test_ids_name_the_nodes_where_labels_do_not(save):
         ("<graphml>" + "<a>" * 10_000, "nested more than 64 deep"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "entity declarations"),
         (GRAPHML.replace(' edgedefault="directed"', ""), "edgedefault"),
-        ("<sbml></sbml>", "export it as GraphML"),
+        ("<model></model>", "XML other than GraphML and GEXF, which is not read"),
         ("*Vertices 999999999999\n*Arcs\n", "line 1: .*the limit is"),
         (VERTICES, "cut short"),
         (VERTICES + "*Arcs 3\n1 2\n", "line 5: .*promises 3 edges"),

@@ -19,6 +19,7 @@ class Arcs:
     zeros: Mask | None = None  # whose weight is 0, if there are weights
     numbers: Callable[[], Floats] | None = None  # the weights, which are parsed only if needed
     both_ways: Sequence[bool] | None = None  # if each row says so
+    has_declared_size: bool = False  # so that a node is there even without its arcs
 
     def __len__(self) -> int:
         return len(self.tails)

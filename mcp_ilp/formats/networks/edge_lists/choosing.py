@@ -23,9 +23,11 @@ from mcp_ilp.formats.text.headings import (
     describes_nodes,
     direction,
     is_attribute,
+    name_among,
     triplet_columns,
 )
 from mcp_ilp.formats.text.numbers import parse_count, parse_real
+from mcp_ilp.words import listed
 
 
 def completed_header(table: Table, header: Row, body: list[Row], options: Options) -> list[str]:
@@ -91,11 +93,12 @@ def _require_plain_arcs(table: Table, body: list[Row]) -> None:
 
 
 def column_named(table: Table, header: list[str] | None, first: Row, name: str) -> int:
-    if header and name in header:
-        return header.index(name)
-    number = parse_count(name)
-    if number is None or not 1 <= number <= max(len(first.cells), len(header or ()), 2):
-        raise table.source.error(f"there is no column {name!r}", first.line)
+    if header and (heading := name_among(name, header)) is not None:
+        return header.index(heading)
+    number, width = parse_count(name), max(len(first.cells), len(header or ()), 2)
+    if number is None or not 1 <= number <= width:
+        known = f"its columns are {listed(header)}" if header else f"give a number up to {width}"
+        raise table.source.error(f"there is no column {name!r}; {known}", first.line)
     return number - 1
 
 

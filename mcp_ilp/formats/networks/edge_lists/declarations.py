@@ -66,7 +66,7 @@ def _lines_above(table: Table, layout: Layout) -> list[tuple[str, bool]]:
 def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arcs:
     """The arcs with all the nodes that are declared. A file that is cut short is refused."""
     if konect := konect_kind(table.comments):
-        return _konect(source, table, arcs, konect)
+        return replace(_konect(source, table, arcs, konect), has_declared_size=True)
     above = _lines_above(table, layout)
     if (
         any(re.match(r"(?i)\W*(bipartite|two-mode)", text) for text, _ in above)
@@ -79,14 +79,15 @@ def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arc
     for comment in table.comments:
         if promised := SIZE_COMMENT.match(comment):
             _require_arcs(source, len(arcs), int(promised[2]))
-            return replace(arcs, nodes=_padded(source, arcs.nodes, int(promised[1])))
+            nodes = _padded(source, arcs.nodes, int(promised[1]))
+            return replace(arcs, nodes=nodes, has_declared_size=True)
     for text, is_comment in above:
         if (size := _node_count(text, arcs)) <= len(arcs.nodes):
             continue
         cause = f"{text[:60]!r} may declare {size:,} nodes, but the arcs have {len(arcs.nodes):,}"
         is_plain = ONLY_SIZES.fullmatch(text)
         if is_plain and re.search(r"(?i)node|vert", text):
-            return replace(arcs, nodes=_padded(source, arcs.nodes, size))
+            return replace(arcs, nodes=_padded(source, arcs.nodes, size), has_declared_size=True)
         if is_plain or not is_comment:
             raise source.error(f"{cause}; write it as '# Nodes: N Edges: M', or remove it")
         source.notes.append(f"{cause}; none is added")

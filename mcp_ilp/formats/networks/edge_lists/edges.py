@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +12,7 @@ import numpy as np
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.networks.building import network
-from mcp_ilp.formats.networks.edge_lists import declarations, evidence, size_lines
+from mcp_ilp.formats.networks.edge_lists import declarations, evidence, filtering, size_lines
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, column, could_be_node
 from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
@@ -31,12 +30,13 @@ from mcp_ilp.formats.networks.edge_lists.weight_column import (
     column_weights,
     find_weights,
     row_weights,
+    weight_cells,
 )
-from mcp_ilp.formats.networks.weights import are_weights, lists_all_pairs
+from mcp_ilp.formats.networks.weights import are_weights, differ_from_one, lists_all_pairs
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
-from mcp_ilp.formats.text.numbers import parse_count, parse_real
+from mcp_ilp.formats.text.numbers import parse_count
 from mcp_ilp.formats.text.sampling import sample_table, whole_table
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
@@ -68,9 +68,12 @@ def _read(source: Source, options: Options) -> Network:
                 raise source.error(f"{cause}; {advice}", line)
             source.notes.append(f"read as arcs, as asked, although {cause}")
 
-    arcs = None if table.source is source else _scanned(source, table, layout, weights)
-    rows, marked = layout.body, 0
-    if arcs is None:
+    is_large = table.source is not source and not options.where
+    arcs = _scanned(source, table, layout, weights) if is_large else None
+    marked = 0
+    if arcs is not None:
+        rows = filtering.rows_throughout(source, table, layout) if layout.width > 2 else []
+    else:
         table = whole_table(source, options)
         lines = [row for row in table.rows if row.line >= layout.first_line]
         rows = [row for row in lines if not is_comment(row, layout.width)]
@@ -80,9 +83,18 @@ def _read(source: Source, options: Options) -> Network:
     heed(evidence.in_the_comments(table, layout))
     if options.columns is None:
         heed(evidence.in_the_columns(layout, is_network))
-    arcs = _arcs(table, layout, rows, weights, options) if arcs is None else arcs
+    if arcs is None:
+        arcs, rows = _arcs(table, layout, rows, weights, options)
     heed(evidence.in_the_arcs(table, layout, arcs, is_network))
     source.notes += table.notes_on_skipping(layout.header_line or layout.first_line, marked)
+    _remark_on_names(source, table, layout, arcs, options)
+    arcs = declarations.as_declared(source, table, layout, arcs)
+    if options.where:
+        arcs = filtering.selected(table, layout, rows, arcs, weights, options)
+    elif weights is None or weights.number is not None:  # else the rest is NetworkX's dictionary
+        weighing = weights.number if weights and weights.likeness >= 0 else None
+        used = [*layout.columns, layout.type_column, weighing]
+        source.notes += filtering.remark_on_columns(layout, rows, used)
     return _network(source, table, layout, arcs, weights, options)
 
 
@@ -111,7 +123,8 @@ def _scanned(
 
 def _arcs(
     table: Table, layout: Layout, rows: list[Row], weights: WeightColumn | None, options: Options
-) -> Arcs:
+) -> tuple[Arcs, list[Row]]:
+    """The arcs and their rows, which are all but those of lone nodes."""
     pairs = [_ends(table, layout, row, options) for row in rows]
     nodes, positions = _nodes([name for pair in pairs for name in pair if name])
     if options.lone_nodes:
@@ -120,13 +133,11 @@ def _arcs(
         rows = [row for row, keep in zip(rows, is_arc.tolist(), strict=True) if keep]
     arcs = Arcs(nodes, positions[::2], positions[1::2])
     if weights is not None:
-        numbers = row_weights(table, rows, weights, options.weights is not None)
-        arcs.zeros, arcs.numbers = numbers == 0, lambda: numbers
-        if _all_pairs(arcs, weights):  # then every row must say whether it is an arc
-            row_weights(table, rows, weights, True)
+        arcs.zeros = row_weights(table, rows, weights, False) == 0
+        arcs.numbers = partial(row_weights, table, rows, weights, True)
     if (kinds := layout.type_column) is not None:
         arcs.both_ways = [_is_undirected(table.source, layout, row, kinds) for row in rows]
-    return arcs
+    return arcs, rows
 
 
 def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str, str]:
@@ -190,6 +201,19 @@ def _all_pairs(arcs: Arcs, weights: WeightColumn) -> str | None:
     return lists_all_pairs(arcs.tails, arcs.heads)
 
 
+def _remark_on_names(
+    source: Source, table: Table, layout: Layout, arcs: Arcs, options: Options
+) -> None:
+    if len(arcs) > 1 and not arcs.share_names() and not declarations.konect_kind(table.comments):
+        source.notes.append("no node is both a source and a target")
+    is_numbering = layout.body[0].cells == [str(i) for i in range(max(layout.width, 2))]
+    if options.header is None and not layout.header and is_numbering:
+        cause = "if it only numbers the columns, as pandas does, pass --header"
+        source.notes.append(f"line {layout.first_line} is read as an arc; {cause}")
+    if blanks := {"NA", "NaN", "nan", "NULL", "None"}.intersection(arcs.nodes[:2_000]):
+        source.notes.append(f"names are text, so {min(blanks)!r} is a node")
+
+
 def _network(
     source: Source,
     table: Table,
@@ -198,17 +222,6 @@ def _network(
     weights: WeightColumn | None,
     options: Options,
 ) -> Network:
-    is_konect = declarations.konect_kind(table.comments)
-    if len(arcs) > 1 and not arcs.share_names() and not is_konect:
-        source.notes.append("no node is both a source and a target")
-    is_numbering = layout.body[0].cells == [str(i) for i in range(max(layout.width, 2))]
-    if options.header is None and not layout.header and is_numbering:
-        cause = "if it only numbers the columns, as pandas does, pass --header"
-        source.notes.append(f"line {layout.first_line} is read as an arc; {cause}")
-    source.notes += _lookalikes(arcs.nodes)
-    if blanks := {"NA", "NaN", "nan", "NULL", "None"}.intersection(arcs.nodes[:2_000]):
-        source.notes.append(f"names are text, so {min(blanks)!r} is a node")
-    arcs = declarations.as_declared(source, table, layout, arcs)
     declared = declarations.is_undirected(table, layout)
     ways = np.asarray(declared if arcs.both_ways is None else arcs.both_ways)
     numbers = None
@@ -225,9 +238,13 @@ def _network(
     source.notes.insert(
         0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
     )
-    kind = "KONECT network" if is_konect else "edge list"
+    kind = "KONECT network" if declarations.konect_kind(table.comments) else "edge list"
     ends = arcs.tails, arcs.heads
-    return network(source, f"{kind} {table.origin}", arcs.nodes, *ends, ways, options, numbers)
+    found = network(source, f"{kind} {table.origin}", arcs.nodes, *ends, ways, options, numbers)
+    is_unused = weights is not None and numbers is None and weights.likeness >= 0
+    if weights and is_unused and differ_from_one(weight_cells(table, layout.body, weights)):
+        found.unused_weights = weights.name
+    return found
 
 
 def _is_undirected(source: Source, layout: Layout, row: Row, number: int) -> bool:
@@ -243,18 +260,3 @@ def _nodes(names: list[str]) -> tuple[Names, Indices]:
     if position and all(str(parse_count(name)) == name != "None" for name in position):
         return number_nodes(np.array([int(name) for name in position])[positions])
     return Names(tuple(position)), positions
-
-
-def _lookalikes(nodes: Names) -> list[str]:
-    """A warning if two of the first names differ only in case, a full stop or a spelling."""
-    seen: dict[object, str] = {}
-    for name in nodes[:2_000]:
-        value = parse_real(name) if len(name) < 16 else None
-        other = seen.setdefault(_loosely(name) if value is None else value, name)
-        if other != name:
-            return [f"names are text, so {other!r} and {name!r} are different nodes"]
-    return []
-
-
-def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())

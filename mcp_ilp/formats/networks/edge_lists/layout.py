@@ -35,6 +35,7 @@ from mcp_ilp.formats.text.headings import (
     are_generic,
     direction,
     has_alike_pair,
+    name_among,
     triplet_columns,
     words,
 )
@@ -68,6 +69,10 @@ class Layout:
     @property
     def first_line(self) -> int:
         return self.body[0].line
+
+    def name_of(self, number: int) -> str:
+        """What an option calls a column."""
+        return "".join((self.header or [])[number : number + 1]) or str(number + 1)
 
     def heading(self, number: int) -> str:
         """What to call a column in a message."""
@@ -139,7 +144,7 @@ def _start(table: Table, rows: list[Row], options: Options) -> tuple[int, bool]:
     for number, row in enumerate(rows[:MOST_TITLES]):
         is_prose = table.separator == SPACE and len(row.cells) > width + 1
         named = None if is_prose else arc_columns(row.cells)
-        if wanted <= set(row.cells) if wanted else named:
+        if all(name_among(name, row.cells) for name in wanted) if wanted else named:
             names = {cell for other in rows if other is not row for cell in other.cells}
             ends = [row.cells[end] for end in named or ()]
             if options.header is None and not wanted and names.intersection(ends):

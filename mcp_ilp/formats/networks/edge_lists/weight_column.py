@@ -15,7 +15,7 @@ from mcp_ilp.formats.networks.weights import WeightCells, parse_weight
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SPACE, Row, Table
-from mcp_ilp.formats.text.headings import weight_likeness
+from mcp_ilp.formats.text.headings import name_among, weight_likeness
 from mcp_ilp.formats.text.numbers import doubt_about
 from mcp_ilp.problem.arrays import Floats
 
@@ -32,12 +32,14 @@ def find_weights(table: Table, layout: Layout, options: Options) -> WeightColumn
     """The column that the user names, else the likeliest column of numbers."""
     named = None if options.weights is None else str(options.weights)
     if table.separator is not None and re.search(r"\{('.*)?\}$", table.source.opening[:9999], re.M):
-        return WeightColumn(named if named and not named.isdecimal() else "weight", None)
+        keys = set(re.findall(r"[{ ]'([^']*)': ", table.source.opening))
+        wanted = named if named and not named.isdecimal() else "weight"
+        return WeightColumn(name_among(wanted, keys) or wanted, None)
     header = layout.header or []
     if named is not None:
         if (number := column_named(table, header, layout.body[0], named)) in layout.columns:
             raise table.source.error("the weights must be in another column than the nodes")
-        return WeightColumn(named, number)
+        return WeightColumn(named if named.isdecimal() else layout.name_of(number), number)
     others = (number for number in range(min(layout.width, 50)) if number not in layout.columns)
     found = [each for number in others if (each := _of_numbers(layout, number))]
     found.sort(key=lambda each: (each.likeness < 0, not each.has_gaps, -each.likeness))
@@ -56,23 +58,24 @@ def _of_numbers(layout: Layout, number: int) -> WeightColumn | None:
     if is_index or 2 * values.count(None) >= len(values):
         return None
     has_gaps = len(values) < len(layout.body) or not all(values)
-    return WeightColumn(heading or str(number + 1), number, weight_likeness(heading), has_gaps)
+    return WeightColumn(layout.name_of(number), number, weight_likeness(heading), has_gaps)
+
+
+def weight_cells(table: Table, rows: list[Row], weights: WeightColumn) -> list[str]:
+    """Empty for a row without a weight."""
+    if weights.number is not None:
+        return [row.cell(weights.number) for row in rows]
+    entry = re.compile(rf"[{{ ]'{re.escape(weights.name)}': (?:np\.\w+\()?([^,)}}]*)")
+    lines = table.source.text.split("\n", rows[-1].line if rows else 0)
+    return [found[1] if (found := entry.search(lines[row.line - 1])) else "" for row in rows]
 
 
 def row_weights(table: Table, rows: list[Row], weights: WeightColumn, is_required: bool) -> Floats:
-    source, texts = table.source, list[str | None]()
-    if (number := weights.number) is not None:
-        texts += [row.cell(number) for row in rows]
-    else:
-        entry = re.compile(rf"[{{ ]'{re.escape(weights.name)}': (?:np\.\w+\()?([^,)}}]*)")
-        lines = source.text.split("\n")
-        texts += [
-            found[1] if (found := entry.search(lines[row.line - 1])) else None for row in rows
-        ]
-        if is_required and not any(texts):
-            raise source.error(f"no edge has a value named {weights.name!r}")
+    texts = weight_cells(table, rows, weights)
+    if is_required and weights.number is None and not any(texts):
+        raise table.source.error(f"no edge has a value named {weights.name!r}")
     cells = [(text, row.line) for text, row in zip(texts, rows, strict=True)]
-    return WeightCells(cells).weights(source, is_required)
+    return WeightCells(cells).weights(table.source, is_required)
 
 
 def column_weights(source: Source, layout: Layout, separator: str, number: int) -> Floats:
