@@ -17,6 +17,8 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from combinatorial import timing
+
 P = ParamSpec("P")
 R = TypeVar("R")
 S = TypeVar("S")
@@ -100,8 +102,11 @@ def together(first: Callable[[], R], second: Callable[[], S], size: int) -> tupl
 def _compile(function: Callable[P, R]) -> Callable[P, R]:
     with _lock:
         if function not in _compiled:
-            from combinatorial import native
-
+            timing.pause()
+            try:
+                from combinatorial import native
+            finally:
+                timing.resume()
             native.implement_prefetch(prefetch)
             native.implement_montgomery(montgomery)
             _compiled[function] = native.compile_kernel(function)

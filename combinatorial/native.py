@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -9,16 +11,45 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
-from numba.core.caching import FunctionCache
+from numba.core import cgutils, event, serialize
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.extending import intrinsic, overload
+
+from combinatorial import timing
 
 # Kernels allocate nothing, so Numba's reference counting is off: it would dominate inner loops.
 OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
 
 
+class _OffTheClock(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: Any) -> None:
+        timing.pause()
+
+    def on_end(self, _: Any) -> None:
+        timing.resume()
+
+
+event.register("numba:compiler_lock", _OffTheClock())  # held to load from the cache too
+
+
+class _Checksummed(CompileResultCacheImpl):  # type: ignore[misc]
+    """Damaged machine code unpickles without an error, and then crashes the process."""
+
+    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
+        data = serialize.dumps(super().reduce(compiled))
+        return hashlib.sha256(data).digest(), data
+
+    def rebuild(self, context: Any, stored: tuple[bytes, bytes]) -> Any:
+        digest, data = stored
+        if hashlib.sha256(data).digest() != digest:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(context, pickle.loads(data))
+
+
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
     """Numba's cache on disk, except that a damaged file or a failed write only costs time."""
+
+    _impl_class = _Checksummed
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

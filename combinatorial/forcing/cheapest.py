@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from itertools import count
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from combinatorial import timing
 from combinatorial.forcing.greedy import Prices, completed
 from combinatorial.forcing.improving import nearby, trimmed
 from combinatorial.forcing.layer import Layer
@@ -38,7 +38,7 @@ class Best(NamedTuple):
 def cheapest(layers: Sequence[Layer], prices: Prices, deadline: float, brief: bool = False) -> Best:
     """The layers must close if all allowed rows are bought. Rows that are free may be, in vain.
 
-    The `deadline` is on the monotonic clock. A `brief` search gives each part one round.
+    The `deadline` is by `timing.now`. A `brief` search gives each part one round.
     """
     if not layers:
         return Best(np.zeros(len(prices), dtype=np.bool_), 0)
@@ -53,7 +53,7 @@ def cheapest(layers: Sequence[Layer], prices: Prices, deadline: float, brief: bo
     bounds, sizes = least_prices(layers, prices, labels), np.bincount(labels)
     unproved = np.flatnonzero((totals(prices, labels, rest) > bounds) & (not is_large))
     for label in unproved[np.argsort(sizes[unproved], kind="stable")]:
-        if time.monotonic() >= deadline:
+        if timing.now() >= deadline:
             break
         own = np.flatnonzero(labels == label)
         parts = [layer.part(own) for layer in layers if layer.is_open[own].any()]
@@ -87,7 +87,7 @@ def _searched(
         return cheapest(cut(layers, most_rows, random), prices, deadline, brief=True).bound
 
     def goes_on() -> bool:
-        return bound < price(bought) and time.monotonic() < deadline
+        return bound < price(bought) and timing.now() < deadline
 
     if len(prices) > MOST_ROWS:
         return Best(bought, max(bound, by_regions(REGION_ROWS[0])))

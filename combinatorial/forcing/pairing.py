@@ -6,13 +6,13 @@ different rows, it can close the one only once the other is closed in that layer
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from combinatorial import timing
 from combinatorial.forcing.cheapest import MOST_ROWS, Best, are_large, cheapest
 from combinatorial.forcing.greedy import FORBIDDEN, Prices, completed, sweep
 from combinatorial.forcing.layer import Layer
@@ -46,9 +46,9 @@ def fewest_inputs(layers: Sequence[Layer], allowed: Mask, deadline: float) -> In
 
     def within_share(part: Sequence[Layer], share: float) -> Best:
         nonlocal ran_out
-        end = deadline * share + time.monotonic() * (1 - share)
+        end = deadline * share + timing.now() * (1 - share)
         found = cheapest(part, prices, end, brief=not is_small)
-        ran_out |= time.monotonic() >= end
+        ran_out |= timing.now() >= end
         return found
 
     for number, (best, layer) in enumerate(alone if is_small else ()):

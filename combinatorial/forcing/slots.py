@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
 import numpy as np
 
+from combinatorial import timing
 from combinatorial.forcing.cheapest import pace_for
 from combinatorial.forcing.layer import SURE, Layer
 from combinatorial.jit import kernel
@@ -52,7 +52,7 @@ class _Search:
         for step in count():
             if not path or self.found is not None:
                 return True
-            if step == most_steps or time.monotonic() >= deadline:
+            if step == most_steps or timing.now() >= deadline:
                 break
             if next(path[-1], False):
                 path.append(self._choices())

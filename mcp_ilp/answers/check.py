@@ -5,14 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from mcp_ilp.answers.basis import describe_basis, warn_of_linearising
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.forcing import describe_counterexample
-from mcp_ilp.answers.modes import Mode, describe_basis, describe_mode
+from mcp_ilp.answers.modes import Mode, describe_mode
 from mcp_ilp.answers.report import Report, explain_fort
 from mcp_ilp.answers.solution import Certificate
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed
 
 
@@ -33,6 +35,7 @@ class Check(Report):
     modes: tuple[Mode, ...] = ()  # some that B does not move; not by the rank test
     uses_values: bool = False  # of B, and not just its pattern
     error_chance: float | None = None
+    _inputs: Values | None = None  # B, for the report
     # In the strong sense, what `verify` needs:
     B: Sparse | None = None
     certificate: Certificate = field(default_factory=Certificate)
@@ -43,7 +46,7 @@ class Check(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `--json` writes."""
-        left_out = ["system", "B", "certificate"]
+        left_out = ["system", "B", "certificate", "_inputs"]
         left_out += ["modes", "uses_values", "error_chance"] * (self.sense != EXACT)
         own = {x.name: getattr(self, x.name) for x in fields(self) if x.name not in left_out}
         modes = {"modes": [mode.to_dict() for mode in self.modes]} if "modes" in own else {}
@@ -66,6 +69,8 @@ def _describe(check: Check) -> str:
     if check.sense == EXACT:
         subject = f"{'the' if check.uses_values else 'almost all'} values of {subject}"
     lines = [f"{verdict.capitalize()} with {subject} ({check.method} method)."]
+    if check.controllable:
+        lines += warn_of_linearising(check.system)
     if check.singular:
         where = f" Look at the {words.equation}s {listed(faults['singular'])}." if faults else ""
         lines.append(f"  A - sF is singular, whatever {words.matrix} is.{where}")
@@ -88,4 +93,5 @@ def _describe(check: Check) -> str:
     if entered := check.forbidden_entered:
         what = counted(len(entered), f"forbidden {words.equation}")
         lines.append(f"Not admissible: {words.matrix} {words.enters} {what}: {listed(entered)}")
-    return "\n".join(lines + describe_basis(check.system, check.sense, check.error_chance))
+    lines += describe_basis(check.system, check.sense, check.error_chance, check._inputs)
+    return "\n".join(lines)

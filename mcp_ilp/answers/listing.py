@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mcp_ilp.answers.documents import FORMAT, header
 from mcp_ilp.answers.frames import equation_frame
-from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.placement import Placement
+from mcp_ilp.answers.solution import closing_lines
 from mcp_ilp.problem.arrays import mask_of
 from mcp_ilp.words import listed, loss_of, whole_lists
 
@@ -36,8 +36,7 @@ class Listing(NamedTuple):
             True: "There are more; --limit says how many are listed.",
             None: "The time limit passed, so there may be more.",
         }
-        basis = describe_basis(system, first.sense, first.solution.error_chance)
-        return "\n".join([*lines, ending[self.has_more], *basis])
+        return "\n".join([*lines, ending[self.has_more], *closing_lines(first.solution)])
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each equation, and a column for each set."""

@@ -8,9 +8,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import count
 from typing import Any
 
-from mcp_ilp.problem.senses import EXACT, STRONG, has_values
-from mcp_ilp.problem.system import System
-from mcp_ilp.words import Words, counted, listed, printable, shown_of
+from mcp_ilp.words import Words, listed, printable, shown_of
 
 MOST_MODES = 3  # that a result explains
 MOST_EIGENVALUES = 4  # in a sentence
@@ -54,30 +52,6 @@ def describe_mode(mode: Mode, words: Words) -> list[str]:
         kind = "combination" if len(mode.weights) > 1 else words.equation
         lines.append(f"  {lead} {kind} {combination(mode.weights)} says that {law}.")
     return [printable(line) for line in lines]
-
-
-def describe_basis(system: System, sense: str, chance: float | None) -> list[str]:
-    """For which values an answer holds, and how surely, unless it is a structural one."""
-    if sense == STRONG:
-        return ["This is the strong sense, which asks that all nonzero values work."]
-    if sense != EXACT:
-        return []
-    A, F, *_ = system.values
-    free = {symbol for value in A.formulas + F.formulas for symbol in value.free_symbols}
-    basis = "the model's own numbers"
-    if not has_values(system):
-        weights = ", for want of --weights" if system.is_network and A.data is None else ""
-        basis = f"the value 1 in every nonzero{weights}"
-    elif A.data is None or (F.data is None and not system.assumed_identity):
-        basis += f", with 1 in every nonzero of {'A' if A.data is None else 'F'}"
-    if free:
-        basis += f" and almost all values of its {counted(len(free), 'free parameter')}"
-    elif has_values(system):
-        basis += ", digit for digit, so a tie that rounding has broken is not seen"
-    if terms := sorted(symbol.name for symbol in free if symbol.name.endswith(")")):
-        basis += f"; these include {listed(terms)}, whose ties to the others are not seen"
-    doubt = "" if chance is None else f" The chance of error is below {chance:.0e}."
-    return [f"This is exact for {basis}.{doubt}"]
 
 
 def combination(weights: Mapping[str, str]) -> str:

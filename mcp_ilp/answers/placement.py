@@ -9,9 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcp_ilp.answers.documents import FORMAT
-from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.report import Report, named
-from mcp_ilp.answers.solution import LIMITS, Solution, Status, describe_faults, describe_inputs
+from mcp_ilp.answers.solution import (
+    LIMITS,
+    Solution,
+    Status,
+    closing_lines,
+    describe_faults,
+    describe_inputs,
+)
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse, filled_rows, mask_of
 from mcp_ilp.problem.senses import STRONG
@@ -69,7 +75,7 @@ class Choice(Report):
                 f"The optimum is at least {self.lower_bound:.15g}.",
             ]
         lines += self._inputs()
-        return "\n".join(lines + describe_basis(solution.system, self.sense, solution.error_chance))
+        return "\n".join(lines + closing_lines(solution))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.status}, backend={self.backend!r}>"
@@ -157,8 +163,7 @@ class Placement(Choice):
             f"Infeasible: no set survives {loss_of(self.survive, words)}. "
             f"Without {listed(self.lost)} nothing works, as if that were forbidden too:"
         )
-        basis = describe_basis(solution.system, self.sense, solution.error_chance)
-        return "\n".join([headline, *describe_faults(solution), *basis])
+        return "\n".join([headline, *describe_faults(solution), *closing_lines(solution)])
 
     def _verdict(self) -> str:
         if self.rank > 1:

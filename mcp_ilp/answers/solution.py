@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from mcp_ilp.answers.basis import describe_basis, warn_of_linearising
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.forcing import Counterexample, Order, describe_counterexample
 from mcp_ilp.answers.frames import equation_frame, link_frame
-from mcp_ilp.answers.modes import Mode, combination, describe_basis, describe_mode
+from mcp_ilp.answers.modes import Mode, combination, describe_mode
 from mcp_ilp.answers.report import Report, explain_fault, named
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
+from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
@@ -116,8 +118,7 @@ class Solution(Report):
         return link_frame(self.system, **columns)
 
     def __str__(self) -> str:
-        basis = describe_basis(self.system, self.sense, self.error_chance)
-        return "\n".join([_describe(self), *basis * self.is_claim])
+        return "\n".join([_describe(self), *(closing_lines(self) if self.is_claim else ())])
 
     def __repr__(self) -> str:
         detail = f"n_inputs={self.n_inputs}" if self.n_inputs else f"reasons={self.reasons}"
@@ -202,6 +203,16 @@ def _describe(solution: Solution) -> str:
         "file and options, or call mcp_ilp.repair."
     )
     return "\n".join([*lines, advice])
+
+
+def closing_lines(solution: Solution) -> list[str]:
+    """What a report on it says last: for which model and which values it holds."""
+    system, B = solution.system, solution.B
+    if B is None:
+        return describe_basis(system, solution.sense, solution.error_chance)
+    gains = as_values(B, "B") if solution.sense == EXACT else None
+    basis = describe_basis(system, solution.sense, solution.error_chance, gains)
+    return warn_of_linearising(system) + basis
 
 
 def describe_faults(solution: Solution) -> list[str]:

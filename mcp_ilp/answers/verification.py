@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from mcp_ilp.answers.basis import describe_basis
 from mcp_ilp.answers.check import Check
-from mcp_ilp.answers.modes import describe_basis
 from mcp_ilp.answers.placement import Choice, Placement, solution_of
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.limits import MAX_RANK_EQUATIONS

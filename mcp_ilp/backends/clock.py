@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from combinatorial import timing
 
 _listener: ContextVar[Callable[[str], object]] = ContextVar("listener", default=lambda _: None)
 
@@ -20,11 +21,11 @@ class Clock:
         self.restart()
 
     def restart(self) -> None:
-        self.deadline = time.monotonic() + self.seconds
+        self.deadline = timing.now() + self.seconds
 
     @property
     def left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - timing.now()
 
     def check(self) -> None:
         if self.left <= 0:

@@ -83,7 +83,7 @@ def check(
     tried = None
     holds_always = result.singular or result.missing_inputs
     if sense == STRUCTURAL and not holds_always and inputs is not None:
-        tried = on_model(system, inputs, result.controllable, not inputs.are_ones)
+        tried = on_model(system, inputs, result.controllable)
     show(system, as_json, result.__str__, result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
 

@@ -1,6 +1,9 @@
 """The FILE argument and the input options, which every command on a system shares."""
 
+import glob
 import inspect
+import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import wraps
@@ -15,8 +18,9 @@ from mcp_ilp.formats.bundles import set_of
 from mcp_ilp.formats.lists.equations import apply_lists, files_in
 from mcp_ilp.formats.options import Options, conditions
 from mcp_ilp.formats.registry import NAMES
+from mcp_ilp.host.files import require_writable
 from mcp_ilp.problem.system import System
-from mcp_ilp.words import whole_lists
+from mcp_ilp.words import listed, whole_lists
 
 LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -29,10 +33,11 @@ class Loaded:
     paths: tuple[Path, ...]
 
     def protect(self, *outputs: Path | None, others: Sequence[Path | None] = ()) -> None:
-        """Refuse to write over an input file, or over one of the command's `others`."""
+        """Refuse outputs that cannot be written, or are input files or the command's `others`."""
         inputs = [path for path in (*self.paths, *others) if path and path.exists()]
-        for output in outputs:
-            if output and output.exists() and any(map(output.samefile, inputs)):
+        for output in filter(None, outputs):
+            require_writable(output)
+            if output.exists() and any(map(output.samefile, inputs)):
                 raise InputError(f"{output} is an input of this command; choose another name")
 
 
@@ -190,6 +195,15 @@ def assignments(given: list[str] | None, flag: str) -> list[tuple[str, str]]:
     return [(key.strip(), value) for key, _, value in (text.partition("=") for text in given or ())]
 
 
+def _matching(path: Path) -> list[Path]:
+    """The files that a wildcard stands for, since the shells of Windows leave that to us."""
+    if not re.search(r"[*?]", str(path)) or os.path.lexists(path):
+        return [path]
+    if not (found := glob.glob(str(path).replace("[", "[[]"))):  # there a bracket is no wildcard
+        raise InputError(f"no file matches {path}")
+    return list(map(Path, sorted(found)))
+
+
 def _parameter(name: str, kind: Any, info: Any, **default: Any) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, info], **default
@@ -212,8 +226,12 @@ def on_system(command: Callable[..., int]) -> Callable[..., None]:
     def run(file: Any, full: bool, **arguments: Any) -> None:
         options = {each.name: arguments.pop(each.name) for each in shared}
         with whole_lists(full):
-            loaded = load(file, **options) if takes_one else [load(x, **options) for x in file]
-            raise typer.Exit(command(loaded, **arguments))
+            files = [x for each in ([file] if takes_one else file) for x in _matching(each)]
+            if takes_one and len(files) > 1:
+                names = listed([str(each) for each in files])
+                raise InputError(f"this command takes one file, but {file} stands for {names}")
+            loaded = [load(each, **options) for each in files]
+            raise typer.Exit(command(loaded[0] if takes_one else loaded, **arguments))
 
     parameters = [
         each.replace(kind=each.KEYWORD_ONLY)

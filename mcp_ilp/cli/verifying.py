@@ -6,7 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import mcp_ilp
+from mcp_ilp.answers.basis import warn_of_linearising
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.placement import solution_of
 from mcp_ilp.answers.stored import Stored
 from mcp_ilp.answers.verification import confirmed, confirmed_check, confirmed_sets, why_too_large
 from mcp_ilp.cli.inputs import Loaded
@@ -46,6 +48,8 @@ def verify(
                 for claim in checks or claims:  # a file holds one kind
                     mcp_ilp.verify(system, claim)
             text, tried = (confirmed_check(checks[0]), None) if checks else _confirmed_all(claims)
+            if checks[0].controllable if checks else solution_of(claims[0]).B is not None:
+                text = "\n".join([text, *warn_of_linearising(system)])
             status = SUCCESS
     except mcp_ilp.CertificateError as error:
         text, status, rule = f"Refuted: {error}.", NEGATIVE, error.rule

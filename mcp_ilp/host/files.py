@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import stat
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -33,19 +34,38 @@ def writing_to(place: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(f"cannot write to {place}: {error.strerror or error}") from None
 
 
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse now, and not after a long calculation, what `replacing` would."""
+    with _scratch_for(path):
+        pass
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Give a scratch path, with the same suffix, that takes the place of `path` on success."""
-    target = Path(os.path.realpath(as_path(path)))
-    scratch = target.parent / f".{os.urandom(6).hex()}.partial{target.suffix}"
-    try:
-        if Path(path).exists() and not Path(path).is_file():  # a device or pipe is never replaced
-            raise InputError(f"cannot write {path}: it is not a regular file")
-        scratch.touch()
+    with _scratch_for(path) as (scratch, target):
         yield scratch
         if target.exists():
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
+
+
+@contextmanager
+def _scratch_for(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
+    """A new, empty file, and the one beside it that `path` leads to."""
+    target = Path(os.path.realpath(as_path(path)))
+    scratch = target.parent / f".{os.urandom(6).hex()}.partial{target.suffix}"
+    try:
+        with suppress(FileNotFoundError):
+            mode = Path(path).stat().st_mode
+            if not stat.S_ISREG(mode):  # a device or pipe is never replaced
+                raise InputError(f"cannot write {path}: it is not a regular file")
+            if not (mode & 0o222 and os.access(path, os.W_OK)):  # a rename would not ask
+                raise InputError(f"cannot write {path}: it is read-only")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+        scratch.touch()
+        yield scratch, target
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
     finally:
@@ -54,6 +74,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Write `text` as UTF-8, atomically."""
+    """Write `text` as UTF-8, atomically. Excel reads CSV so only after a byte-order mark."""
+    needs_mark = as_path(path).suffix.lower() == ".csv" and not text.isascii()
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+        scratch.write_text(
+            text, "utf-8-sig" if needs_mark else "utf-8", errors="backslashreplace", newline="\n"
+        )

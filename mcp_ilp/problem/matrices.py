@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -135,7 +136,8 @@ def from_cells(
         found[row, column] = found[row, column] + value if (row, column) in found else value
     kept = {place: x for place, x in found.items() if is_formula(x) or not is_within(x, tolerance)}
     rows, columns = np.array(list(kept), dtype=np.int32).reshape(-1, 2).T
-    return Values.of(rows, columns, list(kept.values()), shape)
+    values = Values.of(rows, columns, list(kept.values()), shape)
+    return values if terms is None else replace(values, origins=frozenset(terms.origins))
 
 
 def is_within(number: Value, tolerance: float) -> bool:

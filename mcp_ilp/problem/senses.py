@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from mcp_ilp.errors import InputError, LimitError, require_choice
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
 from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.system import System, require_system
-from mcp_ilp.problem.values import ONLY_PATTERN, Value, Values, as_fraction, is_formula, is_usable
+from mcp_ilp.problem.values import ONLY_PATTERN, Data, Value, Values, as_fraction, is_formula
 
 STRUCTURAL, EXACT, STRONG = SENSES = ("structural", "exact", "strong")
 
@@ -24,6 +24,17 @@ def require_sense(system: System, sense: str) -> None:
 def has_values(system: System) -> bool:
     """Whether `A` and `F` hold more than their patterns say."""
     return not (system.values.A.are_ones and system.values.F.are_ones)
+
+
+def is_model(system: System, B: Values | None = None) -> bool:
+    """Whether values are meant, even if all are 1. A lone matrix of 0 and 1 is a pattern."""
+    A, _, *signals = system.values
+    if has_values(system) or (B is not None and not B.are_ones):
+        return True
+    if any(M is not None and M.data is not None for M in signals):
+        return True
+    is_typed = A.data is not None and A.data.dtype == object
+    return is_typed or (A.data is not None and B is not None and B.data is not None)
 
 
 def radicands_of(system: System, B: Values | None = None) -> set[int]:
@@ -57,15 +68,15 @@ def _require_usable(system: System, B: Values | None = None) -> None:
     """Refuse an entry of which all that is known is that it is not zero."""
     matrices = {"A": system.values.A, "F": system.values.F, system.words.matrix: B}
     for letter, matrix in matrices.items():
-        for row, column, value in () if matrix is None or matrix.data is None else matrix:
-            if not is_usable(value):
-                other = column + 1 if matrix is B else repr(system.states[column])
-                doubts = [note for note in system.notes if note.endswith(ONLY_PATTERN)]
-                cause = doubts[0] if doubts else "it is infinite, or beyond the range of a float"
-                raise InputError(
-                    f"the exact sense needs numbers, and {letter} has none for "
-                    f"{system.equations[row]!r} and {other}: {cause}"
-                )
+        if matrix is not None and (place := matrix.first_unusable()):
+            row, column = place
+            other = column + 1 if matrix is B else repr(system.states[column])
+            doubts = [note for note in system.notes if note.endswith(ONLY_PATTERN)]
+            cause = doubts[0] if doubts else "it is infinite, or beyond the range of a float"
+            raise InputError(
+                f"the exact sense needs numbers, and {letter} has none for "
+                f"{system.equations[row]!r} and {other}: {cause}"
+            )
 
 
 def chance_of_error(system: System) -> float:
@@ -81,18 +92,24 @@ def chance_of_error(system: System) -> float:
 
 
 def _length_of(matrix: Values) -> int:
-    data: Sequence[Value] = matrix.entries().data.tolist()
-    return sum(map(_length, data))
+    """The bits of its numbers, and its degrees in the parameters."""
+
+    @lru_cache(maxsize=None, typed=True)  # formulas may share long parts
+    def length(value: Value) -> int:
+        if isinstance(value, float | complex | np.inexact):
+            return _length_of_floats(np.array([value]))
+        if not is_formula(value) or value.is_Rational:
+            number = as_fraction(value)
+            return number.numerator.bit_length() + number.denominator.bit_length()
+        if value.is_Pow:
+            return length(value.base) * max(abs(int(value.exp)), 1)
+        return 1 + sum(map(length, value.args))
+
+    data = matrix.entries().data
+    return _length_of_floats(data) if data.dtype.kind in "fc" else sum(map(length, data.tolist()))
 
 
-def _length(value: Value) -> int:
-    """The bits of a value's numbers, and its degree in the parameters."""
-    if isinstance(value, float | complex | np.inexact):
-        parts = complex(value).real, complex(value).imag
-        return sum(2 if x in (1, -1) else 120 + abs(math.frexp(x)[1]) for x in parts if x)
-    if not is_formula(value) or value.is_Rational:
-        number = as_fraction(value)
-        return number.numerator.bit_length() + number.denominator.bit_length()
-    if value.is_Pow:
-        return _length(value.base) * max(abs(int(value.exp)), 1)
-    return 1 + sum(map(_length, value.args))
+def _length_of_floats(data: Data) -> int:
+    sizes = np.abs([data.real, data.imag])
+    sizes = sizes[sizes != 0]
+    return int(np.where(sizes == 1, 2, 120 + np.abs(np.frexp(sizes)[1])).sum())

@@ -20,7 +20,7 @@ from mcp_ilp.problem.patterns import identity, is_identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
 from mcp_ilp.problem.selection import Groups, Selection, has_positions, select, warn_of_positions
 from mcp_ilp.problem.strangers import refuse_stranger
-from mcp_ilp.problem.values import Coefficients, Values, with_diagonal
+from mcp_ilp.problem.values import Coefficients, Values, require_distinct, with_diagonal
 from mcp_ilp.words import CONTROL, OBSERVE, Words, counted
 
 if TYPE_CHECKING:
@@ -93,6 +93,7 @@ class System:
         F = Values(identity(n)) if F is None else fitted(F, "F", rows, columns, tolerance)
         B = None if B is None else fitted(B, "B", rows, None, tolerance)
         C = None if C is None else fitted(C, "C", None, columns, tolerance)
+        require_distinct(x for M in (main, F, B, C) if M is not None for x in M.origins)
         if self.assumed_identity and (order := labelled.identity_order(A)) is not None:
             main, C = main.take(None, order), None if C is None else C.take(None, order)
             self.states = Names(tuple(self.states.take(order)))
@@ -184,7 +185,8 @@ class System:
         """The system of SymPy's `Eq`s, or of expressions that equal 0, in functions of time.
 
         A mapping names the equations. Every other symbol is a free parameter. `at` gives an
-        operating point, and may give values to parameters.
+        operating point, and may give values to parameters. Inputs that it omits get the values
+        that keep the point at rest.
         """
         from mcp_ilp.problem.equations.symbolic import from_sympy
 
@@ -211,8 +213,7 @@ class System:
     @property
     def parameters(self) -> list[str]:
         """The names of the free parameters in `A`, `F`, `B` and `C`, in alphabetical order."""
-        formulas = (formula for M in self.values if M is not None for formula in M.formulas)
-        return sorted({symbol.name for formula in formulas for symbol in formula.free_symbols})
+        return sorted({name for M in self.values if M is not None for name in M.parameters})
 
     @property
     def n(self) -> int:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from mcp_ilp.errors import InputError
 from mcp_ilp.limits import MAX_DIGITS
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows
 from mcp_ilp.problem.patterns import from_csr, from_entries
@@ -39,6 +41,7 @@ class Values:
     pattern: Sparse
     data: Data | None = None
     is_flipped: bool = False  # it stands for the transpose, which is not made until it is needed
+    origins: frozenset[tuple[str, Any]] = frozenset()  # the user's SymPy symbols, with their names
 
     @classmethod
     def of(cls, rows: Any, columns: Any, data: Any, shape: tuple[int, int]) -> Values:
@@ -70,10 +73,27 @@ class Values:
             return []
         return [value for value in self.data if is_formula(value)]
 
-    @property
+    @cached_property
+    def parameters(self) -> set[str]:
+        return {part.name for part in parts_of(self.formulas) if part.is_Symbol}
+
+    @cached_property
     def radicands(self) -> set[int]:
         """The numbers whose square roots occur: -1, and primes."""
-        return set() if self.data is None else set().union(*map(_radicands, self.data))
+        if self.data is None or self.data.dtype != object:
+            return {-1} if self.data is not None and self.data.imag.any() else set()
+        numbers = {-1 for value in self.data if not is_formula(value) and value.imag}
+        return numbers.union(*map(_radicands, parts_of(self.formulas)))
+
+    def first_unusable(self) -> tuple[int, int] | None:
+        """The row and column of an entry of which all that is known is that it is not zero."""
+        rows, columns, data = self.entries()
+        if data.dtype == object:
+            unusable = np.array([not is_usable(value) for value in data])
+        else:
+            sizes = np.abs([data.real, data.imag]).astype(float, copy=False)
+            unusable = (~np.isfinite(sizes) | (sizes == math.ulp(0.0))).any(axis=0)
+        return next(((int(rows[k]), int(columns[k])) for k in np.flatnonzero(unusable)), None)
 
     def entries(self) -> Entries:
         rows, columns = entry_rows(self.pattern), self.pattern.indices
@@ -124,17 +144,34 @@ class Coefficients(NamedTuple):
 
 
 def is_formula(value: Value) -> bool:
-    return hasattr(value, "free_symbols")
+    return hasattr(type(value), "free_symbols")  # on the value, asking would compute them
 
 
-def _radicands(value: Value) -> set[int]:
-    if not is_formula(value):
-        return {-1} if value.imag else set()
-    if value.is_Pow and not value.exp.is_Integer:
-        return {prime for prime in RADICANDS if value.base % prime == 0}
-    if value.args or value.is_Symbol or value.is_Rational:
-        return set().union(*map(_radicands, value.args))
-    return {-1}
+def parts_of(formulas: Iterable[Value]) -> set[Value]:
+    """The formulas and all that they are made of. A part that they share is visited once."""
+    found, pending = set(), list(formulas)
+    while pending:
+        if (part := pending.pop()) not in found:
+            found.add(part)
+            pending += part.args
+    return found
+
+
+def require_distinct(origins: Iterable[tuple[str, Any]]) -> None:
+    """Parameters go by name, so refuse two that SymPy tells apart by their assumptions."""
+    first: dict[str, Any] = {}
+    for name, symbol in origins:
+        if first.setdefault(name, symbol) != symbol:
+            raise InputError(
+                f"two different symbols are named {name!r}, as when only one is declared positive "
+                "or real; use one symbol, or two names"
+            )
+
+
+def _radicands(part: Value) -> set[int]:
+    if part.is_Pow and not part.exp.is_Integer:
+        return {prime for prime in RADICANDS if part.base % prime == 0}
+    return set() if part.args or part.is_Symbol or part.is_Rational else {-1}
 
 
 def is_usable(value: Value) -> bool:
@@ -180,4 +217,5 @@ def joined(shape: tuple[int, int], *blocks: tuple[int, int, int, Values]) -> Val
         data.append(part.data if sign > 0 else -part.data)
     if not {part.dtype for part in data} <= {np.dtype(float), np.dtype(complex)}:
         data = [np.fromiter(part, dtype=object, count=len(part)) for part in data]  # no rounding
-    return Values.of(np.concatenate(rows), np.concatenate(columns), np.concatenate(data), shape)
+    whole = Values.of(np.concatenate(rows), np.concatenate(columns), np.concatenate(data), shape)
+    return replace(whole, origins=frozenset(x for *_, block in blocks for x in block.origins))

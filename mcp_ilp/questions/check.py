@@ -75,7 +75,11 @@ def _findings(
         from mcp_ilp.backends.algebraic import inputs  # imports FLINT
 
         method, findings = inputs.NAME, inputs.check(system, B, clock)
-    facts = {"uses_values": B.data is not None, "error_chance": chance_of_error(system)}
+    facts = {
+        "uses_values": B.data is not None,
+        "error_chance": chance_of_error(system),
+        "_inputs": B,
+    }
     return {"method": method, **facts, **findings}
 
 

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 
 import scipy.sparse as sp
 
+from mcp_ilp.answers.basis import on_unused_weights
 from mcp_ilp.answers.placement import Choice, Placement, solution_of
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.judges import losses
 from mcp_ilp.judges.exhaustive import by_ranks, fatal_loss
 from mcp_ilp.judges.rank import Instance
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, has_values
+from mcp_ilp.problem.senses import EXACT, STRUCTURAL, is_model
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
 from mcp_ilp.questions.check import check
 from mcp_ilp.words import listed
 
@@ -32,12 +34,12 @@ FOR_THE_PATTERN = OnModel(
 )
 
 
-def on_model(system: System, B: Any, works: bool, has_own_values: bool = False) -> OnModel | None:
+def on_model(system: System, B: Any, works: bool) -> OnModel | None:
     """For inputs of which it is known whether they work on the pattern.
 
     None if the model is no more than its pattern.
     """
-    if not (has_own_values or has_values(system)):
+    if not is_model(system, B if isinstance(B, Values) else None):
         return None
     with suppress(InputError):  # a value is not usable
         if system.n <= UNNOTICEABLE:
@@ -45,7 +47,9 @@ def on_model(system: System, B: Any, works: bool, has_own_values: bool = False) 
             if found.controllable == works:
                 return OnModel(True, "")
             fact = f"this {system.words.matrix} fails" if works else "those dynamics cancel"
-            return _warning("A - sF is singular" if found.singular else fact)
+            fact = "A - sF is singular" if found.singular else fact
+            weights = on_unused_weights(system)
+            return _warning(f"{fact} ({weights})" if weights else fact)
     return FOR_THE_PATTERN
 
 
@@ -56,7 +60,7 @@ def solution_on_model(solution: Solution) -> OnModel | None:
         return None
     if solution.B is not None:
         return on_model(system, solution.B, True)
-    if solution.reasons != ("reachability",) or solution.paper_refuses or not has_values(system):
+    if solution.reasons != ("reachability",) or solution.paper_refuses or not is_model(system):
         return None
     return on_model(system, sp.diags_array(~system.forbidden_mask, dtype=bool), False)
 

@@ -72,7 +72,7 @@ class _Part:
         self.clock, self.random = pencil.clock, Random()
         columns = np.array(sorted({x for row in rows for x in (*pencil.A[row], *pencil.F[row])}))
         self.A, self.F = (M.take(np.array(rows), columns) for M in pencil.system.values[:2])
-        self.has_parameters = any(x.free_symbols for x in self.A.formulas + self.F.formulas)
+        self.has_parameters = bool(self.A.parameters or self.F.parameters)
         self.radicands = self.A.radicands | self.F.radicands
         self.is_complex = -1 in self.radicands
         self.work = 4 * len(rows) * len(columns) * (len(rows) + 100)

@@ -17,7 +17,7 @@ from mcp_ilp.backends.algebraic.operator import Polynomial
 from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, shifted
 from mcp_ilp.problem.equations.arithmetic import Arithmetic, Formula
 from mcp_ilp.problem.points import Point
-from mcp_ilp.problem.values import Value, Values, as_fraction, is_formula
+from mcp_ilp.problem.values import Value, Values, as_fraction, is_formula, parts_of
 
 MOST_ENTRIES, MOST_PARAMETERS, HIGHEST_DEGREE, MOST_TERMS = 40, 12, 12, 10
 
@@ -69,7 +69,7 @@ class Formulas:
     def _at(self, z: Formula) -> tuple[Point, Rows]:
         """The rows of A - zF, in the field of fractions of the parameters."""
         formulas = [z, *(formula for matrix in self._matrices for formula in matrix.formulas)]
-        symbols = sorted({symbol for each in formulas for symbol in each.free_symbols}, key=str)
+        symbols = sorted((part for part in parts_of(formulas) if part.is_Symbol), key=str)
         if (
             sum(matrix.pattern.nnz for matrix in self._matrices) > MOST_ENTRIES
             or len(symbols) > MOST_PARAMETERS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -125,17 +126,17 @@ class Solver(Clock):
         except OSError as error:
             raise SolverError(f"cannot write the model to a temporary file: {error}") from None
         start = cbc.start if self._is_cbc else highs.start
-        return stack.enter_context(start(path, method, self.deadline))
+        return stack.enter_context(start(path, method, time.monotonic() + self.left))
 
     def _at_the_prompt(self, model: Model, method: Method) -> Outcome | None:
         """The answer of a CBC that is already running, if there is one for such a model."""
         prompt = cbc_prompt.prompt_for(len(model.made), method) if self._is_cbc else None
         if prompt is None:
             return None
-        [fixed] = model.variables("z", [0])  # so that CBC's presolve has something to remove
-        model.problem.setObjective(model.problem.objective.addInPlace(fixed))
+        fixed = model.variables("z", [0] * cbc_prompt.fixed_for(len(model.made)))
+        model.problem.setObjective(model.problem.objective.addInPlace(total(fixed)))
         model.write(prompt.model, is_for_simplex=True)
-        return prompt.solve(method, self.deadline)
+        return prompt.solve(method, time.monotonic() + self.left)
 
 
 def proved(outcome: Outcome) -> Outcome:

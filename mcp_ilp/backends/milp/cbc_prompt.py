@@ -21,6 +21,7 @@ from mcp_ilp.errors import SolverError
 
 MOST_VARIABLES = 2_000  # a larger model gets its own process, which runs while the next is built
 PATIENCE = 5.0  # seconds, for one answer
+TRIES = 3  # processes in a row that may end without having solved a model
 
 # No command of CBC. Its complaint quotes the word, and so marks the end of an answer.
 _END = "mcp_ilp_done"
@@ -28,7 +29,7 @@ _END = "mcp_ilp_done"
 # Without this, glibc gives CBC's memory back to the system after each model, and asks for it again.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
-_current: ContextVar[Prompt | None] = ContextVar("prompt", default=None)
+_current: ContextVar[_Keeper | None] = ContextVar("prompt", default=None)
 
 
 class Prompt:
@@ -42,10 +43,10 @@ class Prompt:
         self._waiting = select.poll()
         for source in (self._log, solutions):
             self._waiting.register(source, select.POLLIN)
-        self.is_open = True
+        self.is_open, self.has_solved = True, False
 
     def solve(self, method: Method, deadline: float) -> Outcome | None:
-        """The optimum of the file `model`, which must have a variable that is fixed."""
+        """The optimum of the file `model`, which must have `fixed_for` it fixed variables."""
         # Without the seed, which of several optima is found would depend on the models before.
         commands = [f"import {self.model.name}", "randomSeed 1234567", f"{method}Simplex"]
         log, solution = self.ask([*commands, "solution solution"], deadline)
@@ -53,6 +54,7 @@ class Prompt:
             with suppress(SolverError):
                 outcome = cbc.parse(solution, log, late=False)
                 if outcome.optimal:
+                    self.has_solved = True
                     return outcome
         self.close()
         return None
@@ -90,10 +92,15 @@ def _available(pipe: int) -> bytes:
     return data
 
 
+def fixed_for(variables: int) -> int:
+    """How many fixed variables to add, so that CBC's presolve has enough to remove."""
+    return 1 + variables // 25
+
+
 def _is_about_the_new_model(log: str) -> bool:
     """Without a word, CBC solves the model before once more if the import fails.
 
-    Its builds of 2026 do so too if their presolve finds nothing to remove.
+    Its builds of 2026 do so too if their presolve removes too little.
     """
     return "read with 0 errors" in log and "After Postsolve" in log
 
@@ -106,10 +113,32 @@ def kept() -> Iterator[None]:
     a pipe, which ends them if this process is killed.
     """
     with ExitStack() as stack:
-        with suppress(OSError, SolverError):  # the first model will report it
-            if hasattr(select, "poll"):
-                stack.callback(_current.reset, _current.set(_started(stack)))
+        if hasattr(select, "poll"):
+            keeper = _Keeper(stack.enter_context(ExitStack()))
+            keeper.prompt()  # now, so that no model is timed with its start
+            stack.callback(_current.reset, _current.set(keeper))
         yield
+
+
+class _Keeper:
+    """Starts a new process when one is lost, unless this CBC seems unable to work so."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._tries = stack, TRIES
+        self._prompt: Prompt | None = None
+
+    def prompt(self) -> Prompt | None:
+        if self._prompt is not None and not self._prompt.is_open:
+            self._tries = TRIES if self._prompt.has_solved else self._tries - 1
+            self._prompt = None
+            self._stack.close()
+        if self._prompt is None and self._tries > 0:
+            with suppress(OSError, SolverError):  # the next model will report it
+                started = _started(self._stack)
+                self._prompt = started if started.is_open else None
+            if self._prompt is None:
+                self._tries = 0
+        return self._prompt
 
 
 def _started(stack: ExitStack) -> Prompt:
@@ -128,6 +157,6 @@ def _started(stack: ExitStack) -> Prompt:
 
 def prompt_for(variables: int, method: Method) -> Prompt | None:
     """The waiting process, if there is one and it takes such a model."""
-    prompt = _current.get()
+    keeper = _current.get()
     suits = method not in SEARCHES and variables <= MOST_VARIABLES
-    return prompt if suits and prompt is not None and prompt.is_open else None
+    return keeper.prompt() if suits and keeper is not None else None

@@ -12,13 +12,14 @@ from mcp_ilp.backends.milp.inputs import Pencil, match_pencil, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InfeasibleError, SolverError
-from mcp_ilp.host.files import replacing, require_suffix
+from mcp_ilp.host.files import replacing, require_suffix, require_writable
 from mcp_ilp.problem.system import System
 
 
 def export(system: System, path: str | os.PathLike[str], settings: Settings) -> None:
     """Write the model whose optimum is n_D, and which is infeasible if the problem is."""
     suffix = require_suffix(path, (".lp", ".mps"))
+    require_writable(path)
     require_milp_size(system)
     try:
         pencil = match_pencil(system, Solver(settings))

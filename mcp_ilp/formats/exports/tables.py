@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mcp_ilp.errors import LimitError
+from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.formats.text.escaping import for_csv, require_xml
 from mcp_ilp.host.files import replacing, write_text
 
@@ -47,13 +49,25 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
         cell.data_type, cell.number_format = "s", "@"
         return cell
 
-    with replacing(path) as scratch:
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet("results")
-        sheet.freeze_panes = "A2"
+    book, packed = Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("results")
+    sheet.freeze_panes = "A2"
+    try:
         for row in rows:
             sheet.append(list(map(as_cell, row)))
-        book.save(scratch)
+        sheet.close()
+        book.save(packed)  # a zip file that fails on a full disk fails again when it is collected
+    except Exception as error:  # OSError, or lxml's own
+        if not (isinstance(error, OSError) or type(error).__module__.startswith("lxml")):
+            raise
+        with suppress(Exception):
+            sheet.close()
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"cannot write {path}: there is no room for its sheet in the temporary folder ({cause})"
+        ) from None
+    with replacing(path) as scratch:
+        scratch.write_bytes(packed.getvalue())
 
 
 def _require_room(size: int, most: int, what: str, path: Path) -> None:

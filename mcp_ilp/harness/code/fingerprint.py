@@ -28,6 +28,10 @@ _BOOKKEEPING = {
     "__firstlineno__",
     "__slotnames__",
     "_abc_impl",
+    # From Python 3.14 on these lead back to the class's namespace, and so to its line.
+    "__annotate_func__",
+    "__annotations_cache__",
+    "__classdictcell__",
 }
 
 
@@ -97,7 +101,7 @@ class Fingerprint:
             yield value.__name__, str(value.__module__).partition(".")[0]
             if self._is_own(value.__module__):
                 yield value.__bases__
-                yield {key: each for key, each in vars(value).items() if key not in _BOOKKEEPING}
+                yield _namespace(value)
         else:
             yield from self._other(value)
 
@@ -153,6 +157,15 @@ class Fingerprint:
         digests = {name: digest for name, (_, digest) in sorted(files.items())}
         self.files |= digests
         return digests
+
+
+def _namespace(kind: type) -> dict[str, Any]:
+    """With its annotations as values, where Python keeps a function that computes them."""
+    names = {key: each for key, each in vars(kind).items() if key not in _BOOKKEEPING}
+    if vars(kind).get("__annotate_func__") is not None:
+        with suppress(Exception):  # they may name what is not defined
+            names["__annotations__"] = kind.__annotations__
+    return names
 
 
 def _steps(code: CodeType) -> Iterator[dis.Instruction]:

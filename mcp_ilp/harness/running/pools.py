@@ -61,7 +61,9 @@ class LocalPool:
             self._closed = True
             workers = list(self._workers.values())
         for worker in workers:
-            worker.terminate()
+            with suppress(OSError):
+                assert worker.stdin is not None
+                worker.stdin.close()  # which tells it to stop
         for worker in workers:
             with suppress(subprocess.TimeoutExpired):
                 worker.wait(5)
@@ -75,10 +77,10 @@ class LocalPool:
         assert worker.stdin is not None
         assert worker.stdout is not None
         try:
-            worker.stdin.write(request)
+            pickle.dump(request, worker.stdin)
             worker.stdin.flush()
             rows: list[Row] | McpError = pickle.load(worker.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):  # also a closed pipe
             _release(worker)
             with self._lock:
                 del self._workers[threading.get_ident()]
@@ -102,7 +104,9 @@ class LocalPool:
                         **os.environ,
                         "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
                     },
-                    start_new_session=True,  # Ctrl-C must not look like a crash of CBC
+                    # Ctrl-C must not look like a crash of CBC.
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
             return self._workers[threading.get_ident()]
 

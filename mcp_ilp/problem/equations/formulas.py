@@ -5,35 +5,42 @@ SymPy then never evaluates a function of a user's formula, which can take for ev
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
 import sympy
-from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from mcp_ilp.errors import InputError, LimitError
-from mcp_ilp.limits import MAX_EXPONENT, MAX_FORMULA
+from mcp_ilp.errors import InputError
+from mcp_ilp.limits import MAX_EXPONENT
+from mcp_ilp.problem.equations import library
 from mcp_ilp.problem.equations.arithmetic import PRIME, Arithmetic, Formula
+from mcp_ilp.problem.equations.constants import FULLY_FACTORED, Intervals, factors_of, whole_root
 from mcp_ilp.problem.equations.writing import plain
 from mcp_ilp.problem.values import RADICANDS, Value, as_fraction
 
 _ODD = ("sin", "sinh", "asin", "atan", "asinh", "atanh", "sign")
 _EVEN = ("cos", "cosh", "abs")
-_SMOOTH = (*_ODD[:-1], *_EVEN[:-1], "exp", "log", "acos", "acosh", "atan2")
+SMOOTH = (*_ODD[:-1], *_EVEN[:-1], "exp", "log", "acos", "acosh", "atan2")
 _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh")}
 _QUOTIENTS |= {"sec": ("", "cos"), "csc": ("", "sin")}
 _OTHER_NAMES = {"Abs": "abs", "Max": "max", "Min": "min", "ln": "log", "sgn": "sign"}
 _OTHER_NAMES |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}
 # With the number of their arguments.
-FUNCTIONS = dict.fromkeys((*_SMOOTH, *_QUOTIENTS, "abs", "sign", "sqrt", "log10"), 1)
+FUNCTIONS = dict.fromkeys((*SMOOTH, *_QUOTIENTS, "abs", "sign", "sqrt", "log10"), 1)
 FUNCTIONS |= {"atan2": 2, "max": 2, "min": 2}
 FUNCTIONS |= {other: FUNCTIONS[name] for other, name in _OTHER_NAMES.items()}
 
 _NAMED = (sympy.Indexed, MatrixElement, sympy.Derivative)  # which are as good as symbols
-_SLOPE = "slope of "  # the derivative of abs or sign, which has none at 0
+SLOPE = "slope of "  # the derivative of one of these, which have none at some points:
+KINKS = {
+    "abs": "at 0, nor has min or max at a tie",
+    "sign": "at 0, nor has Heaviside",
+    "floor": "at a whole number, nor has ceiling, frac or Mod at a jump",
+}
+_SINC_SLOPE = "sinc_1'"
 _LONGEST = 60  # characters of a term's name
 
 
@@ -50,8 +57,12 @@ class Terms(Arithmetic):
         self.terms: dict[Formula, Term] = {}
         self._by_value: dict[tuple[object, ...], Formula] = {}
         self._names = set(reserved)  # which no term may take
-        self._gradients: dict[Formula, dict[Formula, Formula]] = {}
-        self._work = 0
+        self._long_radicands: set[int] = set()  # which could not be split into primes
+        self._functions: dict[Any, str] = {}  # the names of those that were taken from SymPy
+        self._defined: dict[str, Any] = {}  # and those of which SymPy knows more
+        self.origins: set[tuple[str, Any]] = set()  # the symbols that were taken, by name
+        self.interval = Intervals(self.terms).of
+        self._kink_in = cache(self._first_kink)
         self.pi = self._term("pi")
 
     def product(self, factors: Iterable[Formula]) -> Formula:
@@ -83,7 +94,9 @@ class Terms(Arithmetic):
             return self._quotient(self.call("log", *arguments), self.call("log", self.number(10)))
         if function == "sqrt":
             return self._root(arguments[0], 2)
-        if function in ("max", "min") and len(arguments) == 2:
+        if function in ("max", "min") and len(arguments) > 2:
+            return reduce(lambda left, right: self.call(function, left, right), arguments)
+        if function in ("max", "min"):
             gap = self.call("abs", self.sum([arguments[0], -arguments[1]]))
             return self.sum([*arguments, gap if function == "max" else -gap]) / 2
         arguments = tuple(sympy.S.Zero if self.is_zero(each) else each for each in arguments)
@@ -97,124 +110,90 @@ class Terms(Arithmetic):
         """Any SymPy expression as a formula. `leaves` gives what some parts of it stand for."""
         if leaves and expression in leaves:
             return leaves[expression]
-        if expression.is_Symbol:
-            suffix = f"_{expression.dummy_index}" if expression.is_Dummy else ""
-            return sympy.Symbol(expression.name + suffix)
         if expression.is_Rational or expression.is_Float:
-            return self.number(expression if expression.is_Rational else _decimal(expression))
-        if expression in (sympy.I, sympy.pi):
-            return self.pi if expression == sympy.pi else expression
-        if expression == sympy.E:
-            return self._term("exp", sympy.S.One)
-        if expression.is_NumberSymbol or isinstance(expression, _NAMED):
-            return sympy.Symbol(str(expression))
+            is_exact = expression.is_Rational
+            return self.number(expression if is_exact else library.shortest_decimal(expression))
+        if expression in (sympy.I, sympy.E):
+            return self._term("exp", sympy.S.One) if expression == sympy.E else expression
+        if expression.is_Symbol or expression.is_NumberSymbol or isinstance(expression, _NAMED):
+            name = f"{expression.name}_{expression.dummy_index}" if expression.is_Dummy else None
+            self.origins.add((name := name or str(expression), expression))
+            return self.pi if expression == sympy.pi else sympy.Symbol(name)
         parts = expression.args
         if not parts or not all(isinstance(part, sympy.Expr) for part in (expression, *parts)):
             raise InputError(f"{str(expression)[:60]} is not a formula of finite numbers")
         parts = [self.taken(part, leaves) for part in parts]
         return self._operation(expression, parts)
 
-    def at(self, point: Mapping[Formula, Formula]) -> Callable[[Formula], Formula]:
-        """A function that puts these formulas in the place of these symbols."""
-        known = dict(point)
-
-        def value(formula: Formula) -> Formula:
-            if formula not in known:
-                if (term := self.terms.get(formula)) is not None:
-                    known[formula] = self._again(term.function, *map(value, term.arguments))
-                else:
-                    parts = tuple(map(value, formula.args))
-                    is_same = parts == formula.args
-                    known[formula] = formula if is_same else self._operation(formula, list(parts))
-            return known[formula]
-
-        return value
-
-    def gradient(self, formula: Formula, variables: Collection[Formula]) -> dict[Formula, Formula]:
-        """The derivative by each variable that occurs. The variables are the same in each call."""
-        self._work = 0
-        return self._gradient(formula, variables)
-
     def finished(self, formula: Formula) -> Value:
         """The value to keep: a Fraction where it is one, or 0 if it only seems not to be."""
         if self.is_zero(formula):
             return Fraction(0)
-        for term in map(self.terms.get, formula.free_symbols):
-            if term is not None and term.function.startswith(_SLOPE):
-                raise InputError(f"{term.function.removeprefix(_SLOPE)} has no derivative at 0")
+        if function := self._kink_in(formula):
+            raise InputError(f"{function} has no derivative {KINKS[function]}")
         return as_fraction(formula) if formula.is_Rational else formula
 
-    def _gradient(self, formula: Formula, variables: Collection[Formula]) -> dict[Formula, Formula]:
-        if formula in variables:
-            return {formula: sympy.S.One}
-        if formula not in self._gradients:
-            term = self.terms.get(formula)
-            shares: dict[Formula, list[Formula]] = {}
-            for place, part in enumerate(formula.args if term is None else term.arguments):
-                if inner := self._gradient(part, variables):
-                    outer = self._partial(formula, place)
-                    for variable, slope in inner.items():
-                        shares.setdefault(variable, []).append(self._chained(outer, slope))
-            self._gradients[formula] = {key: self.sum(each) for key, each in shares.items()}
-        return self._gradients[formula]
-
-    def _chained(self, outer: Formula, inner: Formula) -> Formula:
-        self._work += self.size(outer).parts + self.size(inner).parts
-        if self._work > 2 * MAX_FORMULA:
-            raise LimitError("its derivatives are too long; give parts of it states of their own")
-        return self.product([outer, inner])
-
-    def _partial(self, formula: Formula, place: int) -> Formula:
-        """The derivative of an operation or a term by one of its arguments."""
-        if formula.is_Add:
-            return sympy.S.One
-        if formula.is_Mul:
-            return self.product(formula.args[:place] + formula.args[place + 1 :])
-        function, arguments = ("power", formula.args) if formula.is_Pow else self.terms[formula]
-        if function == "root":
-            return self._quotient(formula, arguments[0]) / arguments[1]
-        if function == "power":
-            base, exponent = arguments
-            if place == 1:
-                return self.product([formula, self.call("log", base)])
-            return self.product([exponent, self.power(base, exponent - 1)])
-        if function in ("abs", "sign"):
-            return self._term(_SLOPE + function, *arguments)
-        if function not in _SMOOTH:
-            return self._term(f"{function}_{place + 1}'", *arguments)
-        dummies = [sympy.Dummy() for _ in arguments]
-        derivative = getattr(sympy, function)(*dummies).diff(dummies[place])
-        return self.taken(derivative, dict(zip(dummies, arguments, strict=True)))
+    def _first_kink(self, formula: Formula) -> str | None:
+        if (term := self.terms.get(formula)) is not None:
+            return term.function.removeprefix(SLOPE) if term.function.startswith(SLOPE) else None
+        return next(filter(None, map(self._kink_in, formula.args)), None)
 
     def _operation(self, like: Any, parts: list[Formula]) -> Formula:
         if like.is_Add or like.is_Mul:
             return self.sum(parts) if like.is_Add else self.product(parts)
-        name = like.func.__name__
-        if isinstance(like, AppliedUndef) and name in (*FUNCTIONS, "power", "root", "pi"):
-            name += "_"  # the user's own function of that name
-        return self.power(*parts) if like.is_Pow else self.call(name, *parts)
+        if like.is_Pow:
+            return self.power(*parts)
+        if like.func in library.REWRITTEN:
+            return library.REWRITTEN[like.func](self, *parts)
+        return self.call(self._name_of(like.func), *parts)
 
-    def _again(self, function: str, *arguments: Formula) -> Formula:
-        """A term with other arguments."""
-        if function == "root":
-            return self._root(arguments[0], int(arguments[1]))
-        if function.startswith(_SLOPE) and not self.is_zero(arguments[0]):
-            return self.call("sign", *arguments) if function.endswith("abs") else sympy.S.Zero
-        return self.power(*arguments) if function == "power" else self.call(function, *arguments)
+    def _name_of(self, function: Any) -> str:
+        """One of its own for each function, as a user's may be called like one of SymPy's."""
+        if function not in self._functions:
+            name, ours = function.__name__, (*FUNCTIONS, "floor", "sinc")
+            if name not in ours or function is not getattr(sympy, name, None):
+                while name in (*ours, "power", "root", "pi", *self._functions.values()):
+                    name += "_"
+                if library.is_defined(function):
+                    self._defined[name] = function
+            self._functions[function] = name
+        return self._functions[function]
+
+    def _is_kink(self, slope: str, argument: Formula) -> bool:
+        """A number that cannot be told from one counts too."""
+        if argument.is_Rational:
+            return bool(argument.is_Integer if slope.endswith("floor") else argument == 0)
+        if (interval := self.interval(argument)) is None:
+            return self.is_zero(argument)
+        return bool(
+            interval.contains_integer() if slope.endswith("floor") else interval.contains(0)
+        )
 
     def _root(self, base: Formula, degree: int) -> Formula:
+        """Each prime in a numeric factor gets its own, so that sqrt(4*a) is 2*sqrt(a)."""
         if self.is_zero(base):
             return sympy.S.Zero
         if base.is_Rational and base < 0 and degree == 2:
             return sympy.I * self._root(-base, 2)
-        if base.is_Rational and base > 0:
-            above, below = (sympy.integer_nthroot(part, degree) for part in (base.p, base.q))
-            if above[1] and below[1]:
-                return sympy.Rational(above[0], below[0])
-            inside, outside = _without_squares(base.p * base.q)
-            if degree == 2 and outside:
-                return sympy.sqrt(inside) * outside / base.q
-        return self._term("root", base, sympy.Integer(degree))
+        number, rest = base.primitive()
+        root = sympy.S.One if rest == 1 else self._term("root", rest, sympy.Integer(degree))
+        below = {prime: -times for prime, times in factors_of(int(number.q)).items()}
+        for factor, times in (factors_of(int(number.p)) | below).items():
+            whole, left = divmod(times, degree)
+            outside = self.whole_power(sympy.Integer(factor), whole)
+            inside = self.whole_power(self._root_of_factor(factor, degree), left) if left else 1
+            root = self.product([root, outside, inside])
+        return root
+
+    def _root_of_factor(self, factor: int, degree: int) -> Formula:
+        if degree == 2 and factor in RADICANDS:
+            return sympy.sqrt(factor)
+        if factor.bit_length() > FULLY_FACTORED:
+            for other in () if factor in self._long_radicands else (1, *self._long_radicands):
+                if (ratio := whole_root(Fraction(factor, other), degree)) is not None:
+                    return self.number(ratio) * self._root(sympy.Integer(other), degree)
+            self._long_radicands.add(factor)
+        return self._term("root", sympy.Integer(factor), sympy.Integer(degree))
 
     def _without_whole_roots(self, product: Formula) -> Formula:
         """sqrt(a)³ is a sqrt(a)."""
@@ -242,18 +221,52 @@ class Terms(Arithmetic):
 
     def _known_value(self, function: str, arguments: tuple[Formula, ...]) -> Formula | None:
         """Such as cos(0) or sin(pi/4). SymPy is asked only about r and r*pi for a fraction r."""
-        if function not in (*_SMOOTH, "abs", "sign"):
+        if function in KINKS:
+            return self._by_size(function, arguments[0])
+        if function in ("sinc", _SINC_SLOPE) and self.interval(arguments[0]) is not None:
+            return self._sinc(arguments[0])[function == _SINC_SLOPE]
+        if function in self._defined:
+            return self._by_sympy(self._defined[function], arguments)
+        if function not in SMOOTH:
             return None
         if not all(each.is_Rational or (each / self.pi).is_Rational for each in arguments):
             return None
         plain_arguments = [each.xreplace({self.pi: sympy.pi}) for each in arguments]
-        is_modest = all(self.size(each).degree < 4 for each in arguments)
-        if function in _SMOOTH and not is_modest:
+        if any(self.size(each).degree >= 4 for each in arguments):
             return None
-        value = getattr(sympy, "Abs" if function == "abs" else function)(*plain_arguments)
+        value = getattr(sympy, function)(*plain_arguments)
         if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I):
             raise InputError(f"{function}({', '.join(map(plain, arguments))}) is not a real number")
         return None if value.atoms(sympy.Function) else self.taken(value)
+
+    def _by_size(self, function: str, argument: Formula) -> Formula | None:
+        """abs, sign or floor of a number."""
+        if argument.is_Rational:
+            return getattr(sympy, "Abs" if function == "abs" else function)(argument)
+        if (interval := self.interval(argument)) is None or self._is_kink(function, argument):
+            return None
+        if function == "floor":
+            return self.number(int(interval.floor().unique_fmpz()))
+        sign = sympy.S.One if interval > 0 else -sympy.S.One
+        return sign if function == "sign" else sign * argument
+
+    def _sinc(self, x: Formula) -> tuple[Formula, Formula]:
+        """sin(x)/x and its slope."""
+        if x == 0:
+            return sympy.S.One, sympy.S.Zero
+        value = self._quotient(self.call("sin", x), x)
+        return value, self._quotient(self.sum([self.call("cos", x), -value]), x)
+
+    def _by_sympy(self, function: Any, arguments: tuple[Formula, ...]) -> Formula | None:
+        largest = library.largest_argument(function)
+        for each in arguments:
+            if (size := self.interval(each)) is None or not abs(size) <= largest:
+                return None
+        numbers = [each.xreplace({self.pi: sympy.pi}) for each in arguments]
+        if any(each.free_symbols for each in numbers):  # terms
+            return None
+        value = library.value_of(function, numbers)
+        return None if value is None else self.taken(value)
 
     def _term(self, function: str, *arguments: Formula) -> Formula:
         key = (function, *map(self.fingerprint, arguments))
@@ -275,19 +288,3 @@ class Terms(Arithmetic):
             if len(name) <= _LONGEST:
                 return name
         return f"{function}(...{hash(key[1:]) % 16**12:012x})"
-
-
-def _without_squares(number: int) -> tuple[int, int]:
-    """The m and k of k √m, where m is a product of RADICANDS. k is 0 if there is no such form."""
-    inside = math.prod(prime for prime in RADICANDS if sympy.multiplicity(prime, number) % 2)
-    outside, is_whole = sympy.integer_nthroot(number // inside, 2)
-    return inside, outside if is_whole else 0
-
-
-def _decimal(number: Any) -> Value:
-    """A SymPy Float as the float that it was made from, or else with all its digits."""
-    if number.is_zero or 1e-300 < abs(number) < 1e300:
-        return float(number)
-    if not sympy.Float("1e-999") < abs(number) < sympy.Float("1e999"):
-        raise LimitError(f"the number {number} is too large or too small")
-    return Fraction(str(number))

@@ -8,7 +8,7 @@ import sympy
 
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.problem.equations.arithmetic import Formula
-from mcp_ilp.problem.equations.formulas import Terms
+from mcp_ilp.problem.equations.calculus import Calculus
 
 HIGHEST_ORDER = 10
 
@@ -17,7 +17,7 @@ class Scope:
     def __init__(self, states: Iterable[str], inputs: Iterable[str], others: Iterable[str]) -> None:
         self.states, self.inputs = list(states), list(inputs)
         self._others = set(others)
-        self.terms = Terms({*self.states, *self.inputs, *self._others})
+        self.terms = Calculus({*self.states, *self.inputs, *self._others})
         # Each state, derivative and input, with its name and its order.
         self.variables = {sympy.Symbol(name): (name, 0) for name in (*self.states, *self.inputs)}
         self._inputs = set(self.inputs)

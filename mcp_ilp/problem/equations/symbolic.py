@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from numbers import Rational, Real
+from numbers import Real
 from typing import Any
 
 import sympy
@@ -11,10 +11,12 @@ from sympy.core.function import AppliedUndef
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.arithmetic import Formula
-from mcp_ilp.problem.equations.linearising import Equation, Linearised, linearised, located
+from mcp_ilp.problem.equations.linearising import Linearised, linearised
 from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.slopes import Equation, located
 from mcp_ilp.problem.names import Names
-from mcp_ilp.words import counted
+from mcp_ilp.problem.values import require_distinct
+from mcp_ilp.words import counted, listed
 
 _HOW = "make each as in x = Function('x')(t), and write its derivative as x.diff(t)"
 
@@ -37,7 +39,7 @@ def from_sympy(
     if at is not None and not isinstance(at, Mapping):
         raise InputError(f"at must map states, inputs or parameters to values, not be {at!r}")
 
-    importer = _Importer(states, inputs, [*given, *outputs])
+    importer = _Importer(states, inputs, [*given, *outputs, *(at or {}).values()])
     point = importer.operating_point(at or {})
     rows = [importer.equation(str(name), each) for name, each in zip(names, given, strict=True)]
     if not any(order for _, order in importer.scope.variables.values()):
@@ -61,6 +63,7 @@ class _Importer:
             raise InputError("the states and inputs must all be functions of the same time")
         symbols = {x for each in parts for x in each.free_symbols}
         self.parameters = symbols - {*signals, *self.times}
+        require_distinct((str(x), x) for x in self.parameters if not x.is_Dummy)
         parameters = set(map(str, self.parameters))
         if shared := parameters & set(names):
             raise InputError(f"two different things are named {min(shared)!r}; rename one")
@@ -75,6 +78,9 @@ class _Importer:
                 is_namesake = sympy.Symbol(str(key)) in self.scope.variables
                 if not self._is_signal(key) and (is_namesake or not isinstance(key, sympy.Symbol)):
                     raise InputError("it is no state, input or parameter; use the symbol itself")
+                if not self._is_signal(key) and str(key) not in map(str, self.parameters):
+                    known = listed(sorted(map(str, self.parameters))) or "none"
+                    raise InputError(f"it occurs in no equation; the parameters are {known}")
                 value = self.formula(at[key])
                 if self.scope.terms.gradient(value, self.scope.variables):
                     raise InputError("a value may use only numbers and parameters")
@@ -97,8 +103,7 @@ class _Importer:
     def formula(self, given: Any) -> Formula:
         terms = self.scope.terms
         if isinstance(given, Real) and not isinstance(given, bool | sympy.Basic):
-            is_exact = isinstance(given, Rational)
-            given = sympy.Rational(given) if is_exact else sympy.Float(float(given))
+            given = sympy.sympify(given, strict=True)  # which keeps its precision
         if not isinstance(given, sympy.Expr):
             advice = "; for text use System.from_equations" if isinstance(given, str) else ""
             raise InputError(f"{given!r:.60} is no SymPy equation or expression{advice}")

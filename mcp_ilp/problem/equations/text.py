@@ -15,10 +15,11 @@ import sympy
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations import advice
 from mcp_ilp.problem.equations.arithmetic import Formula
-from mcp_ilp.problem.equations.linearising import Equation, Linearised, linearised, located
+from mcp_ilp.problem.equations.linearising import Linearised, linearised
 from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, statements
 from mcp_ilp.problem.equations.parser import Undeclared, parse
 from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.slopes import Equation, located
 from mcp_ilp.problem.equations.tokens import Token, key_of, plain_signs, tokens_of, with_primes
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import select

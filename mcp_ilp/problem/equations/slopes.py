@@ -1,0 +1,165 @@
+"""The derivatives of equations at the operating point, and what taking them there assumes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, TypeAlias
+
+import sympy
+
+from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.problem.equations.arithmetic import Formula
+from mcp_ilp.problem.equations.equilibrium import Point, at_rest
+from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.writing import plain
+from mcp_ilp.problem.nonlinear import AT_REST, NONLINEAR, ONLY_OUTPUTS
+from mcp_ilp.problem.values import Value, is_formula, parts_of
+from mcp_ilp.words import counted, listed
+
+Row: TypeAlias = list[tuple[tuple[str, int], Value]]  # each variable's name and order, its slope
+
+
+class Equation(NamedTuple):
+    name: str
+    formula: Formula  # the right side less the left; for an output, what it measures
+    place: str  # for messages, as in "line 3"
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise LimitError(f"{place}: the formula is nested too deeply") from None
+    except InputError as error:
+        kind = LimitError if isinstance(error, LimitError) else InputError
+        raise (error if str(error).startswith("line ") else kind(f"{place}: {error}")) from None
+
+
+class Slopes:
+    """`rows` has those of each equation, and then of each output, whose `gradients` are given."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        point: Mapping[Formula, Formula] | None,
+        equations: Sequence[Equation],
+        outputs: Sequence[Equation],
+        gradients: Sequence[Mapping[Formula, Formula]],
+    ) -> None:
+        self.scope, self.terms, self.given = scope, scope.terms, dict(point or {})
+        self.equations, self.all = equations, [*equations, *outputs]
+        self.gradients = [
+            {symbol: slope for symbol, slope in each.items() if not self.terms.is_zero(slope)}
+            for each in gradients
+        ]
+        derivatives = [symbol for symbol, (_, order) in scope.variables.items() if order]
+        self.point = {**dict.fromkeys(derivatives if point else (), sympy.S.Zero), **self.given}
+        self.needed = self._variables_in(x for each in self.gradients for x in each.values())
+        self.rows = self._at(self.point)
+        self.solved: Point = {}
+        if self.given and self.needed:
+            with suppress(InputError):  # then the inputs stay generic, and the report says so
+                solved = self._omitted()
+                if self.needed & solved.keys():
+                    self.rows = self._at(self.point | solved)
+                self.solved = solved
+
+    def assumptions(self) -> tuple[str, ...]:
+        notes = []
+        if self.needed:
+            notes.append(f"{self._nonlinear()}; linearised at {self._where()}")
+        elif self.given:
+            notes.append("the equations are linear, so the operating point plays no part")
+        free = parts_of(self._formulas()) & self.terms.terms.keys() - {self.terms.pi}
+        if terms := sorted(map(str, free)):
+            count = counted(len(terms), "more free parameter")
+            notes.append(f"no rational function, so taken as {count}: {listed(terms)}")
+        return (*notes, self._on_equilibrium()) if self.needed else tuple(notes)
+
+    def _at(self, point: Point) -> list[Row]:
+        value_of, rows = self.terms.at(point), list[Row]()
+        for equation, gradient in zip(self.all, self.gradients, strict=True):
+            rows.append([])
+            for symbol, slope in gradient.items():
+                place = f"{equation.place}: its derivative by {symbol.name} at the operating point"
+                with located(place):
+                    value = self.terms.finished(value_of(slope))
+                if is_formula(value) or value != 0:
+                    rows[-1].append((self.scope.variables[symbol], value))
+        return rows
+
+    def _omitted(self) -> Point:
+        """Values for the omitted inputs, and for omitted states on which no slope depends."""
+        generic = self._variables_in(self._formulas())
+        states = [x for x in map(sympy.Symbol, self.scope.states) if x not in generic]
+        unknowns = [
+            x for x in (*states, *map(sympy.Symbol, self.scope.inputs)) if x not in self.point
+        ]
+        value_of = self.terms.at(self.point)
+        return at_rest(self.scope, [value_of(each.formula) for each in self.equations], unknowns)
+
+    def _nonlinear(self) -> str:
+        rows = [row for row, each in enumerate(self.gradients) if self._variables_in(each.values())]
+        start = NONLINEAR if rows[0] < len(self.equations) else ONLY_OUTPUTS
+        return start + listed([self.all[row].name for row in rows])
+
+    def _where(self) -> str:
+        point, needed = self.point | self._solved_inputs(), sorted(self.needed, key=str)
+        places = []
+        if fixed := [f"{x} = {plain(point[x])}" for x in needed if x in point]:
+            places.append(listed(fixed))
+        if generic := [str(x) for x in needed if x not in point]:
+            places.append(f"a generic point, with any value for {listed(generic)}")
+        return " and ".join(places)
+
+    def _on_equilibrium(self) -> str:
+        if not self.given:
+            return "no operating point is given with at:, so none is known to be an equilibrium"
+        inputs = listed([f"{x} = {plain(value)}" for x, value in self._solved_inputs().items()])
+        chosen = f"; for the inputs that at: omits, {inputs}" if inputs else ""
+        derivatives = (x for x in self.given if self.scope.variables[x][1])
+        if moving := [str(x) for x in derivatives if not self.terms.is_zero(self.given[x])]:
+            return f"the point is no equilibrium, since it moves in {listed(moving)}{chosen}"
+        failing, value_of = {}, self.terms.at(self.point | self.solved)
+        for each in self.equations:
+            try:
+                if not self.terms.is_zero(residual := value_of(each.formula)):
+                    failing[each.name] = self._is_nonzero(residual)
+            except InputError:
+                failing[each.name] = False
+        if surely := [name for name, is_sure in failing.items() if is_sure]:
+            return (
+                f"the point is no equilibrium, since it is not at rest in {listed(surely)}{chosen}"
+            )
+        if failing:
+            return (
+                f"the point is not shown to be an equilibrium in {listed(list(failing))}; give "
+                f"every state and input a value with at:{chosen}"
+            )
+        return AT_REST + chosen
+
+    def _is_nonzero(self, residual: Formula) -> bool:
+        """Surely: it is a number that is not 0, or a rational function of the parameters."""
+        if (size := self.terms.interval(residual)) is not None:
+            return bool(residual.is_Rational or not size.contains(0))
+        parts = parts_of([residual])
+        return parts.isdisjoint(self.terms.terms) and parts.isdisjoint(self.scope.variables)
+
+    def _solved_inputs(self) -> Point:
+        inputs = map(sympy.Symbol, self.scope.inputs)
+        return {symbol: self.solved[symbol] for symbol in inputs if symbol in self.solved}
+
+    def _formulas(self) -> list[Formula]:
+        return [value for row in self.rows for _, value in row if is_formula(value)]
+
+    def _variables_in(self, formulas: Iterable[Formula]) -> set[Formula]:
+        """Also those inside a term such as sin(x)."""
+        found, pending, terms = set[Formula](), parts_of(formulas), self.terms.terms
+        while pending:
+            found |= pending
+            pending = (
+                parts_of(x for each in pending if each in terms for x in terms[each][1]) - found
+            )
+        return found & self.scope.variables.keys()
