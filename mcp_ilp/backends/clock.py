@@ -23,6 +23,15 @@ class Clock:
     def restart(self) -> None:
         self.deadline = timing.now() + self.seconds
 
+    @contextmanager
+    def at_least(self, seconds: float) -> Iterator[None]:
+        """Around a step without which there would be nothing to show, even past the limit."""
+        deadline, self.deadline = self.deadline, max(self.deadline, timing.now() + seconds)
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+
     @property
     def left(self) -> float:
         return self.deadline - timing.now()

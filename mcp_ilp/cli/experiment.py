@@ -137,7 +137,7 @@ def experiment(
 
 def _values(key: str, text: str) -> Any:
     """One value, or a list if there are commas. What looks like a number is one."""
-    if key in ("name", "forbid", "allow"):
+    if key in ("name", "forbid", "allow", "where"):
         return text
     values: list[Any] = [part.strip() for part in text.split(",")]
     for place, value in enumerate(values):

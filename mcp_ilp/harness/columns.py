@@ -14,6 +14,9 @@ LAST = ["task", "group_by", "message", "rows", "format"]
 # The parameter of a file with its expected answer, in each sense and of the printed theorem.
 EXPECTED = {STRUCTURAL: "expected", "paper": "expected_paper"}
 EXPECTED |= {sense: f"expected_{sense}" for sense in (EXACT, STRONG)}
+# What the column "message" may say of a system that nothing went wrong with.
+IGNORED_WEIGHTS = "the graph's weights were ignored"
+NO_EQUILIBRIUM = "it is not linearised at a known equilibrium"
 GIVEN_N = "given_n"  # the parameter n of a user's family, whose systems may have another size
 
 
@@ -54,7 +57,7 @@ def is_taken(name: str) -> bool:
 
 def of_parameter(key: str, is_users: bool) -> str:
     """The column of a family's parameter."""
-    return f"given_{key}" if is_users and is_taken(key) else key
+    return f"given_{key}" if is_taken(key) and (is_users or key == "format") else key
 
 
 def of_answer(task: str) -> str:

@@ -154,15 +154,27 @@ class Study(Report):
         return files.digests(_file_cells(self._keys["family"]), self._data)
 
     def _completed(self, tables: list[grids.Grid], shared: dict[str, Any]) -> list[grids.Grid]:
-        """Beside a random family of ours, files take a forbidden share only in their own table."""
+        """Beside a random family of ours, files take a forbidden share only in their own table.
+
+        So it is with an option for reading that a user's family has as a parameter.
+        """
+        users = (grids.family_of(table) for table in tables if is_code(table["name"]))
+        claimed = {key for family in users for key in family.own if key in files.READING}
+        unclaimed = {key: x for key, x in shared.items() if key not in claimed}
         has_random = any(
             grids.family_of(table).generate and not is_code(table["name"]) for table in tables
         )
-        for_files = {key: x for key, x in shared.items() if not (has_random and key in DRAWN)}
+        for_files = {key: x for key, x in unclaimed.items() if not (has_random and key in DRAWN)}
+
+        def inherited(table: grids.Grid) -> dict[str, Any]:
+            if table["name"] != "file":
+                return shared
+            return unclaimed if "forbidden" in table else for_files
+
         return [
             grids.completed(
                 table,
-                for_files if table["name"] == "file" and "forbidden" not in table else shared,
+                inherited(table),
                 self._keys["task"],
                 self._data,
                 f"family {number} ({table['name']})",

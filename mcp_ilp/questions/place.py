@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mcp_ilp.answers.placement import Placement, actuated_rows
-from mcp_ilp.backends import combinatorial, placer
+from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
@@ -20,6 +20,7 @@ from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.choosing import (
     OVERLAP,
+    cheapest_set,
     checked_settings,
     require_milp,
     tries_polynomial,
@@ -117,7 +118,7 @@ def _cheapest(
         return Found(solution)
     if sense == STRUCTURAL:
         require_milp(backend, OVERLAP if equal else "the costs differ")
-    return placer(backend, sense)(system, _weights(system, costs), settings)
+    return cheapest_set(system, _weights(system, costs), backend, settings, sense)
 
 
 def _placement(

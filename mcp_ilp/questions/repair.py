@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mcp_ilp.answers.placement import Repair, actuated_rows
-from mcp_ilp.backends import combinatorial, placer
+from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.problem.arrays import mask_of
@@ -14,6 +14,7 @@ from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.choosing import (
     OVERLAP,
+    cheapest_set,
     checked_settings,
     require_milp,
     tries_polynomial,
@@ -44,7 +45,7 @@ def repair(
         forbidden = system.forbidden_mask
         costs = forbidden.astype(float)
         costs[0] += not forbidden.any()  # were all free, the fewest would be sought, for nothing
-        found = placer(backend, sense)(system.with_forbidden(), costs, settings)
+        found = cheapest_set(system.with_forbidden(), costs, backend, settings, sense)
         found = found if forbidden.any() else Found(found.solution)
         repaired = system.with_forbidden(
             forbidden & ~mask_of(actuated_rows(found.solution), system.n)

@@ -61,6 +61,15 @@ def without_spare(tester: Tester, chosen: Mask, doubtful: Iterable[int]) -> Mask
     return kept
 
 
+def first_set(tester: Tester, allowed: Mask) -> Solution:
+    """A greedy one. If the time is up, all that is `allowed`, which must be known to work."""
+    nothing = np.zeros_like(allowed)
+    try:
+        return tester.realise(nothing)
+    except TimeUp:
+        return tester.with_input_each(nothing if tester.works(nothing) else allowed)
+
+
 def for_last_set(function: Callable[[Mask], T]) -> Callable[[Mask], T]:
     """Remember one result, because the loop asks what a set misses and then to realise it."""
     remembered = lru_cache(1)(lambda flags: function(np.frombuffer(flags, dtype=np.bool_)))
@@ -88,6 +97,7 @@ def cheapest_cover(
     fewest = best.n_inputs if best.status == "optimal" else 1  # each input needs an equation
     bound = max(floor, math.fsum(np.sort(costs[usable])[: fewest if len(used(best)) else 0]))
     with suppress(TimeUp):
+        solver.check()
         known = sense.missed(np.zeros(n, dtype=np.bool_))
         while True:
             solver.report(f"placing: the best so far costs {price(best):g}, at least {bound:g}")

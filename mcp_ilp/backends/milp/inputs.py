@@ -18,6 +18,13 @@ from mcp_ilp.problem.patterns import from_entries, union
 from mcp_ilp.problem.system import System
 
 NAME = "milp"
+FOR_INPUTS = (
+    "The combinatorial back end has no such limit, and verify checks its answers at any size"
+)
+FOR_SETS = (
+    "No other method takes this question. The command solve gives inputs that work at any "
+    "size, although not the cheapest, and none to spare"
+)
 
 
 @dataclass(frozen=True)
@@ -115,11 +122,10 @@ def conclude(system: System, solver: Solver, pencil: Pencil, matching: Indices) 
     return solved(system, NAME, certificate, further)
 
 
-def require_milp_size(system: System) -> None:
+def require_milp_size(system: System, advice: str = FOR_INPUTS) -> None:
     size = system.n + system.A.nnz + system.F.nnz
     if size > MAX_MILP_SIZE:
         raise LimitError(
             f"this system has {size:,} equations and nonzeros, and the MILP takes at most "
-            f"{MAX_MILP_SIZE:,}. The combinatorial back end has no such limit, and verify checks "
-            "its answers at any size"
+            f"{MAX_MILP_SIZE:,}. {advice}"
         )

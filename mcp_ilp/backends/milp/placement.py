@@ -12,7 +12,13 @@ from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
-from mcp_ilp.backends.milp.inputs import NAME, Pencil, solve_with_pencil
+from mcp_ilp.backends.milp.inputs import (
+    FOR_SETS,
+    NAME,
+    Pencil,
+    require_milp_size,
+    solve_with_pencil,
+)
 from mcp_ilp.backends.milp.models import add_assignment, lowest_labels, start_matching
 from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.backends.settings import Settings
@@ -23,6 +29,7 @@ from mcp_ilp.problem.system import System
 
 def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
     """A solution that actuates the cheapest set found."""
+    require_milp_size(system, FOR_SETS)
     solver = Solver(settings)
     try:
         best, pencil = solve_with_pencil(system, solver)

@@ -8,39 +8,81 @@ from importlib import import_module
 
 import numpy as np
 
+from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution, undecided
+from mcp_ilp.backends import BY_SENSE, solver_for
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver, integers, proved
-from mcp_ilp.backends.milp.covering import Tester, cheapest_cover, search, without_spare
+from mcp_ilp.backends.milp.covering import Tester, cheapest_cover, first_set, search, without_spare
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_among
+from mcp_ilp.backends.sets.parts import Part, joined, parts_of
 from mcp_ilp.backends.sets.surviving import Fatal, Surviving
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Indices, mask_of
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
+from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL, require_exact
 from mcp_ilp.problem.system import System
 
 TESTERS = {STRUCTURAL: "sets.structural", EXACT: "algebraic.placement", STRONG: "milp.strong.rows"}
+GRACE = 5.0  # seconds that a step gets, whatever the limit, to find out whether a part has any set
 
 
 def cheapest_surviving(
     system: System, costs: Floats, settings: Settings, sense: str, losses: int
 ) -> Found:
     """If none survives, the solution is for the system in which a fatal loss is forbidden."""
-    solver = Solver(settings)
+    if sense == EXACT:
+        require_exact(system)  # which names an entry as the user does
+    solver, parts = Solver(settings), parts_of(system)
     try:
-        tester = _tester(system, costs, solver, sense, losses)
-        if isinstance(tester, Solution):
-            return Found(tester)
-        first = tester.realise(np.zeros(system.n, dtype=np.bool_))
-        return cheapest_cover(first, costs, solver, tester)
+        testers = _testers(parts, costs, solver, sense, losses)
     except Fatal as fatal:
-        lost = mask_of(np.array(fatal.rows), system.n)
+        lost = mask_of(np.array(fatal.rows, dtype=np.int64), system.n)
         rest = system.with_forbidden(system.forbidden_mask | lost)
-        return cheapest_surviving(rest, costs, settings, sense, 0)
+        found = solver_for(BY_SENSE[sense][0], sense)(rest, settings)
+        return Found(found if found.is_claim else undecided(system, found.backend, sense))
     except TimeUp:
         return Found(undecided(system, NAME, sense))
+
+    # Each part gets a set before any gets a search.
+    firsts = [
+        first_set(x, ~part.system.forbidden_mask) for part, x in zip(parts, testers, strict=True)
+    ]
+    bests = [
+        cheapest_cover(first, costs[part.rows], solver, tester)
+        for part, tester, first in zip(parts, testers, firsts, strict=True)
+    ]
+    solution = joined(system, parts, [best.solution for best in bests])
+    if all(best.bound is None for best in bests):
+        return Found(solution)
+    bounds = (
+        math.fsum(costs[part.rows[actuated_rows(best.solution)]])
+        if best.bound is None
+        else best.bound
+        for part, best in zip(parts, bests, strict=True)
+    )
+    return Found(solution, math.fsum(bounds), any(best.stopped for best in bests))
+
+
+def _testers(
+    parts: list[Part], costs: Floats, solver: Solver, sense: str, losses: int
+) -> list[Tester]:
+    """One for each part, once it is known that a set survives there. Otherwise it raises Fatal."""
+    testers = []
+    for part in parts:
+        with solver.at_least(GRACE):
+            tester = _tester(part.system, costs[part.rows], solver, sense, losses)
+        if isinstance(tester, Solution):
+            raise Fatal(()) if tester.is_claim else TimeUp
+        testers.append(tester)
+    for part, tester in zip(parts, testers, strict=True):
+        try:
+            with solver.at_least(GRACE):
+                tester.missed(~part.system.forbidden_mask)
+        except Fatal as fatal:
+            raise Fatal(tuple(part.rows[list(fatal.rows)].tolist())) from None
+    return testers
 
 
 def minimal_sets(

@@ -13,7 +13,7 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, Tester
-from mcp_ilp.backends.milp.inputs import NAME, require_milp_size
+from mcp_ilp.backends.milp.inputs import FOR_SETS, NAME, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.problem.arrays import Floats, Mask
@@ -37,7 +37,7 @@ class _Matchings:
         self.system, self.structure = system, structure
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
-        require_milp_size(self.system)
+        require_milp_size(self.system, FOR_SETS)
         add_assignment(model, self.system.A, actuated, exact=False)
 
     def missed(self, chosen: Mask) -> list[Obstruction]:

@@ -13,6 +13,8 @@ from mcp_ilp.backends.milp.adapter import Model, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, Tester, for_last_set, without_spare
 from mcp_ilp.problem.arrays import Floats, Mask, mask_of
 
+FEW = 24  # rows of a group that fails, which are then tried one by one
+
 
 class Fatal(Exception):
     """Nothing works without these rows, and they are few enough to be lost."""
@@ -51,6 +53,7 @@ class Surviving:
         """A set that survives and holds `chosen`, and the obstructions met on the way there."""
         whole, found, before = chosen.copy(), dict[Obstruction, None](), -1
         while len(found) > before:
+            self.clock.check()
             before = len(found)
             for rest in self._failing(whole.copy(), self.losses, np.zeros_like(chosen)):
                 for rows, need in self.inner.missed(rest):
@@ -68,13 +71,23 @@ class Surviving:
         """What some losses outside the `safe` rows leave, if it fails; something if any does.
 
         A loss that is fatal takes a row of every part that works alone, so only those are tried.
+        They are tried in groups first, since a set that can lose a whole group can lose each row.
         """
-        self.clock.check()
         if not self.inner.works(chosen):
             yield chosen
-        elif losses > 0:
-            safe = safe.copy()
-            for row in actuated_rows(self.inner.realise(chosen)).tolist():
-                if not safe[row]:
-                    yield from self._failing(chosen & ~mask_of(row, len(chosen)), losses - 1, safe)
-                    safe[row] = True
+            return
+        if losses == 0 or not chosen.any():
+            return
+        part = actuated_rows(self.inner.realise(chosen))
+        groups, safe = [part[~safe[part]]], safe.copy()
+        while groups:
+            if len(group := groups.pop()) == 0:
+                continue
+            self.clock.check()
+            failing = self._failing(chosen & ~mask_of(group, len(chosen)), losses - 1, safe)
+            if len(group) == 1:
+                yield from failing
+            elif next(failing, None) is not None:
+                groups += np.array_split(group, 2 if len(group) > FEW else len(group))[::-1]
+                continue
+            safe[group] = True

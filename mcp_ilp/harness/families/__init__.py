@@ -19,6 +19,7 @@ from mcp_ilp.formats.lists.equations import apply_lists
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.columns import EXPECTED
 from mcp_ilp.harness.families import census, generators, physical
+from mcp_ilp.harness.families.files import READING
 from mcp_ilp.harness.families.forbidding import SAMPLINGS
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.limits import MAX_EQUATIONS
@@ -108,13 +109,17 @@ FAMILIES = {
         {
             **{key: Parameter(str) for key in ("path", "F", "forbid", "allow")},
             "self_loops": Parameter(bool),
+            **READING,
             **{key: Parameter(object) for key in EXPECTED.values()},
             "published": Parameter(float, high=1),
         },
         forbidden=None,
     ),
 }
-PARAMETER_NAMES = list({key: None for family in FAMILIES.values() for key in family.parameters})
+# Without the options for reading: a user's parameters and metrics may have such names.
+PARAMETER_NAMES = list(
+    {x: None for each in FAMILIES.values() for x in each.parameters if x not in READING}
+)
 
 
 @dataclass(frozen=True)
@@ -165,9 +170,10 @@ class Case:
             return generate(rng, **own)
         if self.family == "census":
             return census.decode(own["n"], self.trial)
-        if (key := (own["path"], own.get("F"))) not in files:
+        options = {key: own[key] for key in READING if key in own}
+        if (key := _digest(own["path"], own.get("F"), options)) not in files:
             F = self.folder / own["F"] if "F" in own else None
-            files[key] = read(self.folder / own["path"], F=F)
+            files[key] = read(self.folder / own["path"], F=F, **options)
         system = files[key].with_self_loops() if own.get("self_loops") else files[key]
         return apply_lists(system, own.get("forbid"), own.get("allow"), self.folder)
 

@@ -6,15 +6,58 @@ import glob
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.bundles import ABOUT, set_of
 from mcp_ilp.formats.lists.equations import files_in
+from mcp_ilp.formats.options import Options, conditions
+from mcp_ilp.formats.registry import NAMES
 from mcp_ilp.formats.source import Source
+from mcp_ilp.harness.parameters import Parameter, as_list
 
 _NO_SYSTEM = re.compile(rf"{ABOUT.pattern}|(readme|licen[cs]e).*|.*\.(py|toml)")
+
+
+@dataclass(frozen=True)
+class _Compound(Parameter):
+    """An option of `read` that is a list or a table, or text as on the command line."""
+
+    kind: type = str
+    option: str = ""
+
+    def values(self, given: Any, where: str) -> list[Any]:
+        is_pair = self.option == "columns" and not any(
+            isinstance(each, list | tuple) or "," in str(each) for each in as_list(given)
+        )
+        return super().values([given] if is_pair else given, where)
+
+    def checked(self, value: Any, where: str) -> Any:
+        try:
+            if self.option == "where":
+                return conditions(value)
+            if isinstance(value, str):
+                value = [part.strip() for part in value.split(",")]
+            if self.option == "columns":
+                return [str(each) for each in Options(columns=value).columns or ()]
+            if isinstance(value, list):
+                value = {role: name for role, _, name in (str(x).partition("=") for x in value)}
+            return {role: str(name) for role, name in Options(variables=value).variables.items()}
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+
+
+# The keywords of `read`.
+READING = {
+    "format": Parameter(str, choices=NAMES),
+    **{key: _Compound(option=key) for key in ("variables", "columns", "where")},
+    "tolerance": Parameter(float),
+    **{key: Parameter(bool) for key in ("transpose", "directed", "header", "lone_nodes")},
+    **{key: Parameter(str) for key in ("separator", "encoding", "sheet")},
+    "weights": Parameter(object),
+}
 
 
 def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
@@ -65,9 +108,10 @@ def read_by(cells: Iterable[Mapping[str, Any]], data: Path) -> set[str]:
         lists = [cell.get(key, "") for key in ("forbid", "allow")]
         names |= {cell[key] for key in ("path", "F") if key in cell}
         uses_B = re.search(":actuated|:measured", "".join(lists))
+        unused = set("C" if uses_B else "BC") - set(cell.get("variables", {}).values())
         names |= {
             str(Path(cell["path"]).with_name(file.name))
             for letter, file in set_of(data / cell["path"], "F" in cell).items()
-            if file.name != Path(cell["path"]).name and letter not in ("C" if uses_B else "BC")
+            if file.name != Path(cell["path"]).name and letter not in unused
         }
     return names

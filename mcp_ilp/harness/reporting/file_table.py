@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import pandas as pd
 
-from mcp_ilp.harness.columns import EXPECTED, of_answer
+from mcp_ilp.harness.columns import EXPECTED, of_answer, of_parameter
+from mcp_ilp.harness.families.files import READING
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.problem.senses import STRUCTURAL
 
-_OPTIONS = ["F", "forbid", "allow", "self_loops"]
+_OPTIONS = ["F", "forbid", "allow", "self_loops", *(of_parameter(key, False) for key in READING)]
 
 
 def file_table(scope: Scope) -> Table:
@@ -37,7 +38,11 @@ def file_table(scope: Scope) -> Table:
     columns = {
         "file": systems["path"],
         "options": [
-            " ".join(f"{key} {label(value)}" for key, value in row.items() if label(value))
+            " ".join(
+                f"{str(key).removeprefix('given_')} {label(value)}"
+                for key, value in row.items()
+                if label(value)
+            )
             for _, row in given[_OPTIONS].iterrows()
         ],
         "n": systems["real n"],
@@ -59,6 +64,7 @@ def file_table(scope: Scope) -> Table:
             "In brackets: the answer that was expected." if is_missed else "All are as expected."
         )
     sentences += [f"{scope.title}: each file once, so no seed is used."] * ("name" in scope.study)
+    sentences += scope.caveats
     cells = pd.DataFrame(columns).map(label).reset_index(drop=True)
     cells = cells.loc[:, (cells != "").any()]  # an answer of 0 stays
     return Table("files", " ".join(sentences), cells, 1 + ("options" in cells), is_whole=True)

@@ -178,7 +178,28 @@ class Scope:
             text += f" Each {unit} pools {'; '.join(self._values(key, 'and') for key in pooled)}."
         if lacking := int(self.systems["status"].isna().sum()):
             text += f" No answer stands for {counted(lacking, 'system')}; shares are of the others."
-        return text + self._real_share(keys)
+        return " ".join([text + self._real_share(keys), *self.caveats])
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """Sentences on systems whose answers may not be about the model that was meant."""
+        messages = self.systems["message"].astype(str)
+        weighted, nonlinear = (
+            int(messages.str.contains(text, regex=False).sum())
+            for text in (columns.IGNORED_WEIGHTS, columns.NO_EQUILIBRIUM)
+        )
+        sentences = []
+        if weighted:
+            sentences.append(
+                f"For {counted(weighted, 'system')} {columns.IGNORED_WEIGHTS}, so the exact sense "
+                "took 1 for each arc; name them with the key weights, or weight= in from_networkx."
+            )
+        if nonlinear:
+            sentences.append(
+                f"For {counted(nonlinear, 'system')} no equilibrium is known, so a yes proves "
+                "nothing about the nonlinear model."
+            )
+        return sentences
 
     @cached_property
     def _cells(self) -> pd.DataFrame:

@@ -18,11 +18,18 @@ from mcp_ilp.backends.users.importing import described
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
-from mcp_ilp.harness.columns import EXPECTED, of_answer, of_parameter
+from mcp_ilp.harness.columns import (
+    EXPECTED,
+    IGNORED_WEIGHTS,
+    NO_EQUILIBRIUM,
+    of_answer,
+    of_parameter,
+)
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
 from mcp_ilp.harness.running.judging import Verdict, judge
 from mcp_ilp.problem.arrays import Floats, filled_rows
+from mcp_ilp.problem.nonlinear import lacks_equilibrium
 from mcp_ilp.problem.senses import EXACT, STRONG
 from mcp_ilp.problem.system import System
 
@@ -130,7 +137,19 @@ def _judged(plan: Plan, built: _Built) -> list[Row]:
         "n_algebraic": int((~filled_rows(system.F)).sum()),
         "n_forbidden": int(system.forbidden_mask.sum()),
     }
-    return _rows(plan, case, verdict, facts | _measured(plan, system, verdict))
+    return _rows(
+        plan, case, verdict, facts | _measured(plan, system, verdict), _caveats(case, system)
+    )
+
+
+def _caveats(case: Case, system: System) -> list[str]:
+    """Why an answer may not be about the model that the user has in mind."""
+    found = []
+    if EXACT in case.senses and system._unused_weights:
+        found.append(f"{IGNORED_WEIGHTS}, for want of {system._unused_weights}")
+    if lacks_equilibrium(system.assumptions, system.is_dual):
+        found.append(NO_EQUILIBRIUM)
+    return found
 
 
 def _measured(plan: Plan, system: System, verdict: Verdict) -> Row:
@@ -160,7 +179,9 @@ def _answer(plan: Plan, row: Row) -> str | None:
     return str(row["status"]) if row["status"] in ("infeasible", "singular") else None
 
 
-def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
+def _rows(
+    plan: Plan, case: Case, verdict: Verdict, facts: Row, caveats: Sequence[str] = ()
+) -> list[Row]:
     shared = {
         "system": case.name,
         "task": plan.task,
@@ -175,9 +196,12 @@ def _rows(plan: Plan, case: Case, verdict: Verdict, facts: Row) -> list[Row]:
         **facts,
         "rows": len(verdict.rows),
         "outcome": verdict.outcome,
-        "message": "; ".join(verdict.problems + verdict.failures),
     }
-    return [{**shared, **row} for row in verdict.rows.values()]
+    notes = "; ".join(verdict.problems + verdict.failures)
+    return [
+        {**shared, **row, "message": "; ".join(filter(None, [row.get("message", notes), *caveats]))}
+        for row in verdict.rows.values()
+    ]
 
 
 def _cell(value: Any) -> Any:

@@ -11,7 +11,7 @@ from mcp_ilp.answers.strong import stalled
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver
-from mcp_ilp.backends.milp.covering import cheapest_cover
+from mcp_ilp.backends.milp.covering import cheapest_cover, first_set
 from mcp_ilp.backends.milp.inputs import NAME, solve_with_pencil
 from mcp_ilp.backends.milp.strong.cover import Forts, sides_of
 from mcp_ilp.backends.milp.strong.forts import Rows
@@ -37,12 +37,10 @@ def cheapest(
 
 def cover(forts: Forts, solver: Solver, start: Found | None = None) -> Found:
     """The cheapest of the items. At the worst, each allowed row gets an input."""
-    nothing = np.zeros(len(forts.costs), dtype=np.bool_)
-    try:
-        first = start.solution if start else forts.realise(nothing)
-    except TimeUp:
-        first = forts.with_input_each(~forts.system.forbidden_mask)
-    items_of = forts.items_of if len(nothing) > forts.system.n else None
+    n = forts.system.n
+    rows = np.pad(~forts.system.forbidden_mask, (0, len(forts.costs) - n))
+    first = start.solution if start else first_set(forts, rows)
+    items_of = forts.items_of if len(rows) > n else None
     bound = (start.bound or 0.0) if start else 0.0
     return cheapest_cover(first, forts.costs, solver, forts, bound, items_of)
 
@@ -51,9 +49,9 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Forts:
     """Or the solution that says why no set works."""
     if system.n > MAX_FORT_EQUATIONS:
         raise NotApplicableError(
-            f"in the strong sense the MILP takes at most {MAX_FORT_EQUATIONS:,} equations, not "
-            f"{system.n:,}. Only it finds sets that survive losses, or all sets; for one plain "
-            "answer the combinatorial back end gives inputs that work at any size"
+            f"in the strong sense the MILP takes at most {MAX_FORT_EQUATIONS:,} equations at once, "
+            f"not {system.n:,}. Leave out --backend, --survive and --all to get inputs that work "
+            "at any size"
         )
     structural, pencil = solve_with_pencil(system, solver)
     if pencil.is_singular:
