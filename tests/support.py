@@ -49,6 +49,11 @@ def arcs_of(system):
     return {(state, equation) for equation, states in rows for state in states}
 
 
+def weights_of(system):
+    """The values of A by (state, equation) names."""
+    return {(system.states[j], system.equations[i]): float(x) for i, j, x in system.values.A}
+
+
 def dense(pattern):
     return pattern.toarray().astype(int).tolist()
 
@@ -60,6 +65,13 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return value
+
+
+def has_ended(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    except OSError:
+        return True
 
 
 def set_cover(sets, n_actuators):

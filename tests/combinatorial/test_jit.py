@@ -1,9 +1,12 @@
+from types import SimpleNamespace
+
 import numba
 import numpy as np
 import pytest
 from numba.core import caching
 
-from combinatorial import jit, native
+from combinatorial import jit, native, timing
+from mcp_ilp.backends.clock import Clock
 
 
 def test_a_kernel_compiles_where_no_cache_can_be_written():
@@ -43,3 +46,29 @@ def test_a_cache_that_cannot_be_written_stops_nothing(fresh_kernel, monkeypatch)
 
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
     assert fresh_kernel()(np.arange(5)) == 4
+
+
+def test_a_zeroed_block_of_machine_code_is_never_loaded(fresh_kernel, tmp_path):
+    fresh_kernel()(np.arange(3))
+    [path] = tmp_path.rglob("*.nbc")
+    data = path.read_bytes()
+    start = data.index(b"\x7fELF") + 64  # where the code begins
+    path.write_bytes(data[:start] + bytes(512) + data[start + 512 :])
+    assert (again := fresh_kernel())(np.arange(5)) == 4
+    assert sum(again.stats.cache_hits.values()) == 0
+
+
+def test_compiling_takes_none_of_a_time_limit(fresh_kernel, monkeypatch):
+    hours, save = [0], caching.IndexDataCacheFile.save
+    monkeypatch.setattr(timing, "time", SimpleNamespace(monotonic=lambda: 3600.0 * hours[0]))
+    monkeypatch.setattr(timing, "_paused_seconds", 0.0)
+
+    def slow(*arguments):
+        hours[0] += 1
+        save(*arguments)
+
+    monkeypatch.setattr(caching.IndexDataCacheFile, "save", slow)
+    clock = Clock(10)
+    assert (fresh_kernel()(np.arange(3)), hours, clock.left) == (2, [1], 10)
+    hours[0] += 1
+    assert clock.left == 10 - 3600

@@ -141,3 +141,43 @@ def test_every_format_of_models_is_a_rival_to_a_matrix_in_an_archive(pack):
 
 def test_a_further_file_need_have_no_use_for_the_main_ones_separator(save):
     assert read(save("0:1\n1:0\n"), save(mtx(np.eye(2)), "mass.mtx"), separator=":").A.nnz == 2
+
+
+def plain_tar(files):
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w") as archive:
+        for name, data in files.items():
+            member = tarfile.TarInfo(name)
+            if isinstance(data, str):
+                member.type, member.linkname = tarfile.LNKTYPE, data
+            else:
+                member.size = len(data)
+            archive.addfile(member, io.BytesIO(data) if member.size else None)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[:1024],
+        lambda data: data[:1224],
+        lambda data: data[:1024] + bytes(512) + data[1536:],
+        lambda data: data[:1030] + b"x" + data[1031:],
+    ],
+    ids=["cut before the header", "cut within it", "zeroed", "one byte"],
+)
+def test_a_tar_that_is_damaged_at_a_header_does_not_lose_its_E(save, damage):
+    data = plain_tar({"heat.A": mtx(A), "heat.E": mtx(E)})
+    assert read(save(data, "heat.tar")) == System(A, E)
+    with pytest.raises(InputError, match=r"damaged or cut short.*byte 1,024"):
+        read(save(damage(data), "heat.tar"))
+
+
+def test_nor_does_a_zip_with_a_damaged_name_or_a_tar_with_a_link(save):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("heat.A", mtx(A))
+        archive.writestr("heat.E", mtx(E))
+    before, _, after = buffer.getvalue().rpartition(b"heat.E")
+    with pytest.raises(InputError, match="damaged"):
+        read(save(before + b"heat.x" + after, "heat.zip"))
+    linked = plain_tar({"heat.A": mtx(E), "heat.E": "heat.A"})
+    assert read(save(linked, "heat.tar")) == System(E, E)

@@ -35,3 +35,28 @@ def test_it_is_read_rightly_or_refused_with_sound_advice(cli, row):
     assert row["accept"] in ("either", "refuse" if is_refused else "read")
     for advice in re.findall(r"(--[a-z-]+)(?: (\d,\d|\w+=\w*|[a-z]+$))?", errors, re.MULTILINE):
         assert not solve(*filter(None, advice))[0]
+
+
+MODELS = CASES / "models"
+MODEL_ROWS = (MODELS / "cases.tsv").read_text("utf-8").splitlines() if MODELS.is_dir() else []
+TOPICS = ("faults",)  # those of the rows that the product covers
+
+
+@pytest.mark.parametrize(
+    "row",
+    [row for row in csv.DictReader(MODEL_ROWS, delimiter="\t") if row["topic"] in TOPICS],
+    ids=lambda row: f"{row['file']} {row['command']}",
+)
+def test_a_model_gets_its_answer_and_its_remarks(cli, row):
+    name, *options = row["command"].split()
+    status, *texts = cli(name, MODELS / row["file"], *options)
+    results = {"refused"}
+    if status != 2:
+        found = json.loads(cli(name, MODELS / row["file"], *options, "--json")[1])
+        if name == "check":
+            results = {"yes" if found["controllable"] else "no"}
+        else:
+            results = {found["status"], str(found["cost" if name == "place" else "n_inputs"])}
+    assert results & set(row["result"].split("|"))
+    assert re.search(row["says"], "".join(texts))
+    assert not (row["never"] and re.search(row["never"], "".join(texts)))

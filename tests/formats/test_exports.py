@@ -1,5 +1,8 @@
 import csv
 import json
+import subprocess
+import sys
+from xml.etree import ElementTree
 
 import igraph
 import networkx as nx
@@ -9,7 +12,7 @@ import pytest
 
 from mcp_ilp import System, links, read, roles
 from mcp_ilp.formats.exports import tables
-from tests.support import EXAMPLES, arcs_of
+from tests.support import EXAMPLES, ROOT, arcs_of
 
 NAMES = ["007", "=1+1", "SEPT2", "NA", "true", "1e3", ' a, "b" ', "<x&y>", "Ω 中", "#N/A", "-5"]
 
@@ -116,3 +119,33 @@ def test_what_cannot_be_written_is_refused_and_nothing_is_lost(cli, save, tmp_pa
         before = target.read_bytes()
         status, _, errors = cli("place", *arguments, "-o", target)
         assert (status, message in errors, target.read_bytes()) == (2, True, before)
+
+
+@pytest.mark.parametrize(("name", "start"), [("Ω", b"\xef\xbb\xbfequation"), ("a", b"equation")])
+def test_excel_gets_a_byte_order_mark_where_it_needs_one(cli, save, tmp_path, name, start):
+    cli("roles", save(f"from,to\n{name},b\n"), "-o", path := tmp_path / "roles.csv")
+    assert path.read_bytes().startswith(start)
+    assert pd.read_csv(path)["equation"].tolist() == [name, "b"]
+
+
+@pytest.mark.parametrize("model", ["pond.csv", "spring.json"])
+def test_gexf_has_only_what_its_schema_allows_in_graph_and_meta(cli, tmp_path, model):
+    cli("solve", EXAMPLES / model, "-o", path := tmp_path / "out.gexf")
+    meta, graph = ElementTree.parse(path).getroot()
+    assert set(graph.attrib) == {"defaultedgetype", "mode"}
+    assert {each.tag.partition("}")[2] for each in meta} <= {"creator", "keywords", "description"}
+
+
+@pytest.mark.parametrize(("suffix", "arcs"), [("xlsx", 1), ("xlsx", 3_000), ("graphml", 3_000)])
+def test_a_full_disk_gives_one_line(save, tmp_path, suffix, arcs):
+    """No file may grow past the limit. For a large workbook, that hits its temporary sheet."""
+    path = save("from,to\n" + "".join(f"n{k},n{k + 1}\n" for k in range(arcs)))
+    script = (
+        "import resource; from mcp_ilp.cli import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)); main()"
+    )
+    command = [sys.executable, "-B", "-c", script, "roles", path, "-o", tmp_path / f"out.{suffix}"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=False)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert done.stderr.startswith("error: cannot write")
+    assert list(tmp_path.iterdir()) == [path]

@@ -40,7 +40,6 @@ def as_igraph(graph):
 def by_igraph(method, **options):
     def write(graph, path):
         converted = as_igraph(graph)
-        converted.vs["label"] = converted.vs["name"]
         if method == "write_dimacs":
             options.update(source=0, target=1, capacity=[1] * converted.ecount())
         getattr(converted, method)(str(path), **options)
@@ -135,7 +134,7 @@ IGRAPH = {
     "leda": Writer(by_igraph("write_leda"), ".gw"),
     "lgl": Writer(by_igraph("write_lgl"), ".lgl", "isolated names", True),
     "ncol": Writer(by_igraph("write_ncol"), ".ncol", ARCS, True),
-    "pajek": Writer(by_igraph("write_pajek"), ".net", "direction isolated", True),
+    "pajek": Writer(by_igraph("write_pajek"), ".net", ALL, True),
     "pickle": Writer(by_igraph("write_pickle"), ".pickle"),
     "picklez": Writer(by_igraph("write_picklez"), ".picklez"),
     "svg": Writer(by_igraph("write_svg", layout="circle"), ".svg"),

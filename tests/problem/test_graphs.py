@@ -1,9 +1,11 @@
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
 
 from mcp_ilp import InputError, System, links, place, roles, solve
-from tests.support import spring
+from tests.support import spring, weights_of
 
 
 @pytest.mark.parametrize("nodes", [(30, 2, 1), ((0, 1), "a", 2.5)])
@@ -86,3 +88,37 @@ def test_a_number_that_could_be_a_node_or_a_position_gets_a_warning():
         assert System.from_networkx(nx.DiGraph([(1, 2), (1, 3)])).with_forbidden([2]).forbidden == [
             "3"
         ]
+
+
+def test_weights_are_used_on_request_and_missed_otherwise():
+    graph = nx.les_miserables_graph()
+    plain, weighted = (
+        solve(System.from_networkx(graph, weight=name), sense="exact") for name in (None, "weight")
+    )
+    assert (plain.n_inputs, weighted.n_inputs) == (16, 13)
+    assert 'weights were ignored, for want of weight="weight"' in str(plain)
+    assert "ignored" not in str(weighted) + str(solve(plain.system))
+    assert "weight" not in str(solve(System.from_networkx(nx.path_graph(3)), sense="exact"))
+
+
+def test_weights_add_up_as_decimals_and_zero_is_no_arc():
+    graph = nx.MultiGraph()
+    graph.add_weighted_edges_from(
+        [(0, 1, 0.1), (1, 0, 0.2), (1, 2, 0), (2, 2, Fraction(1, 3)), (0, 3, 1), (0, 3, -1)], "k"
+    )
+    found = weights_of(System.from_networkx(graph, weight="k"))
+    assert found == {("0", "1"): 0.3, ("1", "0"): 0.3, ("2", "2"): 1 / 3}
+
+
+@pytest.mark.parametrize(
+    ("attributes", "weight", "message"),
+    [
+        ({"flow": 1}, "weight", r"the edge \(1, 2\) has no attribute 'weight'; it has 'flow'"),
+        ({"weight": "2"}, "weight", "is '2', not a number"),
+        ({"weight": float("nan")}, "weight", "is nan, not a number"),
+        ({"weight": 2}, True, "weight names an attribute"),
+    ],
+)
+def test_a_weight_that_is_missing_or_no_number(attributes, weight, message):
+    with pytest.raises(InputError, match=message):
+        System.from_networkx(nx.DiGraph([(1, 2, attributes)]), weight=weight)

@@ -104,3 +104,21 @@ def test_numbers_are_nodes_in_a_network_unless_they_make_a_matrix():
 def test_a_wrong_list(given, message):
     with pytest.raises(InputError, match=message):
         check(spring(), given)
+
+
+@pytest.mark.parametrize("command", ["check", "solve"])
+def test_a_model_of_zeros_and_ones_is_tried_with_its_values(cli, save, tmp_path, command):
+    np.savez(model := tmp_path / "model.npz", A=np.eye(2), B=np.ones((2, 1)))
+    typed = save("states: a, b\ninputs: u\na' = a + u\nb' = b + u")
+    for path in (model, typed):
+        assert "with the model's own values this B fails" in cli(command, path)[1]
+    np.save(pattern := tmp_path / "pattern.npy", np.eye(2))
+    assert "Warning" not in cli("solve", pattern)[1]
+    assert "Warning" in cli("check", pattern, "--B", save("1\n1\n", "B.csv"))[1]
+
+
+def test_the_values_of_B_are_not_called_ones():
+    system = System(np.diag([1, 0]))
+    assert "the value 1 in every nonzero" in str(check(system, [[1], [1]], sense="exact"))
+    report = str(check(system, [[3], [4]], sense="exact"))
+    assert "exact for the numbers of this B, with 1 in every nonzero of A and F" in report

@@ -6,6 +6,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+import sympy
 
 from mcp_ilp import (
     CertificateError,
@@ -16,10 +17,13 @@ from mcp_ilp import (
     place,
     placements,
     read_result,
+    repair,
     verify,
 )
+from mcp_ilp.backends.milp import inputs
+from mcp_ilp.backends.sets import parts, surviving
 from mcp_ilp.judges.exhaustive import cheapest_cost, minimal_sets
-from tests.support import looped, random_system, strong_system, tied_system
+from tests.support import entries_of, looped, random_system, set_cover, strong_system, tied_system
 
 RING = System.from_networkx(nx.cycle_graph(4, nx.DiGraph))
 
@@ -111,3 +115,70 @@ def test_the_combinatorial_back_end_says_that_it_does_not_apply():
         place(path, None, "combinatorial", sense="strong", survive=1)
     with pytest.raises(NotApplicableError, match="one set, and not all"):
         placements(path, None, "combinatorial")
+
+
+def side_by_side(systems, seed):
+    """The systems as the parts of one, with its rows and its columns shuffled."""
+    rng = np.random.default_rng(seed)
+    rows, columns = (rng.permutation(sum(each.n for each in systems)) for _ in range(2))
+    A, F = (
+        np.array(sympy.diag(*(entries_of(each, letter) for each in systems)))[rows][:, columns]
+        for letter in "AF"
+    )
+    return System(A, F, np.concatenate([each.forbidden_mask for each in systems])[rows]), rows
+
+
+@pytest.mark.parametrize("sense", ["structural", "exact", "strong"])
+def test_independent_parts_are_solved_apart(sense, monkeypatch):
+    monkeypatch.setattr(parts, "TOGETHER", 6)
+    monkeypatch.setattr(surviving, "FEW", 2)
+    statuses = Counter()
+    for seed in range(8):
+        pieces = [problem(sense, 2 * seed + 20 * k + 1)[0] for k in range(2)]
+        pieces += [RING, System([[1]], [[0]]), problem(sense, seed)[0]][: 2 + seed % 2]
+        pieces += [System([[0]])] if seed % 4 == 0 else []  # whose one row must not be lost
+        prices = [np.random.default_rng(seed).integers(4, size=each.n) for each in pieces]
+        system, rows = side_by_side(pieces, seed)
+        found = place(system, np.concatenate(prices)[rows], sense=sense, survive=1)
+        best = [cheapest_cost(*each, sense, 1) for each in zip(pieces, prices, strict=True)]
+        assert found.cost == (None if None in best else sum(best)), seed
+        verify(system, found)
+        statuses[found.found] += 1
+    assert min(statuses[True], statuses[False]) >= 2
+
+
+def cycles(count):
+    return System.from_networkx(nx.disjoint_union_all([nx.cycle_graph(3, nx.DiGraph)] * count))
+
+
+@pytest.mark.parametrize(("sense", "losses"), [("structural", 2), ("exact", 1)])
+def test_a_thousand_cycles(sense, losses):
+    found = place(cycles(1_000), sense=sense, survive=losses)
+    assert (found.status, found.cost) == ("optimal", 1_000 * (losses + 1))
+    assert set(np.bincount(found.positions // 3)) == {losses + 1}
+
+
+@pytest.mark.parametrize("sense", ["structural", "exact", "strong"])
+def test_a_search_that_is_stopped_at_once_has_a_set_and_a_true_bound(sense, monkeypatch):
+    monkeypatch.setattr(parts, "TOGETHER", 1)
+    system, _ = side_by_side([RING, RING, *[System([[1]], [[0]])] * 5], 0)
+    found = place(system, sense=sense, survive=1, time_limit=1e-9)
+    assert (found.status, found.found, found.lower_bound <= 4) == ("unknown", True, True)
+    verify(system, found)
+
+
+def test_so_has_one_by_costs_and_a_repair():
+    system = set_cover([{0, 1}, {1, 2}, {0, 2}], 3)
+    placed = place(system, time_limit=1e-9)
+    repaired = repair(system.with_forbidden(allowed=[]), time_limit=1e-9)
+    for found in (placed, repaired):
+        assert (found.status, found.found, found.lower_bound <= 2) == ("unknown", True, True)
+
+
+@pytest.mark.parametrize("options", [["--survive", "1"], ["--all"], ["--cost", "costs.txt"]])
+def test_a_network_too_large_for_the_milp_gets_advice_that_works(cli, save, monkeypatch, options):
+    monkeypatch.setattr(inputs, "MAX_MILP_SIZE", 5)
+    monkeypatch.chdir(save("a,1\nb,2\nc,3\n", "costs.txt").parent)
+    status, _, errors = cli("place", path := save("from,to\na,b\nb,c\nc,a\n"), *options)
+    assert (status, "combinatorial" in errors, "The command solve" in errors) == (2, False, True)
+    assert cli("solve", path)[0] == 0

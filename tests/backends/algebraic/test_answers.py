@@ -204,3 +204,11 @@ def test_the_product_modulo_a_prime():
         assert (
             montgomery(left, right, prime, inverse - 2**64) * 2**64 % prime == left * right % prime
         )
+
+
+def test_no_entry_of_a_dense_model_is_looked_at_off_the_clock(monkeypatch):
+    """One by one, two million entries took seconds before the limit was first heeded."""
+    for name in ("is_usable", "is_formula", "_radicands"):
+        monkeypatch.delattr(f"mcp_ilp.problem.values.{name}")
+    system = System(np.random.default_rng(0).normal(size=(40, 40)))
+    assert exact(system, time_limit=1e-9).status == "unknown"

@@ -10,7 +10,7 @@ import pytest
 
 from mcp_ilp import System, place, solve, verify
 from mcp_ilp.backends.milp import cbc, cbc_prompt
-from tests.support import ROOT, paper_example, random_system, wait_until
+from tests.support import ROOT, has_ended, paper_example, random_system, wait_until
 
 
 @pytest.fixture
@@ -27,6 +27,8 @@ def started(monkeypatch):
 def test_one_process_gives_the_answers_of_many(started, scratch):
     # CBC's presolve can remove nothing from the matching of a full matrix.
     systems = [*map(random_system, range(40)), *(System(np.ones((n, n))) for n in (3, 4, 5))]
+    # Its builds of 2026 go wrong as well if that removes less than a hundredth.
+    systems += [System(np.random.default_rng(seed).random((30, 30)) < 0.2) for seed in range(8)]
     with cbc_prompt.kept():
         solutions = [solve(system, "milp") for system in systems]
     assert [process.returncode for process in started] == [-signal.SIGKILL]
@@ -67,6 +69,21 @@ def test_a_failed_import_is_not_answered_with_the_model_before():
         assert solve(paper_example(), "milp").n_inputs == 2
 
 
+def test_a_process_that_is_lost_is_started_again(started):
+    with cbc_prompt.kept():
+        for _ in range(cbc_prompt.TRIES + 2):
+            assert solve(paper_example(), "milp").n_inputs == 2
+            cbc_prompt.prompt_for(1, "dual").close()
+    assert [len(process.args) for process in started] == [1] * (cbc_prompt.TRIES + 2)
+
+
+def test_but_not_for_ever_if_it_solves_nothing(started, monkeypatch):
+    monkeypatch.setattr(cbc_prompt, "_is_about_the_new_model", lambda _: False)
+    with cbc_prompt.kept():
+        assert [solve(paper_example(), "milp").n_inputs for _ in range(5)] == [2] * 5
+    assert [len(process.args) for process in started].count(1) == cbc_prompt.TRIES
+
+
 @pytest.mark.parametrize("alone", ["exit 0", "exec sleep 600", "exec yes"])
 def test_a_program_that_takes_no_commands_still_solves(fake_cbc, monkeypatch, alone):
     monkeypatch.setattr(cbc_prompt, "PATIENCE", 0.2)
@@ -85,12 +102,4 @@ def test_the_process_ends_when_its_owner_is_killed(tmp_path):
     with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE) as owner:
         pid = int(owner.stdout.readline())
         owner.kill()
-
-    def has_ended():
-        try:
-            with open(f"/proc/{pid}/stat") as stat:
-                return stat.read().rpartition(")")[2].split()[0] == "Z"
-        except OSError:
-            return True
-
-    assert wait_until(has_ended)
+    assert wait_until(lambda: has_ended(pid))
