@@ -1,8 +1,10 @@
 """Files that a release wrote must open in every later one. Add to tests/stored; never edit it."""
 
+import json
 import shutil
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import mcp_ilp
@@ -10,6 +12,7 @@ from mcp_ilp import harness
 from tests.support import ROOT, dense, entries_of, looped, paper_example
 
 STORED = ROOT / "tests" / "stored" / "format-1"
+SECOND = STORED.with_name("84df19a")
 
 
 def test_a_system():
@@ -71,3 +74,58 @@ def test_results_of_the_strong_sense_and_of_a_set_that_survives(name, field, val
     result = mcp_ilp.read_result(STORED.with_name("format-2") / f"{name}.json", system)
     mcp_ilp.verify(system, result)
     assert getattr(result, field) == value
+
+
+RESULTS = {
+    "both": "solve --sense exact --backend both",
+    "mode": "solve --sense exact --forbid e1",
+    "check": "check --sense strong --inputs e1",
+    "exact-check": "check --sense exact --inputs e1",
+    "repair": "repair --sense strong --forbid e1,e3",
+    "placements": "place --all",
+    "lost": "place --sense exact --survive 1",
+    "roles": "roles --deletion",
+    "links": "links",
+    "verification": f"verify {SECOND / 'both.json'}",
+}
+
+
+def fields_in(value, path=""):
+    """The place and the type of everything in a JSON document."""
+    parts = value.items() if isinstance(value, dict) else []
+    parts = [("[]", each) for each in value] if isinstance(value, list) else parts
+    return {(path, type(value))}.union(*(fields_in(x, f"{path}/{key}") for key, x in parts))
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_still_has_every_field_that_it_had(cli, name):
+    command, *options = RESULTS[name].split(" ", 1 if name == "verification" else -1)
+    now = json.loads(cli(command, SECOND / "tanks.txt", *options, "--json")[1])
+    assert fields_in(json.loads((SECOND / f"{name}.json").read_text())) <= fields_in(now)
+
+
+@pytest.mark.parametrize("name", ["both", "mode", "check", "repair", "placements", "lost"])
+def test_each_kind_of_result_is_still_confirmed(cli, name):
+    forbidden = RESULTS[name].partition("--forbid ")[2]
+    options = ["--forbid", forbidden] if forbidden else []
+    status, output, _ = cli("verify", SECOND / "tanks.txt", SECOND / f"{name}.json", *options)
+    assert (status, "\nConfirmed" in output) == (0, True)
+
+
+def test_a_study_in_three_senses_resumes_and_gives_the_same_summary(tmp_path):
+    folder = shutil.copytree(SECOND / "experiment", tmp_path / "experiment")
+    assert harness.run(harness.Study.read(SECOND / "study.toml"), folder)
+    assert (folder / "runs.csv").read_bytes() == (SECOND / "experiment" / "runs.csv").read_bytes()
+    then, now = (pd.read_csv(each / "summary.csv") for each in (SECOND / "experiment", folder))
+    pd.testing.assert_frame_equal(now[then.columns], then)
+
+
+def test_listed_systems_are_still_recognised(tmp_path):
+    folder = shutil.copytree(SECOND / "listed", tmp_path / "listed")
+    systems = [
+        mcp_ilp.read(SECOND / "tanks.txt"),
+        mcp_ilp.System.from_networkx(nx.path_graph(3), [1]),
+        mcp_ilp.System([[1.5, 0], [2, 1]]).dual(),
+    ]
+    assert harness.run(harness.Study(family=systems), folder)
+    assert (folder / "runs.csv").read_bytes() == (SECOND / "listed" / "runs.csv").read_bytes()
