@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mcp_ilp.answers.report import Report
 from mcp_ilp.answers.solution import Status
@@ -24,8 +24,12 @@ class RankVerdict(Report):
     n_inputs: int | None = None
     reasons: tuple[str, ...] = ()
     sense: str = STRUCTURAL
+    _warning: str | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
+        return self._answer() + (f"\nWarning: {self._warning}." if self._warning else "")
+
+    def _answer(self) -> str:
         judge = "exhaustive search" if self.sense == STRONG else "the rank test"
         if self.status == "optimal":
             return f"Optimal by {judge}: n_D = {self.n_inputs}."

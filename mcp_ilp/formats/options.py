@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
@@ -65,7 +66,10 @@ def conditions(where: Any) -> dict[str, list[str]]:
     """
     if isinstance(where, str) and "=" in where:
         column, _, values = where.partition("=")
-        where = {column.strip(): [value.strip() for value in values.split(",")]}
+        cells = next(csv.reader([" ".join(values.splitlines())], skipinitialspace=True), None) or [
+            ""
+        ]
+        where = {column.strip(): [value.strip() for value in cells]}
     if not isinstance(where, Mapping):
         raise InputError(f"where needs a column and its values, as in Type=S,Sp, not {where!r}")
     found = {}

@@ -36,7 +36,8 @@ def on_placeholder(A: Values) -> list[str]:
     if len(suspects) <= half:
         return []
     values, counts = np.unique(suspects, return_counts=True)
-    if counts.max() <= half:
+    rows, columns, data = A.entries()
+    if counts.max() <= half or np.count_nonzero(data[rows == columns] > 1) == n:  # a Laplacian
         return []
     return [
         f"{counts.max():,} of the {n * n:,} entries of A are {values[counts.argmax()]:g}, and each "

@@ -120,9 +120,9 @@ def _workspace(source: Source, sheets: dict[str, Table], options: Options) -> Wo
 def _is_edge_list(table: Table, options: Options) -> bool:
     if options.columns or options.lone_nodes or options.directed is not None:
         return True
-    if options.weights is not None or options.where or konect_kind(table.comments):
-        return True
-    if table.source.suffix in SUFFIXES:
+    if options.weights is not None or options.where:
+        return not _is_square_with_zeros(table.rows)
+    if konect_kind(table.comments) or table.source.suffix in SUFFIXES:
         return True
     if any(map(SIZE_COMMENT.match, table.comments)):
         return True
@@ -144,6 +144,15 @@ def _is_edge_list(table: Table, options: Options) -> bool:
     except InputError:
         return usual_width(rows) <= 2
     return _numbers_are_arcs(table, layout)
+
+
+def _is_square_with_zeros(rows: list[Row]) -> bool:
+    """Numbers alone, with a row that starts 0, 0, as a sparse matrix has and few arcs do."""
+    if not all(
+        len(row.cells) == len(rows) and not any(map(dense.is_text, row.cells)) for row in rows
+    ):
+        return False
+    return any(not any(map(parse_entry, row.cells[:2])) for row in rows)
 
 
 def _headed_is_arcs(table: Table, header: Row, body: list[Row], named: tuple[int, int]) -> bool:

@@ -8,12 +8,14 @@ involved. What has no value of its own gets a random one, modulo a prime of at l
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mcp_ilp.answers.basis import on_unused_weights
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.errors import InputError, LimitError, NotApplicableError
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
@@ -39,7 +41,8 @@ def rank_test(system: System, *, seed: int = 0, sense: str = STRUCTURAL) -> Rank
     """Find n_D by trying 1, 2, ... inputs, each of which enters every allowed equation."""
     require_sense(system, sense)
     require_values(sense)
-    return verdict_on(system, Instance.of(system, sense, seed), seed)
+    verdict = verdict_on(system, Instance.of(system, sense, seed), seed)
+    return replace(verdict, _warning=on_unused_weights(system)) if sense == EXACT else verdict
 
 
 def verdict_on(system: System, instance: Instance, seed: int = 0) -> RankVerdict:

@@ -24,6 +24,8 @@ from mcp_ilp.problem.arrays import Floats, Indices, Mask
 from mcp_ilp.problem.names import Names
 from mcp_ilp.words import counted, listed
 
+_NO_WEIGHTS = ("id", "key", "label", "relation", "source", "target")  # though they are numbers
+
 
 class Edge(NamedTuple):
     tail: str | None
@@ -115,8 +117,10 @@ def declared_network(
     ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)
     names = ids if isinstance(labels, Names) else _by_label(source, labels)
     found = network(source, kind, names, pairs[:, 0], pairs[:, 1], ways, options, weights)
-    if weights is None and weight is not None and differ_from_one(_cells(edges, weight)):
-        found.unused_weights = weight
+    if weights is None:
+        candidates = [weight] if weight else [x for x in attributes if x not in _NO_WEIGHTS]
+        numeric = (name for name in candidates if differ_from_one(_cells(edges, name)))
+        found.unused_weights = next(numeric, None)
     return found
 
 

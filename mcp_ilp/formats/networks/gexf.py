@@ -15,6 +15,7 @@ from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.headings import name_among
 
+_OWN = ("weight", "kind", "label")  # attributes that an edge has without declaring them
 _BOTH_WAYS = {"directed": False, "undirected": True, "mutual": True}
 
 
@@ -70,7 +71,7 @@ class _Reader(Walker):
             if direction not in _BOTH_WAYS:
                 self.refuse(f"an edge's type must be one of {', '.join(_BOTH_WAYS)}")
             ends = attributes.get("source"), attributes.get("target")
-            self.values = {key: attributes[key] for key in ("weight", "kind") if key in attributes}
+            self.values = {key: attributes[key] for key in _OWN if key in attributes}
             self.listed = set()
             self.edges.append(Edge(*ends, _BOTH_WAYS[direction], element.line, self.values))
         elif (

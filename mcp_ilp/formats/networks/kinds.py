@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
@@ -44,9 +45,17 @@ def remark_on_kinds(columns: Iterable[tuple[str, Sequence[str]]]) -> list[str]:
         kinds = [kind for kind in dict.fromkeys(cells) if kind]
         if not 1 < len(kinds) <= min(FEW, len(cells) - 1):
             continue
-        if names_a_kind(column) or all(parse_real(kind) is None for kind in kinds):
+        if names_a_kind(column) or not any(map(_is_measured, kinds)):
+            example = as_argument(f"{column}={kinds[0]}")
+            if "," in kinds[0]:
+                example = f"'{column}=\"{kinds[0]}\"'"
             return [
                 f"{called(column)} sorts the links into kinds ({listed(kinds)}), and all are read; "
-                f"to keep some, list them as in --where {as_argument(f'{column}={kinds[0]}')}"
+                f"to keep some, list them as in --where {example}"
             ]
     return []
+
+
+def _is_measured(cell: str) -> bool:
+    """A number, a date or a time."""
+    return parse_real(cell) is not None or re.fullmatch(r"\d[\d\s:/.,TZ+-]*", cell) is not None

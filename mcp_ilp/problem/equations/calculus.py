@@ -92,6 +92,8 @@ class Calculus(Terms):
         """A term with other arguments."""
         if function == "root":
             return self._root(arguments[0], int(arguments[1]))
+        if function in ("sign", "floor") and self._is_kink(function, arguments[0]):
+            return self._term(SLOPE + function, *arguments, sympy.S.One)  # neither side's value
         if function.startswith(SLOPE) and not self._is_kink(function, arguments[0]):
             return self.call("sign", *arguments) if function.endswith("abs") else sympy.S.Zero
         return self.power(*arguments) if function == "power" else self.call(function, *arguments)

@@ -101,9 +101,17 @@ class _Elimination:
         except InputError:  # it is not defined there
             return None
         ratio = self.shortened(ratio)
-        if power != 1 and (size := terms.interval(ratio)) is not None and size < 0:
+        if power != 1 and self.is_negative(ratio):
             return -terms.power(-ratio, 1 / exponent) if power == 3 else None
         return terms.power(ratio, 1 / exponent)
+
+    def is_negative(self, value: Formula) -> bool:
+        """With the other unknowns at 0, and positive parameters, as masses and rates are."""
+        try:
+            alone = self.terms.at(dict.fromkeys(self.rank, sympy.S.Zero))(value)
+        except InputError:
+            return False
+        return self.terms.sign_of(alone, positive=True) == -1
 
     def may_be_zero(self, unknown: Formula, pending: list[Formula]) -> bool:
         """Whether that settles an equation, as for sin(u) = 0, and makes none impossible."""

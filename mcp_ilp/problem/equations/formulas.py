@@ -40,6 +40,7 @@ KINKS = {
     "sign": "at 0, nor has Heaviside",
     "floor": "at a whole number, nor has ceiling, frac or Mod at a jump",
 }
+_INVERSES = {("exp", "log"), *((name, f"a{name}") for name in ("sin", "cos", "sinh", "cosh"))}
 _SINC_SLOPE = "sinc_1'"
 _LONGEST = 60  # characters of a term's name
 
@@ -121,6 +122,11 @@ class Terms(Arithmetic):
             return self.pi if expression == sympy.pi else sympy.Symbol(name)
         parts = expression.args
         if not parts or not all(isinstance(part, sympy.Expr) for part in (expression, *parts)):
+            if parts and isinstance(expression, sympy.Expr):
+                raise InputError(
+                    f"{type(expression).__name__} is not a formula that has slopes here; write "
+                    "the term with other functions, and cases with Heaviside, Max or Min"
+                )
             raise InputError(f"{str(expression)[:60]} is not a formula of finite numbers")
         parts = [self.taken(part, leaves) for part in parts]
         return self._operation(expression, parts)
@@ -132,6 +138,21 @@ class Terms(Arithmetic):
         if function := self._kink_in(formula):
             raise InputError(f"{function} has no derivative {KINKS[function]}")
         return as_fraction(formula) if formula.is_Rational else formula
+
+    def sign_of(self, formula: Formula, **assumed: bool) -> int | None:
+        """1 or -1, if that is sure for real symbols with what the user or `assumed` says more."""
+        if (interval := self.interval(formula)) is not None:
+            return None if interval.contains(0) else 1 if interval > 0 else -1
+        if self.size(formula).parts > _LONGEST or formula.free_symbols & self.terms.keys():
+            return None
+        declared = {name: x for name, x in self.origins if x.is_Symbol and x.is_real}
+        known = formula.xreplace(
+            {
+                x: declared.get(x.name, sympy.Dummy(real=True, **assumed))
+                for x in formula.free_symbols
+            }
+        )
+        return 1 if known.is_positive else -1 if known.is_negative else None
 
     def _first_kink(self, formula: Formula) -> str | None:
         if (term := self.terms.get(formula)) is not None:
@@ -221,6 +242,9 @@ class Terms(Arithmetic):
 
     def _known_value(self, function: str, arguments: tuple[Formula, ...]) -> Formula | None:
         """Such as cos(0) or sin(pi/4). SymPy is asked only about r and r*pi for a fraction r."""
+        inner = self.terms.get(arguments[0]) if arguments else None
+        if inner is not None and (function, inner.function) in _INVERSES:
+            return inner.arguments[0]
         if function in KINKS:
             return self._by_size(function, arguments[0])
         if function in ("sinc", _SINC_SLOPE) and self.interval(arguments[0]) is not None:
@@ -240,15 +264,16 @@ class Terms(Arithmetic):
         return None if value.atoms(sympy.Function) else self.taken(value)
 
     def _by_size(self, function: str, argument: Formula) -> Formula | None:
-        """abs, sign or floor of a number."""
+        """abs, sign or floor of a number, or of a formula whose sign is known."""
         if argument.is_Rational:
             return getattr(sympy, "Abs" if function == "abs" else function)(argument)
-        if (interval := self.interval(argument)) is None or self._is_kink(function, argument):
-            return None
         if function == "floor":
+            if (interval := self.interval(argument)) is None or self._is_kink(function, argument):
+                return None
             return self.number(int(interval.floor().unique_fmpz()))
-        sign = sympy.S.One if interval > 0 else -sympy.S.One
-        return sign if function == "sign" else sign * argument
+        if (sign := self.sign_of(argument)) is None:
+            return None
+        return self.number(sign) if function == "sign" else sign * argument
 
     def _sinc(self, x: Formula) -> tuple[Formula, Formula]:
         """sin(x)/x and its slope."""

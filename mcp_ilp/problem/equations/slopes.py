@@ -117,8 +117,7 @@ class Slopes:
     def _on_equilibrium(self) -> str:
         if not self.given:
             return "no operating point is given with at:, so none is known to be an equilibrium"
-        inputs = listed([f"{x} = {plain(value)}" for x, value in self._solved_inputs().items()])
-        chosen = f"; for the inputs that at: omits, {inputs}" if inputs else ""
+        chosen = self._on_solved_inputs()
         derivatives = (x for x in self.given if self.scope.variables[x][1])
         if moving := [str(x) for x in derivatives if not self.terms.is_zero(self.given[x])]:
             return f"the point is no equilibrium, since it moves in {listed(moving)}{chosen}"
@@ -133,12 +132,28 @@ class Slopes:
             return (
                 f"the point is no equilibrium, since it is not at rest in {listed(surely)}{chosen}"
             )
-        if failing:
-            return (
-                f"the point is not shown to be an equilibrium in {listed(list(failing))}; give "
-                f"every state and input a value with at:{chosen}"
-            )
-        return AT_REST + chosen
+        if not failing:
+            return AT_REST + chosen
+        cause = "it rests on a relation among terms that is not seen"
+        if self._variables_in(value_of(x) for x in self.scope.variables):
+            cause = "use at: to give every state and input a value"
+        return (
+            f"the point is not shown to be an equilibrium in {listed(list(failing))}; "
+            f"{cause}{chosen}"
+        )
+
+    def _on_solved_inputs(self) -> str:
+        if not (inputs := self._solved_inputs()):
+            return ""
+        text = listed([f"{x} = {plain(value)}" for x, value in inputs.items()])
+        terms = [self.terms.terms[x] for x in parts_of(inputs.values()) if x in self.terms.terms]
+        if any(name == "root" and not self.terms.sign_of(given[0]) for name, given in terms):
+            text += ", for parameters that make this real"
+        acting = {name for row in self.rows for (name, _), _ in row}
+        occurring = [x for x in inputs if any(x in each for each in self.gradients)]
+        if idle := [x.name for x in occurring if x.name not in acting]:
+            text += f"; there {listed(idle)} cannot act, so give other values if those are meant"
+        return f"; for the inputs that at: omits, {text}"
 
     def _is_nonzero(self, residual: Formula) -> bool:
         """Surely: it is a number that is not 0, or a rational function of the parameters."""

@@ -6,7 +6,7 @@ import shlex
 import networkx as nx
 import pytest
 
-from mcp_ilp import InputError, read, solve
+from mcp_ilp import InputError, System, rank_test, read, solve
 from mcp_ilp.formats import source
 from tests.support import arcs_of, weights_of
 
@@ -107,3 +107,32 @@ def test_pajeks_relations(save, arcs):
 def test_the_kinds_of_sif(save):
     path = save("a pp b c\nb pd c\n", "net.sif")
     assert arcs_of(read(path, where="2=pp")) == {("a", "b"), ("a", "c")}
+
+
+def test_the_advice_for_a_kind_with_a_comma_can_be_followed(save):
+    path = save('source,target,type\na,b,"binds, weakly"\na,c,x=y\nb,c,"binds, weakly"\n')
+    [advice] = re.findall(r"--where (.*)", " ".join(read(path).notes))
+    assert arcs_of(read(path, where=shlex.split(advice)[0])) == {("a", "b"), ("b", "c")}
+
+
+@pytest.mark.parametrize("option", [{"where": "3=3"}, {"weights": 3}])
+@pytest.mark.parametrize("text", ["0,2,0\n0,0,3\n4,0,0\n", "0,1,0\n0,0,1\n0,0,0\n"])
+def test_these_options_make_no_arcs_of_a_matrix(save, text, option):
+    with pytest.raises(InputError, match="does not apply"):
+        read(save(text), **option)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["2,-1,0\n-1,2,-1\n0,-1,2\n", "from,to,seen\na,b,2020-01-02\nb,c,2020-01-03\nc,a,2020-01-02\n"],
+)
+def test_a_laplacian_and_dates_get_no_remark(save, text):
+    assert not re.search("no link|into kinds", " ".join(read(save(text)).notes))
+
+
+def test_weights_under_any_name_are_said_to_be_ignored(tmp_path):
+    nx.write_gml(nx.DiGraph([(0, 1, {"flow": 2}), (1, 2, {"flow": 3})]), path := tmp_path / "a.gml")
+    assert "for want of --weights flow" in str(solve(read(path), sense="exact"))
+    system = System.from_networkx(nx.DiGraph([(0, 1, {"weight": 2})]))
+    assert "weights were ignored" in str(rank_test(system, sense="exact"))
+    assert "weights" not in str(rank_test(system))

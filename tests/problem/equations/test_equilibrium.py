@@ -120,3 +120,40 @@ def test_no_warning_stands_beside_a_no_or_a_linear_model():
 def test_a_saved_system_whose_point_was_never_tested_gets_the_warning(save):
     text = """{"format": 2, "A": [[1]], "assumptions": ["nonlinear in e1; linearised at x = 1"]}"""
     assert WARNING in str(solve(read(save(text))))
+
+
+def last_assumption(states, inputs, *lines):
+    text = [f"states: {states}", "parameters: g, k", f"inputs: {inputs}", *lines]
+    return System.from_equations("\n".join(text)).assumptions[-1]
+
+
+def test_a_spare_rotor_that_stands_still_is_named():
+    lines = ["z'' = (a^2 + b^2 + c^2)*cos(p) - g", "p'' = b^2 - c^2", "at: p = 0"]
+    assert last_assumption("z, p", "a, b, c", *lines).endswith(
+        "a = sqrt(g), b = 0, c = 0, for parameters that make this real; there b, c cannot act, so "
+        "give other values if those are meant"
+    )
+
+
+@pytest.mark.parametrize(("weight", "speed"), [("g", "sqrt(g)"), ("9", "3")])
+def test_the_input_that_has_a_real_value_takes_the_root(weight, speed):
+    found = last_assumption("v", "a, b", f"v' = -v - a^2 + b^2 - {weight}", "at: v = 0")
+    assert found.startswith("the point is an equilibrium")
+    assert f"a = 0, b = {speed}" in found
+
+
+def test_an_imaginary_input_makes_no_equilibrium():
+    found = last_assumption("x", "u", "x' = k^2*x + u^2", "at: x = 1")
+    assert found.startswith("the point is not shown to be an equilibrium")
+
+
+@pytest.mark.parametrize(
+    ("equation", "point", "says"),
+    [
+        ("x' = u - sin(x)", "x = asin(0.3), u = 0.3", "the point is an equilibrium"),
+        ("x' = u - exp(x)", "x = log(k), u = k", "the point is an equilibrium"),
+        ("x' = u*cos(x) - g*sin(x)", "x = atan(k/g), u = k", "a relation among terms"),
+    ],
+)
+def test_a_point_that_is_given_whole_is_not_asked_for(equation, point, says):
+    assert says in last_assumption("x", "u", equation, f"at: {point}")

@@ -161,3 +161,28 @@ def test_a_sum_that_every_entry_shares_is_not_gone_through_for_each(monkeypatch)
     assert (system.A.nnz, len(system.parameters), chance_of_error(system) < 1e-9) == (900, 31, True)
     assert "31 free parameters" in str(check(system, ["e1"], "rank", sense="exact"))
     assert len(visits) < 900
+
+
+@pytest.mark.parametrize(
+    "formula", [x * sy.Heaviside(x), x + 2 * x * sy.sign(x), x * sy.floor(x), (x - 1) * sy.sign(x)]
+)
+def test_a_kink_that_is_written_with_a_jump_has_no_slope(formula):
+    with pytest.raises(InputError, match="has no derivative"):
+        slope(formula, 0)
+
+
+def test_a_jump_that_is_smoothed_has_a_slope():
+    assert slope(x**2 * sy.sign(x) + 3 * x, 0) == 3
+
+
+def test_a_known_sign_decides_the_side():
+    positive = sy.Symbol("p", positive=True)
+    assert slope(x * sy.Heaviside(x), -positive) == 0
+    assert slope(sy.Max(x, 0) + x, positive) == 2
+    text = "states: x\nparameters: a\nx' = max(x, a^2 + 1)\nat: x = 0"
+    assert System.from_equations(text).A.nnz == 0
+
+
+def test_cases_are_refused_by_name():
+    with pytest.raises(InputError, match=r"Piecewise is not.*Heaviside"):
+        slope(sy.Piecewise((0, x < 0), (x, True)), -1)
