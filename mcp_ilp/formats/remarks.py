@@ -37,7 +37,8 @@ def on_placeholder(A: Values) -> list[str]:
         return []
     values, counts = np.unique(suspects, return_counts=True)
     rows, columns, data = A.entries()
-    if counts.max() <= half or np.count_nonzero(data[rows == columns] > 1) == n:  # a Laplacian
+    diagonal = data[(rows == columns) & np.isfinite(data)]
+    if counts.max() <= half or np.count_nonzero(diagonal > 1) == n:  # as in a Laplacian
         return []
     return [
         f"{counts.max():,} of the {n * n:,} entries of A are {values[counts.argmax()]:g}, and each "
