@@ -44,8 +44,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         native, size = _forced.get(), 0
         if native is None:
             size = max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0)
-            is_due = _compiled or _interpreted_seconds > LOADING_SECONDS
-            native = function in _compiled or size > (NEVER_UP_TO if is_due else COMPILE_ABOVE)
+            is_worth_it = _compiled or _interpreted_seconds > LOADING_SECONDS
+            native = function in _compiled or size > (NEVER_UP_TO if is_worth_it else COMPILE_ABOVE)
         if native:
             return _compile(function)(*args, **kwargs)
         start = time.perf_counter()

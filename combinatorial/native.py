@@ -53,8 +53,7 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            # The public method first imports all that a compilation might need, for 0.3 s.
-            return self._load_overload(signature, context)
+            return super().load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
                 self.flush()  # an empty index, so that the new compilation can be saved

@@ -3,13 +3,14 @@
 The public interface is what `__all__` lists here, in `mcp_ilp.harness` and in `combinatorial`.
 """
 
+from mcp_ilp.answers.audit import Audit
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.cross_validation import CrossValidation
 from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.placement import Placement, Repair
+from mcp_ilp.answers.proof import Certificate
 from mcp_ilp.answers.rank_verdict import RankVerdict
-from mcp_ilp.answers.solution import Certificate, Solution
-from mcp_ilp.answers.stored import read_result
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import (
     CertificateError,
     InfeasibleError,
@@ -20,8 +21,6 @@ from mcp_ilp.errors import (
     SolverError,
 )
 from mcp_ilp.formats import read
-from mcp_ilp.judges.rank import rank_test
-from mcp_ilp.judges.verifying import verify
 from mcp_ilp.plotting import plot
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
@@ -30,12 +29,15 @@ from mcp_ilp.questions.export_model import export_model
 from mcp_ilp.questions.links import links
 from mcp_ilp.questions.place import place, placements
 from mcp_ilp.questions.profile import profile
+from mcp_ilp.questions.read_result import read_result
 from mcp_ilp.questions.repair import repair
 from mcp_ilp.questions.roles import roles
 from mcp_ilp.questions.solve import solve
+from mcp_ilp.questions.verify import audit, rank_test, verify
 from mcp_ilp.version import __version__ as __version__
 
 __all__ = [
+    "Audit",
     "Certificate",
     "CertificateError",
     "Check",
@@ -52,6 +54,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "System",
+    "audit",
     "check",
     "cross_validate",
     "export_model",

@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 from mcp_ilp import System
+from mcp_ilp.judges import exhaustive
+from mcp_ilp.problem.problem import Problem
+from mcp_ilp.senses import SENSES
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
@@ -148,3 +151,13 @@ def strong_system(seed, largest=6):
 def looped(graph):
     """The network whose strong n_D is the graph's zero forcing number."""
     return System.from_networkx(graph).with_self_loops()
+
+
+def cheapest_cost(system, costs=None, sense="structural", survive=0):
+    """By exhaustive search."""
+    return next((cost for cost, _ in minimal_sets(system, costs, sense, survive)), None)
+
+
+def minimal_sets(system, costs=None, sense="structural", survive=0):
+    works = SENSES[sense].set_test_by_definition(system)
+    return exhaustive.minimal_sets(Problem(system, costs, survive), works)

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, questions, release, strong, whole
+from experiments.benchmark import kernels, questions, strong, whole
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.host.files import write_text
 from mcp_ilp.host.machine import environment
@@ -18,7 +18,6 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "start-up": whole.start_up,
     "reading": whole.reading,
     "milp": whole.milp,
-    "release": release.against_the_release,
     "exact": whole.exact,
     "place": questions.beside_solve,
     "deletion": questions.deleting_and_drawing,

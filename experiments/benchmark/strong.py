@@ -28,8 +28,6 @@ def zero_forcing() -> Table | None:
         row = {"graph": known["file"].removesuffix(".txt"), "nodes": system.n}
         row |= {"known": _between(*bounds), "ours": _consistent(timing, *bounds)}
         row["seconds"] = str(timing)
-        if not np.isnan(theirs := known["wavefront_seconds"]):
-            row |= {"theirs": f"{theirs:g}", "speed-up": ratio(Timing(theirs), timing)}
         if len(set(timing.answer)) > 1:
             row["auto"] = _consistent(measure(partial(_verified, system, "auto")), *bounds)
         rows.append(row)
@@ -37,9 +35,8 @@ def zero_forcing() -> Table | None:
         "`solve` in the strong sense with self-loops, its default back end and its default limit "
         "of 300 s, verification included. Where that gives up, the back end auto gets the same "
         "time. The graphs are from the test set of Brimkov, Fast and Hicks. "
-        "A single known number is from their program, and so are three times, which were "
-        "not taken in this run; a known range is from 20 s of a plain cover of forts (targets: "
-        "15 s for each single number, a speed-up of 3, and ranges no wider than the known ones)."
+        "A single known number is from their program; a known range is from 20 s of a plain cover "
+        "of forts (targets: 15 s for each single number, and ranges no wider than the known ones)."
     )
     return table("Zero forcing", caption, rows)
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
-from mcp_ilp.answers.basis import describe_basis, warn_of_linearising
 from mcp_ilp.answers.documents import header
-from mcp_ilp.answers.forcing import describe_counterexample
-from mcp_ilp.answers.modes import Mode, describe_mode
-from mcp_ilp.answers.report import Report, explain_fort
-from mcp_ilp.answers.solution import Certificate
+from mcp_ilp.answers.modes import Mode
+from mcp_ilp.answers.proof import Certificate, Proof
+from mcp_ilp.answers.report import Report, warn_of_linearising
 from mcp_ilp.problem.arrays import Sparse
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed
+
+_KEYS = ("method", "controllable", "singular", "missing_inputs", "uncontrollable_modes")
+_KEYS_OF_NAMES = ("at_fault", "forbidden_entered")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,7 +30,7 @@ class Check(Report):
     uncontrollable_modes: int | None = None  # by the rank test
     at_fault: dict[str, list[str]] = field(default_factory=dict)  # by any but the rank test
     forbidden_entered: list[str] = field(default_factory=list)  # `controllable` ignores these
-    sense: str = STRUCTURAL
+    sense: str = "structural"
     # In the exact sense:
     modes: tuple[Mode, ...] = ()  # some that B does not move; not by the rank test
     uses_values: bool = False  # of B, and not just its pattern
@@ -46,14 +46,10 @@ class Check(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the form that `--json` writes."""
-        left_out = ["system", "B", "certificate", "_inputs"]
-        left_out += ["modes", "uses_values", "error_chance"] * (self.sense != EXACT)
-        own = {x.name: getattr(self, x.name) for x in fields(self) if x.name not in left_out}
-        modes = {"modes": [mode.to_dict() for mode in self.modes]} if "modes" in own else {}
-        if self.sense == STRONG and self.B is not None:
-            own["inputs"] = self.system.equations.by_row(self.B.T.tocsr())
-            own["certificate"] = self.certificate.to_dict(self.sense)
-        return {**header("check", self.system, self.sense), **own, **modes}
+        own = {key: getattr(self, key) for key in _KEYS + _KEYS_OF_NAMES} | Proof.of(
+            self
+        ).check_to_json(self)
+        return header("check", self.system, self.sense) | own
 
     def __str__(self) -> str:
         return _describe(self)
@@ -63,12 +59,9 @@ class Check(Report):
 
 
 def _describe(check: Check) -> str:
-    words, faults = check.system.words, check.at_fault
+    words, faults, proof = check.system.words, check.at_fault, Proof.of(check)
     verdict = f"{'' if check.controllable else 'not '}{check.sense}ly {words.controllable}"
-    subject = f"this {words.matrix}"
-    if check.sense == EXACT:
-        subject = f"{'the' if check.uses_values else 'almost all'} values of {subject}"
-    lines = [f"{verdict.capitalize()} with {subject} ({check.method} method)."]
+    lines = [f"{verdict.capitalize()} with {proof.checked_matrix(check)} ({check.method} method)."]
     if check.controllable:
         lines += warn_of_linearising(check.system)
     if check.singular:
@@ -81,10 +74,7 @@ def _describe(check: Check) -> str:
     if "reachability" in faults:
         names = listed(faults["reachability"])
         lines.append(f"  No {words.input} is connected to the dynamics of {names}.")
-    if example := check.certificate.counterexample:
-        lines.append(f"  {explain_fort(check.system, listed(faults['fort']), len(example.rows))}")
-        lines += describe_counterexample(check.system, example)
-    lines += [line for mode in check.modes for line in describe_mode(mode, words)]
+    lines += proof.describe_failure(check)
     if modes := check.uncontrollable_modes:
         lines.append(
             f"  Un{words.controllable} modes: {modes:,}. The default method names the "
@@ -93,5 +83,5 @@ def _describe(check: Check) -> str:
     if entered := check.forbidden_entered:
         what = counted(len(entered), f"forbidden {words.equation}")
         lines.append(f"Not admissible: {words.matrix} {words.enters} {what}: {listed(entered)}")
-    lines += describe_basis(check.system, check.sense, check.error_chance, check._inputs)
+    lines += proof.describe_basis(check.system, check.error_chance, check._inputs)
     return "\n".join(lines)

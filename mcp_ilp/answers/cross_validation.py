@@ -9,7 +9,6 @@ from typing import Any
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import Report
 from mcp_ilp.answers.solution import Solution, is_users
-from mcp_ilp.problem.senses import STRUCTURAL
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +59,8 @@ class CrossValidation(Report):
             who = "THE METHODS" if self.verdicts else "THE BACK ENDS"
             verdict = "\n  ".join([f"{who} DISAGREE. Trust neither answer.", *self.problems])
         else:
-            who = "the MILP" if self.sense == STRUCTURAL else "a method"
+            stopped = [name for name, x in self.solutions.items() if x.status == "unknown"]
+            who = "the MILP" if stopped == ["milp"] else "a method"
             verdict = f"Not cross-validated: {who} reached its time limit (--time-limit)."
             if any(x.limit == "size" for x in self.solutions.values()):
                 verdict = "Not cross-validated: the system is too large for one of the methods."

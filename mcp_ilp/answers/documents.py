@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from mcp_ilp.problem.senses import STRUCTURAL
+import numpy as np
+
+from mcp_ilp.errors import InputError
+from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.system import System
 
-FORMAT = 2  # with a sense; a structural result is written as format 1, which means just that
+FORMAT = 2  # with a sense; a result in the default sense is written as format 1, which means that
+DEFAULT_SENSE = "structural"  # of whatever is stored without one
+NULL = type(None)
 
 
-def header(kind: str, system: System, sense: str = STRUCTURAL) -> dict[str, Any]:
+def header(kind: str, system: System, sense: str = DEFAULT_SENSE) -> dict[str, Any]:
     """The keys with which every result opens."""
     read = {
         "nonzeros_A": system.A.nnz,
@@ -18,5 +23,18 @@ def header(kind: str, system: System, sense: str = STRUCTURAL) -> dict[str, Any]
         "F_is_assumed_identity": system.assumed_identity,
         "notes": [*system.notes, *system.assumptions],
     }
-    opening = {"format": 1 if sense == STRUCTURAL else FORMAT, "kind": kind, "sense": sense}
+    opening = {"format": 1 if sense == DEFAULT_SENSE else FORMAT, "kind": kind, "sense": sense}
     return {**opening, "n": system.n, "observe": system.is_dual, "read": read}
+
+
+def entry(document: dict[str, Any], key: str, *kinds: type) -> Any:
+    """The value of a key, which must have one of these types."""
+    if type(document.get(key)) not in kinds:
+        raise InputError(f'"{key}" is missing or has the wrong type')
+    return document.get(key)
+
+
+def integers(values: list[Any], key: str) -> Indices:
+    if not all(type(value) is int and abs(value) < 2**62 for value in values):
+        raise InputError(f'"{key}" must be a list of whole numbers')
+    return np.array(values, dtype=np.int64)

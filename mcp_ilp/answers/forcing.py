@@ -1,4 +1,4 @@
-"""The certificates of the strong sense: forcing orders for a yes, a counterexample for a no."""
+"""Forcing orders and counterexamples, of which a proof in the strong sense is made."""
 
 from __future__ import annotations
 

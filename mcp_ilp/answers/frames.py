@@ -41,8 +41,6 @@ def categories(codes: Indices, names: Sequence[str]) -> pd.Categorical[str]:
 
 
 def _kind(names: Names) -> pd.CategoricalDtype:
-    """pandas takes longer to see that names differ than we take to classify their links."""
     import pandas as pd
 
-    unchecked = getattr(pd.CategoricalDtype, "_from_fastpath", pd.CategoricalDtype)
-    return unchecked(pd.Index(names.texts, dtype=object, copy=True), ordered=False)
+    return pd.CategoricalDtype(pd.Index(names.texts, dtype=object, copy=True))

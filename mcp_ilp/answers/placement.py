@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcp_ilp.answers.documents import FORMAT
+from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import (
     LIMITS,
@@ -20,7 +21,6 @@ from mcp_ilp.answers.solution import (
 )
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse, filled_rows, mask_of
-from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed, loss_of
 
@@ -227,7 +227,7 @@ def inner_status(status: str, is_found: bool, sense: str, survive: int) -> str:
     """That of a choice's solution, which is "unknown" if it has an input for each equation."""
     if not is_found or status not in ("optimal", "unknown"):
         return status
-    return "unknown" if sense == STRONG or survive > 0 else "optimal"
+    return "optimal" if Proof.kind(sense).proves_fewest and not survive else "unknown"
 
 
 def actuated_rows(solution: Solution) -> Indices:
@@ -235,3 +235,10 @@ def actuated_rows(solution: Solution) -> Indices:
     if solution.B is None:
         return np.empty(0, dtype=np.int64)
     return np.flatnonzero(filled_rows(solution.B.tocsr()))
+
+
+def has_claim(result: Solution | Choice) -> bool:
+    """A proof of the fewest inputs has no use for a `B` that is not known to have them."""
+    if isinstance(result, Solution) and Proof.of(result).proves_fewest:
+        return result.status != "unknown"
+    return solution_of(result).is_claim

@@ -6,8 +6,9 @@ import html
 
 import numpy as np
 
-from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.nonlinear import lacks_equilibrium
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed, printable, shown_of
 
@@ -31,41 +32,34 @@ def describe_system(system: System) -> str:
     return f"{facts}, {forbidden:,} forbidden{notes}"
 
 
-def explain_fault(system: System, reason: str, rows: Indices) -> str:
-    """One sentence on the equations at fault and what to do about them."""
-    words, one = system.words, len(rows) == 1
-    subject = f"{words.equation}{'' if one else 's'} {named(system.equations, rows)}"
-    if reason == "reachability":
-        return (
-            f"The dynamics of the forbidden {subject} {words.fed_by} no allowed {words.equation}: "
-            f"allow {'it' if one else 'one in each independent part'}, or add such a coupling."
-        )
-    if reason == "mode":
-        return f"No allowed {words.input} can {words.move} a mode of the forbidden {subject}."
-    if reason == "fort":
-        return explain_fort(system, named(system.equations, rows), len(rows), "forbidden ")
-    if reason == "dependent":
-        fact = "is zero" if one else "depend on each other"
-        return f"the {subject} {fact} with these values, so det(A - sF) is zero for every s."
-    pattern = system.A[rows] + system.F[rows] if reason == "singular" else system.A[rows]
-    columns = np.unique(pattern.indices)
+def explain_shortage(system: System, pattern: Sparse, rows: Indices) -> tuple[str, int]:
+    """That these rows have too few columns, in words, and by how many."""
+    words, columns = system.words, np.unique(pattern[rows].indices)
     among = f"no {words.state}"
     if len(columns):
         among = f"only {counted(len(columns), words.state)} ({named(system.states, columns)})"
-    fact = f"{subject} {words.involves if one else words.involve} {among}"
-    if reason == "singular":
-        return f"the {fact}, so det(A - sF) is zero for every s. Check the model there."
-    remedy = "allow it" if one else f"allow at least {len(rows) - len(columns):,} of them"
-    return f"In A, the forbidden {fact}: {remedy}."
+    verb = words.involves if len(rows) == 1 else words.involve
+    return f"{equations_named(system, rows)} {verb} {among}", len(rows) - len(columns)
 
 
-def explain_fort(system: System, names: str, count: int, kind: str = "") -> str:
-    words = system.words
-    matrix = "[A - zF; C]" if system.is_dual else "[A - zF | B]"
-    subject = f"The {kind}{words.equation}{'s' * (count > 1)} {names}"
-    if count == 1:
-        return f"{subject} is a fort: for some nonzero values it is all zero in {matrix}."
-    return f"{subject} are a fort: for some nonzero values they add up to zero in {matrix}."
+def warn_of_linearising(system: System) -> list[str]:
+    """A line to stand beside a yes."""
+    if not lacks_equilibrium(system.assumptions, system.is_dual):
+        return []
+    return [
+        "Warning: the model is not linearised at a known equilibrium, so this yes proves nothing "
+        "about the nonlinear model; give one with at:."
+    ]
+
+
+def on_unused_weights(system: System) -> str | None:
+    if system._unused_weights is None:
+        return None
+    return printable(f"the graph's weights were ignored, for want of {system._unused_weights}")
+
+
+def equations_named(system: System, rows: Indices) -> str:
+    return f"{system.words.equation}{'' if len(rows) == 1 else 's'} {named(system.equations, rows)}"
 
 
 def named(names: Names, positions: Indices) -> str:

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from mcp_ilp.answers.basis import describe_basis, warn_of_linearising
 from mcp_ilp.answers.documents import header
-from mcp_ilp.answers.forcing import Counterexample, Order, describe_counterexample
 from mcp_ilp.answers.frames import equation_frame, link_frame
 from mcp_ilp.answers.modes import Mode, combination, describe_mode
-from mcp_ilp.answers.report import Report, explain_fault, named
+from mcp_ilp.answers.proof import Certificate, Proof
+from mcp_ilp.answers.report import Report, named, warn_of_linearising
 from mcp_ilp.formats.json_files import write_json
-from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
-from mcp_ilp.problem.matrices import as_values
-from mcp_ilp.problem.patterns import from_entries
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
+from mcp_ilp.problem.arrays import Sparse, entry_rows, mask_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed, printable, shown_of
 
@@ -29,32 +24,10 @@ if TYPE_CHECKING:
 
 Status: TypeAlias = Literal["optimal", "infeasible", "singular", "unknown"]
 
-REASONS = {STRUCTURAL: ("matching", "reachability"), EXACT: ("mode",), STRONG: ("fort",)}
 LIMITS = {"time": "the time limit passed", "size": "the system is too large for a full search"}
 PAPER_REFUSES = (
     "The system is feasible, although Theorem 1(a) as printed by Terasaki and Sato refuses it."
 )
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Certificate:
-    """What `verify` needs. All numbers are 0-based positions, and -1 means unmatched."""
-
-    pencil_matching: Indices | None = None  # each row's column in a matching of A - sF
-    matching: Indices | None = None  # each row's column in a matching of A
-    witnesses: Mapping[str, Indices] = field(default_factory=dict)  # rows, by reason or "singular"
-    # In the strong sense:
-    orders: tuple[Order, ...] = ()  # for z = 0, and for every other z
-    counterexample: Counterexample | None = None
-
-    def to_dict(self, sense: str) -> dict[str, Any]:
-        """Without the witnesses, which a result lists by name."""
-        matchings = {"pencil_matching": self.pencil_matching, "matching": self.matching}
-        parts: dict[str, Any] = {k: None if m is None else m.tolist() for k, m in matchings.items()}
-        if sense == STRONG:
-            parts["orders"] = [order.to_dict() for order in self.orders]
-            parts["counterexample"] = self.counterexample and self.counterexample.to_dict()
-        return parts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,7 +47,7 @@ class Solution(Report):
     reasons: tuple[str, ...] = ()
     certificate: Certificate = field(default_factory=Certificate)
     paper_refuses: bool | None = None  # Theorem 1(a) as printed calls this feasible case infeasible
-    sense: str = STRUCTURAL
+    sense: str = "structural"
     modes: tuple[Mode, ...] = ()  # in the exact sense: why n_D is above 1, or there is none
     error_chance: float | None = None  # above the chance that a random method has erred
     lower_bound: int | None = None  # in the strong sense: no fewer inputs work
@@ -130,46 +103,20 @@ def is_users(name: object) -> bool:
     return isinstance(name, str) and ":" in name
 
 
-def solved(
-    system: System,
-    backend: str,
-    certificate: Certificate,
-    further: Indices,
-    paper_refuses: bool | None = None,
-) -> Solution:
-    """The solution with an input for each unmatched row; the first also enters `further` rows."""
-    assert certificate.matching is not None
-    unmatched = np.flatnonzero(certificate.matching < 0)
-    n_inputs = max(len(unmatched), 1)
-    rows = np.concatenate([unmatched, further])
-    columns = np.concatenate([np.arange(len(unmatched)), np.zeros_like(further)])
-    return Solution(
-        system=system,
-        backend=backend,
-        status="optimal",
-        n_inputs=n_inputs,
-        B=from_entries(rows, columns, (system.n, n_inputs)),
-        certificate=certificate,
-        paper_refuses=paper_refuses,
-    )
-
-
-def undecided(system: System, backend: str, sense: str = STRUCTURAL) -> Solution:
+def undecided(system: System, backend: str, sense: str = "structural") -> Solution:
     """What is left if the time is up before anything is found."""
     return Solution(system=system, backend=backend, status="unknown", sense=sense)
 
 
-def unsolvable(
-    system: System, backend: str, certificate: Certificate, sense: str = STRUCTURAL
-) -> Solution:
-    """The singular or infeasible solution that the certificate's witnesses stand for."""
+def unsolvable(system: System, backend: str, proof: Proof) -> Solution:
+    """The singular or infeasible solution that the proof's witnesses stand for."""
     return Solution(
         system=system,
         backend=backend,
-        status="singular" if "singular" in certificate.witnesses else "infeasible",
-        reasons=tuple(x for known in REASONS.values() for x in known if x in certificate.witnesses),
-        certificate=certificate,
-        sense=sense,
+        status="singular" if "singular" in proof.witnesses else "infeasible",
+        reasons=tuple(reason for reason in proof.reasons if reason in proof.witnesses),
+        certificate=proof,
+        sense=proof.sense,
     )
 
 
@@ -191,9 +138,7 @@ def _describe(solution: Solution) -> str:
         headline = f"Optimal: n_D = {solution.n_inputs}, the fewest {words.input}s."
         return "\n".join([headline, *describe_inputs(solution)])
     if solution.status == "singular":
-        rows = solution.certificate.witnesses["singular"]
-        reason = "dependent" if solution.sense == EXACT else "singular"
-        return f"Singular: {explain_fault(system, reason, rows)}"
+        return f"Singular: {Proof.of(solution).explain(system, 'singular')}"
 
     lines = [f"Infeasible ({', '.join(solution.reasons)}).", *describe_faults(solution)]
     if solution.paper_refuses:
@@ -208,25 +153,20 @@ def _describe(solution: Solution) -> str:
 def closing_lines(solution: Solution) -> list[str]:
     """What a report on it says last: for which model and which values it holds."""
     system, B = solution.system, solution.B
-    if B is None:
-        return describe_basis(system, solution.sense, solution.error_chance)
-    gains = as_values(B, "B") if solution.sense == EXACT else None
-    basis = describe_basis(system, solution.sense, solution.error_chance, gains)
-    return warn_of_linearising(system) + basis
+    basis = Proof.of(solution).describe_basis(system, solution.error_chance, B)
+    return basis if B is None else warn_of_linearising(system) + basis
 
 
 def describe_faults(solution: Solution) -> list[str]:
     """Why an infeasible system is."""
-    system, words, lines = solution.system, solution.system.words, []
-    for reason, rows in solution.certificate.witnesses.items():
+    system, words, proof, lines = solution.system, solution.system.words, Proof.of(solution), []
+    for reason, rows in proof.witnesses.items():
         if reason == "reachability" and solution.backend == "paper":
             names = named(system.equations, rows)
             lines.append(f"  Theorem 1(a) as printed needs an allowed {words.equation} in {names}.")
         else:
-            lines.append(f"  {explain_fault(system, reason, rows)}")
-    if example := solution.certificate.counterexample:
-        lines += describe_counterexample(system, example)
-    return lines + [line for mode in solution.modes for line in describe_mode(mode, words)]
+            lines.append(f"  {proof.explain(system, reason)}")
+    return lines + proof.describe_failure(solution)
 
 
 def describe_inputs(solution: Solution) -> list[str]:
@@ -258,16 +198,7 @@ def describe_inputs(solution: Solution) -> list[str]:
 
 
 def _document(solution: Solution) -> dict[str, Any]:
-    extra: dict[str, Any] = {}
-    if solution.sense == STRONG:
-        extra = {"lower_bound": solution.lower_bound, "limit": solution.limit}
-    if solution.sense == EXACT:
-        B = None if solution.B is None else solution.B.T.tocsr()
-        extra = {
-            "gains": [] if B is None else [x.tolist() for x in np.split(B.data, B.indptr[1:-1])],
-            "modes": [mode.to_dict() for mode in solution.modes],
-            "error_chance": solution.error_chance,
-        }
+    proof = Proof.of(solution)
     return {
         **header("solution", solution.system, solution.sense),
         "backend": solution.backend,
@@ -278,8 +209,8 @@ def _document(solution: Solution) -> dict[str, Any]:
         "at_fault": solution.at_fault,
         "paper_refuses": solution.paper_refuses,
         "forbidden": solution.system.forbidden,
-        "certificate": solution.certificate.to_dict(solution.sense),
-        **extra,
+        "certificate": proof.to_json(),
+        **proof.solution_to_json(solution),
     }
 
 
@@ -297,7 +228,7 @@ def _frame(solution: Solution) -> pd.DataFrame:
         fault[at_fault] = [f"{other}, {reason}" if other else reason for other in fault[at_fault]]
     inputs = pd.arrays.IntegerArray(number, number == 0)
     frame = equation_frame(system, **{system.words.input: inputs, "fault": fault})
-    if solution.sense != STRUCTURAL:
+    if Proof.of(solution).shares_equations:
         frame["term"] = _terms(solution)
     return frame
 

@@ -15,9 +15,11 @@ from combinatorial.inputs import closed_components, extra_connections, find_faul
 from combinatorial.pattern import Pattern, as_pattern
 from combinatorial.placement import fewest_actuated, fewest_to_allow
 from combinatorial.structure import Structure
-from mcp_ilp.answers.solution import Certificate, Solution, solved, unsolvable
+from mcp_ilp.answers.proofs.matchings import Matchings, solved
+from mcp_ilp.answers.solution import Solution, unsolvable
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import Indices, Mask, Sparse, mask_of
+from mcp_ilp.problem.arrays import Indices, Mask, Sparse
+from mcp_ilp.problem.problem import repaired_by
 from mcp_ilp.problem.system import System
 
 NAME = "combinatorial"
@@ -41,7 +43,7 @@ def fewest_equations(system: System) -> Solution | None:
     placed = fewest_actuated(structure)
     if placed is None:
         return None
-    certificate = Certificate(pencil_matching=structure.dm.matching, matching=placed[0])
+    certificate = Matchings(pencil_matching=structure.dm.matching, matching=placed[0])
     return solved(system, NAME, certificate, placed[1], len(closed_components(structure)) > 0)
 
 
@@ -53,7 +55,7 @@ def repaired(system: System) -> Solution | None:
     rows = fewest_to_allow(structure)
     if rows is None:
         return None
-    return solve(system.with_forbidden(system.forbidden_mask & ~mask_of(rows, system.n)))
+    return solve(repaired_by(system, rows))
 
 
 def check(system: System, B: Sparse) -> dict[str, Any]:
@@ -103,11 +105,11 @@ def _unsolvable(
     system: System, structure: Structure, backend: str, faults: Mapping[str, Indices]
 ) -> Solution:
     if "singular" in faults:
-        return unsolvable(system, backend, Certificate(witnesses=faults))
+        return unsolvable(system, backend, Matchings(witnesses=faults))
     certificate = replace(_certificate(structure), witnesses=faults)
     wrongly = backend == "paper" and not find_faults(structure)
     return replace(unsolvable(system, backend, certificate), paper_refuses=wrongly)
 
 
-def _certificate(structure: Structure) -> Certificate:
-    return Certificate(pencil_matching=structure.dm.matching, matching=structure.matching.column_of)
+def _certificate(structure: Structure) -> Matchings:
+    return Matchings(pencil_matching=structure.dm.matching, matching=structure.matching.column_of)

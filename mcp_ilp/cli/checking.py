@@ -13,19 +13,19 @@ from mcp_ilp.cli.output import (
     NEGATIVE,
     SUCCESS,
     AsJson,
-    Sense,
+    SenseName,
     TimeLimit,
     searching,
     show,
 )
 from mcp_ilp.formats.lists.equations import rows_listed
 from mcp_ilp.formats.reading import read_matrix
-from mcp_ilp.problem.labelled import fitted, without_default_index
+from mcp_ilp.problem.labelled import aligned_values, without_default_index
 from mcp_ilp.problem.patterns import one_each
-from mcp_ilp.problem.senses import STRONG, STRUCTURAL
 from mcp_ilp.problem.values import ONLY_PATTERN, Values
 from mcp_ilp.questions.check import METHODS
 from mcp_ilp.questions.on_model import on_model
+from mcp_ilp.senses import SENSES
 
 
 def check(
@@ -55,7 +55,7 @@ def check(
             "Test by the graph (if exact, by eigenvectors; if strong, by forcing), or by ranks.",
         ),
     ] = "graph",
-    sense: Sense = STRUCTURAL,
+    sense: SenseName = "structural",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> int:
@@ -69,35 +69,34 @@ def check(
         raise mcp_ilp.InputError(
             f"give --{system.words.matrix} or --{system.words.input}s, not both"
         )
-    inputs = system.values.B if matrix is None else _read(loaded, matrix)
+    inputs, notes = (system.values.B, []) if matrix is None else _read(loaded, matrix)
     if entered:
         mask, notes = rows_listed(
             system, ",".join(entered), "forbid", encoding=loaded.options.encoding
         )
-        system.notes = (*system.notes, *notes)
         inputs = Values(one_each(np.flatnonzero(mask), system.n))
+    system = system._noted(*notes)
     with searching(time_limit):
         result = mcp_ilp.check(system, inputs, method, sense=sense, time_limit=time_limit)
-    if sense == STRONG:
+    if SENSES[sense].proof.certifies_checks:
         mcp_ilp.verify(system, result)
     tried = None
     holds_always = result.singular or result.missing_inputs
-    if sense == STRUCTURAL and not holds_always and inputs is not None:
+    if SENSES[sense].is_generic and not holds_always and inputs is not None:
         tried = on_model(system, inputs, result.controllable)
     show(system, as_json, result.__str__, result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
 
 
-def _read(loaded: Loaded, matrix: Path) -> Values:
-    """The B in a file, or its C transposed."""
+def _read(loaded: Loaded, matrix: Path) -> tuple[Values, list[str]]:
+    """The B in a file, or its C transposed, and notes on the file."""
     system, letter = loaded.system, loaded.system.words.matrix
     values, note, doubt = read_matrix(matrix, letter, loaded.options)
-    system.notes = (*system.notes, note, *([doubt + ONLY_PATTERN] if doubt else []))
     values = values if system.is_dual else without_default_index(values)
     rows, columns = (None, system.equations) if system.is_dual else (system.equations, None)
     try:
-        B = fitted(values, letter, rows, columns, loaded.options.tolerance)
+        B = aligned_values(values, letter, rows, columns, loaded.options.tolerance)
     except mcp_ilp.InputError as error:
         raise mcp_ilp.InputError(f"{matrix}: {error}") from None
-    B = B.unsure() if doubt else B
-    return B.T if system.is_dual else B
+    B, notes = (B.unsure(), [note, doubt + ONLY_PATTERN]) if doubt else (B, [note])
+    return B.T if system.is_dual else B, notes

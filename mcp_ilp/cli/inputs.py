@@ -170,8 +170,7 @@ def load(
     system = read(file, F, **asdict(options), self_loops=self_loops)
     if observe:
         dropped = "; the forbidden equations play no part" if system.forbidden_mask.any() else ""
-        system = system.dual()
-        system.notes = (*system.notes, f"observability: the dual system{dropped}")
+        system = system.dual()._noted(f"observability: the dual system{dropped}")
     lists = (",".join(forbid) if forbid else None, ",".join(allow) if allow else None)
     system = apply_lists(system, *lists, encoding=encoding)
     paths = (file, F, *set_of(file, F is not None).values(), *map(Path, files_in(*lists)))

@@ -8,10 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.placement import Choice, has_claim
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.answers.verification import why_too_large
 from mcp_ilp.backends.settings import SOLVERS
 from mcp_ilp.cli.inputs import choice
 from mcp_ilp.cli.progress import working
@@ -19,10 +18,10 @@ from mcp_ilp.formats.exports import SUFFIXES, write_result
 from mcp_ilp.formats.json_files import dump
 from mcp_ilp.formats.matrices.writing import MATRICES, write_pattern
 from mcp_ilp.host.files import require_suffix
-from mcp_ilp.judges.verifying import has_claim, is_due, is_possible
-from mcp_ilp.problem.senses import SENSES
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.on_model import OnModel
+from mcp_ilp.questions.verify import is_verified_by_default, why_not_verifiable
+from mcp_ilp.senses import SENSES
 
 SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED, UNEXPECTED = range(5)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
@@ -45,9 +44,11 @@ TimeLimit = Annotated[
     typer.Option(metavar="SECONDS", help="Stop a search or a long calculation after this time."),
 ]
 SolverName = Annotated[str, choice(SOLVERS, "The program that solves the MILP.")]
-Sense = Annotated[
+SenseName = Annotated[
     str,
-    choice(SENSES, "Answer for almost all values, for the model's own, or for all nonzero ones."),
+    choice(
+        tuple(SENSES), "Answer for almost all values, for the model's own, or for all nonzero ones."
+    ),
 ]
 SaveMatrix = Annotated[
     Path | None,
@@ -91,10 +92,10 @@ def show(
 
 def unverified(result: Solution | Choice) -> str:
     """A last line, for an answer that is printed without having been verified."""
-    if not has_claim(result) or is_due(result):
+    if not has_claim(result) or is_verified_by_default(result):
         return ""
-    if not is_possible(result):
-        return f"\nNot verified: {why_too_large(result)}."
+    if cause := why_not_verifiable(result):
+        return f"\nNot verified: {cause}."
     return "\nNot verified, as that takes a while at this size; the command verify does it."
 
 

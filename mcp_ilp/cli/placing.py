@@ -18,7 +18,7 @@ from mcp_ilp.cli.output import (
     AsJson,
     Outputs,
     SaveMatrix,
-    Sense,
+    SenseName,
     SolverName,
     TimeLimit,
     save_matrix,
@@ -29,13 +29,12 @@ from mcp_ilp.cli.output import (
 )
 from mcp_ilp.errors import TimeLimitError
 from mcp_ilp.formats.lists.costs import read_costs
-from mcp_ilp.problem.senses import STRUCTURAL
-from mcp_ilp.questions.choosing import PLACERS
 from mcp_ilp.questions.on_model import answer_on_model, sets_on_model
+from mcp_ilp.senses import placer_names
 
 LISTED = 20
 Placer = Annotated[
-    str, choice(PLACERS, "The method. auto tries the fast combinatorial one, then the MILP.")
+    str, choice(placer_names(), "The method. auto tries the fast combinatorial one, then the MILP.")
 ]
 
 
@@ -56,7 +55,7 @@ def place(
         int | None,
         option(metavar="COUNT", help=f"How many sets --all lists at most; by default {LISTED}."),
     ] = None,
-    sense: Sense = STRUCTURAL,
+    sense: SenseName = "structural",
     backend: Placer = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: SolverName = "cbc",
@@ -113,7 +112,7 @@ def _listing(system: mcp_ilp.System, options: dict[str, Any], most: int) -> List
 
 def repair(
     loaded: Loaded,
-    sense: Sense = STRUCTURAL,
+    sense: SenseName = "structural",
     backend: Placer = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: SolverName = "cbc",

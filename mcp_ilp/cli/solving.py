@@ -9,7 +9,6 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.cli.inputs import Loaded, choice
 from mcp_ilp.cli.output import (
@@ -19,7 +18,7 @@ from mcp_ilp.cli.output import (
     AsJson,
     Outputs,
     SaveMatrix,
-    Sense,
+    SenseName,
     SolverName,
     TimeLimit,
     save_matrix,
@@ -30,17 +29,17 @@ from mcp_ilp.cli.output import (
 )
 from mcp_ilp.cli.progress import working
 from mcp_ilp.errors import require_choice
-from mcp_ilp.judges.verifying import is_due
 from mcp_ilp.plotting import VIEWS
-from mcp_ilp.problem.senses import STRUCTURAL, require_sense
 from mcp_ilp.questions.on_model import solution_on_model
+from mcp_ilp.questions.verify import verify_if_quick
+from mcp_ilp.senses import backend_names, sense_for
 
-CHOICES = (*BACKENDS, "auto", "both")
+CHOICES = (*backend_names(), "both")
 
 
 def solve(
     loaded: Loaded,
-    sense: Sense = STRUCTURAL,
+    sense: SenseName = "structural",
     backend: Annotated[
         str,
         choice(
@@ -64,11 +63,11 @@ def solve(
     An input is one signal, and may enter several equations. If the forbidden equations leave no
     way to control the system, the report says which of them are the cause.
     """
-    require_choice("back end", backend, CHOICES)
+    require_choice("back end", backend, (*backend_names(), "both"))
     loaded.protect(save, export, *outputs or ())
     system = loaded.system
-    require_sense(system, sense)
-    if export is not None and sense != STRUCTURAL:
+    chosen = sense_for(system, sense)
+    if export is not None and not chosen.has_milp_export:
         raise mcp_ilp.InputError("--export writes the MILP of the structural sense; leave one out")
     if export is not None:
         try:
@@ -94,9 +93,9 @@ def solve(
 
     with searching(time_limit):
         solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver, sense=sense)
-    if is_due(solution) and (solution.status == "optimal" or backend != "paper"):
-        mcp_ilp.verify(system, solution)
-    if (backend, sense, solution.status) == ("milp", STRUCTURAL, "optimal"):
+    if solution.status == "optimal" or backend != "paper":
+        verify_if_quick(system, solution)
+    if (backend, solution.status) == ("milp", "optimal") and "paper" in chosen.backends:
         solution = replace(solution, paper_refuses=mcp_ilp.solve(system, "paper").paper_refuses)
     tried = solution_on_model(solution)
     show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)
@@ -111,7 +110,7 @@ def plot(
         Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .pdf or .svg file.")
     ],
     view: Annotated[str, choice(VIEWS, "Which picture to draw.")] = "both",
-    sense: Sense = STRUCTURAL,
+    sense: SenseName = "structural",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> int:
@@ -128,8 +127,7 @@ def plot(
     system = loaded.system
     with searching(time_limit):
         solution = mcp_ilp.solve(system, sense=sense, time_limit=time_limit)
-    if is_due(solution):
-        mcp_ilp.verify(system, solution)
+    verify_if_quick(system, solution)
     with working("Drawing"):
         save_figure(mcp_ilp.plot(system, solution, view=view), output)
     facts = {"status": solution.status, "picture": str(output)}

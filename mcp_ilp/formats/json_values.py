@@ -14,7 +14,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem.values import Value, as_fraction, is_formula, is_usable
 
 if TYPE_CHECKING:
-    from mcp_ilp.problem.equations.scope import Scope
+    from mcp_ilp.problem.equations.namespace import Namespace
 
 
 def written(value: Value) -> Any:
@@ -66,7 +66,7 @@ class ValueReader:
             raise InputError(f'{error}; add it to "parameters"') from None
 
     @cached_property
-    def _scope(self) -> Scope:
-        from mcp_ilp.problem.equations.scope import Scope
+    def _scope(self) -> Namespace:
+        from mcp_ilp.problem.equations.namespace import Namespace
 
-        return Scope((), (), self.parameters)
+        return Namespace((), (), self.parameters)

@@ -82,9 +82,9 @@ def read(
     notes += [f"entries up to {tolerance:g} count as zero"] if tolerance else []
     notes += ["A and F are transposed"] if transpose else []
     if doubt := source.doubt or F_doubt:
-        system.values = system.values._replace(A=system.values.A.unsure())
+        system = system._with(values=system.values._replace(A=system.values.A.unsure()))
         notes.append(doubt + ONLY_PATTERN)
-    system.notes = tuple(filter(None, notes))
+    system = system._with(notes=tuple(filter(None, notes)))
     with file.located():
         return system.with_self_loops() if self_loops else system
 
@@ -125,12 +125,10 @@ def _from_network(source: Source, network: Network, options: Options) -> System:
         A = adjacency(*ends, len(nodes))
     else:
         A = weighted(source, *ends, network.weights, len(nodes))
-    system = System(A, equations=nodes, states=nodes)
-    system.is_network = True
-    if network.unused_weights is not None:
-        system._unused_weights = f"--weights {as_argument(network.unused_weights)}"
+    column = network.unused_weights
+    unused = None if column is None else f"--weights {as_argument(column)}"
     source.notes += remarks.on_lookalikes(nodes)
-    return system
+    return System(A, equations=nodes, states=nodes)._with(is_network=True, _unused_weights=unused)
 
 
 def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> System:
@@ -157,6 +155,6 @@ def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> Sy
         parts |= {key: parts[key].T for key in parts.keys() & {"A", "F"}}
     system = System(**parts, tolerance=options.tolerance)
     if "states" in parts and "equations" not in parts and system.F.nnz == system.F.diagonal().sum():
-        system.equations = system.states
+        system = system._with(equations=system.states)
         source.notes.append("F is diagonal, so each equation has the label of its state")
     return system

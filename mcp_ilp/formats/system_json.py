@@ -67,11 +67,9 @@ def read(source: Source, options: Options) -> System:
     inputs, outputs = fields.pop("inputs"), fields.pop("outputs")
     fields["B"] = fields["B"] if inputs is None else inputs.T
     fields["C"] = fields["C"] if outputs is None else outputs
-    flags = fields.pop("dual"), fields.pop("network")
+    flags = {"is_dual": bool(fields.pop("dual")), "is_network": bool(fields.pop("network"))}
     assumptions, _ = fields.pop("assumptions"), fields.pop("parameters")
-    system = System(**fields)
-    system.assumptions = tuple(assumptions)
-    system.is_dual, system.is_network = map(bool, flags)
+    system = System(**fields)._with(assumptions=tuple(assumptions), **flags)
     source.notes.insert(0, "JSON system file")
     return system
 

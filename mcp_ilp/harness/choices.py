@@ -8,6 +8,7 @@ from typing import Any
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
+from mcp_ilp.harness.tasks import Task
 
 RATES = ("feasible", "infeasible", "singular", "disagree", "paper_wrong")
 MEANS = ("n_D", "n_D/n", "cost", "forbidden_share")
@@ -23,8 +24,9 @@ BUILT_IN = (
 )
 
 
-def statistics_for(task: str, backends: Collection[str], metrics: Collection[str]) -> list[str]:
-    absent = {"solve": {"cost"}, "place": {"paper_wrong"}}.get(task, {"paper_wrong", *MEANS[:2]})
+def statistics_for(task: Task, backends: Collection[str], metrics: Collection[str]) -> list[str]:
+    absent = {name for name in MEANS[:3] if name.removesuffix("/n") not in task.means}
+    absent |= {"paper_wrong"} if task.choose else set()
     known = ["systems", *RATES, *MEANS, *metrics, *(f"{name}_seconds" for name in backends)]
     return [name for name in known if name not in absent]
 

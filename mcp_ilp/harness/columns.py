@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import takewhile
 
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
+from mcp_ilp.answers.documents import DEFAULT_SENSE
+from mcp_ilp.senses import SENSES
 
 FIRST = ["system", "backend", "status", "reasons", "n_D", "cost", "verified", "seconds"]
 FIRST += ["outcome", "judge", "family", "n"]
@@ -12,8 +14,8 @@ OF_SENSES = ["sense", "works_on_model"]
 FACTS = ["trial", "seed", "weight", "nnz_A", "nnz_F", "n_algebraic", "n_forbidden"]
 LAST = ["task", "group_by", "message", "rows", "format"]
 # The parameter of a file with its expected answer, in each sense and of the printed theorem.
-EXPECTED = {STRUCTURAL: "expected", "paper": "expected_paper"}
-EXPECTED |= {sense: f"expected_{sense}" for sense in (EXACT, STRONG)}
+EXPECTED = {DEFAULT_SENSE: "expected", "paper": "expected_paper"}
+EXPECTED |= {sense: f"expected_{sense}" for sense in SENSES if sense not in EXPECTED}
 # What the column "message" may say of a system that nothing went wrong with.
 IGNORED_WEIGHTS = "the graph's weights were ignored"
 NO_EQUILIBRIUM = "it is not linearised at a known equilibrium"
@@ -22,11 +24,12 @@ GIVEN_N = "given_n"  # the parameter n of a user's family, whose systems may hav
 
 def of_backend(name: str, sense: str, first_sense: str) -> str:
     """What sets a back end's answer apart, where it also answers in an earlier sense."""
-    return f"{sense}_{name}" if sense == STRONG != first_sense else name
+    is_shared = any(name in SENSES[other].backends for other in takewhile(sense.__ne__, SENSES))
+    return f"{sense}_{name}" if is_shared and sense != first_sense else name
 
 
 def header(parameters: Iterable[str], metrics: Iterable[str], has_senses: bool) -> list[str]:
-    return [*FIRST, *OF_SENSES * has_senses, *parameters, *FACTS, *metrics, *LAST]
+    return [*FIRST, *(OF_SENSES if has_senses else ()), *parameters, *FACTS, *metrics, *LAST]
 
 
 def parameters_in(columns: Iterable[str]) -> list[str]:
@@ -46,19 +49,16 @@ _TAKEN = {*FIRST, *OF_SENSES, *FACTS, *LAST, "systems", "solved", "judged", "poo
 _TAKEN |= {"agree", "disagree", "unknown", "crashed", "unchecked", "feasible", "infeasible"}
 _TAKEN |= {"singular", "matching", "reachability", "both", "mode", "fort", "polynomial", "compared"}
 _TAKEN |= {"forbidden_share", "time_ratio", "B_tried", "B_fails", "gap", "gap_max"}
-_TAKEN |= {"feasible_in_all", "structural_feasible"}
+_TAKEN |= {"feasible_in_all", f"{DEFAULT_SENSE}_feasible"}
 
 
 def is_taken(name: str) -> bool:
     """Whether the rows or the summary may have a column of their own of this name."""
     ends = ("_seconds", "_status", "_wrong", "_mean", "_ci95")
-    return name in _TAKEN or name.endswith(ends) or name.startswith(("exact_", "strong_", "given_"))
+    starts = ("given_", *(f"{sense}_" for sense in SENSES if sense != DEFAULT_SENSE))
+    return name in _TAKEN or name.endswith(ends) or name.startswith(starts)
 
 
 def of_parameter(key: str, is_users: bool) -> str:
     """The column of a family's parameter."""
     return f"given_{key}" if is_taken(key) and (is_users or key == "format") else key
-
-
-def of_answer(task: str) -> str:
-    return "n_D" if task == "solve" else "cost"

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from mcp_ilp.backends import COMPARED
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
 from mcp_ilp.harness.code import Code, is_code
@@ -18,17 +18,18 @@ from mcp_ilp.harness.columns import EXPECTED
 from mcp_ilp.harness.families import DRAWN, FAMILIES, PARAMETER_NAMES, Family, census, files
 from mcp_ilp.harness.families.generators import lowest_exponent
 from mcp_ilp.harness.parameters import OwnParameter, Parameter, as_list, refuse_unknown
-from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_MILP_SIZE, MAX_NONZEROS, MAX_STUDY_SYSTEMS
-from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
+from mcp_ilp.harness.tasks import Task
+from mcp_ilp.limits import MAX_MILP_SIZE, MAX_NONZEROS, MAX_STUDY_SYSTEMS
 from mcp_ilp.problem.system import System
+from mcp_ilp.senses import SENSES
 
 Grid: TypeAlias = dict[str, Any]
 
 TRIALS = Parameter(int, 4, 1, MAX_STUDY_SYSTEMS)
 NO_PARAMETERS = ("name", "systems", "backends", "sense", "trials")
 NEEDS_SHARE = "needs a share of forbidden equations, `forbidden`"
+COMPARED = SENSES[DEFAULT_SENSE].compared  # a sense that has none of them runs its own
 _BACKEND = Parameter(str, choices=COMPARED)
-_SENSE = Parameter(str, STRUCTURAL, choices=SENSES)
 
 
 class Listed(tuple[System, ...]):
@@ -98,7 +99,7 @@ def _signature(code: Code) -> tuple[dict[str, bool], bool]:
     return {x.name: x.default is x.empty for x in named}, takes_any
 
 
-def completed(table: Grid, shared: Mapping[str, Any], task: str, data: Path, where: str) -> Grid:
+def completed(table: Grid, shared: Mapping[str, Any], task: Task, data: Path, where: str) -> Grid:
     """The table with every value as a checked list, filled in from `shared` and the defaults."""
     family = family_of(table)
     parameters, repeats = family.parameters, ["trials"] * bool(family.generate)
@@ -115,8 +116,9 @@ def completed(table: Grid, shared: Mapping[str, Any], task: str, data: Path, whe
         if (value := table.get(key, shared.get(key, parameter.default))) is not None:
             complete[key] = parameter.values(value, f"{where}: {key}")
     complete["backends"] = solvers(table.get("backends", shared.get("backends")), data, where)
-    senses = _SENSE.values(table.get("sense", shared.get("sense", STRUCTURAL)), f"{where}: sense")
-    complete["sense"] = sorted(senses, key=SENSES.index)
+    wanted = table.get("sense", shared.get("sense", DEFAULT_SENSE))
+    senses = Parameter(str, choices=tuple(SENSES)).values(wanted, f"{where}: sense")
+    complete["sense"] = [sense for sense in SENSES if sense in senses]
     for key in repeats:
         complete[key] = TRIALS.checked(table.get(key, shared[key]), f"{where}: {key}")
     if problem := _impossibility(complete, task):
@@ -140,11 +142,11 @@ def solvers(given: Any, home: Path, where: str) -> list[str]:
     return sorted(names, key=is_code) if not all(map(is_code, names)) else [COMPARED[0], *names]
 
 
-def _impossibility(table: Grid, task: str) -> str | None:
+def _impossibility(table: Grid, task: Task) -> str | None:
     """What is wrong with a combination of values that are each permitted."""
-    if task != "solve" and any(map(is_code, table["backends"])):
+    if task.choose and any(map(is_code, table["backends"])):
         return 'a solver of your own needs task = "solve"'
-    if set(table.get("costs", ())) - {"unit"} and task != "place":
+    if set(table.get("costs", ())) - {"unit"} and not task.takes_costs:
         return 'costs need task = "place"'
     if isinstance(table["name"], Code):
         return _misfit(table)
@@ -152,12 +154,12 @@ def _impossibility(table: Grid, task: str) -> str | None:
         if "path" not in table or "-" in table["path"]:
             return "it needs the path of a file"
         for kind, key in EXPECTED.items():
-            sense = STRUCTURAL if kind == "paper" else kind
+            sense = DEFAULT_SENSE if kind == "paper" else kind
             if key in table and sense not in table["sense"]:
                 return f"{key} needs the {sense} sense"
             if key in table and "forbidden" in table:
                 return f"{key} cannot hold for a random forbidden set"
-        if task != "solve" and "expected_paper" in table:
+        if task.choose and "expected_paper" in table:
             return 'expected_paper needs task = "solve"'
         return "give forbid or allow, not both" if {"forbid", "allow"} <= table.keys() else None
     return None if "systems" in table else _out_of_range(table)
@@ -188,8 +190,9 @@ def _out_of_range(table: Grid) -> str | None:
         least = math.ceil(1000 * least) / 1000
         return f"with the density {min(table['density']):g} the exponent is at least {least:g}"
     size = max(table["n"]) * (2 + density + max(table.get("s_arcs", [0])))
-    if EXACT in table["sense"] and max(table["n"]) > MAX_EXACT_DIFFERENTIAL:
-        return f"the exact sense takes random systems up to n = {MAX_EXACT_DIFFERENTIAL:,}"
+    for sense in table["sense"]:
+        if max(table["n"]) > (largest := SENSES[sense].studied_up_to):
+            return f"the {sense} sense takes random systems up to n = {largest:,}"
     if "milp" in table["backends"] and size > MAX_MILP_SIZE:
         return (
             f'n = {max(table["n"]):,} is too large for the MILP; set backends = ["combinatorial"]'

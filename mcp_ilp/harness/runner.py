@@ -13,7 +13,6 @@ from typing import Any
 import pandas as pd
 
 from mcp_ilp.answers.report import Report
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code, freeze, is_code
@@ -35,6 +34,7 @@ from mcp_ilp.harness.running.scheduling import execute, preflight
 from mcp_ilp.harness.study import Study
 from mcp_ilp.host.machine import available_cores
 from mcp_ilp.problem.system import System
+from mcp_ilp.senses import SENSES
 
 Progress = Callable[[int, int], object]
 
@@ -89,7 +89,7 @@ def run(
     folder, cases = Path(out), study.cases()
     settings = Settings(study["time_limit"], study["solver"])
     limits = study["rank_test_up_to"], study["exhaustive_up_to"]
-    plan = Plan(study["task"], settings, *limits, BACKENDS, tuple(study["metrics"]))
+    plan = Plan(study["task"], settings, *limits, SENSES, tuple(study["metrics"]))
     preflight(plan, cases)
     pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
     with closing(pool), storage.claim(folder, study, scheduler is not None) as log:

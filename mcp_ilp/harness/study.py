@@ -8,8 +8,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.answers.report import Report
-from mcp_ilp.backends import BY_SENSE
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.formats.json_files import require_version
@@ -21,15 +21,16 @@ from mcp_ilp.harness.code.fingerprint import Fingerprint
 from mcp_ilp.harness.columns import EXPECTED
 from mcp_ilp.harness.families import DRAWN, PARAMETER_NAMES, Case, files
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
+from mcp_ilp.harness.tasks import TASKS
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
-from mcp_ilp.problem.senses import EXACT, SENSES, STRUCTURAL
+from mcp_ilp.senses import SENSES
 from mcp_ilp.words import counted, listed, printable
 
 FORMAT = 1
 DEFAULT_FAMILIES = ("descriptor", "erdos-renyi", "scale-free", "layered", "mechanical")
 SETTINGS = {
     "name": Parameter(str, "study"),
-    "task": Parameter(str, "solve", choices=("solve", "place", "repair")),
+    "task": Parameter(str, "solve", choices=tuple(TASKS)),
     "seed": Parameter(int, 0, high=2**63 - 1),
     "trials": grids.TRIALS,
     "time_limit": Parameter(float, DEFAULT_TIME_LIMIT, 1e-6),
@@ -118,8 +119,9 @@ class Study(Report):
             trials = f", {table['trials']:,} for each combination" if "trials" in table else ""
             count = counted(grids.size(table), "system")
             lines.append(f"  {printable(table['name'])}: {count}{trials}")
-            choices = {"backends": table["backends"]} if table["sense"] != [EXACT] else {}
-            choices |= {"sense": table["sense"]} if table["sense"] != [STRUCTURAL] else {}
+            has_choice = any(len(SENSES[sense].compared) > 1 for sense in table["sense"])
+            choices = {"backends": table["backends"]} if has_choice else {}
+            choices |= {"sense": table["sense"]} if table["sense"] != [DEFAULT_SENSE] else {}
             for key, values in {**grids.parameters_of(table), **choices}.items():
                 lines.append(f"    {key} = {listed([str(value) for value in values])}")
         if "metrics" in keys:
@@ -175,7 +177,7 @@ class Study(Report):
             grids.completed(
                 table,
                 inherited(table),
-                self._keys["task"],
+                TASKS[self["task"]],
                 self._data,
                 f"family {number} ({table['name']})",
             )
@@ -195,8 +197,8 @@ class Study(Report):
                 seen.add(key)
         if len(firsts := {table["sense"][0] for table in tables}) > 1:
             raise InputError(
-                f"all families or none must run the {min(firsts, key=SENSES.index)} sense; split "
-                "the study"
+                f"all families or none must run the {min(firsts, key=list(SENSES).index)} sense; "
+                "split the study"
             )
 
     def _groups(self) -> list[str]:
@@ -241,9 +243,11 @@ class Study(Report):
             columns.of_backend(name, sense, table["sense"][0])
             for table in self._keys["family"]
             for sense in table["sense"]
-            for name in (*table["backends"], *BY_SENSE[EXACT] * (sense == EXACT))
+            for name in (*table["backends"], *SENSES[sense].answering(table["backends"]))
         )
-        return statistics_for(self["task"], backends, [code.short for code in self["metrics"]])
+        return statistics_for(
+            TASKS[self["task"]], backends, [code.short for code in self["metrics"]]
+        )
 
 
 def code_digests(study: Study) -> dict[str, str]:

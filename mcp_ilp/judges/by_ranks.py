@@ -2,27 +2,18 @@
 
 from __future__ import annotations
 
-import secrets
-
 import numpy as np
 
-from mcp_ilp.answers.solution import REASONS, Solution
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.judges.claim import Claim, require
 from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.arrays import Mask, mask_of
+from mcp_ilp.problem.exactness import require_exact
 from mcp_ilp.problem.matrices import as_values
-from mcp_ilp.problem.senses import EXACT, require_exact
 from mcp_ilp.problem.system import System
 
 
-def confirm(system: System, solution: Solution, instance: Instance | None = None) -> None:
-    """Confirm an exact solution, or raise CertificateError naming the rule."""
-    _Checker(system, solution, instance or Instance.exact(system, secrets.randbits(128))).run()
-
-
-class _Checker(Claim):
-    reasons = REASONS[EXACT]
-
+class RankChecker(Claim):
     def __init__(self, system: System, solution: Solution, instance: Instance) -> None:
         super().__init__(system, solution)
         self.instance = instance

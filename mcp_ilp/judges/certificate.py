@@ -9,23 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from mcp_ilp.answers.solution import REASONS, Solution
 from mcp_ilp.errors import CertificateError
 from mcp_ilp.judges import searches
 from mcp_ilp.judges.claim import Claim, require
 from mcp_ilp.problem.arrays import Indices, Sparse, mask_of
 from mcp_ilp.problem.patterns import union
-from mcp_ilp.problem.senses import STRUCTURAL
-from mcp_ilp.problem.system import System
-
-
-def confirm(system: System, solution: Solution) -> None:
-    """Prove a structural solution in linear time, or raise CertificateError naming the rule."""
-    Checker(system, solution).run()
 
 
 class Checker(Claim):
-    reasons = REASONS[STRUCTURAL]
+    """Proves a structural solution in linear time."""
 
     def singular(self) -> None:
         self.too_few_columns("singular", self.system.A + self.system.F, self.witness("singular"))

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 import scipy.sparse as sp
 
+from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import CertificateError
 from mcp_ilp.problem.arrays import Indices, Mask, Sparse, mask_of
@@ -19,8 +20,6 @@ def require(holds: object, rule: str, detail: str) -> None:
 
 
 class Claim(ABC):
-    reasons: tuple[str, ...]  # that the sense knows
-
     def __init__(self, system: System, solution: Solution) -> None:
         self.system = system
         self.solution = solution
@@ -33,7 +32,7 @@ class Claim(ABC):
         require(claims is not None, "status", f"the status {status!r} claims nothing to verify")
         require(
             bool(reasons) == (status == "infeasible")
-            and set(reasons) <= set(self.reasons)
+            and set(reasons) <= set(Proof.of(self.solution).reasons)
             and sorted(claims or ()) == sorted(self.solution.certificate.witnesses)
             and (self.solution.B is None) == (self.solution.n_inputs is None) == bool(claims),
             "status",

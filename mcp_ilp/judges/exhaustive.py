@@ -13,8 +13,8 @@ import numpy as np
 
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.judges.rank import Instance
-from mcp_ilp.problem.arrays import Floats, Indices
-from mcp_ilp.problem.senses import STRONG, STRUCTURAL
+from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 
 # Whether an input in each of these rows is enough.
@@ -24,23 +24,15 @@ MOST_FOR_INPUTS = 8  # equations, for which every B is tried within a second
 ANY_COLUMN_UP_TO = 5  # beyond that only those with two entries at most, which is no loss
 
 
-def cheapest_cost(
-    system: System, costs: Floats | None = None, sense: str = STRUCTURAL, survive: int = 0
-) -> float | None:
+def cheapest_cost(problem: Problem, test: Test) -> float | None:
     """The lowest cost of a set of allowed equations that works, or None if none does."""
-    return next((cost for cost, _ in minimal_sets(system, costs, sense, survive)), None)
+    return next((cost for cost, _ in minimal_sets(problem, test)), None)
 
 
-def minimal_sets(
-    system: System, costs: Floats | None = None, sense: str = STRUCTURAL, survive: int = 0
-) -> Iterator[tuple[float, tuple[int, ...]]]:
+def minimal_sets(problem: Problem, test: Test) -> Iterator[tuple[float, tuple[int, ...]]]:
     """The sets that work and have no equation to spare, with their costs, the cheapest first."""
-    instance = Instance.of(system, STRUCTURAL if sense == STRONG else sense)
-    if instance.is_singular:
-        return
-    works = cache(_meets_forts(system) if sense == STRONG else by_ranks(instance))
-    allowed = np.flatnonzero(~system.forbidden_mask).tolist()
-    prices = np.ones(system.n) if costs is None else costs
+    works, prices, survive = cache(test), problem.weights, problem.survive
+    allowed = np.flatnonzero(~problem.system.forbidden_mask).tolist()
     subsets = (rows for k in range(len(allowed) + 1) for rows in combinations(allowed, k))
     found: list[set[int]] = []
     for price, _, rows in sorted((math.fsum(prices[list(x)]), len(x), x) for x in subsets):
@@ -59,13 +51,15 @@ def fatal_loss(works: Test, rows: Sequence[int], most: int) -> list[int] | None:
 
 def by_ranks(instance: Instance) -> Test:
     one_input_each = np.eye(instance.n, dtype=np.bool_)
-    return lambda rows: instance.uncontrollable_modes(one_input_each[:, list(rows)]) == 0
+    return lambda rows: (
+        not (instance.is_singular or instance.uncontrollable_modes(one_input_each[:, list(rows)]))
+    )
 
 
 def strong_verdict(system: System) -> RankVerdict:
     """The fewest columns such that each fort holds exactly one entry of some column."""
     if Instance(system.A, system.F).is_singular:
-        return RankVerdict(status="singular", sense=STRONG)
+        return RankVerdict(status="singular", sense="strong")
     forts = np.array(sorted(_forts(system).tolist(), key=int.bit_count), dtype=np.int64)
     allowed = np.flatnonzero(~system.forbidden_mask).tolist()
     sizes = range(1, len(allowed) + 1 if system.n <= ANY_COLUMN_UP_TO else 3)
@@ -75,7 +69,7 @@ def strong_verdict(system: System) -> RankVerdict:
         for rows in combinations(allowed, size)
     }
     if reduce(or_, served, 0) != (every := 2 ** len(forts) - 1):
-        return RankVerdict(status="infeasible", reasons=("fort",), sense=STRONG)
+        return RankVerdict(status="infeasible", reasons=("fort",), sense="strong")
 
     @cache
     def suffice(left: int, inputs: int) -> bool:
@@ -85,7 +79,7 @@ def strong_verdict(system: System) -> RankVerdict:
         return any(suffice(left & ~each, inputs - 1) for each in served if each & smallest)
 
     fewest = next(inputs for inputs in count(1) if suffice(every, inputs))
-    return RankVerdict(status="optimal", n_inputs=fewest, sense=STRONG)
+    return RankVerdict(status="optimal", n_inputs=fewest, sense="strong")
 
 
 def _forts(system: System) -> Indices:
@@ -98,9 +92,9 @@ def _forts(system: System) -> Indices:
     return np.asarray(sets[(at_zero != 1).all(axis=1) | (elsewhere != 1).all(axis=1)])
 
 
-def _meets_forts(system: System) -> Test:
-    forts = _forts(system)
-    return lambda rows: bool((forts & _number(rows)).all())
+def meets_forts(system: System) -> Test:
+    forts, is_regular = _forts(system), not Instance(system.A, system.F).is_singular
+    return lambda rows: is_regular and bool((forts & _number(rows)).all())
 
 
 def _number(rows: Sequence[int]) -> int:

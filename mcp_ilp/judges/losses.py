@@ -4,34 +4,29 @@ from __future__ import annotations
 
 import math
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.errors import LimitError
 from mcp_ilp.judges.claim import require
-from mcp_ilp.judges.exhaustive import Test, by_ranks, fatal_loss
-from mcp_ilp.judges.rank import Instance
+from mcp_ilp.judges.exhaustive import Test, fatal_loss
 from mcp_ilp.limits import MAX_LOSSES, MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import mask_of
-from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed
 
 QUICK = 3e8  # losses times the cube of the size, which take a few seconds
 
 
-def confirm(system: System, placement: Placement) -> None:
+def confirm(system: System, placement: Placement, test_of: Callable[[System, int], Test]) -> None:
     if not is_possible(placement):
         raise LimitError(
             f"a surviving placement is verified for at most {MAX_LOSSES:,} different losses and "
             f"{MAX_RANK_EQUATIONS:,} equations"
         )
-    if placement.sense == STRONG:
-        works = _leaves_no_fort(system)
-    else:
-        works = by_ranks(Instance.of(system, placement.sense, secrets.randbits(128)))
+    works = test_of(system, secrets.randbits(128))
     lost = fatal_loss(works, placement.positions.tolist(), placement.survive)
     names = listed(system.equations.take(np.array(lost or (), dtype=np.int64)))
     require(lost is None, "survives", f"the set fails without {names}")
@@ -49,7 +44,7 @@ def _count(placement: Placement) -> int:
     return math.comb(len(placement.positions), placement.survive)
 
 
-def _leaves_no_fort(system: System) -> Test:
+def leaves_no_fort(system: System) -> Test:
     """A row that has a column's only term is in no fort among the rows that are left."""
     A, F = system.A.astype(np.int64), system.F.astype(np.int64)
     sides = [(terms, terms.T.tocsr()) for terms in (A, A + F)]

@@ -11,31 +11,25 @@ import scipy.sparse as sp
 
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.forcing import Order
-from mcp_ilp.answers.solution import REASONS, Solution
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.judges import certificate
 from mcp_ilp.judges.claim import require
 from mcp_ilp.problem.arrays import Indices, Sparse, entry_rows, mask_of
 from mcp_ilp.problem.patterns import same_pattern
-from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 
 LARGEST = 2**31  # of a value, so that no sum overflows
 
 
-def confirm(system: System, solution: Solution) -> None:
-    """Prove that `B` works or that none does, or raise CertificateError naming the rule."""
-    _Checker(system, solution).run()
-
-
 def confirm_check(system: System, check: Check) -> None:
-    """Likewise, that the `B` of a check works or that it does not."""
+    """Prove that the `B` of a check works or that it does not."""
     require(check.B is not None and check.B.shape[0] == system.n, "shape", "B does not fit")
     B = sp.csr_array(check.B)
     entered = np.flatnonzero(system.forbidden_mask & (np.diff(B.indptr) > 0))
     is_listed = system.equations.take(entered) == check.forbidden_entered
     require(is_listed, "forbidden-input", "B enters other forbidden equations than those listed")
     claim = Solution(system=system, backend="", status="unknown", certificate=check.certificate)
-    checker = _Checker(system, claim)
+    checker = OrderChecker(system, claim)
     faults = [] if check.controllable else ["singular" if check.singular else "fort"]
     fits = list(check.certificate.witnesses) == faults and not (check.singular and not faults)
     require(fits, "status", "the equations at fault do not fit the verdict")
@@ -47,10 +41,8 @@ def confirm_check(system: System, check: Check) -> None:
         checker.cancels(checker.witness("fort"), B)
 
 
-class _Checker(certificate.Checker):
+class OrderChecker(certificate.Checker):
     """Whether the pencil is singular is shown as in the structural sense."""
-
-    reasons = REASONS[STRONG]
 
     def optimal(self) -> None:
         self.works()

@@ -8,44 +8,27 @@ involved. What has no value of its own gets a random one, modulo a prime of at l
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from mcp_ilp.answers.basis import on_unused_weights
 from mcp_ilp.answers.rank_verdict import RankVerdict
-from mcp_ilp.errors import InputError, LimitError, NotApplicableError
+from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.judges.field import RATIONAL_RANGE, Field
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Indices, Sparse
-from mcp_ilp.problem.points import Point, modulo, random_prime
-from mcp_ilp.problem.senses import (
-    EXACT,
-    STRONG,
-    STRUCTURAL,
-    radicands_of,
-    require_exact,
-    require_sense,
-)
+from mcp_ilp.problem.exactness import radicands_of, require_exact
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
 PRIME = 2**61 - 1  # for patterns; a model's own numbers might be multiples of any fixed one
-RATIONAL_RANGE = 2**40  # of the random whole numbers in rational arithmetic
 SMALL = 32  # equations, up to which a random matrix takes longer to draw than to multiply by
 
 
-def rank_test(system: System, *, seed: int = 0, sense: str = STRUCTURAL) -> RankVerdict:
+def verdict_on(system: System, instance: Instance) -> RankVerdict:
     """Find n_D by trying 1, 2, ... inputs, each of which enters every allowed equation."""
-    require_sense(system, sense)
-    require_values(sense)
-    verdict = verdict_on(system, Instance.of(system, sense, seed), seed)
-    return replace(verdict, _warning=on_unused_weights(system)) if sense == EXACT else verdict
-
-
-def verdict_on(system: System, instance: Instance, seed: int = 0) -> RankVerdict:
     sense = instance.sense
     if instance.is_singular:
         return RankVerdict(status="singular", sense=sense)
@@ -55,7 +38,7 @@ def verdict_on(system: System, instance: Instance, seed: int = 0) -> RankVerdict
     too_few, enough = 0, 1
     while instance.uncontrollable_modes(everywhere[:, :enough]):
         if enough == most:
-            reasons = ("mode",) if sense == EXACT else _reasons(system, instance, everywhere, seed)
+            reasons = instance.reasons(system, everywhere)
             return RankVerdict(status="infeasible", reasons=reasons, sense=sense)
         too_few, enough = enough, min(8 * enough, most)
     while enough - too_few > 1:
@@ -67,45 +50,19 @@ def verdict_on(system: System, instance: Instance, seed: int = 0) -> RankVerdict
     return RankVerdict(status="optimal", n_inputs=enough, sense=sense)
 
 
-def _reasons(system: System, instance: Instance, everywhere: Any, seed: int) -> tuple[str, ...]:
-    """The reason "matching" is a loss of rank at z = 0.
-
-    Filling A where F is nonzero moves every mode away from zero and changes nothing else, so what
-    then remains is "reachability".
-    """
-    shifted = Instance(system.A + system.F, system.F, seed)
-    failed = {
-        "matching": instance.rank_at_zero(everywhere) < system.n,
-        "reachability": shifted.uncontrollable_modes(everywhere) > 0,
-    }
-    return tuple(reason for reason in failed if failed[reason])
-
-
-class Exact(NamedTuple):
-    """How a model's own values are calculated with."""
-
-    prime: int | None  # None for rational arithmetic
-    point: Any
-    on_step: Callable[[], object]  # called between the long steps
-
-
 class Instance:
-    """`A` and `F` with random values on their patterns or, if they are `Values`, with their own.
+    """`A` and `F` with random values on their patterns. A `B` is a dense pattern, or `Values`."""
 
-    A `B` is a dense pattern, or `Values`.
-    """
+    sense = "structural"
+    alternative = "the graph method of check, and verify, work at any size"
+    _prime: int | None = PRIME  # None for rational arithmetic
+    _on_step: Callable[[], object] = staticmethod(lambda: None)  # between the long steps
 
-    def __init__(
-        self, A: Sparse | Values, F: Sparse | Values, seed: int = 0, exact: Exact | None = None
-    ) -> None:
-        self.n, self.sense = A.shape[0], STRUCTURAL if exact is None else EXACT
-        require_size(self.n, self.sense)
-        self._seed = _checked(seed)
+    def __init__(self, A: Sparse | Values, F: Sparse | Values, seed: int = 0) -> None:
+        self.n, self._seed = A.shape[0], _checked(seed)
+        self.require_size(self.n)
         self._random = np.random.default_rng(self._seed)
-        self._prime, self._point, self._on_step = exact or Exact(PRIME, None, lambda: None)
-        self._A, values_F = (
-            self._matrix(M if isinstance(M, Values) else M.toarray()) for M in (A, F)
-        )
+        self._A, values_F = self._matrix(A), self._matrix(F)
         self._S = self._A - values_F * int(_draw(self._random, self._prime, ()))
         self.is_singular: bool = self._S.rank() < self.n
         if not self.is_singular:
@@ -116,30 +73,38 @@ class Instance:
                 self._powers.append(self._powers[-1] * self._powers[-1])
 
     @classmethod
-    def of(cls, system: System, sense: str, seed: int = 0) -> Instance:
-        return cls.exact(system, seed) if sense == EXACT else cls(system.A, system.F, seed)
+    def require_size(cls, n: int) -> None:
+        if n > MAX_RANK_EQUATIONS:
+            raise LimitError(
+                f"the rank test takes at most {MAX_RANK_EQUATIONS:,} equations, not {n:,}; "
+                f"{cls.alternative}"
+            )
 
-    @classmethod
-    def exact(
-        cls,
-        system: System,
-        seed: int = 0,
-        B: Values | None = None,
-        is_rational: bool = False,
-        on_step: Callable[[], object] = lambda: None,
-    ) -> Instance:
-        """With the model's values, and a prime modulo which those of `B` exist too."""
-        from flint import fmpq
+    def findings(self, B: Values) -> dict[str, Any]:
+        """The fields of a `Check`."""
+        if self.is_singular:
+            return {"controllable": False, "singular": True}
+        used = B.take(None, np.unique(B.pattern.indices))
+        modes = self.uncontrollable_modes(used)
+        missing = self.n - self.rank_at_zero(used)
+        return {
+            "controllable": modes == 0,
+            "missing_inputs": missing,
+            "uncontrollable_modes": modes,
+        }
 
-        require_size(system.n, EXACT)
-        require_exact(system, B)
-        random = Random(_checked(seed))
-        prime = random_prime(random, radicands_of(system, B))
-        exact = Exact(prime, modulo(prime, lambda _: random.randrange(prime)), on_step)
-        if is_rational:
-            point = Point(fmpq, lambda _: fmpq(random.randrange(1, RATIONAL_RANGE)))
-            exact = Exact(None, point, on_step)
-        return cls(system.values.A, system.values.F, seed, exact)
+    def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]:
+        """Why these inputs fail. The reason "matching" is a loss of rank at z = 0.
+
+        Filling A where F is nonzero moves every mode away from zero and changes nothing else, so
+        what then remains is "reachability".
+        """
+        shifted = Instance(system.A + system.F, system.F, self._seed)
+        failed = {
+            "matching": self.rank_at_zero(everywhere) < system.n,
+            "reachability": shifted.uncontrollable_modes(everywhere) > 0,
+        }
+        return tuple(reason for reason in failed if failed[reason])
 
     def uncontrollable_modes(self, B: Any) -> int:
         """How many finite eigenvalues the inputs cannot move."""
@@ -174,19 +139,46 @@ class Instance:
         return left + right * dense(self._prime, (self._seed, step, 2), (right.ncols(), width))
 
     def _matrix(self, given: Any) -> Any:
-        if not isinstance(given, Values):
-            return self._fill(given)
-        matrix = self._fill(np.zeros(given.shape, dtype=np.bool_))
-        for row, column, value in given:
-            matrix[row, column] = self._point(value)
-        return matrix
+        pattern = given.upright().pattern if isinstance(given, Values) else given
+        return self._fill(pattern if isinstance(pattern, np.ndarray) else pattern.toarray())
 
     def _inputs(self, B: Any) -> Any:
-        is_pattern = isinstance(B, Values) and B.data is None
-        return self._matrix(B.upright().pattern.toarray() if is_pattern else B)
+        return self._matrix(B.upright().pattern if isinstance(B, Values) and B.data is None else B)
 
     def _fill(self, pattern: Any) -> Any:
         return _of_numbers(self._prime, _draw(self._random, self._prime, pattern.shape) * pattern)
+
+
+class ExactInstance(Instance):
+    """With the model's own values, in a field in which those of `B` exist too."""
+
+    sense = "exact"
+    alternative = "in the exact sense, nothing else can confirm the back end's answer"
+
+    def __init__(
+        self,
+        system: System,
+        seed: int = 0,
+        B: Values | None = None,
+        is_rational: bool = False,
+        on_step: Callable[[], object] = lambda: None,
+    ) -> None:
+        self.require_size(system.n)
+        require_exact(system, B)
+        self._field = Field(Random(_checked(seed)), radicands_of(system, B), is_rational)
+        self._prime, self._on_step = self._field.prime, on_step
+        super().__init__(system.values.A, system.values.F, seed)
+
+    def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]:
+        return ("mode",)
+
+    def _matrix(self, given: Any) -> Any:
+        if not isinstance(given, Values):
+            return super()._matrix(given)
+        matrix = self._fill(np.zeros(given.shape, dtype=np.bool_))
+        for row, column, value in given:
+            matrix[row, column] = self._field.element(value)
+        return matrix
 
 
 def _dense(prime: int | None, seed: tuple[int, ...], shape: tuple[int, int]) -> Any:
@@ -206,23 +198,6 @@ def _of_numbers(prime: int | None, numbers: Any) -> Any:
 
 def _draw(random: np.random.Generator, prime: int | None, shape: tuple[int, ...]) -> Any:
     return random.integers(1, prime or RATIONAL_RANGE, size=shape)
-
-
-def require_values(sense: str) -> None:
-    if sense == STRONG:
-        raise NotApplicableError(
-            "the rank test tries one choice of values, and the strong sense is about all of them"
-        )
-
-
-def require_size(n: int, sense: str) -> None:
-    if n > MAX_RANK_EQUATIONS:
-        others = "the graph method of check, and verify, work at any size"
-        if sense == EXACT:
-            others = "in the exact sense, nothing else can confirm the back end's answer"
-        raise LimitError(
-            f"the rank test takes at most {MAX_RANK_EQUATIONS:,} equations, not {n:,}; {others}"
-        )
 
 
 def _checked(seed: object) -> int:

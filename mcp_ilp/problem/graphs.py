@@ -13,9 +13,9 @@ from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
 from mcp_ilp.problem.labelled import is_frame
 from mcp_ilp.problem.matrices import as_number, from_cells
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.other_libraries import refuse_graph_or_model
 from mcp_ilp.problem.patterns import from_entries, is_identity
 from mcp_ilp.problem.selection import is_group
-from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Coefficients, Value, Values, as_fraction, is_formula, is_usable
 from mcp_ilp.words import listed
 
@@ -28,7 +28,7 @@ TWO_MODE = "mcp-ilp: equations and states"  # the name of a graph that has nodes
 def graph_matrix(graph: Any, weight: Hashable | None) -> tuple[Values, Names]:
     """`A` and the node names for a NetworkX graph: arc u -> v is A[v, u]."""
     if not hasattr(graph, "edges") or not hasattr(graph, "is_directed"):
-        refuse_stranger(graph, "the graph")
+        refuse_graph_or_model(graph, "the graph")
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
     position = {node: index for index, node in enumerate(graph)}
     n, names = len(position), Names.of(graph, "nodes")

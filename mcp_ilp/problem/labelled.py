@@ -96,7 +96,7 @@ def _order(own: Names, wanted: Names, what: str) -> list[int | None]:
     return order
 
 
-def fitted(
+def aligned_values(
     matrix: Any, name: str, rows: Names | None, columns: Names | None, tolerance: float = 0.0
 ) -> Values:
     """A matrix whose rows, columns or both must be the given ones.

@@ -17,8 +17,8 @@ import scipy.sparse as sp
 from mcp_ilp.errors import InputError
 from mcp_ilp.limits import MAX_DIGITS, require_size
 from mcp_ilp.problem.arrays import Sparse, entry_rows
+from mcp_ilp.problem.other_libraries import refuse_graph_or_model
 from mcp_ilp.problem.patterns import from_csr
-from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Value, Values, is_formula
 
 WHOLE = 2**53  # up to here a float holds every whole number
@@ -83,7 +83,7 @@ def _from_sparse(matrix: Sparse, name: str) -> Sparse:
 
 def _as_array(matrix: Any, name: str) -> Any:
     """An array of numbers, or else of the cells as they are."""
-    refuse_stranger(matrix, name)
+    refuse_graph_or_model(matrix, name)
     if np.ma.isMaskedArray(matrix) and np.ma.count_masked(matrix):  # type: ignore[no-untyped-call,unused-ignore]
         raise InputError(f"{name} has masked entries; fill them with zero or with a value")
     try:

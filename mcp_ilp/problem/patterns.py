@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-
 import numpy as np
 import scipy.sparse as sp
 
@@ -14,20 +12,8 @@ TINY = 10_000  # cells; up to here SciPy takes longer to check its arguments tha
 
 def from_csr(indptr: Indices, indices: Indices, shape: tuple[int, int]) -> Sparse:
     """A pattern on index arrays that are already sorted and free of repeats."""
-    indices = indices.astype(np.int32, copy=False)
-    data = np.ones(len(indices), dtype=np.bool_)
-    indptr = indptr.astype(np.int32, copy=False)
-    if max(*shape, shape[0] * shape[1]) > TINY:
-        return sp.csr_array((data, indices, indptr), shape=shape)
-    pattern = object.__new__(sp.csr_array)
-    vars(pattern).update(vars(_empty(int(shape[0]), int(shape[1]))))
-    pattern.data, pattern.indices, pattern.indptr = data, indices, indptr
-    return pattern
-
-
-@lru_cache(maxsize=256)
-def _empty(rows: int, columns: int) -> Sparse:
-    return sp.csr_array((rows, columns), dtype=np.bool_)
+    indices, indptr = (each.astype(np.int32, copy=False) for each in (indices, indptr))
+    return sp.csr_array((np.ones(len(indices), dtype=np.bool_), indices, indptr), shape=shape)
 
 
 def from_entries(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Sparse:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.problem.labelled import fitted, labels_of
+from mcp_ilp.problem.labelled import aligned_values, labels_of
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.patterns import identity
@@ -23,17 +23,19 @@ def first_order_form(M: Any, D: Any, K: Any, B: Any, C: Any, tolerance: float) -
     one, n = Values(identity(k)), 2 * k
     forces = [(k, 0, -1, stiffness)]
     if D is not None:
-        forces.append((k, k, -1, fitted(D, "D", rows, columns, tolerance)))
+        forces.append((k, k, -1, aligned_values(D, "D", rows, columns, tolerance)))
     if B is not None:
-        B = fitted(B, "B", rows, None, tolerance)
+        B = aligned_values(B, "B", rows, None, tolerance)
         B = _joined((n, B.shape[1]), (k, 0, 1, B))
     if C is not None:
-        C = fitted(C, "C", None, columns, tolerance)
+        C = aligned_values(C, "C", None, columns, tolerance)
         C = _joined((C.shape[0], n), (0, 0, 1, C))
     velocities = [f"{name}'" for name in columns] if column_labels else Names.numbered("v", k)
     return {
         "A": _joined((n, n), (0, k, 1, one), *forces),
-        "F": _joined((n, n), (0, 0, 1, one), (k, k, 1, fitted(M, "M", rows, columns, tolerance))),
+        "F": _joined(
+            (n, n), (0, 0, 1, one), (k, k, 1, aligned_values(M, "M", rows, columns, tolerance))
+        ),
         "B": B,
         "C": C,
         "equations": [*(f"d({name})" for name in columns), *rows] if row_labels else None,

@@ -13,13 +13,13 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.limits import require_size
 from mcp_ilp.problem import graphs, labelled
 from mcp_ilp.problem.arrays import Mask, Sparse
-from mcp_ilp.problem.labelled import fitted
+from mcp_ilp.problem.labelled import aligned_values
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.other_libraries import refuse_graph_or_model
 from mcp_ilp.problem.patterns import identity, is_identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
 from mcp_ilp.problem.selection import Groups, Selection, has_positions, select, warn_of_positions
-from mcp_ilp.problem.strangers import refuse_stranger
 from mcp_ilp.problem.values import Coefficients, Values, require_distinct, with_diagonal
 from mcp_ilp.words import CONTROL, OBSERVE, Words, counted
 
@@ -85,25 +85,22 @@ class System:
         n = main.shape[0]
         if main.shape != (n, n) or n == 0:
             raise InputError(f"A must be square and not empty, but it is {n} by {main.shape[1]}")
-        self.equations = _names(_first(equations, rows), "e", "equations", n)
-        self.states = _names(_first(states, columns), "x", "states", n)
-        rows, columns = _first(rows, self.equations), _first(columns, self.states)
+        equations = _names(_first(equations, rows), "e", "equations", n)
+        states = _names(_first(states, columns), "x", "states", n)
+        rows, columns = _first(rows, equations), _first(columns, states)
 
-        self.assumed_identity = F is None
-        F = Values(identity(n)) if F is None else fitted(F, "F", rows, columns, tolerance)
-        B = None if B is None else fitted(B, "B", rows, None, tolerance)
-        C = None if C is None else fitted(C, "C", None, columns, tolerance)
+        self._set(assumed_identity=F is None, is_dual=False, is_network=False)
+        F = Values(identity(n)) if F is None else aligned_values(F, "F", rows, columns, tolerance)
+        B = None if B is None else aligned_values(B, "B", rows, None, tolerance)
+        C = None if C is None else aligned_values(C, "C", None, columns, tolerance)
         require_distinct(x for M in (main, F, B, C) if M is not None for x in M.origins)
         if self.assumed_identity and (order := labelled.identity_order(A)) is not None:
             main, C = main.take(None, order), None if C is None else C.take(None, order)
-            self.states = Names(tuple(self.states.take(order)))
-        self.values = Coefficients(main, F, B, C)
-        self.A, self.F, self.B, self.C = (None if M is None else M.pattern for M in self.values)
-        self.assumptions = ()
-        self.is_dual = self.is_network = False
-        self.notes = ()
-        self.forbidden_mask = np.zeros(n, dtype=np.bool_)
-        self.forbidden_mask = self._mask(forbidden, allowed)
+            states = Names(tuple(states.take(order)))
+        self._set(values=Coefficients(main, F, B, C), equations=equations, states=states)
+        self._set(A=main.pattern, F=F.pattern, B=B and B.pattern, C=C and C.pattern)
+        self._set(notes=(), assumptions=(), forbidden_mask=np.zeros(n, dtype=np.bool_))
+        self._set(forbidden_mask=self._mask(forbidden, allowed))
 
     @classmethod
     def from_networkx(
@@ -129,10 +126,8 @@ class System:
             equations=names,
             states=names,
         )
-        system.is_network, system._nodes = True, tuple(graph)
-        if weight is None and graphs.has_weights(graph):
-            system._unused_weights = 'weight="weight"'
-        return system
+        unused = 'weight="weight"' if weight is None and graphs.has_weights(graph) else None
+        return system._with(is_network=True, _nodes=tuple(graph), _unused_weights=unused)
 
     @classmethod
     def from_second_order(
@@ -206,9 +201,7 @@ class System:
 
     @classmethod
     def _from_model(cls, model: Linearised) -> System:
-        system = cls(**model.arguments)
-        system.assumptions = model.assumptions
-        return system
+        return cls(**model.arguments)._with(assumptions=model.assumptions)
 
     @property
     def parameters(self) -> list[str]:
@@ -239,8 +232,7 @@ class System:
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
     ) -> System:
         """The same model with another forbidden set in place of its own."""
-        other = copy.copy(self)
-        other.forbidden_mask = self._mask(forbidden, allowed)
+        other = self._with(forbidden_mask=self._mask(forbidden, allowed))
         if self.is_network:
             warn_of_positions(forbidden if allowed is None else allowed, self.equations)
         return other
@@ -252,12 +244,10 @@ class System:
                 "self-loops are for a network, in which each equation has the derivative of its "
                 "own node alone; this system has another F"
             )
-        other = copy.copy(self)
-        other.values = self.values._replace(A=with_diagonal(self.values.A))
-        other.A = other.values.A.upright().pattern
+        A = with_diagonal(self.values.A)
+        other = self._with(values=self.values._replace(A=A), A=A.upright().pattern)
         added = counted(other.A.nnz - self.A.nnz, "self-loop")
-        other.notes = (*self.notes, f"{added} added, with the value 1 where values count")
-        return other
+        return other._noted(f"{added} added, with the value 1 where values count")
 
     def dual(
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
@@ -267,17 +257,16 @@ class System:
         Its rows are this system's states, so `forbidden` lists the states that no output may
         measure; by default there are none.
         """
-        other = copy.copy(self)
-        other.A, other.F, other.B, other.C = (
-            None if matrix is None else matrix.T.tocsr()
-            for matrix in (self.A, self.F, self.C, self.B)
-        )
         A, F, B, C = self.values
-        other.values = Coefficients(
-            A.T, F.T, None if C is None else C.T, None if B is None else B.T
+        patterns = zip("AFBC", (self.A, self.F, self.C, self.B), strict=True)
+        other = self._with(
+            **{letter: None if M is None else M.T.tocsr() for letter, M in patterns},
+            values=Coefficients(A.T, F.T, C and C.T, B and B.T),
+            equations=self.states,
+            states=self.equations,
+            is_dual=not self.is_dual,
+            forbidden_mask=np.zeros(self.n, dtype=np.bool_),
         )
-        other.equations, other.states = self.states, self.equations
-        other.is_dual, other.forbidden_mask = not self.is_dual, np.zeros(self.n, dtype=np.bool_)
         return other.with_forbidden(forbidden, allowed=allowed)
 
     def to_networkx(self, *results: Any) -> nx.DiGraph[Any]:
@@ -304,6 +293,31 @@ class System:
         from mcp_ilp.formats.system_json import write_system
 
         write_system(self, path)
+
+    def _with(self, **attributes: Any) -> System:
+        """A copy with other attributes. This is how a reader adds what it knows."""
+        (other := copy.copy(self))._set(**attributes)
+        return other
+
+    def _noted(self, *notes: str) -> System:
+        return self._with(notes=(*self.notes, *notes))
+
+    def _set(self, **attributes: Any) -> None:
+        """Only while it is being made. The arrays that say what it is cannot be written to."""
+        vars(self).update(attributes)
+        for value in attributes.values():
+            for part in value if isinstance(value, Coefficients) else [value]:
+                array = part if isinstance(part, np.ndarray) else getattr(part, "data", None)
+                if isinstance(array, np.ndarray):
+                    array.flags.writeable = False
+
+    def __setattr__(self, name: str, value: object = None) -> None:
+        raise AttributeError(
+            f"a System is read-only, so its {name} cannot be changed; make another, as with "
+            "with_forbidden"
+        )
+
+    __delattr__ = __setattr__
 
     def _mask(self, forbidden: Selection | None, allowed: Selection | None) -> Mask:
         noun = self.words.equation
@@ -333,7 +347,7 @@ class System:
 
 def require_system(value: object) -> None:
     if not isinstance(value, System):
-        refuse_stranger(value, "the system")
+        refuse_graph_or_model(value, "the system")
         raise InputError(
             f"expected a System, not {type(value).__name__}; make one with mcp_ilp.System, "
             "System.from_networkx or mcp_ilp.read"

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
-from mcp_ilp.problem.labelled import fitted, without_default_index
+from mcp_ilp.problem.labelled import aligned_values, without_default_index
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.selection import is_group, position_of
 from mcp_ilp.problem.system import System
@@ -42,7 +42,7 @@ def given_inputs(system: System, B: Any) -> Values:
         )
     if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
         B = without_default_index(B)
-    return fitted(system.values.B if B is None else B, "B", system.equations, None)
+    return aligned_values(system.values.B if B is None else B, "B", system.equations, None)
 
 
 def _listed(system: System, B: Any) -> list[Any] | None:

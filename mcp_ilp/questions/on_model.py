@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import scipy.sparse as sp
 
-from mcp_ilp.answers.basis import on_unused_weights
 from mcp_ilp.answers.placement import Choice, Placement, solution_of
+from mcp_ilp.answers.report import on_unused_weights
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.judges import losses
-from mcp_ilp.judges.exhaustive import by_ranks, fatal_loss
-from mcp_ilp.judges.rank import Instance
-from mcp_ilp.problem.senses import EXACT, STRUCTURAL, is_model
+from mcp_ilp.judges.exhaustive import fatal_loss
+from mcp_ilp.problem.exactness import is_model
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.questions.check import check
+from mcp_ilp.senses import SENSES, sense_for
 from mcp_ilp.words import listed
 
 UNNOTICEABLE = 150  # equations, for which the rank test takes about a tenth of a second
@@ -43,7 +43,7 @@ def on_model(system: System, B: Any, works: bool) -> OnModel | None:
         return None
     with suppress(InputError):  # a value is not usable
         if system.n <= UNNOTICEABLE:
-            found = check(system, B, "rank", sense=EXACT)
+            found = check(system, B, "rank", sense="exact")
             if found.controllable == works:
                 return OnModel(True, "")
             fact = f"this {system.words.matrix} fails" if works else "those dynamics cancel"
@@ -56,7 +56,7 @@ def on_model(system: System, B: Any, works: bool) -> OnModel | None:
 def solution_on_model(solution: Solution) -> OnModel | None:
     """Of the ways to say no, only "reachability" depends on the values."""
     system = solution.system
-    if solution.sense != STRUCTURAL:
+    if not SENSES[solution.sense].is_generic:
         return None
     if solution.B is not None:
         return on_model(system, solution.B, True)
@@ -75,7 +75,7 @@ def answer_on_model(answer: Solution | Choice) -> OnModel | None:
     if not losses.is_quick(answer):
         return FOR_THE_PATTERN
     system = answer.solution.system
-    works = by_ranks(Instance.exact(system))
+    works = sense_for(system, sense="exact").set_test(system)
     if (lost := fatal_loss(works, answer.positions.tolist(), answer.survive)) is None:
         return tried
     return _warning(f"the set fails without {listed([system.equations[row] for row in lost])}")

@@ -9,23 +9,16 @@ from typing import Any
 import numpy as np
 
 from mcp_ilp.answers.placement import Placement, actuated_rows
-from mcp_ilp.backends import combinatorial
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import TimeLimitError, require_count
-from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.costs import cost_vector, whole_bound
-from mcp_ilp.problem.senses import STRUCTURAL
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.choosing import (
-    OVERLAP,
-    cheapest_set,
-    checked_settings,
-    require_milp,
-    tries_polynomial,
-    verify_if_quick,
-)
+from mcp_ilp.questions.verify import verify_if_quick
+from mcp_ilp.senses import require_placer, sense_for
+from mcp_ilp.senses.sense import Sense, require_milp
 
 
 def place(
@@ -35,7 +28,7 @@ def place(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = STRUCTURAL,
+    sense: str = "structural",
     survive: int = 0,
 ) -> Placement:
     """The fewest, or with `cost` the cheapest, allowed equations to actuate.
@@ -52,16 +45,9 @@ def place(
     >>> place(System([[0, 1], [1, 0]]), survive=1).equations
     ['e1', 'e2']
     """
-    settings = checked_settings(system, backend, time_limit, solver, sense)
-    costs, survive = _terms(system, cost, survive)
-    if survive:
-        require_milp(backend, "the set is to survive losses")
-        from mcp_ilp.backends.sets.finding import cheapest_surviving  # imports PuLP
-
-        found = cheapest_surviving(system, _weights(system, costs), settings, sense, survive)
-    else:
-        found = _cheapest(system, costs, backend, settings, sense)
-    return _placement(system, found, costs, survive)
+    require_placer(chosen := sense_for(system, sense), backend)
+    settings, problem = Settings(time_limit, solver), _problem(system, cost, survive)
+    return _placement(problem, chosen.place(problem, backend, settings))
 
 
 def placements(
@@ -71,7 +57,7 @@ def placements(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = STRUCTURAL,
+    sense: str = "structural",
     survive: int = 0,
 ) -> Iterator[Placement]:
     """Every set that works and has no equation to spare, the cheapest first; see `place`.
@@ -82,26 +68,24 @@ def placements(
     >>> sorted(each.equations for each in placements(System([[0, 1], [1, 0]])))
     [['e1'], ['e2']]
     """
-    settings = checked_settings(system, backend, time_limit, solver, sense)
-    costs, survive = _terms(system, cost, survive)
+    require_placer(chosen := sense_for(system, sense), backend)
+    settings, problem = Settings(time_limit, solver), _problem(system, cost, survive)
     require_milp(backend, "it finds one set, and not all")
-    return _in_turn(system, costs, settings, sense, survive)
+    return _in_turn(chosen, problem, settings)
 
 
-def _terms(system: System, cost: Any, survive: int) -> tuple[Floats | None, int]:
+def _problem(system: System, cost: Any, survive: int) -> Problem:
     costs = None if cost is None else cost_vector(system, cost)
-    return costs, require_count("the number of losses to survive", survive)
+    return Problem(system, costs, require_count("the number of losses to survive", survive))
 
 
-def _in_turn(
-    system: System, costs: Floats | None, settings: Settings, sense: str, survive: int
-) -> Iterator[Placement]:
-    from mcp_ilp.backends.sets.finding import minimal_sets
+def _in_turn(sense: Sense, problem: Problem, settings: Settings) -> Iterator[Placement]:
+    from mcp_ilp.backends.sets.finding import minimal_sets  # imports PuLP
 
-    sets, rank = minimal_sets(system, _weights(system, costs), settings, sense, survive), 0
+    rank = 0
     try:
-        for rank, found in enumerate(sets, 1):
-            yield _placement(system, found, costs, survive, rank)
+        for rank, found in enumerate(minimal_sets(sense, problem, settings), 1):
+            yield _placement(problem, found, rank)
     except TimeUp:
         raise TimeLimitError(
             f"set number {rank + 1:,} was neither found nor ruled out within "
@@ -109,22 +93,8 @@ def _in_turn(
         ) from None
 
 
-def _cheapest(
-    system: System, costs: Floats | None, backend: str, settings: Settings, sense: str
-) -> Found:
-    equal = costs is None or len(np.unique(costs[~system.forbidden_mask])) <= 1
-    is_easy = equal and tries_polynomial(backend, sense)
-    if is_easy and (solution := combinatorial.fewest_equations(system)):
-        return Found(solution)
-    if sense == STRUCTURAL:
-        require_milp(backend, OVERLAP if equal else "the costs differ")
-    return cheapest_set(system, _weights(system, costs), backend, settings, sense)
-
-
-def _placement(
-    system: System, found: Found, costs: Floats | None, survive: int, rank: int = 1
-) -> Placement:
-    price, bound = None, found.bound
+def _placement(problem: Problem, found: BestSet, rank: int = 1) -> Placement:
+    system, costs, price, bound = problem.system, problem.costs, None, found.bound
     if found.solution.B is not None:
         rows = actuated_rows(found.solution)
         price = len(rows) if costs is None else math.fsum(costs[rows])
@@ -135,13 +105,9 @@ def _placement(
         cost=price,
         costs=costs,
         lower_bound=price if bound is None else whole_bound(bound) if costs is None else bound,
-        survive=survive,
+        survive=problem.survive,
         lost=tuple(system.equations.take(lost)) if found.status == "infeasible" else (),
         rank=rank,
     )
     verify_if_quick(system, placement)
     return placement
-
-
-def _weights(system: System, costs: Floats | None) -> Floats:
-    return (~system.forbidden_mask).astype(float) if costs is None else costs

@@ -14,8 +14,8 @@ from combinatorial.structure import Structure
 from mcp_ilp.answers.classes.profile import profile_series
 from mcp_ilp.backends import combinatorial
 from mcp_ilp.errors import require_count
-from mcp_ilp.judges.verifying import verify
 from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.questions.verify import verify
 
 if TYPE_CHECKING:
     import pandas as pd

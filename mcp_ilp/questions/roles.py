@@ -15,7 +15,7 @@ from combinatorial.jit import together
 from combinatorial.obstructions import essential_rows
 from combinatorial.pattern import Pattern
 from mcp_ilp.answers.classes.roles import add_deletion, roles_frame
-from mcp_ilp.answers.report import explain_fault
+from mcp_ilp.answers.proofs.matchings import Matchings
 from mcp_ilp.backends.combinatorial import structure_of
 from mcp_ilp.errors import InfeasibleError
 from mcp_ilp.problem.system import System, require_system
@@ -60,4 +60,5 @@ def roles(system: System, *, deletion: bool = False) -> pd.DataFrame:
 
 def require_cover(system: System, cover: Cover) -> None:
     if not cover.is_complete:
-        raise InfeasibleError(explain_fault(system, "matching", cover.crowded_rows()))
+        proof = Matchings(witnesses={"matching": cover.crowded_rows()})
+        raise InfeasibleError(proof.explain(system, "matching"))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BACKENDS, BY_SENSE, solver_for
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import require_choice
-from mcp_ilp.problem.senses import STRUCTURAL, require_sense
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.choosing import require_backend
+from mcp_ilp.senses import backend_names, require_backend, sense_for
 
 
 def solve(
@@ -17,7 +16,7 @@ def solve(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = STRUCTURAL,
+    sense: str = "structural",
 ) -> Solution:
     """The fewest inputs that make `system` controllable.
 
@@ -39,9 +38,9 @@ def solve(
     >>> solve(System([[1, 0], [0, 1]]), sense="strong").n_inputs  # as they might be twins
     2
     """
-    require_sense(system, sense)
-    require_choice("back end", backend, (*BACKENDS, "auto"))
-    if backend in ("combinatorial", "auto") and backend not in BY_SENSE[sense]:
-        backend = BY_SENSE[sense][0]
-    require_backend(backend, sense)
-    return solver_for(backend, sense)(system, Settings(time_limit, solver))
+    chosen = sense_for(system, sense)
+    require_choice("back end", backend, backend_names())
+    if backend in ("combinatorial", "auto") and backend not in chosen.backends:
+        backend = chosen.compared[0]
+    require_backend(chosen, backend)
+    return chosen.solve(Problem(system), backend, Settings(time_limit, solver))

@@ -8,8 +8,8 @@ import pytest
 
 import mcp_ilp
 from mcp_ilp import System, check, cross_validate, rank_test, solve, verify
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.harness.families.census import decode
+from mcp_ilp.senses import SENSES
 from tests.support import paper_example, random_system, spring
 
 
@@ -118,7 +118,9 @@ def test_a_large_system_takes_the_second_thread():
     ],
 )
 def test_cross_validation_can_fail(monkeypatch, change, complaint):
-    monkeypatch.setitem(BACKENDS, "milp", lambda system, _: replace(solve(system), **change))
+    monkeypatch.setitem(
+        SENSES["structural"].backends, "milp", lambda system, _: replace(solve(system), **change)
+    )
     result = cross_validate(paper_example())
     assert not result.agree
     assert complaint in " ".join(result.problems)

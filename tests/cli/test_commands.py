@@ -163,9 +163,9 @@ def test_a_small_solve_imports_nothing_that_it_does_not_use():
 
 def test_each_answer_of_a_cross_validation_is_verified_once(cli, save, monkeypatch):
     document = json.loads(cli("solve", PAPER, "--backend", "both", "--json")[1])
-    verified, verify = [], mcp_ilp.verify
+    verified, verify = [], mcp_ilp.audit
     monkeypatch.setattr(
-        mcp_ilp, "verify", lambda *given: verified.append(given[1].backend) or verify(*given)
+        mcp_ilp, "audit", lambda *given: verified.append(given[1].backend) or verify(*given)
     )
     assert cli("verify", PAPER, save(json.dumps(document)))[0] == 0
     assert verified == ["combinatorial", "milp"]

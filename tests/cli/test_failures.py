@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from mcp_ilp import System
-from mcp_ilp.backends import BACKENDS
+from mcp_ilp.senses import SENSES
 from tests.support import EXAMPLES, ROOT
 
 
@@ -18,7 +18,7 @@ def test_an_exception_is_one_line_and_never_status_1(cli, monkeypatch, error, st
     def failing(*_):
         raise error
 
-    monkeypatch.setitem(BACKENDS, "combinatorial", failing)
+    monkeypatch.setitem(SENSES["structural"].backends, "combinatorial", failing)
     found, output, errors = cli("solve", EXAMPLES / "paper.json")
     assert (found, output, errors.count("\n")) == (status, "", 1)
     assert status == 2 or f"{type(error).__name__}: " in errors

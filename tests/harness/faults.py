@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.answers.solution import solved
+from mcp_ilp.answers.proofs.matchings import solved
 from mcp_ilp.backends.combinatorial import solve
 
 

@@ -10,11 +10,11 @@ import pytest
 import scipy.io
 
 from mcp_ilp import InputError, repair
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.harness import Study, rebuild, run
+from mcp_ilp.harness import Study, rebuild, run, tasks
 from mcp_ilp.harness.running import asking, judging
 from mcp_ilp.harness.running.folder import claim
+from mcp_ilp.senses import SENSES
 from tests.support import ROOT, paper_example, spring
 
 pytestmark = pytest.mark.usefixtures("_no_figures")
@@ -135,8 +135,8 @@ def test_exhaustive_search_catches_a_repair_that_allows_too_much(monkeypatch):
         found = repair(system.with_forbidden(), backend, **options)
         return replace(found, original=system)
 
-    monkeypatch.setattr(asking, "repair", generous)
-    plan = asking.Plan("repair", Settings(), 12, 8, BACKENDS)
+    monkeypatch.setattr(tasks, "repair", generous)
+    plan = asking.Plan("repair", Settings(), 12, 8, SENSES)
     verdict = judging.judge(plan, spring().with_forbidden(allowed=[]), None, ("milp",))
     assert verdict.problems == ["cost: milp has 3, exhaustive search has 1.0"]
 

@@ -14,7 +14,6 @@ import scipy.sparse as sp
 
 import mcp_ilp
 from mcp_ilp import InputError, McpError, System, cross_validate, solve
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.formats.lists.costs import read_costs
 from mcp_ilp.harness import Study, rebuild, regenerate, run
@@ -22,6 +21,7 @@ from mcp_ilp.harness.running import disagreements
 from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.rows import run_batch
 from mcp_ilp.harness.study import code_digests
+from mcp_ilp.senses import SENSES
 from tests.support import ROOT, looped, paper_example, spring
 
 pytestmark = pytest.mark.usefixtures("_no_figures")
@@ -61,7 +61,7 @@ def rows_of(**keys):
     """The rows of a study, made in this process."""
     study = Study(**{"backends": "combinatorial", **keys})
     code_digests(study)
-    plan = Plan(study["task"], Settings(), 12, 8, BACKENDS, tuple(study["metrics"]))
+    plan = Plan(study["task"], Settings(), 12, 8, SENSES, tuple(study["metrics"]))
     return pd.DataFrame(run_batch(plan, study.cases())).query("backend != 'paper'")
 
 
@@ -343,8 +343,6 @@ def test_the_saved_costs_of_a_disagreement_can_be_read_whatever_the_names(tmp_pa
         return System.from_networkx(nx.grid_2d_graph(2, 2))
 
     [case] = Study(family={"name": grid, "costs": "random"}, task="place", trials=1).cases()
-    disagreements._save(
-        tmp_path / "a.json", Plan("place", Settings(), 0, 0, BACKENDS, ()), case, ""
-    )
+    disagreements._save(tmp_path / "a.json", Plan("place", Settings(), 0, 0, SENSES, ()), case, "")
     system, costs = case.build()
     assert list(read_costs(system, tmp_path / "a.costs.csv", None).values()) == list(costs)

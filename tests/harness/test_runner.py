@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 from mcp_ilp import InputError, cross_validate, place, read, solve
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.harness import Study, rebuild, regenerate, run
+from mcp_ilp.harness import Study, rebuild, regenerate, run, tasks
 from mcp_ilp.harness.families.generators import overlap
 from mcp_ilp.harness.running import asking, judging
 from mcp_ilp.harness.running.folder import claim
 from mcp_ilp.harness.running.log import read_runs
+from mcp_ilp.senses import SENSES
 from tests.harness import faults
 from tests.support import ROOT, paper_example, wait_until
 
@@ -144,7 +144,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(reference, tmp_p
 def test_the_default_study_catches_and_shrinks_a_planted_fault(
     monkeypatch, tmp_path, cli, fault, size
 ):
-    monkeypatch.setitem(BACKENDS, "milp", getattr(faults, fault))
+    monkeypatch.setitem(SENSES["structural"].backends, "milp", getattr(faults, fault))
     status, _, errors = cli("experiment", "--jobs", "1", "--out", tmp_path)
     assert (status, "DISAGREEMENT" in errors) == (3, True)
     saved = sorted((tmp_path / "disagreements").glob("*.json"))
@@ -159,7 +159,7 @@ def test_the_default_study_catches_and_shrinks_a_planted_fault(
 
 @pytest.mark.usefixtures("_no_figures")
 def test_the_default_study_mixes_its_answers(monkeypatch):
-    monkeypatch.setitem(BACKENDS, "milp", faults.right)
+    monkeypatch.setitem(SENSES["structural"].backends, "milp", faults.right)
     results = run(Study(), jobs=1)
     total = results.summary.iloc[-1]
     assert results.ok
@@ -178,7 +178,7 @@ def test_the_default_study_mixes_its_answers(monkeypatch):
 
 @pytest.mark.usefixtures("_no_figures")
 def test_crashes_and_unknowns_are_counted_apart(monkeypatch):
-    monkeypatch.setitem(BACKENDS, "milp", faults.unreliable)
+    monkeypatch.setitem(SENSES["structural"].backends, "milp", faults.unreliable)
     results = run(Study(family="layered", n=[4, 5, 6, 7, 8], sampling="edge", trials=1), jobs=1)
     outcomes = results.runs.drop_duplicates("system")["outcome"].tolist()
     assert outcomes == ["agree", "crashed", "crashed", "unknown", "agree"]
@@ -248,8 +248,8 @@ def test_exhaustive_search_catches_a_placement_that_works_but_is_not_the_cheapes
         found = place(system, None, backend, **options)
         return replace(found, costs=costs, cost=costs[found.positions].sum())
 
-    monkeypatch.setattr(asking, "place", cost_blind)
-    plan, rng = asking.Plan("place", Settings(), 12, 8, BACKENDS), np.random.default_rng(0)
+    monkeypatch.setattr(tasks, "place", cost_blind)
+    plan, rng = asking.Plan("place", Settings(), 12, 8, SENSES), np.random.default_rng(0)
     verdicts = [
         judging.judge(plan, overlap(rng, 7, 2.5, 0.6), rng.random(7), ("milp",)) for _ in range(5)
     ]

@@ -7,11 +7,11 @@ import pytest
 from combinatorial.forcing.cheapest import Best
 from combinatorial.forcing.greedy import FORBIDDEN
 from mcp_ilp import InputError, System, harness, read, solve
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.judging import judge
 from mcp_ilp.harness.running.shrinking import shrink
+from mcp_ilp.senses import SENSES
 from tests.support import DANGLING, EXAMPLES, entries_of, looped
 
 BOTH = ("structural", "exact")
@@ -56,11 +56,14 @@ def test_the_families_obey_their_physics():
     assert solve(masses.with_forbidden(allowed=["e13"]), sense="exact").status == "infeasible"
 
 
-def test_senses_that_are_out_of_order_are_a_disagreement():
-    def too_few(system, settings):
-        return replace(BACKENDS["algebraic"](system, settings), n_inputs=1)
+def test_senses_that_are_out_of_order_are_a_disagreement(monkeypatch):
+    right = SENSES["exact"].backends["algebraic"]
 
-    plan = Plan("solve", Settings(), 0, 0, BACKENDS | {"algebraic": too_few})
+    def too_few(system, settings):
+        return replace(right(system, settings), n_inputs=1)
+
+    monkeypatch.setitem(SENSES["exact"].backends, "algebraic", too_few)
+    plan = Plan("solve", Settings(), 0, 0, SENSES)
     verdict = judge(plan, System(np.zeros((301, 301))), None, ("combinatorial",), BOTH)
     assert verdict.outcome == "disagree"
     assert "the senses are out of order" in verdict.problems[0]
@@ -69,7 +72,7 @@ def test_senses_that_are_out_of_order_are_a_disagreement():
 @pytest.mark.parametrize(("task", "allowed"), [("solve", []), ("place", ["e1"])])
 def test_a_tie_that_removes_a_mode_is_no_disagreement(task, allowed):
     system = System.from_equations(DANGLING).with_forbidden(allowed=allowed)
-    verdict = judge(Plan(task, Settings(), 9, 9, BACKENDS), system, None, ("milp",), BOTH)
+    verdict = judge(Plan(task, Settings(), 9, 9, SENSES), system, None, ("milp",), BOTH)
     answers = [(row["status"], row["cost"]) for row in map(verdict.rows.get, ("milp", "algebraic"))]
     expected = (
         [("optimal", 1), ("optimal", 0)] if allowed else [("infeasible", None), ("optimal", None)]
@@ -113,7 +116,7 @@ def test_a_study_in_all_three_senses(tmp_path):
 @pytest.mark.parametrize("task", ["solve", "place", "repair"])
 def test_a_wrong_strong_answer_is_a_disagreement(task, monkeypatch):
     system = looped(nx.path_graph(4)).with_forbidden(["0", "1", "2", "3"] * (task == "repair"))
-    plan, senses = Plan(task, Settings(), 9, 9, BACKENDS), ("structural", "strong")
+    plan, senses = Plan(task, Settings(), 9, 9, SENSES), ("structural", "strong")
     assert judge(plan, system, None, ("combinatorial",), senses).outcome == "agree"
 
     def wasteful(layers, prices, deadline):
@@ -145,6 +148,6 @@ def test_a_users_wrong_strong_solver_is_counted_and_our_answer_stands():
 
 
 def test_a_stopped_search_leaves_its_bounds_in_the_row():
-    plan = Plan("solve", Settings(1e-9), 0, 0, BACKENDS)
+    plan = Plan("solve", Settings(1e-9), 0, 0, SENSES)
     verdict = judge(plan, looped(nx.cycle_graph(5)), None, ("combinatorial",), ("strong",))
     assert verdict.rows["combinatorial"]["message"] == "at least 1, and at most 2"

@@ -11,8 +11,8 @@ import scipy.sparse as sp
 
 from mcp_ilp import CertificateError, InputError, System, check, read_result, solve, verify
 from mcp_ilp.answers.forcing import Order
-from mcp_ilp.answers.solution import Certificate
-from mcp_ilp.answers.stored import Stored
+from mcp_ilp.answers.proof import Certificate
+from mcp_ilp.questions.read_result import Stored
 from tests.support import looped, strong_system
 
 

@@ -14,11 +14,10 @@ import sympy
 
 import mcp_ilp
 from mcp_ilp import CertificateError, System, check, place, rank_test, repair, solve, verify
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.algebraic import placement
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.judges.exhaustive import cheapest_cost
-from tests.support import DANGLING, DATA, EXAMPLES, needs_data, tied_system
+from mcp_ilp.senses import SENSES
+from tests.support import DANGLING, DATA, EXAMPLES, cheapest_cost, needs_data, tied_system
 
 MASSES = EXAMPLES / "masses.txt"
 EXACT = ("--sense", "exact")
@@ -139,9 +138,11 @@ def test_verify_refutes_the_result_of_another_model(claimed, actual, rule):
 
 
 def test_the_cross_check_can_fail(cli, monkeypatch):
-    right = BACKENDS["algebraic"]
+    right = SENSES["exact"].backends["algebraic"]
     monkeypatch.setitem(
-        BACKENDS, "algebraic", lambda system, s: right(System(system.A, system.F), s)
+        SENSES["exact"].backends,
+        "algebraic",
+        lambda system, s: right(System(system.A, system.F), s),
     )
     status, output, _ = cli("solve", MASSES, *EXACT, "--backend", "both")
     assert (status, "DISAGREE" in output) == (3, True)

@@ -16,8 +16,7 @@ from mcp_ilp import (
     solve,
     verify,
 )
-from mcp_ilp.judges.exhaustive import cheapest_cost
-from tests.support import paper_example, random_system, set_cover, spring
+from tests.support import cheapest_cost, paper_example, random_system, set_cover, spring
 
 
 def assert_works(system, placement):

@@ -9,8 +9,7 @@ from mcp_ilp import (
     repair,
     solve,
 )
-from mcp_ilp.judges.exhaustive import cheapest_cost
-from tests.support import looped, random_system, set_cover
+from tests.support import cheapest_cost, looped, random_system, set_cover
 
 
 @pytest.mark.parametrize(("backend", "count"), [("auto", 200), ("milp", 50)])

@@ -22,8 +22,16 @@ from mcp_ilp import (
 )
 from mcp_ilp.backends.milp import inputs
 from mcp_ilp.backends.sets import parts, surviving
-from mcp_ilp.judges.exhaustive import cheapest_cost, minimal_sets
-from tests.support import entries_of, looped, random_system, set_cover, strong_system, tied_system
+from tests.support import (
+    cheapest_cost,
+    entries_of,
+    looped,
+    minimal_sets,
+    random_system,
+    set_cover,
+    strong_system,
+    tied_system,
+)
 
 RING = System.from_networkx(nx.cycle_graph(4, nx.DiGraph))
 

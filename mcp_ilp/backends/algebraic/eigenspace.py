@@ -11,7 +11,7 @@ from mcp_ilp.backends.algebraic.operator import Polynomial
 from mcp_ilp.backends.algebraic.pencil import Rows, Vector, subtract
 from mcp_ilp.backends.clock import Clock
 
-Order = Callable[[int], int]  # a key, 0 or more, that puts the preferred rows first
+RowOrder = Callable[[int], int]  # a key, 0 or more, that puts the preferred rows first
 
 
 @dataclass(eq=False)
@@ -33,13 +33,13 @@ class Eigenspace:
     def support(self) -> frozenset[int]:
         return frozenset().union(*self.basis)
 
-    def reduce(self, order: Order, clock: Clock) -> Rows:
+    def reduce(self, order: RowOrder, clock: Clock) -> Rows:
         """The reduced basis, which is kept, because the next order usually differs little."""
         basis = reduced(self.basis, order, clock)
         self.basis = list(basis.values())
         return basis
 
-    def blind_to(self, inputs: Rows, order: Order, clock: Clock) -> list[Vector]:
+    def blind_to(self, inputs: Rows, order: RowOrder, clock: Clock) -> list[Vector]:
         """A basis of the vectors on which none of the inputs acts. `inputs` has the rows of B."""
         effects: list[Vector] = [{} for _ in self.basis]
         for effect, vector in zip(effects, self.basis, strict=True):
@@ -60,7 +60,7 @@ def brevity(vector: Vector) -> tuple[int, list[int]]:
     return len(vector), sorted(vector)
 
 
-def reduced(vectors: Iterable[Vector], order: Order, clock: Clock) -> Rows:
+def reduced(vectors: Iterable[Vector], order: RowOrder, clock: Clock) -> Rows:
     """The reduced echelon form, by pivot. Each vector is zero on all that comes before its pivot.
 
     So the pivots are the first places that tell the vectors apart, and no combination of the

@@ -23,7 +23,7 @@ WORK = 10**9  # multiplications, at most, for the decimals of one mode
 MOST_PRIMES = 60
 
 
-class Found(NamedTuple):
+class Eigenvalues(NamedTuple):
     numbers: list[complex]
     has_parameters: bool
 
@@ -43,7 +43,9 @@ def as_short_fraction(residue: int, modulus: int) -> Fraction | None:
     return Fraction(0) if below == 1 else None
 
 
-def eigenvalues_of(pencil: Pencil, rows: Sequence[int], factors: Sequence[Polynomial]) -> Found:
+def eigenvalues_of(
+    pencil: Pencil, rows: Sequence[int], factors: Sequence[Polynomial]
+) -> Eigenvalues:
     """The roots of the `factors`, at each of which these rows of A - zF are dependent.
 
     Where they are dependent for all values of the parameters, they are so at the roots of one
@@ -52,7 +54,7 @@ def eigenvalues_of(pencil: Pencil, rows: Sequence[int], factors: Sequence[Polyno
     """
     part = _Part(pencil, rows)
     if part.work > WORK:
-        return Found([], False)
+        return Eigenvalues([], False)
     common = part.dependence(pencil.prime)
     numeric = [factor for factor in factors if common % factor == 0]
     numbers: list[complex] = []
@@ -62,7 +64,9 @@ def eigenvalues_of(pencil: Pencil, rows: Sequence[int], factors: Sequence[Polyno
         numbers = _in_floats(part, common.degree())
     if len(numbers) != sum(factor.degree() for factor in numeric):  # they cannot be told apart
         numbers = []
-    return Found(sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors))
+    return Eigenvalues(
+        sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors)
+    )
 
 
 class _Part:

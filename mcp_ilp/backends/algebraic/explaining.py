@@ -23,17 +23,17 @@ from mcp_ilp.words import SHOWN
 LONGEST = 200  # characters of a formula that is worth reading
 
 
-class Eigenvectors(NamedTuple):
+class Part(NamedTuple):
     """Some of those of one eigenvalue, in reduced form."""
 
     polynomial: Polynomial
     vectors: list[Vector]
 
 
-def modes_of(pencil: Pencil, found: Iterable[Eigenvectors]) -> tuple[Mode, ...]:
+def modes_of(pencil: Pencil, found: Iterable[Part]) -> tuple[Mode, ...]:
     """The modes with the most eigenvectors and, among those, the fewest equations."""
     pencil.clock.report("explaining the answer")
-    alike: dict[Any, list[Eigenvectors]] = defaultdict(list)
+    alike: dict[Any, list[Part]] = defaultdict(list)
     for each in found:
         supports = tuple(sorted(tuple(sorted(vector)) for vector in each.vectors))
         alike[-len(supports), sum(map(len, supports)), supports].append(each)
@@ -51,7 +51,7 @@ class _Equations:
         self.pencil, self.system, self.rows = pencil, pencil.system, rows
         self.formulas = Formulas(pencil, rows)
 
-    def modes(self, group: list[Eigenvectors]) -> list[Mode]:
+    def modes(self, group: list[Part]) -> list[Mode]:
         """One for each eigenvalue that has a simple form, and one for all the others."""
         names = self.system.equations.take(np.array(sorted(set().union(*group[0].vectors))))
         shared: dict[str, Any] = {"multiplicity": len(group[0].vectors), "equations": tuple(names)}

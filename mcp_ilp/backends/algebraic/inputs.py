@@ -13,14 +13,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from mcp_ilp.answers.modes import Mode
-from mcp_ilp.answers.solution import Certificate, Solution, undecided, unsolvable
-from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, Order
+from mcp_ilp.answers.proofs.eigenvectors import Eigenvectors
+from mcp_ilp.answers.solution import Solution, undecided, unsolvable
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, RowOrder
 from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector
 from mcp_ilp.backends.algebraic.spectrum import Singular, eigenspaces
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Sparse
-from mcp_ilp.problem.senses import EXACT, chance_of_error, require_exact
+from mcp_ilp.problem.exactness import chance_of_error, require_exact
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -43,7 +44,7 @@ def solve_with_modes(system: System, clock: Clock, costs: Floats) -> tuple[Solut
     except Singular as singular:
         return _unsolvable(system, "singular", singular.rows), None
     except TimeUp:
-        return undecided(system, NAME, EXACT), None
+        return undecided(system, NAME, Eigenvectors.sense), None
     return solution, modes if solution.status == "optimal" else None
 
 
@@ -80,7 +81,7 @@ class Modes:
         self.chance = chance_of_error(system)
         self._shown: tuple[Mode, ...] | None = None
 
-    def order(self, first: Container[int] = (), second: Container[int] = ()) -> Order:
+    def order(self, first: Container[int] = (), second: Container[int] = ()) -> RowOrder:
         """After these come the allowed rows, the cheap and widely useful ones before others."""
         rank, n = self._rank, self.system.n
         return lambda row: rank[row] + (0 if row in first else n if row in second else 2 * n)
@@ -113,7 +114,8 @@ class Modes:
             status="optimal",
             n_inputs=n_inputs,
             B=B,
-            sense=EXACT,
+            certificate=Eigenvectors(),
+            sense=Eigenvectors.sense,
             modes=self._shown,
             error_chance=self.chance,
         )
@@ -129,7 +131,7 @@ class Modes:
             if found:
                 from mcp_ilp.backends.algebraic import explaining  # imports SymPy
 
-                parts = (explaining.Eigenvectors(x.polynomial, vectors) for x, vectors in found)
+                parts = (explaining.Part(x.polynomial, vectors) for x, vectors in found)
                 return explaining.modes_of(self.pencil, parts)
         return ()
 
@@ -168,5 +170,5 @@ def _involved(blind: Blind) -> list[int]:
 
 
 def _unsolvable(system: System, reason: str, rows: list[int]) -> Solution:
-    found = unsolvable(system, NAME, Certificate(witnesses={reason: np.array(rows)}), EXACT)
+    found = unsolvable(system, NAME, Eigenvectors(witnesses={reason: np.array(rows)}))
     return replace(found, error_chance=chance_of_error(system))

@@ -14,8 +14,8 @@ from mcp_ilp.backends.algebraic import flint_jobs
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.errors import SolverError
 from mcp_ilp.host.processes import run_script
+from mcp_ilp.problem.exactness import radicands_of
 from mcp_ilp.problem.points import Element, modulo, random_prime
-from mcp_ilp.problem.senses import radicands_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from mcp_ilp.answers.placement import actuated_rows
+from mcp_ilp.answers.proofs.eigenvectors import Eigenvectors
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, reduced
 from mcp_ilp.backends.algebraic.inputs import NAME, Modes, solve_with_modes
 from mcp_ilp.backends.algebraic.pencil import Rows
-from mcp_ilp.backends.found import Found
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, Tester, cheapest_cover
 from mcp_ilp.backends.milp.models import add_assignment
@@ -20,17 +21,16 @@ from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Mask
 from mcp_ilp.problem.patterns import one_each
-from mcp_ilp.problem.senses import EXACT
 from mcp_ilp.problem.system import System
 
 MOST_TERMS = 200_000  # in the obstructions of one round; later rounds bring the others
 
 
-def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
+def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     solver = Solver(settings)
     first, modes = solve_with_modes(system, solver, costs)
     if modes is None or not modes.spaces:
-        return Found(first)
+        return BestSet(first)
     return cheapest_cover(first, costs, solver, _Eigenvectors(modes, costs))
 
 
@@ -89,7 +89,8 @@ class _Eigenvectors:
             status="unknown",
             n_inputs=B.shape[1],
             B=B,
-            sense=EXACT,
+            certificate=Eigenvectors(),
+            sense=Eigenvectors.sense,
             error_chance=self.modes.chance,
         )
 

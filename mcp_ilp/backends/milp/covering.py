@@ -15,8 +15,8 @@ import numpy as np
 
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable, integers, total
 from mcp_ilp.backends.milp.outcome import Method, Outcome
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_among
@@ -30,7 +30,7 @@ class Obstruction(NamedTuple):
     need: int = 1  # how many of them every working set has
 
 
-class Sense(Protocol):
+class Obstructions(Protocol):
     method: Method
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
@@ -43,7 +43,7 @@ class Sense(Protocol):
         """A solution that actuates no other rows if the set works, and few others if not."""
 
 
-class Tester(Sense, Protocol):
+class Tester(Obstructions, Protocol):
     """A sense whose `missed` holds for any set, within its constraints or not."""
 
     def works(self, chosen: Mask) -> bool: ...
@@ -80,10 +80,10 @@ def cheapest_cover(
     best: Solution,
     costs: Floats,
     solver: Solver,
-    sense: Sense,
+    family: Obstructions,
     floor: float = 0.0,
     items_of: Callable[[Solution], Indices] | None = None,
-) -> Found:
+) -> BestSet:
     """Improve on a solution until none is cheaper, or the time is up. None costs under `floor`.
 
     With `items_of`, further items follow the rows in `costs`, and it says which a solution uses.
@@ -98,36 +98,36 @@ def cheapest_cover(
     bound = max(floor, math.fsum(np.sort(costs[usable])[: fewest if len(used(best)) else 0]))
     with suppress(TimeUp):
         solver.check()
-        known = sense.missed(np.zeros(n, dtype=np.bool_))
+        known = family.missed(np.zeros(n, dtype=np.bool_))
         while True:
             solver.report(f"placing: the best so far costs {price(best):g}, at least {bound:g}")
             is_priced, weights = costs[usable].any(), weights_among(costs, usable)
-            outcome = search(solver, weights.values, usable, known, sense)
+            outcome = search(solver, weights.values, usable, known, family)
             bound = max(bound, (outcome.bound or 0.0) * weights.rate * is_priced)
             if outcome.values is None:
                 break
             chosen = integers(outcome, "y", n) == 1
             least = weights.values[chosen].sum()
-            found = sense.realise(chosen)
+            found = family.realise(chosen)
             best = min(found, best, key=price)
             if 0 < price(best) <= floor:
-                return Found(best)
+                return BestSet(best)
             if not outcome.optimal:
                 break
             rows = used(best)
             if not (usable[rows].all() and weights.values[rows].sum() <= least) and (
-                missed := sense.missed(chosen)
+                missed := family.missed(chosen)
             ):
                 known += missed
                 bound = max(bound, least * weights.rate * is_priced * (1 - 1 / RESOLUTION))
             elif weights.prove_exactly(least):
-                return Found(best)
+                return BestSet(best)
             # A row that alone costs more than the set is of no use, and only blurs the others.
             elif (too_dear := usable & (costs > price(best))).any():
                 usable &= ~too_dear
             else:
-                return Found(best, bound=price(best) * (1 - 1 / RESOLUTION))
-    return Found(best) if price(best) == 0 else Found(best, bound, stopped=True)
+                return BestSet(best, bound=price(best) * (1 - 1 / RESOLUTION))
+    return BestSet(best) if price(best) == 0 else BestSet(best, bound, stopped=True)
 
 
 def search(
@@ -135,18 +135,18 @@ def search(
     weights: Floats,
     usable: Mask,
     known: list[Obstruction],
-    sense: Sense,
+    family: Obstructions,
     barred: Sequence[Indices] = (),
 ) -> Outcome:
     """Choose the rows y_i, but not all of a `barred` set. If that cannot be, t0 is 1."""
     model = Model("placement")
     y = model.variables("y", usable.astype(int).tolist())
-    sense.constrain(model, y)
+    family.constrain(model, y)
     for rows, need in known:
         model.require(total([y[row] for row in rows]) >= need)
     way_out = model.variables("t", [1] * bool(barred))
     for members in barred:
         model.require(total([y[row] for row in members]) - way_out[0] <= len(members) - 1)
     model.minimise([*y, *way_out], [*weights.tolist(), *[weights.sum() + 1] * len(way_out)])
-    with solver.start(lambda: model, sense.method) as wait:
+    with solver.start(lambda: model, family.method) as wait:
         return wait()

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.adapter import Model, Solver, grouped, total
-from mcp_ilp.backends.milp.inputs import Pencil, match_pencil, require_milp_size
+from mcp_ilp.backends.milp.inputs import MatchedPencil, match_pencil, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InfeasibleError, SolverError
@@ -32,7 +32,7 @@ def export(system: System, path: str | os.PathLike[str], settings: Settings) -> 
         (problem.writeLP if suffix == ".lp" else problem.writeMPS)(str(scratch))
 
 
-def _whole_model(system: System, pencil: Pencil) -> Model:
+def _whole_model(system: System, pencil: MatchedPencil) -> Model:
     model, n = Model("fewest_inputs"), system.n
     [m] = model.variables("m", [n])
     d = model.variables("d", np.where(system.forbidden_mask, 0, 1).tolist())

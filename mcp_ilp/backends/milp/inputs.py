@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Certificate, Solution, solved, undecided, unsolvable
+from mcp_ilp.answers.proofs.matchings import Matchings, solved
+from mcp_ilp.answers.solution import Solution, undecided, unsolvable
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.adapter import Solver
 from mcp_ilp.backends.milp.models import Arcs, feeds, lowest_labels, reached_from, start_matching
@@ -28,7 +29,7 @@ FOR_SETS = (
 
 
 @dataclass(frozen=True)
-class Pencil:
+class MatchedPencil:
     """A matching of `A - sF` with as many rows, and then as many s-arcs, as possible."""
 
     matching: Indices
@@ -48,7 +49,7 @@ def solve(system: System, settings: Settings) -> Solution:
         return undecided(system, NAME)
 
 
-def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]:
+def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, MatchedPencil]:
     require_milp_size(system)
     # Matchable row sets form a matroid, so these gains give a maximum matching that also covers as
     # many forbidden rows as any matching does. It is solved while the other models are built.
@@ -57,17 +58,17 @@ def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Pencil]
         pencil = match_pencil(system, solver)
         if pencil.is_singular:
             crowded = reached_from(solver, pencil.feeds.reversed(), pencil.matching < 0)
-            return unsolvable(system, NAME, Certificate(witnesses={"singular": crowded})), pencil
+            return unsolvable(system, NAME, Matchings(witnesses={"singular": crowded})), pencil
         matching = wait()
     return conclude(system, solver, pencil, matching), pencil
 
 
-def match_pencil(system: System, solver: Solver) -> Pencil:
+def match_pencil(system: System, solver: Solver) -> MatchedPencil:
     """Each edge gains more than all s-arcs together, and an s-arc 1 more."""
     n, both = system.n, union(system.A, system.F)
     s_rows, s_columns = entry_rows(system.F), system.F.indices
     if np.count_nonzero(s_rows == s_columns) == n:
-        return Pencil(np.arange(n), np.ones(n, dtype=np.bool_), feeds(both, np.arange(n)))
+        return MatchedPencil(np.arange(n), np.ones(n, dtype=np.bool_), feeds(both, np.arange(n)))
     rows, is_s_arc = entry_rows(both), np.zeros(both.nnz, dtype=np.bool_)
     is_s_arc[_places(rows, both.indices, n).searchsorted(_places(s_rows, s_columns, n))] = True
     # Mostly a perfect matching uses an s-arc in each row that has one, and none could gain more.
@@ -77,7 +78,7 @@ def match_pencil(system: System, solver: Solver) -> Pencil:
         with start_matching(solver, both, n + 1 + is_s_arc, "dual") as wait:
             matching = wait()
     dynamic = mask_of(s_rows[s_columns == matching[s_rows]], n)
-    return Pencil(matching, dynamic, feeds(both, matching))
+    return MatchedPencil(matching, dynamic, feeds(both, matching))
 
 
 def _places(rows: Indices, columns: Indices, n: int) -> Indices:
@@ -98,7 +99,7 @@ def _perfect_matching(solver: Solver, rows: Indices, columns: Indices, n: int) -
     return matching if mask_of(matching[matching >= 0], n).all() else None
 
 
-def conclude(system: System, solver: Solver, pencil: Pencil, matching: Indices) -> Solution:
+def conclude(system: System, solver: Solver, pencil: MatchedPencil, matching: Indices) -> Solution:
     """Find a source for each dynamic row: an unmatched row, or else the first allowed one."""
     n, forbidden, unmatched = system.n, system.forbidden_mask, matching < 0
     driven, no_source = 0, n + 1
@@ -113,12 +114,12 @@ def conclude(system: System, solver: Solver, pencil: Pencil, matching: Indices) 
         upstream = pencil.feeds.reversed().within(source == no_source)
         witnesses["reachability"] = reached_from(solver, upstream, cut_off)
     if witnesses:
-        certificate = Certificate(
+        certificate = Matchings(
             pencil_matching=pencil.matching, matching=matching, witnesses=witnesses
         )
         return unsolvable(system, NAME, certificate)
     further = np.unique(source[pencil.dynamic & (source != driven)]) - 1
-    certificate = Certificate(pencil_matching=pencil.matching, matching=matching)
+    certificate = Matchings(pencil_matching=pencil.matching, matching=matching)
     return solved(system, NAME, certificate, further)
 
 

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from mcp_ilp.answers.solution import Solution, solved, undecided
+from mcp_ilp.answers.proofs.matchings import solved
+from mcp_ilp.answers.solution import Solution, undecided
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, cheapest_cover
 from mcp_ilp.backends.milp.inputs import (
     FOR_SETS,
     NAME,
-    Pencil,
+    MatchedPencil,
     require_milp_size,
     solve_with_pencil,
 )
@@ -27,16 +28,16 @@ from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.system import System
 
 
-def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
+def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     """A solution that actuates the cheapest set found."""
     require_milp_size(system, FOR_SETS)
     solver = Solver(settings)
     try:
         best, pencil = solve_with_pencil(system, solver)
     except TimeUp:
-        return Found(undecided(system, NAME))
+        return BestSet(undecided(system, NAME))
     if best.status != "optimal":
-        return Found(best)
+        return BestSet(best)
     return cheapest_cover(best, costs, solver, _Structure(best, pencil, solver, settings))
 
 
@@ -45,7 +46,9 @@ class _Structure:
 
     method: Method = "search"
 
-    def __init__(self, first: Solution, pencil: Pencil, solver: Solver, settings: Settings) -> None:
+    def __init__(
+        self, first: Solution, pencil: MatchedPencil, solver: Solver, settings: Settings
+    ) -> None:
         self.first, self.pencil, self.solver, self.settings = first, pencil, solver, settings
 
     @cached_property
@@ -69,7 +72,7 @@ class _Structure:
         return solved(system, NAME, certificate, _needed(chosen, matching >= 0, self.sets))
 
 
-def _candidate_sets(system: System, solver: Solver, pencil: Pencil) -> list[list[int]]:
+def _candidate_sets(system: System, solver: Solver, pencil: MatchedPencil) -> list[list[int]]:
     """For each maximal s-component, the allowed rows in or upstream of it.
 
     Give each dynamic row its number as a label. In a maximal s-component one row keeps its own,

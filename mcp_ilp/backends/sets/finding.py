@@ -4,46 +4,52 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from importlib import import_module
+from typing import Protocol
 
 import numpy as np
 
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution, undecided
-from mcp_ilp.backends import BY_SENSE, solver_for
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver, integers, proved
 from mcp_ilp.backends.milp.covering import Tester, cheapest_cover, first_set, search, without_spare
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.weights import RESOLUTION, weights_among
-from mcp_ilp.backends.sets.parts import Part, joined, parts_of
+from mcp_ilp.backends.sets.parts import Part, as_one_part, joined, parts_of
 from mcp_ilp.backends.sets.surviving import Fatal, Surviving
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.problem.arrays import Floats, Indices, mask_of
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL, require_exact
-from mcp_ilp.problem.system import System
+from mcp_ilp.problem.arrays import Indices, mask_of
+from mcp_ilp.problem.problem import Problem
 
-TESTERS = {STRUCTURAL: "sets.structural", EXACT: "algebraic.placement", STRONG: "milp.strong.rows"}
 GRACE = 5.0  # seconds that a step gets, whatever the limit, to find out whether a part has any set
 
 
-def cheapest_surviving(
-    system: System, costs: Floats, settings: Settings, sense: str, losses: int
-) -> Found:
+class TestsSets(Protocol):
+    """What the search needs of a sense."""
+
+    is_separable: bool
+
+    @property
+    def name(self) -> str: ...
+    def tester(self, problem: Problem, solver: Solver) -> Solution | Tester: ...
+    def solve(self, problem: Problem, backend: None, settings: Settings) -> Solution: ...
+
+
+def cheapest_set(sense: TestsSets, problem: Problem, settings: Settings) -> BestSet:
     """If none survives, the solution is for the system in which a fatal loss is forbidden."""
-    if sense == EXACT:
-        require_exact(system)  # which names an entry as the user does
-    solver, parts = Solver(settings), parts_of(system)
+    system, costs, solver = problem.system, problem.weights, Solver(settings)
+    is_split = sense.is_separable and problem.survive
+    parts = parts_of(system) if is_split else as_one_part(system)
     try:
-        testers = _testers(parts, costs, solver, sense, losses)
+        testers = _testers(sense, problem, parts, solver)
     except Fatal as fatal:
         lost = mask_of(np.array(fatal.rows, dtype=np.int64), system.n)
         rest = system.with_forbidden(system.forbidden_mask | lost)
-        found = solver_for(BY_SENSE[sense][0], sense)(rest, settings)
-        return Found(found if found.is_claim else undecided(system, found.backend, sense))
+        found = sense.solve(Problem(rest), None, settings)
+        return BestSet(found if found.is_claim else undecided(system, found.backend, sense.name))
     except TimeUp:
-        return Found(undecided(system, NAME, sense))
+        return BestSet(undecided(system, NAME, sense.name))
 
     # Each part gets a set before any gets a search.
     firsts = [
@@ -55,24 +61,23 @@ def cheapest_surviving(
     ]
     solution = joined(system, parts, [best.solution for best in bests])
     if all(best.bound is None for best in bests):
-        return Found(solution)
+        return BestSet(solution)
     bounds = (
         math.fsum(costs[part.rows[actuated_rows(best.solution)]])
         if best.bound is None
         else best.bound
         for part, best in zip(parts, bests, strict=True)
     )
-    return Found(solution, math.fsum(bounds), any(best.stopped for best in bests))
+    return BestSet(solution, math.fsum(bounds), any(best.stopped for best in bests))
 
 
-def _testers(
-    parts: list[Part], costs: Floats, solver: Solver, sense: str, losses: int
-) -> list[Tester]:
+def _testers(sense: TestsSets, problem: Problem, parts: list[Part], solver: Solver) -> list[Tester]:
     """One for each part, once it is known that a set survives there. Otherwise it raises Fatal."""
     testers = []
     for part in parts:
         with solver.at_least(GRACE):
-            tester = _tester(part.system, costs[part.rows], solver, sense, losses)
+            own = Problem(part.system, problem.weights[part.rows], problem.survive)
+            tester = _tester(sense, own, solver)
         if isinstance(tester, Solution):
             raise Fatal(()) if tester.is_claim else TimeUp
         testers.append(tester)
@@ -85,12 +90,11 @@ def _testers(
     return testers
 
 
-def minimal_sets(
-    system: System, costs: Floats, settings: Settings, sense: str, losses: int
-) -> Iterator[Found]:
+def minimal_sets(sense: TestsSets, problem: Problem, settings: Settings) -> Iterator[BestSet]:
     """Each is the cheapest that holds none of those before it. Raises TimeUp if one takes long."""
+    system, costs = problem.system, problem.weights
     solver, usable = Solver(settings), ~system.forbidden_mask
-    tester = _tester(system, costs, solver, sense, losses)
+    tester = _tester(sense, problem, solver)
     if isinstance(tester, Solution):
         if tester.status == "unknown":
             raise TimeUp
@@ -100,7 +104,7 @@ def minimal_sets(
     except Fatal:
         return
     if not known:
-        yield Found(tester.realise(np.zeros(system.n, dtype=np.bool_)))
+        yield BestSet(tester.realise(np.zeros(system.n, dtype=np.bool_)))
         return
 
     weights = weights_among(costs, usable)
@@ -121,15 +125,12 @@ def minimal_sets(
         if bound is None:
             bound = math.fsum(costs[chosen]) * (1 if is_exact else 1 - 1 / RESOLUTION)
         given.append(np.flatnonzero(chosen))
-        yield Found(tester.realise(chosen), bound)
+        yield BestSet(tester.realise(chosen), bound)
         solver.restart()
 
 
-def _tester(
-    system: System, costs: Floats, solver: Solver, sense: str, losses: int
-) -> Solution | Tester:
-    module = import_module(f"mcp_ilp.backends.{TESTERS[sense]}")
-    tester: Solution | Tester = module.tester(system, costs, solver)
-    if isinstance(tester, Solution) or losses == 0:
+def _tester(sense: TestsSets, problem: Problem, solver: Solver) -> Solution | Tester:
+    tester = sense.tester(problem, solver)
+    if isinstance(tester, Solution) or problem.survive == 0:
         return tester
-    return Surviving(tester, losses, costs, solver)
+    return Surviving(tester, problem.survive, problem.weights, solver)

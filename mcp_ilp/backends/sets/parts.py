@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
+from combinatorial import dm_decomposition
 from mcp_ilp.answers.forcing import Order
 from mcp_ilp.answers.placement import actuated_rows
-from mcp_ilp.answers.solution import Certificate, Solution
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices
-from mcp_ilp.problem.patterns import from_csr, one_each
-from mcp_ilp.problem.senses import chance_of_error
+from mcp_ilp.problem.exactness import chance_of_error
+from mcp_ilp.problem.patterns import from_csr, identity, one_each
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -28,14 +28,19 @@ class Part(NamedTuple):
     columns: Indices
 
 
+def as_one_part(system: System) -> list[Part]:
+    return [Part(system, np.arange(system.n), np.arange(system.n))]
+
+
 def parts_of(system: System) -> list[Part]:
     """The smallest first. A system that is singular by the size of a part stays whole."""
     n, pencil = system.n, system.A + system.F
-    links = sp.block_array([[None, pencil], [sp.csr_array((n, n), dtype=np.bool_), None]])
-    count, labels = connected_components(links, directed=False)
+    blocks = dm_decomposition(sp.block_array([[identity(n), pencil], [pencil.T, identity(n)]]))
+    firsts = np.unique(blocks.row_block, return_index=True)[1]
+    count, labels = len(firsts), firsts.argsort().argsort()[blocks.row_block]
     sizes, widths = (np.bincount(side, minlength=count) for side in (labels[:n], labels[n:]))
     if count == 1 or n <= TOGETHER or (sizes != widths).any():
-        return [Part(system, np.arange(n), np.arange(n))]
+        return as_one_part(system)
 
     rows, columns = (np.lexsort((side, sizes[side])) for side in (labels[:n], labels[n:]))
     A, F = (matrix.take(rows, columns) for matrix in system.values[:2])
@@ -65,7 +70,8 @@ def joined(system: System, parts: Sequence[Part], solutions: Sequence[Solution])
             closed.append(part.rows[each.certificate.orders[side].rows])
             closing.append(np.append(part.columns, inputs)[each.certificate.orders[side].columns])
         orders.append(Order(np.concatenate(closed), np.concatenate(closing)))
-    certificate = Certificate(
+    certificate = replace(
+        solutions[0].certificate,
         pencil_matching=_matching(parts, [x.certificate.pencil_matching for x in solutions]),
         matching=_matching(parts, [x.certificate.matching for x in solutions]),
         orders=tuple(orders),

@@ -11,19 +11,19 @@ from combinatorial.obstructions import obstructions
 from combinatorial.structure import Structure
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
-from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
+from mcp_ilp.backends.milp.adapter import Model, Variable
 from mcp_ilp.backends.milp.covering import Obstruction, Tester
 from mcp_ilp.backends.milp.inputs import FOR_SETS, NAME, require_milp_size
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.milp.outcome import Method
-from mcp_ilp.problem.arrays import Floats, Mask
+from mcp_ilp.problem.arrays import Mask
 from mcp_ilp.problem.patterns import one_each
 from mcp_ilp.problem.system import System
 
 MOST = 500  # obstructions of a kind from one set
 
 
-def tester(system: System, costs: Floats, solver: Solver) -> Solution | Tester:
+def tester(system: System) -> Solution | Tester:
     """Or the solution that says why no set works."""
     structure = combinatorial.structure_of(system)
     first = combinatorial.solution_from(system, structure, combinatorial.NAME)

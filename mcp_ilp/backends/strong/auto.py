@@ -9,8 +9,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import Clock
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.backends.strong import search
 from mcp_ilp.errors import NotApplicableError
@@ -32,7 +32,7 @@ def solve(system: System, settings: Settings) -> Solution:
     return replace(found, backend=MILP)
 
 
-def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
+def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     clock, first = Clock(settings.time_limit), None
     with suppress(NotApplicableError):
         first = search.cheapest(system, costs, _share(system, settings))

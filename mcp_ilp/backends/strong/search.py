@@ -17,36 +17,40 @@ from combinatorial.forcing.pairing import fewest_inputs
 from combinatorial.jit import together
 from combinatorial.pattern import Pattern
 from mcp_ilp.answers.forcing import Order, counterexample
-from mcp_ilp.answers.solution import Certificate, Solution, unsolvable
-from mcp_ilp.answers.strong import bounded, forced, stalled
+from mcp_ilp.answers.proofs.forcing_orders import (
+    ForcingOrders,
+    infeasible_by_fort,
+    with_bound,
+    working_solution,
+)
+from mcp_ilp.answers.solution import Solution, unsolvable
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.combinatorial import NAME
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.problem.arrays import Floats, Mask, Sparse
 from mcp_ilp.problem.costs import in_units
 from mcp_ilp.problem.patterns import from_entries, one_each
-from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 
 
 def solve(system: System, settings: Settings) -> Solution:
-    clock, problem = Clock(settings.time_limit), _Problem(system)
-    if refusal := problem.refusal():
+    clock, forcing = Clock(settings.time_limit), _Layers(system)
+    if refusal := forcing.refusal():
         return refusal
-    layers = deciding(problem.layers)
+    layers = deciding(forcing.layers)
     slots, bound, ran_out = fewest_inputs(layers, ~system.forbidden_mask, clock.deadline)
     count = slots.shape[1]
     B = from_entries(slots.ravel(), np.tile(np.arange(count), 2), (system.n, max(count, 1)))
-    return bounded(problem.solution(B), bound, "time" if ran_out else _limit(clock))
+    return with_bound(forcing.solution(B), bound, "time" if ran_out else _limit(clock))
 
 
-def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
-    clock, problem = Clock(settings.time_limit), _Problem(system)
-    if refusal := problem.refusal():
-        return Found(refusal)
-    allowed, layers = ~system.forbidden_mask, deciding(problem.layers)
+def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
+    clock, forcing = Clock(settings.time_limit), _Layers(system)
+    if refusal := forcing.refusal():
+        return BestSet(refusal)
+    allowed, layers = ~system.forbidden_mask, deciding(forcing.layers)
     is_priced = costs[allowed].any()  # if all are free, the fewest are chosen
     distinct, position, counts = np.unique(
         costs[allowed] + (not is_priced), return_inverse=True, return_counts=True
@@ -66,20 +70,20 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> Found:
         if system.n <= MOST_ROWS and system.A.nnz <= MOST_ENTRIES:
             with pace_for(system.n):
                 bought = trimmed(layers, bought, np.flatnonzero(bought & free).tolist())
-    solution = problem.solution(one_each(np.flatnonzero(bought), system.n))
+    solution = forcing.solution(one_each(np.flatnonzero(bought), system.n))
     if bound >= prices[bought].sum() or not is_priced:
-        return Found(solution)
-    return Found(replace(solution, limit=_limit(clock)), float(bound * unit), stopped=True)
+        return BestSet(solution)
+    return BestSet(replace(solution, limit=_limit(clock)), float(bound * unit), stopped=True)
 
 
 def check(system: System, B: Sparse) -> dict[str, Any]:
     """The fields of a `Check`, in linear time once the pencil is matched."""
-    problem = _Problem(system)
-    if problem.singular is not None:
-        certificate = problem.singular
+    forcing = _Layers(system)
+    if forcing.singular is not None:
+        certificate = forcing.singular
     else:
-        orders, fort = problem.orders(B)
-        certificate = Certificate(pencil_matching=problem.pencil, orders=orders)
+        orders, fort = forcing.orders(B)
+        certificate = ForcingOrders(pencil_matching=forcing.pencil, orders=orders)
         if fort is not None:
             example = counterexample(system, fort, len(orders), B)
             witnesses = {"fort": example.rows}
@@ -88,14 +92,14 @@ def check(system: System, B: Sparse) -> dict[str, Any]:
             )
     return {
         "controllable": not certificate.witnesses,
-        "singular": problem.singular is not None,
+        "singular": forcing.singular is not None,
         "at_fault": {key: system.equations.take(x) for key, x in certificate.witnesses.items()},
         "B": B,
         "certificate": certificate,
     }
 
 
-class _Problem:
+class _Layers:
     def __init__(self, system: System) -> None:
         A, F = Pattern.wrap(system.A), Pattern.wrap(system.F)
         self.system, self.layers, self.singular = system, layers_of(A, F), None
@@ -105,15 +109,15 @@ class _Problem:
         blocks = dm_decomposition(A, F)
         self.pencil = blocks.matching
         if not blocks.is_consistent:
-            self.singular = Certificate(witnesses={"singular": blocks.rows(OVERDETERMINED)})
+            self.singular = ForcingOrders(witnesses={"singular": blocks.rows(OVERDETERMINED)})
 
     def refusal(self) -> Solution | None:
         """Why nothing works, if an input in each allowed row does not."""
         if self.singular is not None:
-            return unsolvable(self.system, NAME, self.singular, STRONG)
+            return unsolvable(self.system, NAME, self.singular)
         for z, layer in enumerate(self.layers if self.system.forbidden_mask.any() else ()):
             if (fort := layer.force(~self.system.forbidden_mask).is_open).any():
-                return stalled(self.system, NAME, self.pencil, fort, z)
+                return infeasible_by_fort(self.system, NAME, self.pencil, fort, z)
         return None
 
     def orders(self, B: Sparse) -> tuple[tuple[Order, ...], Mask | None]:
@@ -129,7 +133,7 @@ class _Problem:
     def solution(self, B: Sparse) -> Solution:
         orders, fort = self.orders(B)
         assert fort is None, "the search gave inputs that do not work"
-        return forced(self.system, NAME, self.pencil, B, orders)
+        return working_solution(self.system, NAME, self.pencil, B, orders)
 
 
 def _limit(clock: Clock) -> str:

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import CertificateError, InputError
-from mcp_ilp.problem.labelled import fitted, without_default_index
+from mcp_ilp.problem.labelled import aligned_values, without_default_index
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -59,6 +59,6 @@ def _matrix(B: Any, system: System) -> Values:
     try:
         if isinstance(B, list | tuple | set) and not any(map(np.ndim, B)):
             raise InputError("a flat list could be a column, or the equations to actuate")
-        return fitted(B, "B", system.equations, None)
+        return aligned_values(B, "B", system.equations, None)
     except InputError as error:
         raise InputError(f"it returned no matrix B ({error}); expected {_EXPECTED}") from None

@@ -40,8 +40,7 @@ def apply_lists(
     result = system.with_forbidden(mask if allow is None else ~mask)
     if freed := int((system.forbidden_mask & ~result.forbidden_mask).sum()):
         notes.append(f"the list replaces the file's own, and so allows {freed:,} that it forbids")
-    result.notes = (*system.notes, *notes)
-    return result
+    return result._noted(*notes)
 
 
 def files_in(*texts: str | None) -> list[str]:

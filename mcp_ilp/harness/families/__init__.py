@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.lists.equations import apply_lists
@@ -24,7 +25,6 @@ from mcp_ilp.harness.families.forbidding import SAMPLINGS
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.limits import MAX_EQUATIONS
 from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.problem.system import System
 
 # What is added to a whole number from 0 to 9. Large, close costs try a solver's tolerances.
@@ -133,7 +133,7 @@ class Case:
     backends: tuple[str, ...]
     weight: int = 1  # how many problems it stands for
     folder: Path = Path()  # where a file's path starts
-    senses: tuple[str, ...] = (STRUCTURAL,)
+    senses: tuple[str, ...] = (DEFAULT_SENSE,)
     given: System | None = None  # the system itself, if the study lists it
 
     @cached_property

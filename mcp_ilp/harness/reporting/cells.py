@@ -12,11 +12,11 @@ from mcp_ilp.harness.reporting.estimates import Rate, is_sample, mean_and_interv
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.harness.reporting.summary import median
+from mcp_ilp.harness.reporting.systems import backend_label
 
 WILSON = "In brackets: the 95% confidence interval (Wilson)."
 STUDENT = "±: the 95% confidence interval (Student's t)."
-SHORT = {"combinatorial": "comb.", "milp": "MILP", "algebraic": "exact"}
-SHORT |= {"strong_combinatorial": "strong comb.", "strong_milp": "strong MILP"}
+SHORT = {"combinatorial": "comb.", "milp": "MILP"}
 
 _RATES = {
     "feasible": "the share of the systems that are feasible",
@@ -63,12 +63,12 @@ def statistic(scope: Scope, name: str) -> Statistic:
     if name.endswith("_seconds") and name not in scope.metrics:
         backend = name.removesuffix("_seconds")
         heading, meaning = (
-            f"{SHORT.get(backend, backend)} (ms)",
+            f"{backend_label(backend, SHORT, ' ')} (ms)",
             f"the median time of {backend} in ms",
         )
         return Statistic(heading, meaning, lambda group: rounded(1000 * median(group[name])))
     meaning = f"the mean of {name}" + " over the feasible systems" * (name not in scope.metrics)
-    if (name, scope.task) == ("cost", "repair"):
+    if name == "cost" and scope.task.changes_system:
         meaning = "the mean number of equations to allow, where the system is not singular"
     meaning += scope.in_its_sense * (name not in scope.metrics)
     decimals = 4 if name == "n_D/n" else _decimals(scope.systems[name])

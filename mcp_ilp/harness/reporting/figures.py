@@ -29,7 +29,7 @@ from mcp_ilp.harness.reporting.estimates import (
     wilson,
 )
 from mcp_ilp.harness.reporting.scope import Scope
-from mcp_ilp.harness.reporting.systems import COUNTS, MIX, REPAIRS
+from mcp_ilp.harness.reporting.systems import COUNTS, REFUSALS, REPAIRS, backend_label
 from mcp_ilp.harness.reporting.tables import networks_with_a_limit
 
 MOST_BARS = 18
@@ -37,16 +37,10 @@ NOTICEABLE = 10  # percentage points by which a bar must differ from the usual o
 INTERVALS = "error bars: 95% confidence intervals"
 
 _BLUES = ("#C6DBEF", "#6BAED6", "#2171B5", "#08306B")
-_COLOURS = dict(
-    zip(
-        MIX,
-        ("#999999", "#E69F00", "#D55E00", "#8C2D04", "#CC79A7", "#882255", *_BLUES),
-        strict=True,
-    )
-)
-_COLOURS |= dict(zip(REPAIRS, ("#009E73", *_BLUES), strict=True))
-_NAMES = {"both": "both reasons", "milp": "MILP", "algebraic": "exact"}
-_NAMES |= {"strong_combinatorial": "strong, combinatorial", "strong_milp": "strong, MILP"}
+_COLOURS = dict(zip(REFUSALS, ("#999999", "#E69F00", "#D55E00", "#8C2D04", "#CC79A7"), strict=True))
+_COLOURS |= dict(zip((*COUNTS, *REPAIRS), (*_BLUES, "#009E73", *_BLUES), strict=True))
+_OTHER_REASON = "#882255"
+_NAMES = {"both": "both reasons", "milp": "MILP"}
 _NAMES |= {kind: f"${kind}$" for kind in COUNTS}
 
 
@@ -59,8 +53,8 @@ def _answers(whole: Scope) -> Drawing | None:
     scope = whole.only(is_shown)
     keys = at_most(scope, list(dict.fromkeys([*scope.group_by, "sampling"])), MOST_BARS)
     groups = scope.groups(keys)
-    kinds = [kind for kind in _COLOURS if (scope.systems["kind of answer"] == kind).any()]
-    kinds.sort(key=lambda kind: kind == "singular" and scope.task == "repair")
+    kinds = [kind for kind in scope.kinds if (scope.systems["kind of answer"] == kind).any()]
+    kinds.sort(key=lambda kind: kind == "singular" and scope.task.changes_system)
     totals = np.array([group["weight"].sum() for _, group in groups])
     sums = [group["weight"].groupby(group["kind of answer"]).sum() for _, group in groups]
     shares = 100 * np.array([[each.get(x, 0) for x in kinds] for each in sums]) / totals[:, None]
@@ -68,16 +62,19 @@ def _answers(whole: Scope) -> Drawing | None:
     if is_unusual.mean() < 1 / 3 or totals.max() < 2:
         return None
 
-    parts = {_NAMES.get(x, x): (_COLOURS[x], part) for x, part in zip(kinds, shares.T, strict=True)}
+    parts = {
+        _NAMES.get(x, x): (_COLOURS.get(x, _OTHER_REASON), part)
+        for x, part in zip(kinds, shares.T, strict=True)
+    }
     figure, axes = stacked_bars([named(keys, values) for values, _ in groups], parts)
     caption, sampled = (
         f"The kinds of answer{scope.in_its_sense}.",
         [is_sample(group) for _, group in groups],
     )
     if any(sampled):
-        what = "feasible" if scope.task == "repair" else "not feasible"
+        what = "feasible" if scope.task.changes_system else "not feasible"
         for place, (_, group) in enumerate(groups):
-            is_left = group["feasible"] == (scope.task == "repair")
+            is_left = group["feasible"] == (scope.task.changes_system)
             value, low, high = rate(group, is_left, group["kind of answer"].notna())
             axes.errorbar(value, place, xerr=[[value - low], [high - value]], color="k", capsize=2)
         fewest = int(totals[sampled].min())
@@ -123,7 +120,7 @@ def _times(whole: Scope) -> Drawing | None:
                 where,
                 middle,
                 [middle - low, high - middle],
-                label=plain(_NAMES.get(backend, backend)),
+                label=plain(backend_label(backend, _NAMES, ", ")),
                 linestyle="-" if is_trend else "",
                 **LINES[number % len(LINES)],
             )

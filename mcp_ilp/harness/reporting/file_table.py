@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import pandas as pd
 
-from mcp_ilp.harness.columns import EXPECTED, of_answer, of_parameter
+from mcp_ilp.answers.documents import DEFAULT_SENSE
+from mcp_ilp.harness.columns import EXPECTED, of_parameter
 from mcp_ilp.harness.families.files import READING
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
-from mcp_ilp.problem.senses import STRUCTURAL
+from mcp_ilp.senses import SENSES
 
 _OPTIONS = ["F", "forbid", "allow", "self_loops", *(of_parameter(key, False) for key in READING)]
 
 
 def file_table(scope: Scope) -> Table:
-    systems, key = scope.systems, of_answer(scope.task)
+    systems, key = scope.systems, scope.task.answer
 
     def answers(rows: pd.DataFrame, prefix: str = "") -> pd.Series[str]:
         values = rows[prefix + key].astype(object).map(label)
@@ -28,11 +29,13 @@ def file_table(scope: Scope) -> Table:
     given = systems.reindex(columns=[*_OPTIONS, *EXPECTED.values(), "published"])
     found = {"answer": answers(systems)}
     found |= {"paper": answers(rows_of("paper"))} if scope.shows_printed_theorem else {}
-    found |= {"exact": answers(rows_of("algebraic"))} if "exact_status" in systems else {}
-    found |= {"strong": answers(systems, "strong_")} if "strong_status" in systems else {}
+    for later in scope.senses[1:]:
+        first, *others = SENSES[later].compared
+        found[later] = answers(systems, f"{later}_") if others else answers(rows_of(first))
     found |= {name: answers(rows_of(name)) for name in scope.solvers}
     for name in found.keys() & {"answer", *EXPECTED}:
-        expected = given[EXPECTED[scope.senses[0] if name == "answer" else name]].map(label)
+        key_of_expected = EXPECTED.get(scope.senses[0] if name == "answer" else name)
+        expected = given.reindex(columns=[key_of_expected]).iloc[:, 0].map(label)
         is_met = (expected == "") | (expected == found[name])
         found[name] = found[name].where(is_met, found[name] + " [" + expected + "]")
     columns = {
@@ -52,12 +55,11 @@ def file_table(scope: Scope) -> Table:
         **{name: systems[name].map("{:.6g}".format, "ignore") for name in scope.metrics},
         "outcome": systems["outcome"],
     }
-    what = {"solve": "n_D", "place": "the cost", "repair": "the number of equations to allow"}
-    sense = f", in the {scope.senses[0]} sense" * (scope.senses[0] != STRUCTURAL)
-    sentences = [f"Files. The answer is {what[scope.task]}{sense}."]
-    sentences += ["Paper: by the algorithm as printed."] * ("paper" in found)
-    sentences += ["Exact: with the file's own numbers."] * ("exact" in found)
-    sentences += ["Strong: for all nonzero values."] * ("strong" in found)
+    sense = "" if scope.senses[0] == DEFAULT_SENSE else f", in the {scope.senses[0]} sense"
+    sentences = [f"Files. The answer is {scope.task.answer_is}{sense}."]
+    if "paper" in found:
+        sentences.append("Paper: by the algorithm as printed.")
+    sentences += [f"{name.capitalize()}: {SENSES[name].meaning}." for name in scope.senses[1:]]
     if given[list(EXPECTED.values())].map(label).any(axis=None):
         is_missed = any(column.str.endswith("]").any() for column in found.values())
         sentences.append(

@@ -13,14 +13,18 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
 from mcp_ilp.harness.reporting.systems import (
-    MIX,
+    COUNTS,
+    REFUSALS,
     REPAIRS,
     backends_of,
     by_system,
     senses_of,
+    task_of,
     users_solvers,
 )
-from mcp_ilp.problem.senses import STRONG
+from mcp_ilp.harness.tasks import Task
+from mcp_ilp.senses import SENSES
+from mcp_ilp.senses.sense import Sense
 from mcp_ilp.words import counted, listed
 
 Groups = list[tuple[tuple[Any, ...], pd.DataFrame]]
@@ -61,8 +65,8 @@ class Scope:
         return is_file & (self.systems["sampling"] == "") if "sampling" in self.systems else is_file
 
     @property
-    def task(self) -> str:
-        return str(self.runs["task"].iloc[0])
+    def task(self) -> Task:
+        return task_of(self.runs)
 
     @property
     def name(self) -> str:
@@ -90,6 +94,20 @@ class Scope:
         return senses_of(self.runs)
 
     @property
+    def first_sense(self) -> Sense:
+        return SENSES[self.senses[0]]
+
+    @property
+    def later_on_values(self) -> str | None:
+        """A sense after the first that uses the model's values."""
+        return next((name for name in self.senses[1:] if SENSES[name].uses_values), None)
+
+    @property
+    def later_on_pattern(self) -> str | None:
+        """The last of the senses after the first that do not."""
+        return next((name for name in self.senses[:0:-1] if not SENSES[name].uses_values), None)
+
+    @property
     def in_its_sense(self) -> str:
         """For a caption about the answers, which are those of the first sense."""
         return f" in the {self.senses[0]} sense" * ("sense" in self.runs)
@@ -97,9 +115,9 @@ class Scope:
     @property
     def kinds(self) -> tuple[str, ...]:
         """Those of answer that the systems are counted by."""
-        if self.task == "repair":
+        if self.task.changes_system:
             return ("singular", *REPAIRS)
-        return tuple(kind for kind in MIX if kind != "fort" or self.senses[0] == STRONG)
+        return (*dict.fromkeys([*REFUSALS, *self.first_sense.proof.reasons]), *COUNTS)
 
     @property
     def shows_printed_theorem(self) -> bool:
@@ -171,7 +189,7 @@ class Scope:
         study = "Settings" if seed is None else f"{self.title}, seed {seed}"
         pooled = self.pooled(keys)
         fixed = [key for key in self.keys if key not in (*keys, *pooled)]
-        fixed = [key for key in fixed if key != "costs" or self.task == "place"]
+        fixed = [key for key in fixed if key != "costs" or self.task.takes_costs]
         settings = [text for key in fixed if (text := self._values(key, "or"))]
         text = f"{study}: {'; '.join([*self._trials(), *settings])}."
         if pooled:

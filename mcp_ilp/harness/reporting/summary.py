@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcp_ilp.backends import COMPARED
-from mcp_ilp.harness.columns import of_answer
+from mcp_ilp.harness.grids import COMPARED
 from mcp_ilp.harness.reporting.estimates import mean_and_interval
 from mcp_ilp.harness.reporting.scope import Scope
-from mcp_ilp.problem.senses import STRONG
 
 # "unchecked" is an answer with no second one to compare it with.
 OUTCOMES = ("agree", "disagree", "unknown", "crashed", "unchecked")
@@ -41,14 +39,14 @@ def summarise(scope: Scope) -> pd.DataFrame:
 
 def statistics(scope: Scope, group: pd.DataFrame) -> dict[str, Any]:
     row: dict[str, Any] = counts(scope, group)
-    for key in ("n_D", *["cost"] * (scope.task != "solve")):
+    for key in dict.fromkeys(["n_D", *scope.task.means]):
         row[f"{key}_mean"], row[f"{key}_ci95"] = mean_and_interval(group, group[key])
     for key in scope.metrics:
         row[key], row[f"{key}_ci95"] = mean_and_interval(group, group[key])
     row["forbidden_share"] = mean_and_interval(group, group["forbidden_share"])[0]
-    if "exact_status" in group:
+    if scope.later_on_values:
         row |= gaps(scope, group)
-    if "strong_status" in group:
+    if scope.later_on_pattern:
         row |= side_by_side(scope, group)
     timed = dict.fromkeys([*COMPARED, *scope.backends])
     row |= {f"{name}_seconds": median(group[f"{name}_seconds"]) for name in timed}
@@ -72,38 +70,41 @@ def counts(scope: Scope, group: pd.DataFrame) -> dict[str, int]:
     row |= {"judged": count(group["judge"] != ""), "feasible": count(group["feasible"])}
     row["infeasible"] = count(group["status"] == "infeasible")
     row |= tally("kind of answer", scope.kinds)
-    if scope.task == "solve":
+    if not scope.task.choose:
         row["paper_wrong"] = count(group["paper_wrong"])
-    elif scope.senses[0] != STRONG:
+    elif not scope.first_sense.is_np_hard:
         row["polynomial"] = count(group["combinatorial_status"] == "optimal")
     return row | {f"{name}_wrong": count(group[f"{name}_wrong"]) for name in scope.solvers}
 
 
 def gaps(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
     """What the model's values make of the systems for which the pattern has an answer."""
-    key = of_answer(scope.task)
-    group = systems[systems[key].notna() & systems["exact_status"].notna()]
-    gap = (group[f"exact_{key}"] - group[key]).astype(float)
+    key, sense = scope.task.answer, scope.later_on_values
+    group = systems[systems[key].notna() & systems[f"{sense}_status"].notna()]
+    gap = (group[f"{sense}_{key}"] - group[key]).astype(float)
     kinds = {
         "compared": group[key].notna(),
         "B_tried": group["works_on_model"].notna(),
         "B_fails": ~group["works_on_model"].fillna(True),
-        "exact_singular": group["exact_status"] == "singular",
-        "exact_infeasible": group["exact_status"] == "infeasible",
-        "exact_more": gap > 0,
+        f"{sense}_singular": group[f"{sense}_status"] == "singular",
+        f"{sense}_infeasible": group[f"{sense}_status"] == "infeasible",
+        f"{sense}_more": gap > 0,
     }
     row: dict[str, Any] = {name: int(group["weight"][kind].sum()) for name, kind in kinds.items()}
     row["gap_mean"], row["gap_ci95"] = mean_and_interval(group, gap.where(gap > 0))
     only_exact = systems[key].isna() & (systems["status"] == "infeasible")
-    is_less = (only_exact & systems[f"exact_{key}"].notna()) | (
-        systems["exact_cost"] < systems["cost"]
+    is_less = (only_exact & systems[f"{sense}_{key}"].notna()) | (
+        systems[f"{sense}_cost"] < systems["cost"]
     )
-    return row | {"gap_max": float(gap.max()), "exact_less": int(systems["weight"][is_less].sum())}
+    return row | {
+        "gap_max": float(gap.max()),
+        f"{sense}_less": int(systems["weight"][is_less].sum()),
+    }
 
 
 def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
     """For each sense its feasible systems, and its mean over those that are feasible in all."""
-    key, (first, *later) = of_answer(scope.task), scope.senses
+    key, (first, *later) = scope.task.answer, scope.senses
     columns = {first: key} | {sense: f"{sense}_{key}" for sense in later}
     values = pd.DataFrame({sense: systems[x].astype(float) for sense, x in columns.items()})
     is_common, weight = values.notna().all(axis=1), systems["weight"]
@@ -112,8 +113,9 @@ def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
         row[f"{sense}_feasible"] = int(weight[values[sense].notna()].sum())
         mean = mean_and_interval(systems, values[sense].where(is_common))
         row[f"{sense}_mean"], row[f"{sense}_ci95"] = mean
-    is_more = is_common & (values[STRONG] > values.drop(columns=STRONG).max(axis=1))
-    return row | {"strong_more": int(weight[is_more].sum())}
+    last = str(scope.later_on_pattern)
+    is_more = is_common & (values[last] > values.drop(columns=last).max(axis=1))
+    return row | {f"{last}_more": int(weight[is_more].sum())}
 
 
 def median(values: pd.Series[float]) -> float:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import pandas as pd
 
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.answers.solution import is_users
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.harness.columns import GIVEN_N, of_backend
-from mcp_ilp.problem.senses import SENSES, STRONG, STRUCTURAL
+from mcp_ilp.harness.tasks import TASKS, Task
+from mcp_ilp.senses import SENSES, backend_names
 
 COUNTS = ("n_D=1", "n_D=2", "n_D=3", "n_D>3")
-MIX = ("singular", "matching", "reachability", "both", "mode", "fort", *COUNTS)
+REFUSALS = ("singular", "matching", "reachability", "both", "mode")  # which every summary counts
 REPAIRS = ("allow=0", "allow=1", "allow=2", "allow=3", "allow>3")
 _ANSWERS = ["optimal", "infeasible", "singular"]
 
@@ -19,8 +22,22 @@ def users_solvers(runs: pd.DataFrame) -> list[str]:
     return [name for name in runs["backend"].unique() if is_users(name)]
 
 
+def task_of(runs: pd.DataFrame) -> Task:
+    return TASKS[runs["task"].iloc[0]]
+
+
+def backend_label(key: str, names: Mapping[str, str], joint: str) -> str:
+    """For a heading or a legend. A sense's only back end goes by the name of the sense."""
+    for sense in SENSES.values():
+        if sense.compared == (key,):
+            return sense.name
+        if (own := key.removeprefix(f"{sense.name}_")) != key and own in sense.backends:
+            return f"{sense.name}{joint}{names.get(own, own)}"
+    return names.get(key, key)
+
+
 def senses_of(runs: pd.DataFrame) -> list[str]:
-    present = set(runs["sense"]) if "sense" in runs else {STRUCTURAL}
+    present = set(runs["sense"]) if "sense" in runs else {DEFAULT_SENSE}
     return [sense for sense in SENSES if sense in present]
 
 
@@ -51,7 +68,7 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
         systems = systems.join(answers_in(sense)[answer[:4]].add_prefix(f"{sense}_"))
 
     names = backends_of(runs)
-    for backend in dict.fromkeys([*BACKENDS, *names.unique()]):
+    for backend in dict.fromkeys([*backend_names(), *names.unique()]):
         own = runs.loc[names == backend, ["system", "seconds", "verified", *answer]]
         own = own.set_index("system").reindex(systems.index)
         systems[f"{backend}_seconds"] = own["seconds"]
@@ -67,16 +84,16 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
 def _stands(runs: pd.DataFrame) -> pd.Series[bool]:
     """A certificate proves the fewest inputs, whatever others say. It does not prove a cost.
 
-    A strong n_D stands unless another answer has fewer inputs that work.
+    An n_D that it does not prove stands unless another answer has fewer inputs that work.
     """
     is_answer = runs["status"].isin(_ANSWERS) & (runs["backend"] != "paper")
     is_proved = runs["verified"].fillna(False) & ~runs["backend"].isin(users_solvers(runs))
-    if STRONG in senses_of(runs):
+    if unproved := [x for x in senses_of(runs) if not SENSES[x].proof.proves_fewest]:
         working = runs["n_D"].astype(float).where(runs["verified"].fillna(False))
         fewest = working.groupby([runs["system"], runs["sense"]]).transform("min")
-        is_proved &= ~((runs["sense"] == STRONG) & (working > fewest))
+        is_proved &= ~(runs["sense"].isin(unproved) & (working > fewest))
     is_agreed = runs["verified"].fillna(True) & (runs["outcome"] != "disagree")
-    return (is_answer & (is_agreed | (is_proved & (runs["task"] == "solve")))).astype(bool)
+    return (is_answer & (is_agreed | (is_proved & (not task_of(runs).choose)))).astype(bool)
 
 
 def _with_sizes(systems: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +107,7 @@ def _with_sizes(systems: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_kinds(systems: pd.DataFrame) -> pd.DataFrame:
-    is_optimal, is_repair = systems["status"] == "optimal", (systems["task"] == "repair").any()
+    is_optimal, is_repair = systems["status"] == "optimal", task_of(systems).changes_system
     names = dict(enumerate(REPAIRS)) if is_repair else dict(enumerate(COUNTS, 1))
     counts = systems["cost" if is_repair else "n_D"].astype(float).clip(upper=4).map(names)
     kind = systems["reasons"].replace("matching reachability", "both")

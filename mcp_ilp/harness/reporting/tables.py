@@ -14,7 +14,6 @@ from mcp_ilp.harness.reporting.file_table import file_table
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.harness.reporting.summary import OUTCOMES, counts, gaps, median, side_by_side
-from mcp_ilp.problem.senses import STRONG, STRUCTURAL
 
 MOST_SIZES = 8  # columns of a table, one for each
 SHORT_TABLE = 12  # rows
@@ -49,8 +48,7 @@ def _by_group(
 
 
 def _agreement(scope: Scope) -> Table:
-    is_ranked = scope.task == "solve" and scope.senses[0] != STRONG
-    judge = "the rank test" if is_ranked else "exhaustive search"
+    judge = "exhaustive search" if scope.task.choose else scope.first_sense.proof.judge
     meanings = {
         "unchecked": "Unchecked: there were not two answers to compare.",
         "judged": f"Judged: also compared with {judge}.",
@@ -94,7 +92,7 @@ def _answers(scope: Scope) -> Table | None:
 
     sense = f"{scope.runs['sense'].iloc[0]} " if "sense" in scope.runs else ""
     how = "the infeasible systems by reason, and the feasible ones by their number of inputs"
-    if scope.task == "repair":
+    if scope.task.changes_system:
         how = "the systems by the number of equations that must be allowed"
     caption = [f"The {sense}answers: the share that is feasible, then {how}."]
     return _by_group(
@@ -106,9 +104,9 @@ def _means(scope: Scope) -> Table | None:
     """A mean of n_D over different sizes would say nothing."""
     keys = scope.apart(scope.group_by, "sampling")
     are_many = scope.varies("n", keys) and scope.count(["n"]) > MOST_SIZES
-    shown = {"solve": ["n_D"], "place": ["n_D", "cost"], "repair": ["cost"]}[scope.task]
+    shown = list(scope.task.means)
     if are_many:
-        shown = ["n_D/n"] * (scope.task != "repair")
+        shown = ["n_D/n"] if "n_D" in shown else []
     shown += scope.metrics
     keys = keys if are_many else scope.apart(keys, "n")
     if not shown:
@@ -136,9 +134,9 @@ def _times(scope: Scope) -> Table:
 
 
 def _senses(scope: Scope) -> Table | None:
-    if "exact_status" not in scope.systems:
+    if not (sense := scope.later_on_values):
         return None
-    what = "more inputs" if scope.task == "solve" else "a higher cost"
+    what = "a higher cost" if scope.task.choose else "more inputs"
     caption = (
         "The systems with a structural answer, given the model's own values. B fails: the "
         f"structural B fails for all values, of those tried. More: feasible, but with {what}; the "
@@ -147,7 +145,7 @@ def _senses(scope: Scope) -> Table | None:
         "would be all zero is left out."
     )
     names = {"feasible": "compared", "tried": "B_tried", "B fails": "B_fails"}
-    names |= {name: f"exact_{name}" for name in ("singular", "infeasible", "more")}
+    names |= {name: f"{sense}_{name}" for name in ("singular", "infeasible", "more")}
 
     def line(group: pd.DataFrame) -> dict[str, str]:
         found = gaps(scope, group)
@@ -155,20 +153,20 @@ def _senses(scope: Scope) -> Table | None:
             **{name: f"{found[key]:,}" for name, key in names.items()},
             "gap": cells.as_mean(found["gap_mean"], found["gap_ci95"]),
             "most": label(found["gap_max"]),
-            "less": f"{found['exact_less']:,}",
+            "less": f"{found[f'{sense}_less']:,}",
         }
 
     return _by_group(scope, "senses", caption, scope.apart(scope.group_by, "sampling"), line)
 
 
 def _side_by_side(scope: Scope) -> Table | None:
-    if "strong_status" not in scope.systems:
+    if not (last := scope.later_on_pattern):
         return None
-    what = "n_D" if scope.task == "solve" else "the cost"
+    what = "the cost" if scope.task.choose else "n_D"
     caption = (
         f"The senses side by side: the systems that are feasible in each, then the mean of {what} "
         "in each, over those that are feasible in all. More: of these, the systems in which the "
-        f"strong sense needs more than every other. {cells.STUDENT}"
+        f"{last} sense needs more than every other. {cells.STUDENT}"
     )
 
     def line(group: pd.DataFrame) -> dict[str, str]:
@@ -177,7 +175,7 @@ def _side_by_side(scope: Scope) -> Table | None:
             "systems": f"{group['weight'].sum():,}",
             **{x: f"{found[f'{x}_feasible']:,}" for x in senses},
             **{f"mean {x}": cells.as_mean(found[f"{x}_mean"], found[f"{x}_ci95"]) for x in senses},
-            "more": f"{found['strong_more']:,}",
+            "more": f"{found[f'{last}_more']:,}",
         }
 
     keys = scope.apart(scope.apart(scope.group_by, "sampling"), "n")
@@ -187,7 +185,7 @@ def _side_by_side(scope: Scope) -> Table | None:
 def networks_with_a_limit(scope: Scope) -> Scope | None:
     """The Erdős-Rényi networks, in a study that is about their number of inputs."""
     is_network = scope.systems["family"] == "erdos-renyi"
-    is_structural = scope.senses[0] == STRUCTURAL and scope.task != "repair"
+    is_structural = scope.first_sense.is_generic and "n_D" in scope.task.means
     if not (is_structural and (is_network & scope.systems["feasible"]).any()):
         return None
     networks = scope.only(is_network)

@@ -12,19 +12,18 @@ from typing import Any, NamedTuple, TypeVar
 from combinatorial import jit
 from mcp_ilp.answers.placement import Choice, Placement, solution_of
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends import BY_SENSE, Backend, solver_for
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.backends.users.importing import described
 from mcp_ilp.backends.users.solvers import claim_of
 from mcp_ilp.errors import CertificateError, NotApplicableError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.columns import of_backend
+from mcp_ilp.harness.tasks import TASKS, Task
 from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.senses import EXACT, STRONG, STRUCTURAL
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
-from mcp_ilp.questions.place import place
-from mcp_ilp.questions.repair import repair
+from mcp_ilp.senses.sense import Sense
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -34,12 +33,24 @@ Row = dict[str, Any]
 class Plan:
     """What to do with every system of a study."""
 
-    task: str
+    task_name: str
     settings: Settings
     rank_test_up_to: int
     exhaustive_up_to: int
-    solvers: Mapping[str, Backend]
+    senses: Mapping[str, Sense]  # as the process that runs the study has them
     metrics: tuple[Code, ...] = ()
+
+    @property
+    def task(self) -> Task:
+        return TASKS[self.task_name]
+
+    def verifies(self, system: System, sense: str) -> bool:
+        return system.n <= max(self.senses[sense].quick_up_to, self.rank_test_up_to)
+
+    def counts_inputs(self, sense: str) -> bool:
+        """Equally good sets may need different numbers, unless each is proved to need n_D."""
+        is_proved = self.senses[sense].proof.proves_fewest
+        return "n_D" in self.task.means and (is_proved or not self.task.choose)
 
 
 class Reply(NamedTuple):
@@ -58,10 +69,10 @@ class Question(NamedTuple):
 def asked(plan: Plan, backends: tuple[str, ...], senses: tuple[str, ...]) -> Iterator[Question]:
     """Who answers, and in which sense. A user's solver answers in the first."""
     for sense in senses:
-        ours = [name for name in backends if not isinstance(name, Code)]
-        names = list(BY_SENSE[sense]) if sense == EXACT else ours
+        names = plan.senses[sense].answering(backends)
         names += [name for name in backends if isinstance(name, Code) and sense == senses[0]]
-        names += ["paper"] * (plan.task == "solve" and sense == STRUCTURAL)
+        if "paper" in plan.senses[sense].backends and not plan.task.choose:
+            names.append("paper")
         yield from (Question(of_backend(name, sense, senses[0]), name, sense) for name in names)
 
 
@@ -74,13 +85,11 @@ def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str)
             own = copy.deepcopy(system)  # which it may change
             result, seconds = _seconds(lambda: name.run(own))
             answer, B = claim_of(result, system, name, sense)
-        elif plan.task == "solve":
-            solve = solver_for(name, sense) if sense == STRONG else plan.solvers[name]
-            answer, seconds = _timed(lambda: solve(system, plan.settings))
-        elif plan.task == "place":
-            answer, seconds = _timed(lambda: place(system, costs, name, **options))
+        elif choose := plan.task.choose:
+            answer, seconds = _timed(lambda: choose(system, costs, name, **options))
         else:
-            answer, seconds = _timed(lambda: repair(system, name, **options))
+            solve, problem = plan.senses[sense].solve, Problem(system)
+            answer, seconds = _timed(lambda: solve(problem, name, plan.settings))
     except (Exception, SystemExit) as error:
         if isinstance(error, NotApplicableError) and not isinstance(name, Code):
             return Reply({"status": "not applicable"})
@@ -96,13 +105,8 @@ def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str)
             row["message"] = f"at least {answer.lower_bound:.15g}, and at most {best:.15g}"
         return Reply(row)
     row |= {"reasons": " ".join(solution.reasons), "cost": cost_of(answer)}
-    row["n_D"] = solution.n_inputs if counts_inputs(plan, sense) else None
+    row["n_D"] = solution.n_inputs if plan.counts_inputs(sense) else None
     return Reply(row, answer, B)
-
-
-def counts_inputs(plan: Plan, sense: str) -> bool:
-    """Two repairs that are equally small may need different numbers; so may strong placements."""
-    return plan.task == "solve" or (plan.task == "place" and sense != STRONG)
 
 
 def cost_of(answer: Solution | Choice) -> float | None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.json_files import load_document
 from mcp_ilp.formats.source import Source
@@ -18,7 +19,6 @@ from mcp_ilp.harness.running.log import FORMAT, Log
 from mcp_ilp.harness.study import REPORTING, Study, code_digests, files_read
 from mcp_ilp.host.files import write_text, writing_to
 from mcp_ilp.host.machine import environment
-from mcp_ilp.problem.senses import STRUCTURAL
 from mcp_ilp.words import listed
 
 MANIFEST, LOCK = "manifest.json", ".lock"
@@ -56,7 +56,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             raise InputError(f"{folder / MANIFEST} is damaged: it has no {key}")
     for table in manifest["study"].get("family", ()):  # without a sense it is structural
         if isinstance(table, dict):
-            table.setdefault("sense", [STRUCTURAL])
+            table.setdefault("sense", [DEFAULT_SENSE])
     return manifest
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.escaping import for_csv, from_csv
@@ -22,7 +23,6 @@ from mcp_ilp.harness.families import FAMILIES
 from mcp_ilp.harness.running.asking import Row
 from mcp_ilp.harness.study import Study
 from mcp_ilp.host.files import write_text, writing_to
-from mcp_ilp.problem.senses import STRUCTURAL
 
 FORMAT = 1
 RUNS = "runs.csv"
@@ -86,7 +86,7 @@ def _columns_of(study: Study) -> list[str]:
     return columns.header(
         sorted(used, key=grids.place_of),
         [metric.short for metric in study["metrics"]],
-        any(table["sense"] != [STRUCTURAL] for table in tables),
+        any(table["sense"] != [DEFAULT_SENSE] for table in tables),
     )
 
 

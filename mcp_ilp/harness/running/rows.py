@@ -18,20 +18,14 @@ from mcp_ilp.backends.users.importing import described
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
-from mcp_ilp.harness.columns import (
-    EXPECTED,
-    IGNORED_WEIGHTS,
-    NO_EQUILIBRIUM,
-    of_answer,
-    of_parameter,
-)
+from mcp_ilp.harness.columns import EXPECTED, IGNORED_WEIGHTS, NO_EQUILIBRIUM, of_parameter
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
 from mcp_ilp.harness.running.judging import Verdict, judge
 from mcp_ilp.problem.arrays import Floats, filled_rows
 from mcp_ilp.problem.nonlinear import lacks_equilibrium
-from mcp_ilp.problem.senses import EXACT, STRONG
 from mcp_ilp.problem.system import System
+from mcp_ilp.senses import SENSES
 
 
 class _Built(NamedTuple):
@@ -71,13 +65,10 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
 
 def _load(plan: Plan, cases: Sequence[Case]) -> None:
     """Now, so that no back end is timed with an import, and no row crashes for want of code."""
-    modules = ["mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"]
-    if any(EXACT in case.senses for case in cases):
-        modules += [f"mcp_ilp.backends.algebraic.{name}" for name in ("explaining", "placement")]
-    if any(STRONG in case.senses for case in cases):
-        modules += ["mcp_ilp.backends.strong.search", "mcp_ilp.backends.milp.strong.inputs"]
-    for module in modules:
+    for module in ("mcp_ilp.backends.milp.placement", "scipy.sparse.csgraph"):
         importlib.import_module(module)
+    for sense in {sense for case in cases for sense in case.senses}:
+        SENSES.setdefault(sense, plan.senses[sense]).load()
     for name in (*plan.metrics, *(x for case in cases for x in (case.family, *case.backends))):
         if isinstance(name, Code):
             name.load()
@@ -92,10 +83,12 @@ def require_solver_for(plan: Plan, cases: Sequence[Case]) -> None:
 
 
 def _need_solver(plan: Plan, cases: Sequence[Case]) -> bool:
+    """A sense without a combinatorial back end chooses its sets with the MILP."""
     return any(
-        ("milp" in case.backends and case.senses != (EXACT,))
-        or (plan.task != "solve" and EXACT in case.senses)
-        for case in cases
+        "milp" in sense.answering(backends)
+        or (plan.task.choose and "combinatorial" not in sense.backends)
+        for backends, names in {(case.backends, case.senses) for case in cases}
+        for sense in map(plan.senses.__getitem__, names)
     )
 
 
@@ -126,7 +119,7 @@ def _judged(plan: Plan, built: _Built) -> list[Row]:
     except Exception as error:
         return crashed_rows(plan, case, described(error))
     for name, row in verdict.rows.items() if case.family == "file" else ():
-        key = EXPECTED[name if name == "paper" else row["sense"]]
+        key = EXPECTED.get(name if name == "paper" else row["sense"], "")
         expected, found = case.parameters.get(key), _answer(plan, row)
         if expected is not None and found is not None and found != expected:
             verdict.problems.append(f"{name} has {found}, but {expected} is expected")
@@ -145,7 +138,7 @@ def _judged(plan: Plan, built: _Built) -> list[Row]:
 def _caveats(case: Case, system: System) -> list[str]:
     """Why an answer may not be about the model that the user has in mind."""
     found = []
-    if EXACT in case.senses and system._unused_weights:
+    if system._unused_weights and any(SENSES[sense].uses_values for sense in case.senses):
         found.append(f"{IGNORED_WEIGHTS}, for want of {system._unused_weights}")
     if lacks_equilibrium(system.assumptions, system.is_dual):
         found.append(NO_EQUILIBRIUM)
@@ -175,7 +168,7 @@ def _number(value: Any) -> float | None:
 
 def _answer(plan: Plan, row: Row) -> str | None:
     if row["status"] == "optimal":
-        return str(row[of_answer(plan.task)])
+        return str(row[plan.task.answer])
     return str(row["status"]) if row["status"] in ("infeasible", "singular") else None
 
 
@@ -184,7 +177,7 @@ def _rows(
 ) -> list[Row]:
     shared = {
         "system": case.name,
-        "task": plan.task,
+        "task": plan.task_name,
         "family": str(case.family),
         **{
             of_parameter(key, isinstance(case.family, Code)): _cell(value)

@@ -13,7 +13,7 @@ from mcp_ilp.harness.running.asking import Plan, Row
 from mcp_ilp.harness.running.log import Log
 from mcp_ilp.harness.running.pools import Pool, WorkerDied
 from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
-from mcp_ilp.problem.senses import EXACT, require_exact
+from mcp_ilp.problem.problem import Problem
 
 # A batch is closed when it has so many cases, or 50 equations for each. A large one saves time,
 # but more is lost when a run is stopped; and how long a user's code takes is not known.
@@ -25,8 +25,8 @@ def preflight(plan: Plan, cases: list[Case]) -> None:
     for case in cases:
         if case.trial == 0 and (case.family == "file" or case.given is not None):
             system, _ = case.build()
-            if EXACT in case.senses:
-                require_exact(system)
+            for sense in case.senses:
+                plan.senses[sense].require(Problem(system))
     require_solver_for(plan, cases)
 
 

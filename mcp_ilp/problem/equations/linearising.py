@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.arithmetic import Formula
-from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.slopes import Equation, Slopes, located
 from mcp_ilp.problem.values import Value, Values
 
@@ -21,7 +21,7 @@ class Linearised(NamedTuple):
 
 
 def linearised(
-    scope: Scope,
+    namespace: Namespace,
     equations: Sequence[Equation],
     outputs: Sequence[Equation],
     point: Mapping[Formula, Formula] | None,
@@ -30,18 +30,18 @@ def linearised(
     gradients = []
     for each in (*equations, *outputs):
         with located(each.place):
-            gradients.append(scope.terms.gradient(each.formula, scope.variables))
-    states = _states(scope, [symbol for each in gradients[: len(equations)] for symbol in each])
+            gradients.append(namespace.terms.gradient(each.formula, namespace.variables))
+    states = _states(namespace, [symbol for each in gradients[: len(equations)] for symbol in each])
     column = {state: number for number, state in enumerate(states)}
-    brought = states[len(scope.states) :]
+    brought = states[len(namespace.states) :]
     cells: dict[str, Cells] = {letter: {} for letter in "AFBC"}
     for row, (name, order) in enumerate(brought):
         cells["F"][row, column[name, order - 1]] = cells["A"][row, column[name, order]] = Fraction(
             1
         )
 
-    slopes = Slopes(scope, point, equations, outputs, gradients)
-    inputs = {(name, 0): number for number, name in enumerate(scope.inputs)}
+    slopes = Slopes(namespace, point, equations, outputs, gradients)
+    inputs = {(name, 0): number for number, name in enumerate(namespace.inputs)}
     for row, found in enumerate(slopes.rows[: len(equations)], len(brought)):
         for (name, order), value in found:
             if (name, order) in inputs:
@@ -72,10 +72,10 @@ def linearised(
     return Linearised(arguments, slopes.assumptions())
 
 
-def _states(scope: Scope, used: list[Formula]) -> list[tuple[str, int]]:
+def _states(namespace: Namespace, used: list[Formula]) -> list[tuple[str, int]]:
     """Each state as a name and an order: the declared ones, then their first derivatives, ..."""
-    highest = dict.fromkeys(scope.states, 1)
-    for name, order in map(scope.variables.__getitem__, used):
+    highest = dict.fromkeys(namespace.states, 1)
+    for name, order in map(namespace.variables.__getitem__, used):
         if name in highest:
             highest[name] = max(highest[name], order)
     orders = range(max(highest.values()))

@@ -12,7 +12,7 @@ from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_BRACKETS, MAX_DIGITS
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.formulas import FUNCTIONS
-from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.tokens import END, Token, without_dots
 
 Lookup = Callable[[str], Formula | None]  # what a declared name stands for
@@ -27,18 +27,18 @@ class Undeclared(InputError):
         self.name, self.is_called = name, is_called
 
 
-def parse(tokens: list[Token], scope: Scope, lookup: Lookup) -> Formula:
+def parse(tokens: list[Token], namespace: Namespace, lookup: Lookup) -> Formula:
     """The formula that all of the tokens make."""
-    parser = _Parser(tokens, scope, lookup)
+    parser = _Parser(tokens, namespace, lookup)
     formula = parser.sum()
     parser.expect(END)
     return formula
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], scope: Scope, lookup: Lookup) -> None:
+    def __init__(self, tokens: list[Token], namespace: Namespace, lookup: Lookup) -> None:
         self.tokens, self.place, self.depth = [*tokens, END], 0, 0
-        self.scope, self.terms, self.lookup = scope, scope.terms, lookup
+        self.namespace, self.terms, self.lookup = namespace, namespace.terms, lookup
 
     def sum(self) -> Formula:
         terms = [self.product()]
@@ -59,7 +59,7 @@ class _Parser:
             negative ^= sign == "-"
         formula = self.primary()
         while self.take("'"):
-            formula = self.scope.differentiated(formula)
+            formula = self.namespace.differentiated(formula)
             self.skip(_OF_TIME)
         if self.take("^"):
             formula = self.terms.power(formula, self.nested(self.signed))
@@ -85,7 +85,7 @@ class _Parser:
     def name(self, name: str) -> Formula:
         is_called = self.tokens[self.place] == _OPEN
         if (formula := self.lookup(name)) is not None and not (is_called and name in FUNCTIONS):
-            if is_called and formula in self.scope.variables and not self.skip(_OF_TIME):
+            if is_called and formula in self.namespace.variables and not self.skip(_OF_TIME):
                 raise InputError(
                     f"{name}(...) is not read, since initial values and delays play no part; for "
                     f"a product write {name}*(...)"
@@ -94,14 +94,14 @@ class _Parser:
         if is_called and name in FUNCTIONS:
             return self.terms.call(name, *self.arguments(name, FUNCTIONS[name]))
         if name == "der" and is_called:
-            return self.scope.differentiated(self.nested(self.primary))
+            return self.namespace.differentiated(self.nested(self.primary))
         if name in ("pi", "\u03c0"):
             return self.terms.pi
         letters, order = without_dots(name)
         if not order or (formula := self.lookup(letters)) is None:
             raise Undeclared(letters, is_called)
         for _ in range(order):
-            formula = self.scope.differentiated(formula)
+            formula = self.namespace.differentiated(formula)
         self.skip(_OF_TIME)
         return formula
 

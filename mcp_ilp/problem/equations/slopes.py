@@ -11,7 +11,7 @@ import sympy
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.equilibrium import Point, at_rest
-from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.writing import plain
 from mcp_ilp.problem.nonlinear import AT_REST, NONLINEAR, ONLY_OUTPUTS
 from mcp_ilp.problem.values import Value, is_formula, parts_of
@@ -42,19 +42,19 @@ class Slopes:
 
     def __init__(
         self,
-        scope: Scope,
+        namespace: Namespace,
         point: Mapping[Formula, Formula] | None,
         equations: Sequence[Equation],
         outputs: Sequence[Equation],
         gradients: Sequence[Mapping[Formula, Formula]],
     ) -> None:
-        self.scope, self.terms, self.given = scope, scope.terms, dict(point or {})
+        self.namespace, self.terms, self.given = namespace, namespace.terms, dict(point or {})
         self.equations, self.all = equations, [*equations, *outputs]
         self.gradients = [
             {symbol: slope for symbol, slope in each.items() if not self.terms.is_zero(slope)}
             for each in gradients
         ]
-        derivatives = [symbol for symbol, (_, order) in scope.variables.items() if order]
+        derivatives = [symbol for symbol, (_, order) in namespace.variables.items() if order]
         self.point = {**dict.fromkeys(derivatives if point else (), sympy.S.Zero), **self.given}
         self.needed = self._variables_in(x for each in self.gradients for x in each.values())
         self.rows = self._at(self.point)
@@ -87,18 +87,20 @@ class Slopes:
                 with located(place):
                     value = self.terms.finished(value_of(slope))
                 if is_formula(value) or value != 0:
-                    rows[-1].append((self.scope.variables[symbol], value))
+                    rows[-1].append((self.namespace.variables[symbol], value))
         return rows
 
     def _omitted(self) -> Point:
         """Values for the omitted inputs, and for omitted states on which no slope depends."""
         generic = self._variables_in(self._formulas())
-        states = [x for x in map(sympy.Symbol, self.scope.states) if x not in generic]
+        states = [x for x in map(sympy.Symbol, self.namespace.states) if x not in generic]
         unknowns = [
-            x for x in (*states, *map(sympy.Symbol, self.scope.inputs)) if x not in self.point
+            x for x in (*states, *map(sympy.Symbol, self.namespace.inputs)) if x not in self.point
         ]
         value_of = self.terms.at(self.point)
-        return at_rest(self.scope, [value_of(each.formula) for each in self.equations], unknowns)
+        return at_rest(
+            self.namespace, [value_of(each.formula) for each in self.equations], unknowns
+        )
 
     def _nonlinear(self) -> str:
         rows = [row for row, each in enumerate(self.gradients) if self._variables_in(each.values())]
@@ -118,7 +120,7 @@ class Slopes:
         if not self.given:
             return "no operating point is given with at:, so none is known to be an equilibrium"
         chosen = self._on_solved_inputs()
-        derivatives = (x for x in self.given if self.scope.variables[x][1])
+        derivatives = (x for x in self.given if self.namespace.variables[x][1])
         if moving := [str(x) for x in derivatives if not self.terms.is_zero(self.given[x])]:
             return f"the point is no equilibrium, since it moves in {listed(moving)}{chosen}"
         failing, value_of = {}, self.terms.at(self.point | self.solved)
@@ -135,7 +137,7 @@ class Slopes:
         if not failing:
             return AT_REST + chosen
         cause = "it rests on a relation among terms that is not seen"
-        if self._variables_in(value_of(x) for x in self.scope.variables):
+        if self._variables_in(value_of(x) for x in self.namespace.variables):
             cause = "use at: to give every state and input a value"
         return (
             f"the point is not shown to be an equilibrium in {listed(list(failing))}; "
@@ -160,10 +162,10 @@ class Slopes:
         if (size := self.terms.interval(residual)) is not None:
             return bool(residual.is_Rational or not size.contains(0))
         parts = parts_of([residual])
-        return parts.isdisjoint(self.terms.terms) and parts.isdisjoint(self.scope.variables)
+        return parts.isdisjoint(self.terms.terms) and parts.isdisjoint(self.namespace.variables)
 
     def _solved_inputs(self) -> Point:
-        inputs = map(sympy.Symbol, self.scope.inputs)
+        inputs = map(sympy.Symbol, self.namespace.inputs)
         return {symbol: self.solved[symbol] for symbol in inputs if symbol in self.solved}
 
     def _formulas(self) -> list[Formula]:
@@ -177,4 +179,4 @@ class Slopes:
             pending = (
                 parts_of(x for each in pending if each in terms for x in terms[each][1]) - found
             )
-        return found & self.scope.variables.keys()
+        return found & self.namespace.variables.keys()

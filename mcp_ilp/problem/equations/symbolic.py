@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.linearising import Linearised, linearised
-from mcp_ilp.problem.equations.scope import Scope
+from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.slopes import Equation, located
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.values import require_distinct
@@ -42,10 +42,10 @@ def from_sympy(
     importer = _Importer(states, inputs, [*given, *outputs, *(at or {}).values()])
     point = importer.operating_point(at or {})
     rows = [importer.equation(str(name), each) for name, each in zip(names, given, strict=True)]
-    if not any(order for _, order in importer.scope.variables.values()):
+    if not any(order for _, order in importer.namespace.variables.values()):
         raise InputError(f"no equation has a derivative of a state; {_HOW}")
     measured = [importer.equation(f"y{number}", each) for number, each in enumerate(outputs, 1)]
-    return linearised(importer.scope, rows, measured, point)
+    return linearised(importer.namespace, rows, measured, point)
 
 
 class _Importer:
@@ -67,7 +67,7 @@ class _Importer:
         parameters = set(map(str, self.parameters))
         if shared := parameters & set(names):
             raise InputError(f"two different things are named {min(shared)!r}; rename one")
-        self.scope = Scope(names[: len(states)], names[len(states) :], parameters)
+        self.namespace = Namespace(names[: len(states)], names[len(states) :], parameters)
         self.leaves = {x: sympy.Symbol(name) for x, name in zip(signals, names, strict=True)}
 
     def operating_point(self, at: Mapping[Any, Any]) -> dict[Formula, Formula]:
@@ -75,14 +75,14 @@ class _Importer:
         point, valued = {}, {str(key) for key in at if not self._is_signal(key)}
         for key in sorted(at, key=self._is_signal):
             with located(f"at {key}"):
-                is_namesake = sympy.Symbol(str(key)) in self.scope.variables
+                is_namesake = sympy.Symbol(str(key)) in self.namespace.variables
                 if not self._is_signal(key) and (is_namesake or not isinstance(key, sympy.Symbol)):
                     raise InputError("it is no state, input or parameter; use the symbol itself")
                 if not self._is_signal(key) and str(key) not in map(str, self.parameters):
                     known = listed(sorted(map(str, self.parameters))) or "none"
                     raise InputError(f"it occurs in no equation; the parameters are {known}")
                 value = self.formula(at[key])
-                if self.scope.terms.gradient(value, self.scope.variables):
+                if self.namespace.terms.gradient(value, self.namespace.variables):
                     raise InputError("a value may use only numbers and parameters")
                 if self._is_signal(key):
                     point[self.formula(key)] = value
@@ -95,13 +95,15 @@ class _Importer:
     def equation(self, name: str, given: Any) -> Equation:
         with located(place := f"equation {name}"):
             if isinstance(given, sympy.Equality):
-                formula = self.scope.terms.sum([self.formula(given.rhs), -self.formula(given.lhs)])
+                formula = self.namespace.terms.sum(
+                    [self.formula(given.rhs), -self.formula(given.lhs)]
+                )
             else:
                 formula = self.formula(given)
         return Equation(name, formula, place)
 
     def formula(self, given: Any) -> Formula:
-        terms = self.scope.terms
+        terms = self.namespace.terms
         if isinstance(given, Real) and not isinstance(given, bool | sympy.Basic):
             given = sympy.sympify(given, strict=True)  # which keeps its precision
         if not isinstance(given, sympy.Expr):
@@ -123,7 +125,7 @@ class _Importer:
             raise InputError(f"{derivative} is no derivative of a state in time; {_HOW}")
         formula = self.formula(derivative.expr)
         for _ in derivative.variables:
-            formula = self.scope.differentiated(formula)
+            formula = self.namespace.differentiated(formula)
         return formula
 
     def _is_signal(self, key: Any) -> bool:

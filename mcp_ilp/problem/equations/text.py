@@ -17,8 +17,8 @@ from mcp_ilp.problem.equations import advice
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.linearising import Linearised, linearised
 from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, statements
+from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.parser import Undeclared, parse
-from mcp_ilp.problem.equations.scope import Scope
 from mcp_ilp.problem.equations.slopes import Equation, located
 from mcp_ilp.problem.equations.tokens import Token, key_of, plain_signs, tokens_of, with_primes
 from mcp_ilp.problem.names import Names
@@ -58,7 +58,7 @@ class _Reader:
                 raise InputError("there are no equations; write one on each line, as in x' = -x")
             cause = advice.lines_to_add(self.equations, self.meanings)
             raise InputError(f"{self.equations[0].place}: {cause}")
-        self.scope = Scope(names["states"], names["inputs"], names["parameters"])
+        self.namespace = Namespace(names["states"], names["inputs"], names["parameters"])
 
     def model(self) -> Linearised:
         self.define_parameters()
@@ -66,11 +66,11 @@ class _Reader:
             self.require_remarks(statement)
         equations = [self.equation(number, each) for number, each in enumerate(self.equations, 1)]
         self.require_distinct(equations)
-        if len(equations) != len(self.scope.states):
+        if len(equations) != len(self.namespace.states):
             used = {str(x).rstrip("'") for each in equations for x in each.formula.free_symbols}
-            cause = advice.on_count(self.scope.states, self.equations, used)
+            cause = advice.on_count(self.namespace.states, self.equations, used)
             raise InputError(f"{self.lists['states'][0].place}: {cause}")
-        model = linearised(self.scope, equations, list(self.outputs()), self.point())
+        model = linearised(self.namespace, equations, list(self.outputs()), self.point())
         self.forbid(model, equations)
         return model
 
@@ -121,7 +121,7 @@ class _Reader:
             is_parameter = left.is_Symbol and len(sides[0]) == 1 and not self.variables_in(left)
             if is_parameter and not self.variables_in(right):
                 raise InputError(f"{left} is a parameter, so give it its value under parameters:")
-            formula = self.scope.terms.sum([right, -left])
+            formula = self.namespace.terms.sum([right, -left])
         return Equation(statement.label or f"e{number}", formula, statement.place)
 
     def require_distinct(self, equations: list[Equation]) -> None:
@@ -146,7 +146,7 @@ class _Reader:
             with located(statement.place):
                 *targets, value = _split(item, _EQUALS)
                 symbols = [self.formula(target) for target in targets]
-                if not symbols or not all(x in self.scope.variables for x in symbols):
+                if not symbols or not all(x in self.namespace.variables for x in symbols):
                     raise InputError(
                         "at: gives values to states and inputs, as in 'at: theta = 0'; "
                         "a parameter gets its value under parameters:"
@@ -199,7 +199,7 @@ class _Reader:
         return formula
 
     def variables_in(self, formula: Formula) -> Collection[Formula]:
-        return self.scope.terms.gradient(formula, self.scope.variables)
+        return self.namespace.terms.gradient(formula, self.namespace.variables)
 
     def require_remarks(self, statement: Statement) -> None:
         """Electrical engineers write R1 // R2 for resistors in parallel."""
@@ -218,7 +218,7 @@ class _Reader:
 
     def formula(self, tokens: list[Token]) -> Formula:
         try:
-            return parse(tokens, self.scope, lambda name: self.meanings.get(key_of(name)))
+            return parse(tokens, self.namespace, lambda name: self.meanings.get(key_of(name)))
         except Undeclared as error:
             raise InputError(advice.on_undeclared(error, self.meanings)) from None
 

@@ -11,8 +11,8 @@ from combinatorial.jit import compiled
 from mcp_ilp import System, cross_validate, place, read, repair, solve, verify
 from mcp_ilp.backends.milp import covering
 from mcp_ilp.harness.families import census
-from mcp_ilp.judges.exhaustive import cheapest_cost, strong_verdict
-from tests.support import DATA, looped, needs_data, strong_system
+from mcp_ilp.judges.exhaustive import strong_verdict
+from tests.support import DATA, cheapest_cost, looped, needs_data, strong_system
 
 METHODS = ("combinatorial", "milp")
 

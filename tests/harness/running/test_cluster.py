@@ -7,11 +7,11 @@ import pytest
 from distributed import LocalCluster
 
 from mcp_ilp import McpError, SolverError, version
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.harness import Study, run
 from mcp_ilp.harness.families import generators
 from mcp_ilp.harness.reporting import figures
 from mcp_ilp.harness.running import cluster
+from mcp_ilp.senses import SENSES
 from tests.harness import faults
 from tests.support import wait_until
 
@@ -89,10 +89,10 @@ def test_with_no_worker_left_the_run_says_so_and_ends(dask, monkeypatch, caplog)
 def test_crashed_systems_run_again_when_a_study_resumes(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", [*sys.path, Path("elsewhere")])  # as scripts often leave it
     study = Study(family="layered", n=[4, 6], sampling="edge", trials=1)
-    monkeypatch.setitem(BACKENDS, "milp", faults.unreliable)
+    monkeypatch.setitem(SENSES["structural"].backends, "milp", faults.unreliable)
     first = run(study, tmp_path, jobs=1)
     assert (bool(first), first.runs["outcome"].unique().tolist()) == (False, ["agree", "crashed"])
-    monkeypatch.setitem(BACKENDS, "milp", faults.right)
+    monkeypatch.setitem(SENSES["structural"].backends, "milp", faults.right)
     second = run(study, tmp_path, jobs=1)
     assert (bool(second), len(second.runs)) == (True, 6)
     assert second.runs["seconds"][:3].tolist() == first.runs["seconds"][:3].tolist()

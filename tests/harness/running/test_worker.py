@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from mcp_ilp.backends import BACKENDS
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness import Study
 from mcp_ilp.harness.running.asking import Plan
 from mcp_ilp.harness.running.pools import LocalPool
+from mcp_ilp.senses import SENSES
 from tests.support import ROOT, has_ended, wait_until
 
 
@@ -33,7 +33,7 @@ def test_a_pool_that_closes_ends_cbc(save, tmp_path, monkeypatch, has_signals):
     cases = Study(family="erdos-renyi", n=8, trials=1, sampling="uniform", backends="milp").cases()
     pool = LocalPool(1)
     try:
-        pool.submit(Plan("solve", Settings(), 0, 0, BACKENDS), cases)
+        pool.submit(Plan("solve", Settings(), 0, 0, SENSES), cases)
         pid = int(wait_until(lambda: mark.exists() and mark.read_text().strip()))
         assert not has_ended(pid)
     finally:

@@ -7,7 +7,7 @@ import pytest
 import sympy as sy
 
 from mcp_ilp import InputError, System, check, solve
-from mcp_ilp.problem.senses import chance_of_error
+from mcp_ilp.problem.exactness import chance_of_error
 from tests.support import entries_of
 
 t, k = sy.symbols("t k")

@@ -9,8 +9,8 @@ from random import Random
 import numpy as np
 
 from mcp_ilp.answers.forcing import Order
+from mcp_ilp.answers.proofs.forcing_orders import working_solution
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.answers.strong import forced
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.milp.adapter import Model, Variable, total
 from mcp_ilp.backends.milp.covering import Obstruction, for_last_set, without_spare
@@ -93,7 +93,7 @@ class Forts:
             orders.append(Order(closed, np.array(rows.closed_by)[closed]))
         pencil = self.structural.certificate.pencil_matching
         assert pencil is not None
-        return forced(self.system, NAME, pencil, B, tuple(orders))
+        return working_solution(self.system, NAME, pencil, B, tuple(orders))
 
     def items_of(self, solution: Solution) -> Indices:
         assert solution.B is not None

@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 
+from mcp_ilp.answers.proofs.forcing_orders import with_bound
 from mcp_ilp.answers.solution import Solution, undecided
-from mcp_ilp.answers.strong import bounded
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.strong.cover import Forts
@@ -17,7 +17,6 @@ from mcp_ilp.backends.milp.strong.forts import Rows
 from mcp_ilp.backends.milp.strong.rows import cover, tester
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.costs import whole_bound
-from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 
 MOST_PAIRS = 10_000
@@ -26,7 +25,7 @@ MOST_PAIRS = 10_000
 def solve(system: System, settings: Settings, start: Solution | None = None) -> Solution:
     """`start` is a `B` that works, with a bound."""
     solver, ones = Solver(settings), np.ones(system.n)
-    best = start or undecided(system, NAME, STRONG)
+    best = start or undecided(system, NAME, sense="strong")
     try:
         forts = tester(system, ones, solver)
         if isinstance(forts, Solution):
@@ -35,19 +34,21 @@ def solve(system: System, settings: Settings, start: Solution | None = None) -> 
     except TimeUp:
         return best
 
-    best = bounded(best, max(best.lower_bound or 1, forts.structural.n_inputs or 1), "time")
+    best = with_bound(best, max(best.lower_bound or 1, forts.structural.n_inputs or 1), "time")
     if best.status != "optimal" and len(forts.sides) == 1:
         return _improved(best, forts, solver)
     for side in forts.sides:  # an input closes one row on each side at the most
         if best.status != "optimal":
             alone = Forts(forts.structural, [side], ones, solver)
-            best = bounded(best, max(best.lower_bound or 1, _least(cover(alone, solver))), "time")
+            best = with_bound(
+                best, max(best.lower_bound or 1, _least(cover(alone, solver))), "time"
+            )
     if best.status == "optimal":
         return best
 
     ends = [[x for x in Rows(side).open if not system.forbidden_mask[x]] for side in forts.sides]
     if len(ends[0]) * len(ends[1]) > MOST_PAIRS:
-        return bounded(best, best.lower_bound or 1, "size" if solver.left > 0 else "time")
+        return with_bound(best, best.lower_bound or 1, "size" if solver.left > 0 else "time")
     pairs = sorted({(min(pair), max(pair)) for pair in product(*ends) if pair[0] != pair[1]})
     costs = np.ones(system.n + len(pairs))
     return _improved(best, Forts(forts.structural, forts.sides, costs, solver, pairs), solver)
@@ -55,9 +56,9 @@ def solve(system: System, settings: Settings, start: Solution | None = None) -> 
 
 def _improved(best: Solution, forts: Forts, solver: Solver) -> Solution:
     forts.fewest = best.lower_bound or 0
-    found = cover(forts, solver, Found(best, best.lower_bound))
-    return bounded(found.solution, _least(found), "time")
+    found = cover(forts, solver, BestSet(best, best.lower_bound))
+    return with_bound(found.solution, _least(found), "time")
 
 
-def _least(found: Found) -> int:
+def _least(found: BestSet) -> int:
     return (found.solution.n_inputs or 1) if found.bound is None else whole_bound(found.bound)

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mcp_ilp.answers.proofs.forcing_orders import infeasible_by_fort
 from mcp_ilp.answers.solution import Solution, undecided
-from mcp_ilp.answers.strong import stalled
+from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.found import Found
 from mcp_ilp.backends.milp.adapter import Solver
 from mcp_ilp.backends.milp.covering import cheapest_cover, first_set
 from mcp_ilp.backends.milp.inputs import NAME, solve_with_pencil
@@ -19,23 +19,22 @@ from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.limits import MAX_FORT_EQUATIONS
 from mcp_ilp.problem.arrays import Floats, mask_of
-from mcp_ilp.problem.senses import STRONG
 from mcp_ilp.problem.system import System
 
 
 def cheapest(
-    system: System, costs: Floats, settings: Settings, start: Found | None = None
-) -> Found:
+    system: System, costs: Floats, settings: Settings, start: BestSet | None = None
+) -> BestSet:
     """`start` is a set that works, with a bound."""
     solver = Solver(settings)
     try:
         forts = tester(system, costs, solver)
     except TimeUp:
-        return start or Found(undecided(system, NAME, STRONG))
-    return Found(forts) if isinstance(forts, Solution) else cover(forts, solver, start)
+        return start or BestSet(undecided(system, NAME, sense="strong"))
+    return BestSet(forts) if isinstance(forts, Solution) else cover(forts, solver, start)
 
 
-def cover(forts: Forts, solver: Solver, start: Found | None = None) -> Found:
+def cover(forts: Forts, solver: Solver, start: BestSet | None = None) -> BestSet:
     """The cheapest of the items. At the worst, each allowed row gets an input."""
     n = forts.system.n
     rows = np.pad(~forts.system.forbidden_mask, (0, len(forts.costs) - n))
@@ -55,7 +54,7 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Forts:
         )
     structural, pencil = solve_with_pencil(system, solver)
     if pencil.is_singular:
-        return replace(structural, sense=STRONG)
+        return replace(structural, sense="strong")
     sides = []
     for z, side in enumerate(sides_of(system)):
         rows = Rows(side)
@@ -63,7 +62,7 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Forts:
         rows.close(np.flatnonzero(~system.forbidden_mask).tolist())
         if rows.open:
             fort = mask_of(np.array(list(rows.open)), system.n)
-            return stalled(system, NAME, pencil.matching, fort, z)
+            return infeasible_by_fort(system, NAME, pencil.matching, fort, z)
     # If F adds no entry to A, it only makes some unsure, so a fort at z = 0 is one at z = 1.
     if not sides or (system.A + system.F).nnz == system.A.nnz:
         sides = sides_of(system)[1:]

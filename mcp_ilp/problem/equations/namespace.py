@@ -13,7 +13,7 @@ from mcp_ilp.problem.equations.calculus import Calculus
 HIGHEST_ORDER = 10
 
 
-class Scope:
+class Namespace:
     def __init__(self, states: Iterable[str], inputs: Iterable[str], others: Iterable[str]) -> None:
         self.states, self.inputs = list(states), list(inputs)
         self._others = set(others)

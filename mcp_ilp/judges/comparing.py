@@ -3,34 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import permutations
+from typing import TypeVar
 
-from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.solution import Solution, is_users
-from mcp_ilp.backends.clock import Clock
 from mcp_ilp.errors import CertificateError
 from mcp_ilp.judges.rank import Instance
-from mcp_ilp.judges.verifying import verify
-from mcp_ilp.limits import MAX_RATIONAL_EQUATIONS
-from mcp_ilp.problem.senses import radicands_of
 from mcp_ilp.problem.system import System
-from mcp_ilp.problem.values import Values
-from mcp_ilp.questions.check import check
-from mcp_ilp.words import listed
 
-RANK_TEST = "the rank test"
+T = TypeVar("T")
+RANK_TEST, EXHAUSTIVE = "the rank test", "exhaustive search"
 ANSWER = ("status", "reasons", "n_inputs")
 
 
-def exact_judges(system: System, clock: Clock) -> dict[str, Instance]:
-    kinds = {RANK_TEST: False}
-    if system.n <= MAX_RATIONAL_EQUATIONS and not radicands_of(system):
-        kinds["rational arithmetic"] = True
-    return {
-        name: Instance.exact(system, is_rational=is_rational, on_step=clock.check)
-        for name, is_rational in kinds.items()
-    }
+def finished(solutions: Mapping[str, Solution]) -> dict[str, Solution]:
+    return {name: found for name, found in solutions.items() if found.status != "unknown"}
 
 
 def differences(answers: Mapping[str, object], fields: Sequence[str] = ANSWER) -> list[str]:
@@ -47,21 +35,26 @@ def differences(answers: Mapping[str, object], fields: Sequence[str] = ANSWER) -
     return sentences
 
 
-def objection_to(system: System, solution: Solution | Choice) -> str | None:
-    """Why the checker rejects the solution, if it does."""
+def objections(
+    name: str, confirm: Callable[[System, T], None], system: System, answer: T
+) -> list[str]:
+    """Why a checker rejects the answer of this back end, if it does."""
     try:
-        verify(system, solution)
+        confirm(system, answer)
     except CertificateError as error:
-        return str(error)
-    return None
+        return [f"{name}: {error}"]
+    return []
 
 
-def objection_to_inputs(system: System, B: Values, sense: str) -> str | None:
-    """Why a B that comes without a certificate does not do, if so."""
-    found = check(system, B, sense=sense)
-    if found.forbidden_entered:
-        return f"its B enters the forbidden {listed(found.forbidden_entered)}"
-    return None if found.controllable else "its B does not make the system controllable"
+def failing_rank_test(instance: Instance, solutions: Mapping[str, Solution]) -> list[str]:
+    problems, fails = [], {}  # by B, which back ends often have in common
+    for name, B in ((name, x.B.toarray() != 0) for name, x in solutions.items() if x.B is not None):
+        if (key := (B.shape, B.tobytes())) not in fails:
+            is_unfit = instance.is_singular or len(B) != instance.n
+            fails[key] = is_unfit or instance.uncontrollable_modes(B) > 0
+        if fails[key]:
+            problems.append(f"{name}: its B fails the rank test")
+    return problems
 
 
 def crossed_bounds(solutions: Mapping[str, Solution]) -> list[str]:

@@ -18,7 +18,7 @@ _ADVICE = {
 }
 
 
-def refuse_stranger(value: object, name: str) -> None:
+def refuse_graph_or_model(value: object, name: str) -> None:
     """Say what to do with a graph or a model that stands where it cannot be used."""
     for kind in type(value).__mro__:
         if advice := _ADVICE.get((kind.__module__.partition(".")[0], kind.__name__)):

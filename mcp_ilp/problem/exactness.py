@@ -1,4 +1,4 @@
-"""The senses of "controllable", and what the exact one needs and can promise."""
+"""What calculating with a model's own values needs, and how sure it is."""
 
 from __future__ import annotations
 
@@ -7,18 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from mcp_ilp.errors import InputError, LimitError, require_choice
+from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
 from mcp_ilp.problem.arrays import filled_rows
-from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import ONLY_PATTERN, Data, Value, Values, as_fraction, is_formula
-
-STRUCTURAL, EXACT, STRONG = SENSES = ("structural", "exact", "strong")
-
-
-def require_sense(system: System, sense: str) -> None:
-    require_system(system)
-    require_choice("sense", sense, SENSES)
 
 
 def has_values(system: System) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mcp_ilp.answers.solution import Solution, Status
 
 
-class Found(NamedTuple):
+class BestSet(NamedTuple):
     solution: Solution  # actuates the best set, or says why there is none
     bound: float | None = None  # no set costs less; None if that is the set's own cost
     stopped: bool = False  # by a limit

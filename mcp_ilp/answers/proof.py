@@ -1,0 +1,126 @@
+"""What a result carries as its proof. Each sense has a kind of its own, in `proofs/`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from mcp_ilp.answers.audit import Audit
+from mcp_ilp.answers.documents import NULL, entry, integers
+from mcp_ilp.answers.forcing import Counterexample, Order
+from mcp_ilp.answers.report import explain_shortage
+from mcp_ilp.formats.system_json import texts
+from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.selection import select
+from mcp_ilp.problem.system import System
+
+if TYPE_CHECKING:
+    from mcp_ilp.answers.check import Check
+    from mcp_ilp.answers.solution import Solution
+
+_MATCHINGS = ("pencil_matching", "matching")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Certificate:
+    """What `verify` needs."""
+
+    pencil_matching: Indices | None = None
+    matching: Indices | None = None
+    witnesses: Mapping[str, Indices] = field(default_factory=dict)
+    orders: tuple[Order, ...] = ()
+    counterexample: Counterexample | None = None
+
+    def to_dict(self, sense: str) -> dict[str, Any]:
+        """Without the witnesses, which a result lists by name."""
+        return Proof.kind(sense).converted(self).to_json()
+
+
+class Proof(Certificate):
+    """A certificate of one sense, with its JSON and its sentences.
+
+    The fields of `Certificate`, `Solution` and `Check` are released, so they stay where they are.
+    A new kind of proof is a dataclass that keeps its data in fields of its own.
+    """
+
+    sense: ClassVar[str]
+    reasons: ClassVar[Mapping[str, str]] = {}  # why no inputs work, each with a sentence
+    judge: ClassVar[str] = "the rank test"  # which finds n_D by definition
+    proves_fewest: ClassVar[bool] = True  # and not only that the inputs work
+    certifies_checks: ClassVar[bool] = False  # a `Check` carries one
+    shares_equations: ClassVar[bool] = True  # several inputs may have to enter one equation
+    _kinds: ClassVar[dict[str, type[Proof]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Proof._kinds[cls.sense] = cls
+
+    @staticmethod
+    def kind(sense: str) -> type[Proof]:
+        """A result may name a sense that does not exist, for `verify` to refute."""
+        return Proof._kinds.get(sense, Proof)
+
+    @staticmethod
+    def of(result: Solution | Check) -> Proof:
+        return Proof.kind(result.sense).converted(result.certificate)
+
+    @classmethod
+    def converted(cls, given: Certificate) -> Self:
+        if isinstance(given, cls):
+            return given
+        return cls(**{each.name: getattr(given, each.name) for each in fields(Certificate)})
+
+    def to_json(self) -> dict[str, Any]:
+        """What a result has under "certificate"."""
+        matchings = {key: getattr(self, key) for key in _MATCHINGS}
+        return {key: None if each is None else each.tolist() for key, each in matchings.items()}
+
+    @classmethod
+    def from_json(cls, document: dict[str, Any], system: System, B: Sparse | None = None) -> Self:
+        """That of a whole result. `B` is the one that a check was given."""
+        given, matchings = entry(document, "certificate", dict), dict[str, Any]()
+        for key in _MATCHINGS:
+            if (columns := entry(given, key, list, NULL)) is not None:
+                matchings[key] = integers(columns, key)
+        witnesses = {
+            reason: np.flatnonzero(select(texts(names, "at_fault"), system.equations, "equation"))
+            for reason, names in (entry(document, "at_fault", dict, NULL) or {}).items()
+        }
+        return cls(witnesses=witnesses, **matchings)
+
+    def solution_to_json(self, solution: Solution) -> dict[str, Any]:
+        """The keys that only this kind adds to a solution."""
+        return {}
+
+    def solution_from_json(self, document: dict[str, Any], system: System) -> dict[str, Any]:
+        """The fields of a solution that those keys stand for."""
+        return {}
+
+    def check_to_json(self, check: Check) -> dict[str, Any]:
+        return {}
+
+    def checked_matrix(self, check: Check) -> str:
+        """What the verdict of a check is about."""
+        return f"this {check.system.words.matrix}"
+
+    def explain(self, system: System, reason: str) -> str:
+        """One sentence on the equations at fault for a reason, or for "singular"."""
+        fact = explain_shortage(system, system.A + system.F, self.witnesses[reason])[0]
+        return f"the {fact}, so det(A - sF) is zero for every s. Check the model there."
+
+    def describe_failure(self, result: Solution | Check) -> list[str]:
+        """Further lines on a no."""
+        return []
+
+    def describe_basis(self, system: System, chance: float | None, B: Any = None) -> list[str]:
+        """For which values an answer holds, and how surely."""
+        return []
+
+    def audit(self, solution: Solution, is_choice: bool) -> Audit:
+        """What the sense's checker shows by accepting a solution, or that of a chosen set."""
+        raise NotImplementedError
+
+    def audit_check(self, check: Check) -> Audit:
+        raise NotImplementedError

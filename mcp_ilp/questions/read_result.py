@@ -1,0 +1,173 @@
+"""Saved results, read back."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.documents import DEFAULT_SENSE, FORMAT, NULL, entry
+from mcp_ilp.answers.placement import Placement, Repair, inner_status
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.errors import CertificateError, InputError, require_choice
+from mcp_ilp.formats.json_files import load_document
+from mcp_ilp.formats.source import Source
+from mcp_ilp.formats.system_json import name_lists, texts
+from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.costs import cost_vector
+from mcp_ilp.problem.selection import select
+from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.senses import SENSES
+
+Result: TypeAlias = Solution | Placement | Repair | Check
+
+
+def read_result(path: str | os.PathLike[str], system: System) -> Solution | Placement | Repair:
+    """Load a saved result of `solve`, `place` or `repair` for `system`. It is not yet verified."""
+    result = Stored(path, system).results()[0]
+    if isinstance(result, Check):
+        raise InputError(f"{path} is a result of check, which only the command verify reads")
+    return result
+
+
+class Stored:
+    """A saved result for `system`. What it says of itself is known even if it is refuted."""
+
+    def __init__(self, path: str | os.PathLike[str], system: System) -> None:
+        require_system(system)
+        self._system, self._source = system, Source.open(path)
+        self._document = document = load_document(self._source, FORMAT)
+        with self._source.located():
+            self.sense = _sense(document)
+            forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
+        self.has_same_forbidden = set(forbidden) == set(system.forbidden)
+
+    def results(self) -> list[Result]:
+        """The result, then any other set or back end's in it."""
+        document = self._document
+        with self._source.located():
+            parts = (entry(document, "backends", dict, NULL) or {}).values()
+            others = [part for part in parts if not _repeats(part, document)]
+            is_listing = document.get("kind") == "placements"
+            own = entry(document, "placements", list) if is_listing else [document]
+            results = [_result(part, self._system) for part in (*(own or [None]), *others)]
+            if {(type(x), x.sense) for x in results} != {(type(results[0]), self.sense)}:
+                raise InputError("it holds results of different kinds or senses")
+            if is_listing:
+                _require_listing(results)
+        return results
+
+
+def _require_listing(results: list[Result]) -> None:
+    sets = [each for each in results if isinstance(each, Placement) and each.found]
+    costs = [each.cost or 0 for each in sets]
+    if (
+        [each.rank for each in sets] != list(range(1, len(results) + 1))
+        or len({each.survive for each in sets}) > 1
+        or len({tuple(each.equations) for each in sets}) < len(sets)
+        or any(later < earlier * (1 - 1e-6) for earlier, later in pairwise(costs))
+    ):
+        raise CertificateError("listing", "these are not different sets in the order of cost")
+
+
+def _repeats(part: Any, document: dict[str, Any]) -> bool:
+    """A cross-validation opens with a copy of one back end's result."""
+    added = ("agree", "problems", "backends", "verdicts", "on_model")
+    return bool(part == {key: value for key, value in document.items() if key not in added})
+
+
+def _result(document: Any, system: System) -> Result:
+    keys = document if isinstance(document, dict) else {}
+    is_check = keys.get("kind") == "check" and SENSES[_sense(keys)].proof.certifies_checks
+    if not is_check and "status" not in keys:
+        raise InputError("this is not a result of solve, place or repair, or of a strong check")
+    if (n := entry(document, "n", int)) != system.n:
+        raise InputError(f"the result is for {n:,} equations, but the system has {system.n:,}")
+    if bool(entry(document, "observe", bool, NULL)) != system.is_dual:
+        raise InputError(f"the result was made {'without' if system.is_dual else 'with'} --observe")
+    if is_check:
+        return _check(document, system)
+    kind, status = document.get("kind", "solution"), entry(document, "status", str)
+    if kind == "solution":
+        bound = entry(document, "lower_bound", int, NULL)
+        return replace(_solution(document, system, status), lower_bound=bound)
+    if kind not in ("placement", "repair"):
+        raise InputError(f"a result of the kind {kind!r} has no certificate")
+
+    survive = entry(document, "survive", int, NULL) or 0
+    if survive < 0:
+        raise InputError('"survive" must be 0 or more')
+    is_found = document.get("n_inputs") is not None
+    inner = inner_status(status, is_found, _sense(document), survive)
+    chosen = select(texts(document.get("equations"), "equations"), system.equations, "equation")
+    common = {"status": status, "lower_bound": entry(document, "lower_bound", int, float, NULL)}
+    result: Placement | Repair
+    if kind == "repair":
+        repaired = system.with_forbidden(system.forbidden_mask & ~chosen)
+        result = Repair(solution=_solution(document, repaired, inner), original=system, **common)
+    else:
+        costs = entry(document, "costs", list, NULL)
+        lost = select(texts(document.get("lost", []), "lost"), system.equations, "equation")
+        result = Placement(
+            solution=_solution(
+                document, system.with_forbidden(system.forbidden_mask | lost), inner
+            ),
+            survive=survive,
+            lost=tuple(system.equations.take(np.flatnonzero(lost))),
+            rank=entry(document, "rank", int, NULL) or 1,
+            cost=entry(document, "cost", int, float, NULL),
+            costs=None if costs is None else cost_vector(system, costs),
+            **common,
+        )
+    if not np.array_equal(result.positions, np.flatnonzero(chosen)):
+        raise CertificateError("equations", "the listed equations are not those of the solution")
+    return result
+
+
+def _solution(document: dict[str, Any], system: System, status: Any) -> Solution:
+    sense = _sense(document)
+    proof, B = SENSES[sense].proof.from_json(document, system), _inputs(document, system)
+    solution = Solution(
+        system=system,
+        backend=entry(document, "backend", str, NULL) or "",
+        status=status,
+        n_inputs=entry(document, "n_inputs", int, NULL),
+        B=B if B.shape[1] else None,
+        reasons=tuple(texts(document.get("reasons"), "reasons")),
+        paper_refuses=entry(document, "paper_refuses", bool, NULL),
+        sense=sense,
+        certificate=proof,
+    )
+    return replace(solution, **proof.solution_from_json(document, system))
+
+
+def _check(document: dict[str, Any], system: System) -> Check:
+    sense, B = _sense(document), _inputs(document, system)
+    proof = SENSES[sense].proof.from_json(document, system, B)
+    return Check(
+        system=system,
+        method=entry(document, "method", str),
+        controllable=entry(document, "controllable", bool),
+        singular=entry(document, "singular", bool),
+        at_fault={key: system.equations.take(x) for key, x in proof.witnesses.items()},
+        forbidden_entered=list(texts(document.get("forbidden_entered"), "forbidden_entered")),
+        sense=sense,
+        B=B,
+        certificate=proof,
+    )
+
+
+def _inputs(document: dict[str, Any], system: System) -> Sparse:
+    return name_lists(
+        document.get("inputs"), "inputs", system.equations, "equation"
+    ).pattern.T.tocsr()
+
+
+def _sense(document: dict[str, Any]) -> str:
+    sense: str = entry(document, "sense", str, NULL) or DEFAULT_SENSE
+    require_choice("sense", sense, tuple(SENSES))
+    return sense

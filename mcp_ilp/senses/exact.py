@@ -1,0 +1,145 @@
+"""The exact sense: for the model's own numbers, and almost all values of its free parameters."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.proofs.eigenvectors import Eigenvectors
+from mcp_ilp.answers.rank_verdict import RankVerdict
+from mcp_ilp.answers.report import on_unused_weights
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends import combinatorial
+from mcp_ilp.backends.best_set import BestSet
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.judges import by_ranks, exhaustive
+from mcp_ilp.judges.comparing import (
+    RANK_TEST,
+    differences,
+    objections,
+)
+from mcp_ilp.judges.rank import ExactInstance, Instance, verdict_on
+from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_RANK_EQUATIONS, MAX_RATIONAL_EQUATIONS
+from mcp_ilp.problem.exactness import chance_of_error, radicands_of, require_exact
+from mcp_ilp.problem.problem import Problem
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+from mcp_ilp.senses.sense import Judgement, Judges, Sense
+
+if TYPE_CHECKING:
+    from mcp_ilp.backends.milp.adapter import Solver
+    from mcp_ilp.backends.milp.covering import Tester
+
+
+class Exact(Sense):
+    proof = Eigenvectors
+    meaning = "with the file's own numbers"
+    uses_values = is_separable = True
+    stricter_than = ("structural",)
+    quick_up_to = 300  # which are verified within about two seconds
+    verified_up_to = MAX_RANK_EQUATIONS
+    studied_up_to = MAX_EXACT_DIFFERENTIAL
+
+    def __init__(self) -> None:
+        super().__init__({"algebraic": _algebraic})
+
+    def require(self, problem: Problem) -> None:
+        require_exact(problem.system)
+
+    def load(self) -> None:
+        from mcp_ilp.backends.algebraic import explaining, placement  # noqa: F401
+
+    def check(self, problem: Problem, B: Values, method: str, seed: int, clock: Clock) -> Check:
+        system = problem.system
+        require_exact(system, B)
+        if method == "rank":
+            findings = ExactInstance(system, seed, B, on_step=clock.check).findings(B)
+        else:
+            from mcp_ilp.backends.algebraic import inputs
+
+            method, findings = inputs.NAME, inputs.check(system, B, clock)
+        findings |= {"uses_values": B.data is not None, "error_chance": chance_of_error(system)}
+        return self._checked(problem, method, findings | {"_inputs": B})
+
+    def tester(self, problem: Problem, solver: Solver) -> Solution | Tester:
+        from mcp_ilp.backends.algebraic import placement
+
+        return placement.tester(problem.system, problem.weights, solver)
+
+    def cheapest(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
+        from mcp_ilp.backends.algebraic import placement
+
+        return placement.cheapest(problem.system, problem.weights, settings)
+
+    def confirm(self, system: System, solution: Solution) -> None:
+        by_ranks.RankChecker(system, solution, ExactInstance(system, secrets.randbits(128))).run()
+
+    def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
+        return exhaustive.by_ranks(ExactInstance(system, seed))
+
+    def rank_test(self, system: System, seed: int) -> RankVerdict:
+        verdict = verdict_on(system, ExactInstance(system, seed))
+        return replace(verdict, _warning=on_unused_weights(system))
+
+    def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
+        """Its checker is the rank test, so a verified answer is a judged one."""
+        instances = _instances(system, Clock(math.inf)) if by.rank_test and by.n_inputs else {}
+        verdicts = {name: verdict_on(system, each) for name, each in instances.items()}
+        is_verified = by.rank_test or system.n <= self.quick_up_to
+        return Judgement("rank test" if is_verified else "", verdicts)
+
+    def excuses(self, system: System, solution: Solution, may_rank: bool) -> bool:
+        """Its B fails on the pattern only by reachability, and ties remove some eigenvalues."""
+        faults = combinatorial.check(system, solution.B != 0)["at_fault"]
+        if set(faults) != {"reachability"}:
+            return False
+        if not may_rank:
+            return True
+        none = np.zeros((system.n, 1), dtype=np.bool_)
+        pattern, model = Instance(system.A, system.F), ExactInstance(system)
+        return model.uncontrollable_modes(none) < pattern.uncontrollable_modes(none)
+
+    def cross_validate(
+        self, problem: Problem, backends: Sequence[str], settings: Settings
+    ) -> CrossValidation:
+        """The one back end against the rank test, all within the one time limit."""
+        system, clock, [name] = problem.system, Clock(settings.time_limit), backends
+        ExactInstance.require_size(system.n)
+        solution = self.solve(problem, name, settings)
+        verdicts, problems = {RANK_TEST: RankVerdict(status="unknown", sense=self.name)}, []
+        with suppress(TimeUp):
+            clock.report("running the rank test")
+            instances = _instances(system, clock)
+            found = {judge: verdict_on(system, instance) for judge, instance in instances.items()}
+            problems += differences({name: solution, **found})
+            checker = by_ranks.RankChecker(system, solution, instances[RANK_TEST])
+            problems += objections(name, lambda *_: checker.run(), system, solution)
+            verdicts = found
+        return CrossValidation(
+            solutions={name: solution}, verdicts=verdicts, problems=tuple(problems)
+        )
+
+
+def _algebraic(system: System, settings: Settings) -> Solution:
+    from mcp_ilp.backends.algebraic import inputs
+
+    return inputs.solve(system, settings)
+
+
+def _instances(system: System, clock: Clock) -> dict[str, Instance]:
+    """Modulo a prime and, for a small system without roots, in rational arithmetic too."""
+    instances: dict[str, Instance] = {RANK_TEST: ExactInstance(system, on_step=clock.check)}
+    if system.n <= MAX_RATIONAL_EQUATIONS and not radicands_of(system):
+        instances["rational arithmetic"] = ExactInstance(
+            system, is_rational=True, on_step=clock.check
+        )
+    return instances

@@ -1,0 +1,163 @@
+"""What a sense provides, and what it gets from that. No method falls back on another sense.
+
+PuLP and FLINT are slow to import, so back ends that need them are imported where they are used.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.placement import actuated_rows
+from mcp_ilp.answers.proof import Proof
+from mcp_ilp.answers.rank_verdict import RankVerdict
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.best_set import BestSet
+from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.errors import NotApplicableError
+from mcp_ilp.judges.comparing import differences, finished, objections
+from mcp_ilp.judges.exhaustive import Test
+from mcp_ilp.problem.problem import Problem, repair_as_placement, repaired_by
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+
+if TYPE_CHECKING:
+    from mcp_ilp.backends.milp.adapter import Solver
+    from mcp_ilp.backends.milp.covering import Tester
+
+Backend: TypeAlias = Callable[[System, Settings], Solution]
+
+
+class Judges(NamedTuple):
+    """Which of them a study wants for a system."""
+
+    rank_test: bool
+    exhaustive: bool
+    n_inputs: bool  # whether they are to find n_D themselves
+
+
+class Judgement(NamedTuple):
+    judge: str = ""  # who has confirmed or found n_D, if anyone
+    verdicts: Mapping[str, RankVerdict] = {}
+    problems: Sequence[str] = ()
+
+
+class Sense(ABC):
+    proof: type[Proof]
+    meaning: str  # for a caption
+    is_generic = False  # it answers for almost all values on a pattern, so a model may differ
+    uses_values = False  # those of the model
+    is_np_hard = False  # to find n_D
+    is_separable = False  # a surviving set may be put together from those of independent parts
+    has_milp_export = False
+    stricter_than: tuple[str, ...] = ()  # the senses in which its inputs work too
+    quick_up_to = verified_up_to = studied_up_to = math.inf  # equations
+
+    def __init__(self, compared: Mapping[str, Backend], **others: Backend) -> None:
+        """The back ends by name, the default first. A cross-check runs the `compared` ones."""
+        self.compared, self.backends = tuple(compared), {**compared, **others}
+
+    @property
+    def name(self) -> str:
+        return self.proof.sense
+
+    # Finding answers
+
+    def require(self, problem: Problem) -> None:  # noqa: B027
+        """Refuse at once what cannot be answered, and say what to use instead."""
+
+    def load(self) -> None:  # noqa: B027
+        """Import the back ends now, so that none is timed with its import."""
+
+    def solve(self, problem: Problem, backend: str | None, settings: Settings) -> Solution:
+        return self.backends[backend or self.compared[0]](problem.system, settings)
+
+    @abstractmethod
+    def check(self, problem: Problem, B: Values, method: str, seed: int, clock: Clock) -> Check:
+        """By the "graph" method, which is the sense's usual one, or by "rank"."""
+
+    @abstractmethod
+    def tester(self, problem: Problem, solver: Solver) -> Solution | Tester:
+        """For the loop of placement. Or the solution that says why no set works."""
+
+    def place(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
+        if not problem.survive:
+            return self.cheapest(problem, backend, settings)
+        require_milp(backend, "the set is to survive losses")
+        self.require(problem)  # of the whole, so that an entry is named as the user does
+        return Sense.cheapest(self, problem, backend, settings)
+
+    def cheapest(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
+        """By the tester. Where no loss is to be survived, a sense may know a quicker way."""
+        from mcp_ilp.backends.sets.finding import cheapest_set
+
+        return cheapest_set(self, problem, settings)
+
+    def repair(self, system: System, backend: str, settings: Settings) -> BestSet:
+        """The solution is for the repaired system."""
+        problem, is_needed = repair_as_placement(system), system.forbidden_mask.any()
+        if not is_needed:  # were all rows free, the fewest would be sought, for nothing
+            problem.weights[0] = 1
+        found = self.cheapest(problem, backend, settings)
+        repaired = repaired_by(system, actuated_rows(found.solution))
+        solution = replace(found.solution, system=repaired)
+        return found._replace(solution=solution) if is_needed else BestSet(solution)
+
+    def answering(self, wanted: Sequence[str]) -> list[str]:
+        """Those of a study's back ends that it has, or else its own."""
+        return [name for name in wanted if name in self.backends] or list(self.compared)
+
+    # Judging them
+
+    @abstractmethod
+    def confirm(self, system: System, solution: Solution) -> None:
+        """Raise CertificateError unless the solution holds. Its `proof` says what that shows."""
+
+    def confirm_check(self, system: System, check: Check) -> None:
+        """Likewise, if the proof `certifies_checks`."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def set_test(self, system: System, seed: int = 0) -> Test:
+        """A judge of whether an input in each of some rows is enough."""
+
+    def set_test_by_definition(self, system: System) -> Test:
+        """For exhaustive search, so it may take exponential time."""
+        return self.set_test(system)
+
+    def rank_test(self, system: System, seed: int) -> RankVerdict:
+        raise NotApplicableError(f"the {self.name} sense has no rank test")
+
+    def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
+        """The second opinions of a study."""
+        return Judgement()
+
+    def excuses(self, system: System, solution: Solution, may_rank: bool) -> bool:
+        """Whether a solution may do better than one in a sense that this is `stricter_than`."""
+        return False
+
+    def cross_validate(
+        self, problem: Problem, backends: Sequence[str], settings: Settings
+    ) -> CrossValidation:
+        solutions = {name: self.solve(problem, name, settings) for name in backends}
+        problems = differences(finished(solutions))
+        for name, found in solutions.items():
+            if found.is_claim:
+                problems += objections(name, self.confirm, problem.system, found)
+        return CrossValidation(solutions=solutions, problems=tuple(problems))
+
+    def _checked(self, problem: Problem, method: str, findings: dict[str, Any]) -> Check:
+        return Check(system=problem.system, sense=self.name, method=method, **findings)
+
+
+def require_milp(backend: str, why: str) -> None:
+    if backend == "combinatorial":
+        raise NotApplicableError(
+            f"the combinatorial back end does not apply: {why}. Use milp, within its size limit"
+        )
