@@ -14,10 +14,23 @@ from combinatorial.search import reach
 
 
 def constrained_matching(pattern: Any, required: Any) -> Index | None:
-    """Each row's column (or -1) in a maximum matching that covers the `required` rows.
+    """Find a maximum matching that covers some rows.
 
-    `required` holds positions or is a Boolean vector. The result is None if no matching covers it.
+    Parameters
+    ----------
+    pattern : matrix
+        Dense or sparse, square or rectangular.
+    required : list or Boolean array
+        The rows to cover.
 
+    Returns
+    -------
+    ndarray or None
+        Each row's column, or -1. It is None if no matching covers them.
+
+    Examples
+    --------
+    >>> from combinatorial import constrained_matching
     >>> constrained_matching([[1], [1]], required=[1]).tolist()
     [-1, 0]
     """

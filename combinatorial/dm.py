@@ -27,16 +27,26 @@ class DMDecomposition:
 
     The blocks and their order are unique. Their numbers and `matching` depend on the matching
     found, but a block always has a higher number than those that feed it.
+
+    Attributes
+    ----------
+    matching : ndarray
+        Each row's column, or -1.
+    row_block, column_block : ndarray
+        Each one's block, or `UNDERDETERMINED` or `OVERDETERMINED`.
+    has_s_arc : ndarray
+        For each block, whether it has an entry of `s_arcs`.
     """
 
-    matching: Index  # each row's column, or -1
-    row_block: Index  # each row's block, or UNDERDETERMINED or OVERDETERMINED
+    matching: Index
+    row_block: Index
     column_block: Index
-    has_s_arc: Mask  # for each block
+    has_s_arc: Mask
     _feeders: Pattern
 
     @property
     def n_blocks(self) -> int:
+        """Their number, without the inconsistent parts."""
         return self._feeders.n_rows
 
     @property
@@ -52,17 +62,63 @@ class DMDecomposition:
         return np.flatnonzero(first == numbers).astype(np.int32)
 
     def rows(self, block: int) -> Index:
-        """The rows of a block or of an inconsistent part."""
+        """List the rows of a block.
+
+        Parameters
+        ----------
+        block : int
+            Its number, or that of an inconsistent part.
+
+        Returns
+        -------
+        ndarray
+            Their positions.
+
+        Examples
+        --------
+        >>> from combinatorial import dm_decomposition
+        >>> dm_decomposition([[1, 1], [0, 1]]).rows(0).tolist()
+        [1]
+        """
         return np.flatnonzero(self.row_block == block).astype(np.int32)
 
     def columns(self, block: int) -> Index:
-        """The columns of a block or of an inconsistent part."""
+        """List the columns of a block.
+
+        Parameters
+        ----------
+        block : int
+            Its number, or that of an inconsistent part.
+
+        Returns
+        -------
+        ndarray
+            Their positions.
+
+        Examples
+        --------
+        >>> from combinatorial import dm_decomposition
+        >>> dm_decomposition([[1, 1], [0, 1]]).columns(0).tolist()
+        [1]
+        """
         return np.flatnonzero(self.column_block == block).astype(np.int32)
 
     def order(self) -> nx.DiGraph[int]:
-        """The blocks as a DAG. An arc a -> b means that a column of a occurs in a row of b.
+        """Make the acyclic graph of the blocks.
 
-        A path from a to b is the paper's b ⪯ a. Nodes have the attributes `size` and `has_s_arc`.
+        An arc a -> b means that a column of a occurs in a row of b. A path from a to b is the
+        paper's b ⪯ a.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its nodes have the attributes `size` and `has_s_arc`.
+
+        Examples
+        --------
+        >>> from combinatorial import dm_decomposition
+        >>> list(dm_decomposition([[1, 1], [0, 1]]).order().edges)
+        [(0, 1)]
         """
         import networkx as nx
 
@@ -76,11 +132,27 @@ class DMDecomposition:
 
 
 def dm_decomposition(pattern: Any, s_arcs: Any = None) -> DMDecomposition:
-    """Decompose a square or rectangular pattern; with `s_arcs`, the pencil `pattern - s s_arcs`.
+    """Find the Dulmage-Mendelsohn decomposition of a pattern or a pencil.
 
-    >>> dm = dm_decomposition([[0, 1, 0], [1, 0, 1], [0, 0, 1]], np.diag([1, 1, 0]))
-    >>> dm.row_block.tolist(), dm.maximal_s_components.tolist(), list(dm.order().edges)
-    ([1, 1, 0], [1], [(0, 1)])
+    Parameters
+    ----------
+    pattern : matrix
+        Dense or sparse, square or rectangular.
+    s_arcs : matrix, optional
+        With it, the pencil `pattern - s s_arcs` is decomposed.
+
+    Returns
+    -------
+    DMDecomposition
+        The blocks and their order.
+
+    Examples
+    --------
+    >>> from combinatorial import dm_decomposition
+    >>> A, F = [[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]]
+    >>> dm = dm_decomposition(A, F)
+    >>> dm.row_block.tolist(), dm.maximal_s_components.tolist()
+    ([1, 1, 0], [1])
     """
     A = as_pattern(pattern)
     F = None if s_arcs is None else as_pattern(s_arcs)

@@ -32,10 +32,23 @@ class Budget(NamedTuple):
 
 
 def maximum_matching(pattern: Any) -> Index:
-    """Each row's column in a maximum matching of a dense or sparse pattern, or -1.
+    """Find a maximum matching of rows and columns.
 
-    The size of the matching is unique. Which one is found depends on the pattern alone.
+    Its size is unique. Which one is found depends on the pattern alone.
 
+    Parameters
+    ----------
+    pattern : matrix
+        Dense or sparse, square or rectangular.
+
+    Returns
+    -------
+    ndarray
+        Each row's column, or -1.
+
+    Examples
+    --------
+    >>> from combinatorial import maximum_matching
     >>> maximum_matching([[1, 1], [1, 0], [1, 0]]).tolist()
     [1, 0, -1]
     """

@@ -11,7 +11,15 @@ CHEAPEST = "no set is cheaper"
 
 @dataclass(frozen=True, kw_only=True)
 class Audit(Report):
-    """What a verification has shown, and what it has not."""
+    """What a verification has shown. It is true if it has shown anything.
+
+    Attributes
+    ----------
+    proved : tuple of str
+        The claims that hold. One in the exact sense states its chance of error.
+    unchecked : tuple of str
+        What the result says or suggests beyond them.
+    """
 
     proved: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()

@@ -20,23 +20,56 @@ _KEYS_OF_NAMES = ("at_fault", "forbidden_entered")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Check(Report):
-    """Whether a `B` makes a system controllable, and what it lacks if not."""
+    """Whether a `B` makes a system controllable, and what it lacks if not.
+
+    It is true if `B` is enough and enters no forbidden equation.
+
+    Attributes
+    ----------
+    system : System
+        What was asked about.
+    method : str
+        The one that answered.
+    controllable : bool
+        The verdict, which ignores the forbidden set.
+    singular : bool
+        The equations do not determine the states, whatever `B` is.
+    missing_inputs : int
+        So many more are needed at the least. The rank method counts them at z = 0 alone, so in the
+        exact sense it may find fewer.
+    uncontrollable_modes : int or None
+        Their number, by the rank method.
+    at_fault : dict
+        The names of the equations at fault, by reason; not by the rank method.
+    forbidden_entered : list of str
+        The forbidden equations that `B` enters.
+    sense : str
+        The sense of the answer.
+    modes : tuple of Mode
+        In the exact sense, some that `B` does not move; not by the rank method.
+    uses_values : bool
+        The answer is for the values of `B`, and not just its pattern.
+    error_chance : float or None
+        In the exact sense, a number above the chance that the answer is wrong.
+    B : csr_array or None
+        In the strong sense, the pattern that was checked.
+    certificate : Certificate
+        In the strong sense, the proof.
+    """
 
     system: System
     method: str
     controllable: bool
     singular: bool = False
-    missing_inputs: int = 0  # so many more inputs are needed at the least
-    uncontrollable_modes: int | None = None  # by the rank test
-    at_fault: dict[str, list[str]] = field(default_factory=dict)  # by any but the rank test
-    forbidden_entered: list[str] = field(default_factory=list)  # `controllable` ignores these
+    missing_inputs: int = 0
+    uncontrollable_modes: int | None = None
+    at_fault: dict[str, list[str]] = field(default_factory=dict)
+    forbidden_entered: list[str] = field(default_factory=list)
     sense: str = "structural"
-    # In the exact sense:
-    modes: tuple[Mode, ...] = ()  # some that B does not move; not by the rank test
-    uses_values: bool = False  # of B, and not just its pattern
+    modes: tuple[Mode, ...] = ()
+    uses_values: bool = False
     error_chance: float | None = None
     _inputs: Values | None = None  # B, for the report
-    # In the strong sense, what `verify` needs:
     B: Sparse | None = None
     certificate: Certificate = field(default_factory=Certificate)
 
@@ -45,7 +78,19 @@ class Check(Report):
         return self.controllable and not self.forbidden_entered
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the form that `--json` writes."""
+        """Give the result in the form that `--json` writes.
+
+        Returns
+        -------
+        dict
+            With the keys that the page on the interface lists.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, check
+        >>> check(System([[0, 1], [0, 0]]), ["e1"]).to_dict()["missing_inputs"]
+        1
+        """
         own = {key: getattr(self, key) for key in _KEYS + _KEYS_OF_NAMES} | Proof.of(
             self
         ).check_to_json(self)

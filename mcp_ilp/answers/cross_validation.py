@@ -13,14 +13,25 @@ from mcp_ilp.answers.solution import Solution, is_users
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CrossValidation(Report):
-    """The answers of independent methods, and everything that speaks against them."""
+    """The answers of independent methods, and everything that speaks against them.
+
+    Attributes
+    ----------
+    solutions : mapping
+        Each back end's `Solution`, by its name.
+    problems : tuple of str
+        Differences, and certificates that fail.
+    verdicts : mapping
+        In the exact sense, each `RankVerdict`.
+    """
 
     solutions: Mapping[str, Solution]
-    problems: tuple[str, ...]  # differences, and certificates that fail
-    verdicts: Mapping[str, RankVerdict] = field(default_factory=dict)  # in the exact sense
+    problems: tuple[str, ...]
+    verdicts: Mapping[str, RankVerdict] = field(default_factory=dict)
 
     @property
     def sense(self) -> str:
+        """The sense of the answers."""
         return next(iter(self.solutions.values())).sense
 
     @property
@@ -35,7 +46,19 @@ class CrossValidation(Report):
         return self.agree
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the form that `--json` writes: the first answer, the verdict, and all."""
+        """Give the form that `--json` writes: the first answer, the verdict, and all answers.
+
+        Returns
+        -------
+        dict
+            With the keys that the page on the interface lists.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, cross_validate
+        >>> list(cross_validate(System([[0, 1], [0, 0]])).to_dict()["backends"])
+        ['combinatorial', 'milp']
+        """
         parts = {name: solution.to_dict() for name, solution in self.solutions.items()}
         verdict = {"agree": self.agree, "problems": list(self.problems), "backends": parts}
         if self.verdicts:

@@ -16,19 +16,55 @@ MOST_EIGENVALUES = 4  # in a sentence
 
 @dataclass(frozen=True, kw_only=True)
 class Mode:
-    """Eigenvalues that involve the same equations, in the same way."""
+    """Eigenvalues that involve the same equations, in the same way.
 
-    eigenvalues: tuple[complex, ...] = ()  # those that are known as numbers; a float if real
-    formula: str | None = None  # for one that depends on the parameters, if it is short
-    polynomial: str | None = None  # in z, with them as its roots, if it is short
-    has_parameters: bool = False  # some depend on the parameters
-    count: int = 1  # of the eigenvalues, known or not
-    multiplicity: int = 1  # how many independent combinations of the equations each of them has
+    Attributes
+    ----------
+    eigenvalues : tuple
+        Those that are known as numbers; a real one is a float.
+    formula : str or None
+        For one that depends on the parameters, if it is short.
+    polynomial : str or None
+        In z, with them as its roots, if it is short.
+    has_parameters : bool
+        Whether some depend on the parameters.
+    count : int
+        How many eigenvalues it stands for, known or not.
+    multiplicity : int
+        How many inputs each of them needs, or lacks: its independent left eigenvectors.
+    equations : tuple of str
+        Those that it involves.
+    weights : mapping
+        If it is short, a combination of equations that gives q' = z q for the eigenvalue z.
+    quantity : str or None
+        That q.
+    """
+
+    eigenvalues: tuple[complex, ...] = ()
+    formula: str | None = None
+    polynomial: str | None = None
+    has_parameters: bool = False
+    count: int = 1
+    multiplicity: int = 1
     equations: tuple[str, ...] = ()
-    weights: Mapping[str, str] = field(default_factory=dict, hash=False)  # of the shortest one
-    quantity: str | None = None  # the q of q' = eigenvalue * q, which that combination gives
+    weights: Mapping[str, str] = field(default_factory=dict, hash=False)
+    quantity: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the form that a saved result has.
+
+        Returns
+        -------
+        dict
+            Each eigenvalue is a real and an imaginary part.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, solve
+        >>> [mode] = solve(System([[-1, 0], [0, -1]]), sense="exact").modes
+        >>> mode.to_dict()["eigenvalues"]
+        [[-1.0, 0.0]]
+        """
         pairs = [[z.real, z.imag] for z in self.eigenvalues]
         return {**asdict(self), "eigenvalues": pairs, "equations": list(self.equations)}
 

@@ -41,10 +41,12 @@ class Choice(Report):
 
     @property
     def backend(self) -> str:
+        """The method that answered."""
         return self.solution.backend
 
     @property
     def sense(self) -> str:
+        """The sense of the answer."""
         return self.solution.sense
 
     @property
@@ -61,7 +63,18 @@ class Choice(Report):
         return {**self.solution.to_dict(), "status": self.status, "lower_bound": self.lower_bound}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result as a JSON file for `read_result` or `mcp-ilp verify`."""
+        """Write the result as a JSON file for `read_result` or `mcp-ilp verify`.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, place
+        >>> place(System([[0, 1], [0, 0]])).save("result.json")
+        """
         write_json(path, self.to_dict())
 
     def __str__(self) -> str:
@@ -100,28 +113,51 @@ class Choice(Report):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Placement(Choice):
-    """The equations to actuate.
+    """The equations to actuate. Print it for a report.
 
-    `B` has n_D columns, and a structural one enters each equation once. In the strong sense, and if
-    it is to `survive` losses, it has an input for each equation instead.
+    Attributes
+    ----------
+    status : {"optimal", "infeasible", "singular", "unknown"}
+        It is "unknown" if a limit stopped the search. Where `found` is true, the best set so far is
+        still given.
+    solution : Solution
+        It shows that the set works, or why none does. In the strong sense, and for a set that
+        survives losses, it has an input for each equation; then its status is "unknown", because
+        fewer inputs might do.
+    lower_bound : float or None
+        No set costs less. For an optimal set that is its cost, unless the costs have so many digits
+        that the solver can vouch only for one part in 10⁹.
+    cost : float or None
+        That of the set, or its size if there are no costs.
+    costs : ndarray or None
+        That of every equation.
+    survive : int
+        The set works after the loss of any so many of its equations.
+    lost : tuple of str
+        If no set does, equations whose loss none survives.
+    rank : int
+        Its place among the minimal sets, by cost.
     """
 
-    cost: float | None = None  # the number of equations if there are no costs
-    costs: Floats | None = None  # of every equation
-    survive: int = 0  # it works after the loss of any so many of its equations
-    lost: tuple[str, ...] = ()  # if no set does: equations whose loss none survives
-    rank: int = 1  # among the minimal sets, by cost
+    cost: float | None = None
+    costs: Floats | None = None
+    survive: int = 0
+    lost: tuple[str, ...] = ()
+    rank: int = 1
 
     @property
     def B(self) -> Sparse | None:
+        """That of its solution. A structural one enters each chosen equation once."""
         return self.solution.B
 
     @property
     def n_inputs(self) -> int | None:
+        """The number of columns of `B`."""
         return self.solution.n_inputs
 
     @property
     def reasons(self) -> tuple[str, ...]:
+        """Why no set works, as in a `Solution`."""
         return self.solution.reasons
 
     @property
@@ -131,9 +167,23 @@ class Placement(Choice):
 
     @property
     def equations(self) -> list[str]:
+        """The names of the equations to actuate."""
         return self.solution.system.equations.take(self.positions)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the result in the form that `save` and `--json` write.
+
+        Returns
+        -------
+        dict
+            With the keys that the page on the interface lists.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, place
+        >>> place(System([[0, 1], [0, 0]])).to_dict()["equations"]
+        ['e2']
+        """
         costs = None if self.costs is None else self.costs.tolist()
         priced = {"equations": self.equations, "cost": self.cost, "costs": costs}
         document = {**super().to_dict(), "kind": "placement", **priced}
@@ -144,7 +194,19 @@ class Placement(Choice):
         return document
 
     def to_frame(self) -> pd.DataFrame:
-        """That of its solution, with whether each equation is `chosen`, and any `cost` of it."""
+        """Make a table with a row for each equation.
+
+        Returns
+        -------
+        DataFrame
+            That of its solution, with whether the equation is `chosen`, and any `cost` of it.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, place
+        >>> place(System([[0, 1], [0, 0]])).to_frame()["chosen"].tolist()
+        [False, True]
+        """
         frame = self.solution.to_frame()
         frame.insert(0, "chosen", mask_of(self.positions, len(frame)))
         frame.loc[list(self.lost), "forbidden"] = False  # the solution counts these among them
@@ -153,6 +215,19 @@ class Placement(Choice):
         return frame
 
     def to_link_frame(self) -> pd.DataFrame:
+        """Make a table with a row for each nonzero of `A`.
+
+        Returns
+        -------
+        DataFrame
+            With `source`, `target` and, if the certificate has a matching, `matched`.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, place
+        >>> place(System([[0, 1], [0, 0]])).to_link_frame()["matched"].tolist()
+        [True]
+        """
         return self.solution.to_link_frame()
 
     def __str__(self) -> str:
@@ -190,7 +265,20 @@ class Placement(Choice):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Repair(Choice):
-    """The forbidden equations to allow. `solution` is for the system that allows them."""
+    """The forbidden equations to allow. Print it for a report.
+
+    Attributes
+    ----------
+    status : {"optimal", "infeasible", "singular", "unknown"}
+        It is "unknown" if a limit stopped the search. Where `found` is true, the best set so far is
+        still given.
+    solution : Solution
+        For the system that allows them.
+    lower_bound : float or None
+        No fewer equations do.
+    original : System
+        The system before the repair.
+    """
 
     original: System
 
@@ -206,9 +294,23 @@ class Repair(Choice):
 
     @property
     def equations(self) -> list[str]:
+        """The names of the equations to allow."""
         return self.original.equations.take(self.positions)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the result in the form that `save` and `--json` write.
+
+        Returns
+        -------
+        dict
+            With the keys that the page on the interface lists.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, repair
+        >>> repair(System([[0]], forbidden=["e1"])).to_dict()["equations"]
+        ['e1']
+        """
         extra = {"equations": self.equations, "forbidden": self.original.forbidden}
         return {**super().to_dict(), "kind": "repair", **extra}
 

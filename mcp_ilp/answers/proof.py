@@ -26,7 +26,21 @@ _MATCHINGS = ("pencil_matching", "matching")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Certificate:
-    """What `verify` needs."""
+    """What `verify` needs. All numbers are positions from 0.
+
+    Attributes
+    ----------
+    pencil_matching, matching : ndarray or None
+        Each row's column, or -1, in a matching of A - sF and in one of A.
+    witnesses : mapping
+        The rows at fault, under each reason or under "singular".
+    orders : tuple
+        In the strong sense, two forcing orders with `rows` and `columns`: for z = 0, and for every
+        other z.
+    counterexample : object or None
+        For a no in the strong sense. It has a `z`, and integers `A` and `F` on your patterns (from
+        `check` also `B`), with which its `rows` of `[A - zF | B]` add up to zero.
+    """
 
     pencil_matching: Indices | None = None
     matching: Indices | None = None
@@ -35,7 +49,24 @@ class Certificate:
     counterexample: Counterexample | None = None
 
     def to_dict(self, sense: str) -> dict[str, Any]:
-        """Without the witnesses, which a result lists by name."""
+        """Give the form that a saved result has, which lists the witnesses elsewhere.
+
+        Parameters
+        ----------
+        sense : str
+            That of the result.
+
+        Returns
+        -------
+        dict
+            With the keys that the page on the interface lists.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, solve
+        >>> solve(System([[0, 1], [0, 0]])).certificate.to_dict("structural")
+        {'pencil_matching': [0, 1], 'matching': [1, -1]}
+        """
         return Proof.kind(sense).converted(self).to_json()
 
 

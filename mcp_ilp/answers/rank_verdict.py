@@ -11,7 +11,20 @@ from mcp_ilp.answers.solution import Status
 
 @dataclass(frozen=True, kw_only=True)
 class RankVerdict(Report):
-    """The answer by definition, in the terms of a `Solution`."""
+    """The answer by definition, in the terms of a `Solution`.
+
+    Attributes
+    ----------
+    status : {"optimal", "infeasible", "singular", "unknown"}
+        The kind of answer.
+    n_inputs : int or None
+        The fewest inputs.
+    reasons : tuple of str
+        Why it is infeasible: "matching" or "reachability" or both, "mode" if exact, or "fort" if
+        strong.
+    sense : str
+        The sense of the answer.
+    """
 
     status: Status
     n_inputs: int | None = None

@@ -32,26 +32,58 @@ PAPER_REFUSES = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution(Report):
-    """The fewest inputs for `system`, or why there are none.
+    """The fewest inputs for a system, or why there are none. Print it for a report.
 
-    `status`, `reasons` and `n_inputs` are unique. `B` is one of usually many optimal patterns.
-    In the exact sense it holds whole numbers, with which it works on the model.
-    If the status is "unknown" and there is a `B`, it works, but fewer than `n_inputs` may too.
+    `status`, `reasons` and `n_inputs` are unique. `B` is one of usually many optimal patterns. If
+    the status is "unknown" and there is a `B`, it works, but fewer inputs may too.
+
+    Attributes
+    ----------
+    system : System
+        What was asked about.
+    backend : str
+        The method that answered.
+    status : {"optimal", "infeasible", "singular", "unknown"}
+        The kind of answer.
+    n_inputs : int or None
+        The number of inputs, which reports call n_D.
+    B : csr_array or None
+        Which input enters which equation. In the exact sense it holds integers, its gains, with
+        which it works on the model. They are 1 unless that would cancel, and an equation may need
+        several inputs.
+    reasons : tuple of str
+        Why it is infeasible: "matching" or "reachability" or both, "mode" if exact, or "fort" if
+        strong.
+    certificate : Certificate
+        The proof.
+    paper_refuses : bool or None
+        Whether Theorem 1(a) as printed calls this feasible system infeasible. From the MILP it is
+        None, and only the command fills it in.
+    sense : str
+        The sense of the answer.
+    modes : tuple of Mode
+        In the exact sense, up to three of those behind an n_D above 1, or behind a no.
+    error_chance : float or None
+        In the exact sense, a number above the chance that the answer is wrong.
+    lower_bound : int or None
+        In the strong sense, no fewer inputs work. `verify` does not check this.
+    limit : {"time", "size"} or None
+        What ended the search before the bound met `n_inputs`.
     """
 
     system: System
     backend: str
     status: Status
-    n_inputs: int | None = None  # the paper's n_D
+    n_inputs: int | None = None
     B: Sparse | None = None
     reasons: tuple[str, ...] = ()
     certificate: Certificate = field(default_factory=Certificate)
-    paper_refuses: bool | None = None  # Theorem 1(a) as printed calls this feasible case infeasible
+    paper_refuses: bool | None = None
     sense: str = "structural"
-    modes: tuple[Mode, ...] = ()  # in the exact sense: why n_D is above 1, or there is none
-    error_chance: float | None = None  # above the chance that a random method has erred
-    lower_bound: int | None = None  # in the strong sense: no fewer inputs work
-    limit: str | None = None  # "time" or "size", if one ended the search that gave `B`
+    modes: tuple[Mode, ...] = ()
+    error_chance: float | None = None
+    lower_bound: int | None = None
+    limit: str | None = None
 
     @property
     def inputs(self) -> list[list[str]]:
@@ -70,22 +102,67 @@ class Solution(Report):
         return self.status != "unknown" or self.B is not None
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the form that `save` and `--json` write."""
+        """Give the result in the form that `save` and `--json` write.
+
+        Returns
+        -------
+        dict
+            With the keys that the page on the interface lists.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, solve
+        >>> solve(System([[0, 1], [0, 0]])).to_dict()["inputs"]
+        [['e2']]
+        """
         return _document(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result as a JSON file for `read_result` or `mcp-ilp verify`."""
+        """Write the result as a JSON file for `read_result` or `mcp-ilp verify`.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, solve
+        >>> solve(System([[0, 1], [0, 0]])).save("result.json")
+        """
         write_json(path, self.to_dict())
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each equation: `forbidden`, its `input` (from 1, or NA), and `fault`.
+        """Make a table with a row for each equation.
 
-        Beyond the structural sense an equation may have several inputs, and `term` gives them all.
+        Returns
+        -------
+        DataFrame
+            With `forbidden`, its `input` (from 1, or NA), and `fault`. Beyond the structural sense
+            an equation may have several inputs, and `term` gives them all.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, solve
+        >>> solve(System([[0, 1], [0, 0]])).to_frame()["input"].tolist()
+        [<NA>, 1]
         """
         return _frame(self)
 
     def to_link_frame(self) -> pd.DataFrame:
-        """A row for each link, with whether it is `matched` if the certificate has a matching."""
+        """Make a table with a row for each nonzero of `A`.
+
+        Returns
+        -------
+        DataFrame
+            With `source`, `target` and, if the certificate has a matching, `matched`.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, solve
+        >>> solve(System([[0, 1], [0, 0]])).to_link_frame().values.tolist()
+        [['x2', 'e1', True]]
+        """
         A, matching = self.system.A, self.certificate.matching
         columns = {} if matching is None else {"matched": matching[entry_rows(A)] == A.indices}
         return link_frame(self.system, **columns)

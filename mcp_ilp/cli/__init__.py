@@ -14,7 +14,7 @@ import typer
 
 from mcp_ilp.cli import checking, classifying, experiment, placing, solving, verifying
 from mcp_ilp.cli.failures import reported
-from mcp_ilp.cli.inputs import on_system
+from mcp_ilp.cli.inputs import GroupedHelp, on_system
 from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
 from mcp_ilp.host.processes import may_fork
 from mcp_ilp.version import __version__
@@ -62,7 +62,7 @@ def _add(command: Callable[..., Any], examples: tuple[str, ...]) -> None:
     lines = "".join(f"\n  mcp-ilp {example}" for example in examples)
     # A summary that is given is wrapped and not cut off; \b keeps the examples' lines as they are.
     register = app.command(
-        short_help=text.partition("\n")[0], help=f"{text}\n\n\b\nExample:{lines}"
+        cls=GroupedHelp, short_help=text.partition("\n")[0], help=f"{text}\n\n\b\nExample:{lines}"
     )
     register(reported()(command if command is experiment.experiment else on_system(command)))
 

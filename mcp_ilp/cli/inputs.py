@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
@@ -45,6 +46,24 @@ def option(*names: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, show_default=False)
 
 
+def _reading(*names: str, **settings: Any) -> Any:
+    return typer.Option(*names, **settings, show_default=False, rich_help_panel="Reading the file")
+
+
+class GroupedHelp(TyperCommand):
+    """Typer groups options only in its boxed help, for which Rich would be imported."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[Any]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            title = getattr(parameter, "rich_help_panel", None) or usual
+            groups.setdefault(title, []).append(parameter.get_help_record(ctx))
+        for title in filter(groups.get, groups):
+            with formatter.section(title):
+                formatter.write_dl(groups[title])
+
+
 def choice(values: tuple[str, ...], help: str) -> Any:
     """An option with a few values, which the shell completes. The library refuses any other."""
     return typer.Option(metavar="|".join(values), help=help, autocompletion=lambda: list(values))
@@ -57,7 +76,7 @@ def load(
     ],
     F: Annotated[
         Path | None,
-        option(
+        _reading(
             "--F",
             "--E",
             metavar="FILE",
@@ -76,7 +95,7 @@ def load(
     ] = False,
     format: Annotated[
         str | None,
-        typer.Option(
+        _reading(
             metavar="NAME",
             help=f"Read FILE in this format: {', '.join(NAMES)}. By default it is recognised.",
             autocompletion=lambda: list(NAMES),
@@ -84,70 +103,70 @@ def load(
     ] = None,
     var: Annotated[
         list[str] | None,
-        option(
+        _reading(
             metavar="ROLE=NAME", help="Say which variable of a MATLAB file is which, as in A=sys.J."
         ),
     ] = None,
     tolerance: Annotated[
-        float, option(metavar="SIZE", help="Entries up to this size count as zero.")
+        float, _reading(metavar="SIZE", help="Entries up to this size count as zero.")
     ] = 0.0,
     transpose: Annotated[
-        bool, option("--transpose", help="Transpose A and F, which reverses a network's arcs.")
+        bool, _reading("--transpose", help="Transpose A and F, which reverses a network's arcs.")
     ] = False,
     directed: Annotated[
         bool | None,
-        option(
+        _reading(
             "--directed/--undirected",
             help="Whether a network's edges act one way or both, whatever the file says.",
         ),
     ] = None,
     header: Annotated[
         bool | None,
-        option(
+        _reading(
             "--header/--no-header",
             help="Whether a table's first row holds the names of its columns.",
         ),
     ] = None,
     columns: Annotated[
         str | None,
-        option(
+        _reading(
             metavar="FROM,TO",
             help="The columns of an edge list that hold the arcs, by name or from 1.",
         ),
     ] = None,
     lone_nodes: Annotated[
         bool,
-        option(
+        _reading(
             "--lone-nodes", help="In an edge list, a line with one name is a node without arcs."
         ),
     ] = False,
     separator: Annotated[
         str | None,
-        option(metavar="CHAR", help="What separates a table's cells: a character, tab or space."),
+        _reading(metavar="CHAR", help="What separates a table's cells: a character, tab or space."),
     ] = None,
     encoding: Annotated[
         str | None,
-        option(metavar="NAME", help="The encoding of a text that is not Unicode, as in cp1252."),
+        _reading(metavar="NAME", help="The encoding of a text that is not Unicode, as in cp1252."),
     ] = None,
     sheet: Annotated[
-        str | None, option(metavar="NAME", help="The sheet of a workbook to read.")
+        str | None, _reading(metavar="NAME", help="The sheet of a workbook to read.")
     ] = None,
     weights: Annotated[
         str | None,
-        option(
+        _reading(
             metavar="COLUMN",
             help="The column or attribute with the values of a network's arcs; 0 is no arc.",
         ),
     ] = None,
     where: Annotated[
         list[str] | None,
-        option(
+        _reading(
             metavar="COLUMN=VALUES",
             help="Keep only the links with one of these values there, as in Type=S,Sp.",
         ),
     ] = None,
     self_loops: Annotated[
-        bool, option("--self-loops", help="Give every node of a network an arc to itself.")
+        bool, _reading("--self-loops", help="Give every node of a network an arc to itself.")
     ] = False,
 ) -> Loaded:
     options = Options(

@@ -42,11 +42,62 @@ def read(
     where: Mapping[Any, Any] | str | None = None,
     self_loops: bool = False,
 ) -> System:
-    """Read a system from a file, or from standard input for "-". `F` is a second file with `F`.
+    """Read a system from a file.
 
-    The format is recognised by content. The keywords settle what a file leaves open, and are the
-    command line's options of the same names. `System.notes` says how the file was taken.
-    `where` keeps the links of some kinds, as `{"Type": ["S", "Sp"]}` or "Type=S,Sp" does.
+    The format is recognised by content. The keywords settle what a file leaves open, and one that
+    does not apply to the file is refused. They are the command line's options of the same names.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, or "-" for standard input.
+    F : str or path, optional
+        A second file with `F`.
+    format : str, optional
+        Such as "matrix" or "edges". The page on files lists all.
+    variables : mapping, optional
+        Which variable or sheet has which role, as in `{"A": "sys.J"}`. The roles are A, F, B, C, M,
+        D, K, states and equations. Its flag is `--var`.
+    tolerance : float
+        Entries up to this size count as zero.
+    transpose : bool
+        Transpose `A` and `F`, which reverses a network's arcs.
+    directed : bool, optional
+        Whether a network's edges act one way or both, whatever the file says.
+    header : bool, optional
+        Whether a table's first row holds the names of its columns.
+    columns : pair, optional
+        The columns of an edge list with the source and the target, by name or from 1.
+    lone_nodes : bool
+        In an edge list, a line with one name is a node without arcs.
+    separator : str, optional
+        The character between a table's cells.
+    encoding : str, optional
+        That of a text that is not Unicode, as in "cp1252".
+    sheet : str, optional
+        The sheet of a workbook to read.
+    weights : str or int, optional
+        The column or attribute with the values of a network's arcs; 0 is no arc.
+    where : mapping or str, optional
+        Keep only the links of some kinds, as `{"Type": ["S", "Sp"]}` or "Type=S,Sp" does.
+    self_loops : bool
+        Give every node of a network an arc to itself.
+
+    Returns
+    -------
+    System
+        Its `notes` say how the file was taken.
+
+    Raises
+    ------
+    InputError
+        With the cause and the place, also if the file could mean two things.
+
+    Examples
+    --------
+    >>> from mcp_ilp import read
+    >>> read("examples/spring.json").states
+    ['x', 'v', 'f']
     """
     options = Options(
         format=format,

@@ -41,10 +41,24 @@ Progress = Callable[[int, int], object]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Results(Report):
-    runs: pd.DataFrame  # a row for each system and back end
-    summary: pd.DataFrame  # a row for each group, and a last one for all if there are several
+    """The rows and the summary of a study. Print it for its tables.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        A row for each system and back end.
+    summary : DataFrame
+        A row for each group, and a last one for all if there are several.
+    group_by : tuple of str
+        The keys that make the groups.
+    disagreements : tuple of System
+        Systems on which answers differ, shrunk.
+    """
+
+    runs: pd.DataFrame
+    summary: pd.DataFrame
     group_by: tuple[str, ...]
-    disagreements: tuple[System, ...]  # shrunk
+    disagreements: tuple[System, ...]
     _tables: Sequence[Table] = ()
 
     @property
@@ -71,10 +85,32 @@ def run(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Run `study` and write its rows, tables and figures to the folder `out`, if one is given.
+    """Run a study, or resume it in its folder.
 
-    `jobs` worker processes (by default one a core) do the work, or the Dask cluster at `scheduler`.
-    `progress` is called with the number of finished systems and the number of all.
+    Parameters
+    ----------
+    study : Study
+        What to run.
+    out : str or path, optional
+        The folder for its rows, tables and figures.
+    jobs : int, optional
+        The number of worker processes; by default one for each core.
+    scheduler : str, optional
+        In their place, the address of a Dask cluster.
+    progress : callable, optional
+        It is called with the number of finished systems and the number of all.
+
+    Returns
+    -------
+    Results
+        They are true if nothing disagreed, crashed or ran out of time.
+
+    Examples
+    --------
+    >>> from mcp_ilp.harness import Study, run
+    >>> study = Study(family="layered", n=5, trials=1, backends="combinatorial")
+    >>> run(study, jobs=1)
+    <Results of 3 systems, ok=True>
     """
     if not isinstance(study, Study):
         raise InputError(f"expected a Study, not {type(study).__name__}; see Study.read for files")
@@ -112,9 +148,33 @@ def rebuild(
     table: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
     printed_theorem: bool | None = None,
 ) -> Results:
-    """Write the tables and figures again from the rows. Nothing is solved, and no code is imported.
+    """Write the tables and figures again from the rows.
 
-    The arguments take the place of the study's keys of the same names.
+    Nothing is solved, and no code is imported.
+
+    Parameters
+    ----------
+    folder : str or path
+        One that `run` wrote.
+    group_by : list of str, optional
+        The keys that make the groups.
+    table : mapping or list of them, optional
+        The tables to write, as under that key of a study.
+    printed_theorem : bool, optional
+        Whether to show where the theorem as printed errs.
+
+    Returns
+    -------
+    Results
+        With the new summary.
+
+    Examples
+    --------
+    >>> from mcp_ilp.harness import Study, rebuild, run
+    >>> study = Study(family="layered", n=5, trials=1, backends="combinatorial")
+    >>> results = run(study, "out", jobs=1)
+    >>> rebuild("out", ["sampling"]).summary["sampling"].tolist()
+    ['uniform', 'feasible', 'edge', 'all']
     """
     runs, has_manifest = read_runs(Path(folder)), Path(folder, storage.MANIFEST).exists()
     study = storage.read_manifest(Path(folder))["study"] if has_manifest else {}
@@ -128,9 +188,30 @@ def rebuild(
 def regenerate(
     folder: str | os.PathLike[str], system: str, *, data: str | os.PathLike[str] = "."
 ) -> System:
-    """The system of that name in runs.csv, made again from the folder's manifest.
+    """Make one system of a study again, from the folder's manifest.
 
-    A family of your own is imported from `data` or the path, and must not have changed.
+    Parameters
+    ----------
+    folder : str or path
+        One that `run` wrote.
+    system : str
+        Its name in runs.csv.
+    data : str or path
+        Where the study's files are. A family of your own is imported from there or from the path,
+        and must not have changed.
+
+    Returns
+    -------
+    System
+        The same system as in the run.
+
+    Examples
+    --------
+    >>> from mcp_ilp.harness import Study, regenerate, run
+    >>> study = Study(family="layered", n=5, trials=1, backends="combinatorial")
+    >>> name = run(study, "out", jobs=1).runs["system"][0]
+    >>> regenerate("out", name).n
+    5
     """
     manifest = storage.read_manifest(Path(folder))
     family = system.rsplit("-", 2)[0] if isinstance(system, str) else None

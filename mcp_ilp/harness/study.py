@@ -45,15 +45,25 @@ _OPTIONAL = {"metrics": [], "table": [], "printed_theorem": False}  # stored onl
 
 
 class Study(Report):
-    """Families with a grid over their parameters. The keywords are the keys of a study file.
+    """Families of systems, with a grid over their parameters, and what to ask of each.
 
-    `family` is a name, a function, a table with `name` and parameters, or a list of these or of
-    systems. A parameter given beside `family` applies to each family that has it and does not set
-    it. A list is a grid. `data` is the folder in which the paths of the `file` family start, and
-    in which a module named as in "MODULE:FUNCTION" is looked for first. It is imported at once.
+    Parameters
+    ----------
+    data : str or path
+        The folder in which the paths of the `file` family start, and in which a module named as in
+        "MODULE:FUNCTION" is looked for first. That module is imported at once.
+    **keys : any
+        The keys of a study file, which the page on experiments lists. `family` is a name, a
+        function, a table with `name` and parameters, or a list of these or of systems. A parameter
+        given beside `family` applies to each family that has it and does not set it. A list is a
+        grid.
 
-    >>> len(Study(family="descriptor", n=[10, 20], sampling="edge", trials=3).cases())
-    6
+    Examples
+    --------
+    >>> from mcp_ilp.harness import Study
+    >>> study = Study(family="descriptor", n=[10, 20], sampling="edge", trials=3)
+    >>> len(study.cases()), study["task"]
+    (6, 'solve')
     """
 
     def __init__(self, *, data: str | os.PathLike[str] = ".", **keys: Any) -> None:
@@ -83,9 +93,25 @@ class Study(Report):
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], **overrides: Any) -> Study:
-        """Read a TOML file. An override replaces a key there, in every family that has it.
+        """Read a study file.
 
-        The modules that it names are imported, and looked for beside it first.
+        Parameters
+        ----------
+        path : str or path
+            A TOML file. The modules that it names are imported, and looked for beside it first.
+        **overrides : any
+            Each replaces a key of the file, in every family that has it.
+
+        Returns
+        -------
+        Study
+            The study.
+
+        Examples
+        --------
+        >>> from mcp_ilp.harness import Study
+        >>> Study.read("examples/own-code/study.toml", trials=2)["trials"]
+        2
         """
         source, home = Source.open(path), Path(path).parent.absolute()
         try:
@@ -134,11 +160,35 @@ class Study(Report):
         return f"<Study {self['name']!r}, task={self['task']!r}, families={list(names)}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """The study with every default written out; `Study(**that)` is the same study."""
+        """Give the study with every default written out.
+
+        Returns
+        -------
+        dict
+            `Study(**that)` is the same study.
+
+        Examples
+        --------
+        >>> from mcp_ilp.harness import Study
+        >>> Study(family="layered").to_dict()["family"][0]["n"]
+        [6, 12, 24]
+        """
         return copy.deepcopy(self._keys)
 
     def cases(self) -> list[Case]:
-        """Every system of the study, in order and not yet built."""
+        """List every system of the study, in order and not yet built.
+
+        Returns
+        -------
+        list
+            Each item has the `name` that runs.csv gives the system.
+
+        Examples
+        --------
+        >>> from mcp_ilp.harness import Study
+        >>> len(Study(family="layered", n=5, sampling="edge", trials=2).cases())
+        2
+        """
         return [
             Case(
                 *(table["name"], cell, trial, self._keys["seed"], tuple(table["backends"]), size),
@@ -152,7 +202,19 @@ class Study(Report):
         ]
 
     def file_digests(self) -> dict[str, str]:
-        """The SHA-256 of every file that the study reads."""
+        """Give the SHA-256 of every file that the study reads.
+
+        Returns
+        -------
+        dict
+            By path.
+
+        Examples
+        --------
+        >>> from mcp_ilp.harness import Study
+        >>> list(Study(family="file", path="examples/spring.json").file_digests())
+        ['examples/spring.json']
+        """
         return files.digests(_file_cells(self._keys["family"]), self._data)
 
     def _completed(self, tables: list[grids.Grid], shared: dict[str, Any]) -> list[grids.Grid]:

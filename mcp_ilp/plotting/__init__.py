@@ -25,12 +25,29 @@ def plot(
     view: str | None = None,
     ax: Any = None,
 ) -> Figure:
-    """Draw the "pattern" in DM block order, the order of the "blocks", "both", or the "network".
+    """Draw a system with its inputs, or with the equations at fault.
 
-    The inputs, or the equations at fault, are those of `solution`, by default `solve(system)`,
-    and so is the forbidden set.
-    `ax` is one Matplotlib axes, for which the default view is the pattern, or a pair for both.
-    Without it a new figure is made. Either way the figure is returned.
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    solution : Solution, Placement or Repair, optional
+        By default `solve(system)`. The forbidden set that is drawn is its own.
+    view : {"pattern", "blocks", "both", "network"}, optional
+        The nonzeros sorted into blocks, which block acts on which, these two, or a node for each
+        equation. The default is both or, for one `ax`, the pattern.
+    ax : Axes or a pair of them, optional
+        Where to draw; a pair is for both. Without it a new figure is made.
+
+    Returns
+    -------
+    Figure
+        The Matplotlib figure.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, plot
+    >>> plot(System([[0, 1], [0, 0]]), view="network").savefig("chain.png")
     """
     import numpy as np
     from matplotlib.axes import Axes

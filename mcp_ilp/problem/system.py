@@ -32,19 +32,57 @@ if TYPE_CHECKING:
 class System:
     """The model `F x' = A x + B u`, with the equations that no input may enter.
 
-    `A` and `F` are arrays, SciPy or SymPy matrices, or DataFrames; `F=None` is the identity.
-    `A` may also be a model with attributes `A` and `B` (and perhaps `E` and `C`), such as
-    python-control's. `forbidden`, or its complement `allowed`, lists names, 0-based positions and
-    groups such as ":differential", or is a Boolean mask. `B` and `C` are the model's own inputs
-    and outputs; `solve` ignores them.
-    Entries no larger than `tolerance` count as zero. The caller's data is copied, never changed.
+    A system is read-only, and the caller's data is copied. `==` compares the patterns, the names
+    and the forbidden set, and ignores the values.
 
-    >>> spring = System([[0, 1, 0], [1, 0, 1], [0, 0, 1]], np.diag([1, 1, 0]), forbidden=["e1", 1])
+    Parameters
+    ----------
+    A : matrix or model
+        A square array, SciPy or SymPy matrix, or labelled DataFrame; row i is equation i. Or a
+        model with the attributes `A` and `B`, and perhaps `E` and `C`, such as python-control's. A
+        Boolean matrix has no values, and its nonzeros count as 1.
+    F : matrix, optional
+        Often called E. By default the identity.
+    forbidden : list or Boolean array, optional
+        The equations that no input may enter: names, positions from 0, and groups such as
+        ":differential".
+    allowed : list or Boolean array, optional
+        In place of `forbidden`, the only equations that an input may enter.
+    equations, states : list, optional
+        Their names; by default e1..en and x1..xn.
+    B, C : matrix, optional
+        The model's own inputs and outputs. `check` uses them, and `solve` does not.
+    tolerance : float
+        Entries up to this size count as zero.
+
+    Attributes
+    ----------
+    A, F, B, C : csr_array
+        The zero patterns, which are Boolean. `B` and `C` may be None.
+    values : tuple
+        The numbers and formulas of these four, which the exact sense uses.
+    equations, states : sequence of str
+        The names of the rows and of the columns.
+    forbidden_mask : ndarray
+        Whether each equation is forbidden.
+    assumed_identity : bool
+        No `F` was given.
+    is_dual : bool
+        It is the question for sensors about another system.
+    is_network : bool
+        It was made from a graph, so that a number in a list is a node and not a row.
+    notes : tuple of str
+        What a reader found and how it took it.
+    assumptions : tuple of str
+        How and where nonlinear equations were linearised. They are saved with it.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System
+    >>> A, F = [[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]]
+    >>> spring = System(A, F, forbidden=["e1", 1])
     >>> spring.n, spring.forbidden
     (3, ['e1', 'e2'])
-
-    Treat the attributes as read-only. `A`, `F`, `B` and `C` are the zero patterns, as Boolean
-    CSR arrays. The numbers and parameters are kept for `sense="exact"`; `==` ignores them.
     """
 
     A: Sparse
@@ -55,11 +93,11 @@ class System:
     equations: Names
     states: Names
     forbidden_mask: Mask
-    assumed_identity: bool  # no F was given
-    is_dual: bool  # the observability problem of another system
-    is_network: bool  # made from a graph, so that a number in a list is a node and not a row
-    notes: tuple[str, ...]  # what a reader found and how it took it, a phrase each
-    assumptions: tuple[str, ...]  # how nonlinear equations were made linear; saved with it
+    assumed_identity: bool
+    is_dual: bool
+    is_network: bool
+    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
     _unused_weights: str | None = None  # the option that would have taken that graph's weights
 
@@ -111,11 +149,30 @@ class System:
         allowed: Iterable[Any] | None = None,
         weight: Hashable | None = None,
     ) -> System:
-        """The system with `F = I` in which an arc u -> v means that u occurs in v's equation.
+        """Make the system with `F = I` in which an arc u -> v puts u into v's equation.
 
-        An undirected edge acts both ways. Each arc has the value 1, unless `weight` names the
-        attribute with the values. Then parallel edges add up, and a weight of 0 is no arc.
-        `forbidden` and `allowed` list nodes and groups, never positions.
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Of any kind. An undirected edge acts both ways.
+        forbidden, allowed : iterable, optional
+            Nodes and groups, never positions. Give one of the two.
+        weight : str, optional
+            The attribute with the arcs' values. Then parallel edges add up, and a weight of 0 is no
+            arc. Without it each arc has the value 1, and an exact answer says if weights were
+            ignored.
+
+        Returns
+        -------
+        System
+            The new system.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from mcp_ilp import System
+        >>> System.from_networkx(nx.DiGraph([(3, 2), (2, 1)]), forbidden=[1]).allowed
+        ['3', '2']
         """
         A, names = graphs.graph_matrix(graph, weight)
         require_size("A", *A.shape, A.pattern.nnz)
@@ -142,11 +199,37 @@ class System:
         C: Any = None,
         tolerance: float = 0.0,
     ) -> System:
-        """The first-order form of `M q'' + D q' + K q = B u`, `y = C q`. `D` may be None.
+        """Make the first-order form of `M q'' + D q' + K q = B u`, `y = C q`.
 
-        With k coordinates, the states are x1..xk (q) and v1..vk (q'). The equations e1..ek say
-        x' = v; they are forbidden unless `forbidden` or `allowed` is given. A labelled `K` lends
-        its labels: a column q gives the states q and q' and the equation d(q).
+        With k coordinates, the states are x1..xk (q) and v1..vk (q'). The equations e1..ek say x' =
+        v; they are forbidden unless `forbidden` or `allowed` is given.
+
+        Parameters
+        ----------
+        M, D, K : matrix
+            Mass, damping and stiffness. `D` may be None. A labelled `K` lends its labels: a column
+            q gives the states q and q' and the equation d(q).
+        forbidden : list or Boolean array, optional
+            The equations that no input may enter: names, positions from 0, and groups such as
+            ":differential".
+        allowed : list or Boolean array, optional
+            In place of `forbidden`, the only equations that an input may enter.
+        B, C : matrix, optional
+            The model's own inputs and outputs, for the k coordinates.
+        tolerance : float
+            Entries up to this size count as zero.
+
+        Returns
+        -------
+        System
+            The new system.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
+        >>> mass = System.from_second_order([[2]], None, [[5]])
+        >>> mass.states, mass.forbidden
+        (['x1', 'v1'], ['e1'])
         """
         parts = first_order_form(M, D, K, B, C, tolerance)
         system = cls(**parts, forbidden=np.arange(len(parts["states"]) // 2))
@@ -156,8 +239,21 @@ class System:
 
     @classmethod
     def from_equations(cls, text: str) -> System:
-        """The system that the text of an equation file describes. No part of it is run as code.
+        """Make a system from typed equations. No part of them is run as code.
 
+        Parameters
+        ----------
+        text : str
+            What an equation file holds; see the page on files.
+
+        Returns
+        -------
+        System
+            The new system.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
         >>> System.from_equations("states: x \\n parameters: m, k \\n m*x'' = -k*x").states
         ['x', "x'"]
         """
@@ -177,11 +273,44 @@ class System:
         outputs: Iterable[Any] = (),
         at: Mapping[Any, Any] | None = None,
     ) -> System:
-        """The system of SymPy's `Eq`s, or of expressions that equal 0, in functions of time.
+        """Make a system from SymPy's equations, in functions of time.
 
-        A mapping names the equations. Every other symbol is a free parameter. `at` gives an
-        operating point, and may give values to parameters. Inputs that it omits get the values
-        that keep the point at rest.
+        Every symbol that is no state or input is a free parameter. SymPy's own functions are
+        evaluated at the operating point or refused, and two symbols of one name in the equations
+        are refused.
+
+        Parameters
+        ----------
+        equations : list or mapping
+            Each is an `Eq`, or an expression that equals 0. A mapping names them.
+        states : list
+            Such as `Function("x")(t)`.
+        forbidden : list or Boolean array, optional
+            The equations that no input may enter: names, positions from 0, and groups such as
+            ":differential".
+        allowed : list or Boolean array, optional
+            In place of `forbidden`, the only equations that an input may enter.
+        inputs : list
+            The model's own, which make `B`.
+        outputs : list
+            The expressions that it measures, which make `C`.
+        at : mapping, optional
+            The operating point, and any values of parameters. Inputs that it omits get the values
+            that keep the point at rest.
+
+        Returns
+        -------
+        System
+            The new system.
+
+        Examples
+        --------
+        >>> from sympy import Eq, Function, sin, symbols
+        >>> from mcp_ilp import System
+        >>> t, k = symbols("t k")
+        >>> x = Function("x")(t)
+        >>> System.from_sympy([Eq(x.diff(t), -k * sin(x))], [x], at={x: 0}).parameters
+        ['k']
         """
         from mcp_ilp.problem.equations.symbolic import from_sympy
 
@@ -231,14 +360,46 @@ class System:
     def with_forbidden(
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
     ) -> System:
-        """The same model with another forbidden set in place of its own."""
+        """Make the same model with another forbidden set in place of its own.
+
+        Parameters
+        ----------
+        forbidden : list or Boolean array, optional
+            The equations that no input may enter: names, positions from 0, and groups such as
+            ":differential".
+        allowed : list or Boolean array, optional
+            In place of `forbidden`, the only equations that an input may enter.
+
+        Returns
+        -------
+        System
+            The new system.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
+        >>> System([[0, 1], [0, 0]]).with_forbidden(allowed=["e2"]).forbidden
+        ['e1']
+        """
         other = self._with(forbidden_mask=self._mask(forbidden, allowed))
         if self.is_network:
             warn_of_positions(forbidden if allowed is None else allowed, self.equations)
         return other
 
     def with_self_loops(self) -> System:
-        """The same network with an arc from each node to itself. A new one has the value 1."""
+        """Make the same network with an arc from each node to itself.
+
+        Returns
+        -------
+        System
+            A new arc has the value 1.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
+        >>> System([[0, 1], [0, 0]]).with_self_loops().A.nnz
+        3
+        """
         if not is_identity(self.F):
             raise InputError(
                 "self-loops are for a network, in which each equation has the derivative of its "
@@ -252,10 +413,24 @@ class System:
     def dual(
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
     ) -> System:
-        """The observability problem: `A` and `F` transposed, and `C` in the place of `B`.
+        """Make the question for sensors: `A` and `F` transposed, and `C` in the place of `B`.
 
-        Its rows are this system's states, so `forbidden` lists the states that no output may
-        measure; by default there are none.
+        Parameters
+        ----------
+        forbidden, allowed : list or Boolean array, optional
+            The states that no output may measure, or the only ones that it may. By default all may
+            be measured.
+
+        Returns
+        -------
+        System
+            Its `equations` are this system's states.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, place
+        >>> place(System([[0, 1], [0, 0]]).dual()).equations
+        ['x1']
         """
         A, F, B, C = self.values
         patterns = zip("AFBC", (self.A, self.F, self.C, self.B), strict=True)
@@ -270,14 +445,27 @@ class System:
         return other.with_forbidden(forbidden, allowed=allowed)
 
     def to_networkx(self, *results: Any) -> nx.DiGraph[Any]:
-        """The system as a directed graph, with the columns of any `results` as attributes.
+        """Make the system's directed graph.
 
-        A result is that of `solve`, `place`, `roles` or `links`, or a DataFrame like theirs. If `F`
-        has the pattern of the identity there is a node for each equation, in their order, and after
-        `from_networkx` it is the original one. Otherwise the states are nodes too. An arc leads
-        from a state to an equation that holds it, also in a dual system.
+        If `F` has the pattern of the identity there is a node for each equation, in their order,
+        and after `from_networkx` it is the original one. Otherwise the states are nodes too. An arc
+        leads from a state to an equation that holds it, also in a dual system.
 
+        Parameters
+        ----------
+        *results : results or DataFrames
+            Those of `solve`, `place`, `roles` or `links`, or frames like theirs. Their columns
+            become attributes.
+
+        Returns
+        -------
+        networkx.DiGraph
+            The graph.
+
+        Examples
+        --------
         >>> import networkx as nx
+        >>> from mcp_ilp import System
         >>> dict(System.from_networkx(nx.DiGraph([(7, 5)]), [5]).to_networkx().nodes("forbidden"))
         {7: False, 5: True}
         """
@@ -289,7 +477,20 @@ class System:
         return builder.graph
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the system as a JSON file that `mcp_ilp.read` reads back whole."""
+        """Write the system as a JSON file that `read` reads back whole.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, whatever its suffix.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, read
+        >>> System([[0, 1], [0, 0]]).save("chain.json")
+        >>> read("chain.json").n
+        2
+        """
         from mcp_ilp.formats.system_json import write_system
 
         write_system(self, path)

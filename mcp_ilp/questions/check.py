@@ -31,15 +31,42 @@ def check(
     sense: str = "structural",
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Check:
-    """Test `B`, by default the system's own, by Proposition 2 ("graph") or the rank test ("rank").
+    """Test whether given inputs make a system controllable.
 
-    `B` is a matrix, or a list with an item for each input: the name of the equation that it enters,
-    or a list of names, as in `solution.inputs`.
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    B : matrix or list, optional
+        By default the system's own. A list has an item for each input: `["e1", "e2"]` is two
+        inputs, and `[["e1", "e2"]]` is one that enters both, as in `Solution.inputs`. A group gives
+        an input to each of its equations. Numbers make a matrix, except that in a network they may
+        be nodes, in a set or in a list that is not n long. In the exact sense the values of a
+        matrix count, unless it is Boolean; then the answer is for almost all values.
+    method : {"graph", "rank"}
+        The first is the sense's usual one: matchings, eigenvectors ("algebraic") or "forcing". The
+        second is the rank test, which names no equations and which the strong sense lacks.
+    seed : int
+        Of the rank test's random numbers.
+    sense : {"structural", "exact", "strong"}
+        Whether inputs must work for almost all values of the nonzeros, for the model's own values,
+        or for all nonzero ones.
+    time_limit : float
+        Seconds for an exact answer.
 
-    In the "exact" sense the default method stands for "algebraic". The values of `B` then count,
-    unless it is Boolean, and LimitError is raised after `time_limit` seconds. In the "strong" sense
-    it stands for "forcing", which is the only one, and `verify` takes the result.
+    Returns
+    -------
+    Check
+        It is true if `B` is enough and enters no forbidden equation.
 
+    Raises
+    ------
+    LimitError
+        At the time limit.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, check
     >>> check(System([[0, 1], [0, 0]]), [[1], [0]]).at_fault
     {'matching': ['e2'], 'reachability': ['e2']}
     >>> bool(check(System([[0, 1], [0, 0]]), ["e2"]))

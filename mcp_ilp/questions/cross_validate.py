@@ -36,9 +36,31 @@ def cross_validate(
     The structural and the strong sense have two back ends. The exact one has one, and the rank
     test: modulo a prime and, for a small system, in rational arithmetic too.
 
-    `backends` lists those to compare, among them solvers of your own, as functions of a system or
-    as "MODULE:FUNCTION". If it names none of ours, the default one is added.
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    time_limit : float
+        Seconds after which a search stops. Reading and compiling do not count.
+    solver : {"cbc", "highs"}
+        The program that solves a MILP. HiGHS needs the extra `highs`.
+    sense : {"structural", "exact", "strong"}
+        Whether inputs must work for almost all values of the nonzeros, for the model's own values,
+        or for all nonzero ones.
+    backends : list, optional
+        Those to compare, among them solvers of your own, as functions of a system or as
+        "MODULE:FUNCTION". If it names none of ours, the default one is added.
 
+    Returns
+    -------
+    CrossValidation
+        It is true if they agree.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, cross_validate
+    >>> cross_validate(System([[0, 1], [0, 0]])).agree
+    True
     >>> cross_validate(System([[0, 0], [0, 0]]), backends=[lambda system: 1]).agree
     False
     """

@@ -15,7 +15,29 @@ def export_model(
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
 ) -> None:
-    """Write a MILP whose optimum is n_D as an .lp or .mps file. Setting it up takes one solve."""
+    """Write a MILP whose optimum is the fewest inputs in the structural sense.
+
+    Setting it up takes one solve.
+
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    path : str or path
+        An .lp or .mps file.
+    time_limit : float
+        Seconds after which a search stops. Reading and compiling do not count.
+    solver : {"cbc", "highs"}
+        The program that solves a MILP. HiGHS needs the extra `highs`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from mcp_ilp import System, export_model
+    >>> export_model(System([[0, 1], [0, 0]]), "model.lp")
+    >>> "Minimize" in Path("model.lp").read_text()
+    True
+    """
     from mcp_ilp.backends.milp.export import export  # PuLP is imported only when it is used
 
     require_system(system)

@@ -16,13 +16,30 @@ if TYPE_CHECKING:
 
 
 def links(system: System) -> pd.DataFrame:
-    """Whether each nonzero of `A` is "critical", "ordinary" or "redundant".
+    """Classify each nonzero of `A` as "critical", "ordinary" or "redundant".
 
     That is, whether it is in every, some or no maximum matching of `A` that covers the forbidden
-    equations (Liu, Slotine and Barabási, 2011). If no matching covers them, InfeasibleError names
-    the ones at fault. A link's "source" is the name of a state and its "target" that of an
-    equation, also in a dual system. All three columns are categorical.
+    equations (Liu, Slotine and Barabási, 2011).
 
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+
+    Returns
+    -------
+    DataFrame
+        The categorical columns `source`, `target` and `role`. A source is the name of a state and a
+        target that of an equation, also in a dual system.
+
+    Raises
+    ------
+    InfeasibleError
+        If no matching covers the forbidden equations. It names the ones at fault.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, links
     >>> links(System([[0, 0, 0], [1, 0, 0], [1, 0, 0]], forbidden=["e2"]))
       source target       role
     0     x1     e2   critical

@@ -31,17 +31,44 @@ def place(
     sense: str = "structural",
     survive: int = 0,
 ) -> Placement:
-    """The fewest, or with `cost` the cheapest, allowed equations to actuate.
+    """Find the fewest, or the cheapest, equations to actuate.
 
-    `cost` maps names or positions to non-negative numbers, or lists them in order. The set still
-    works after the loss of any `survive` of its equations. "combinatorial" takes no losses, and in
-    the structural sense only equal costs and disjoint candidate sets; "auto" goes on to "milp".
-    No set costs less than `lower_bound`. For an optimal set that is its cost, unless the costs have
-    so many digits that the solver can vouch only for one part in 10⁹.
-    The answer is verified where that is quick, as in the "exact" sense for up to 300 equations.
+    This places actuators, or in a dual system sensors; it is not pole placement. The answer is
+    verified where that is quick, as in the exact sense for up to 300 equations.
 
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    cost : mapping or list, optional
+        A number, 0 or more, for each allowed equation: by name or position, or in their order.
+        Without it each costs 1.
+    backend : {"auto", "combinatorial", "milp", "algebraic"}
+        "auto" tries "combinatorial" and goes on to "milp". The first takes no losses and, in the
+        structural sense, only equal costs and candidate sets that do not overlap. The exact sense
+        uses "algebraic" and "milp" together, so either names it.
+    time_limit : float
+        Seconds after which a search stops. Reading and compiling do not count.
+    solver : {"cbc", "highs"}
+        The program that solves a MILP. HiGHS needs the extra `highs`.
+    sense : {"structural", "exact", "strong"}
+        Whether inputs must work for almost all values of the nonzeros, for the model's own values,
+        or for all nonzero ones.
+    survive : int
+        The set must still work after the loss of any so many of its equations.
+
+    Returns
+    -------
+    Placement
+        The set, or why none works.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, place
     >>> place(System([[1, 0, 0], [0, 1, 0], [0, 1, 1]])).equations
     ['e1', 'e2']
+    >>> place(System([[0, 1], [1, 0]]), cost=[5, 2]).equations
+    ['e2']
     >>> place(System([[0, 1], [1, 0]]), survive=1).equations
     ['e1', 'e2']
     """
@@ -60,11 +87,43 @@ def placements(
     sense: str = "structural",
     survive: int = 0,
 ) -> Iterator[Placement]:
-    """Every set that works and has no equation to spare, the cheapest first; see `place`.
+    """List every set that works and has no equation to spare, the cheapest first.
 
-    There may be very many, and each is found when it is asked for. If one takes longer than
-    `time_limit`, LimitError is raised. If there is none, `place` says why.
+    There may be very many, so each is found when it is asked for. If there is none, `place` says
+    why.
 
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    cost : mapping or list, optional
+        A number, 0 or more, for each allowed equation: by name or position, or in their order.
+        Without it each costs 1.
+    backend : {"auto", "milp", "algebraic"}
+        All of them mean the MILP here.
+    time_limit : float
+        Seconds for each set.
+    solver : {"cbc", "highs"}
+        The program that solves a MILP. HiGHS needs the extra `highs`.
+    sense : {"structural", "exact", "strong"}
+        Whether inputs must work for almost all values of the nonzeros, for the model's own values,
+        or for all nonzero ones.
+    survive : int
+        The set must still work after the loss of any so many of its equations.
+
+    Returns
+    -------
+    iterator of Placement
+        Each has its `rank` from 1, and is "optimal" among those not given before.
+
+    Raises
+    ------
+    LimitError
+        At the time limit.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, placements
     >>> sorted(each.equations for each in placements(System([[0, 1], [1, 0]])))
     [['e1'], ['e2']]
     """

@@ -32,13 +32,31 @@ def profile(
     seed: int = 0,
     progress: Callable[[int, int], object] | None = None,
 ) -> pd.Series[Any]:
-    """The size, n_D, and n_D / n beside that of random networks; the shares of each kind of link
-    (Liu, Slotine and Barabási, 2011); and the control profile (Ruths and Ruths, 2014).
+    """Make a network's row of the standard table of network control.
 
-    Each null model draws `draws` patterns of `A`, with the "same_degrees" or the "same_size". `F`
-    and the forbidden equations play no part in these. `progress` is called with the number of
-    finished draws and the number of all. What is not defined is NaN.
+    It has the size, n_D, and n_D / n beside that of random networks; the shares of each kind of
+    link (Liu, Slotine and Barabási, 2011); and the control profile (Ruths and Ruths, 2014).
 
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    draws : int
+        How many patterns of `A` each null model draws, with the "same_degrees" or the "same_size".
+        `F` and the forbidden equations play no part in these.
+    seed : int
+        Of the random numbers.
+    progress : callable, optional
+        It is called with the number of finished draws and the number of all.
+
+    Returns
+    -------
+    Series
+        What is not defined is NaN.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, profile
     >>> fork = System([[0, 0, 0], [1, 0, 0], [1, 0, 0]])
     >>> profile(fork, draws=5)[["n_D", "ordinary", "sources", "external"]].tolist()
     [2, 1.0, 0.5, 0.5]

@@ -27,7 +27,28 @@ Result: TypeAlias = Solution | Placement | Repair | Check
 
 
 def read_result(path: str | os.PathLike[str], system: System) -> Solution | Placement | Repair:
-    """Load a saved result of `solve`, `place` or `repair` for `system`. It is not yet verified."""
+    """Load a saved result of `solve`, `place` or `repair`. It is not yet verified.
+
+    Parameters
+    ----------
+    path : str or path
+        What `save` or the option `--json` wrote.
+    system : System
+        The one that it was made for.
+
+    Returns
+    -------
+    Solution, Placement or Repair
+        The result.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, read_result, solve
+    >>> chain = System([[0, 1], [0, 0]])
+    >>> solve(chain).save("result.json")
+    >>> read_result("result.json", chain).inputs
+    [['e2']]
+    """
     result = Stored(path, system).results()[0]
     if isinstance(result, Check):
         raise InputError(f"{path} is a result of check, which only the command verify reads")

@@ -18,8 +18,32 @@ def repair(
     solver: str = "cbc",
     sense: str = "structural",
 ) -> Repair:
-    """The fewest forbidden equations to allow so that `system` is feasible. Verified as `place` is.
+    """Find the fewest forbidden equations to allow, so that some inputs work.
 
+    The answer is verified as that of `place` is.
+
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    backend : {"auto", "combinatorial", "milp", "algebraic"}
+        As for `place`.
+    time_limit : float
+        Seconds after which a search stops. Reading and compiling do not count.
+    solver : {"cbc", "highs"}
+        The program that solves a MILP. HiGHS needs the extra `highs`.
+    sense : {"structural", "exact", "strong"}
+        Whether inputs must work for almost all values of the nonzeros, for the model's own values,
+        or for all nonzero ones.
+
+    Returns
+    -------
+    Repair
+        The equations, and the repaired system.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, repair
     >>> repair(System([[0, 1], [0, 0]], forbidden=["e1", "e2"])).equations
     ['e2']
     """

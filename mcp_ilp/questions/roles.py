@@ -25,19 +25,35 @@ if TYPE_CHECKING:
 
 
 def roles(system: System, *, deletion: bool = False) -> pd.DataFrame:
-    """Whether each equation needs an input of its own "always", "sometimes" or "never".
+    """Say whether each equation needs an input of its own "always", "sometimes" or "never".
 
-    That is, whether it is unmatched in every, some or no maximum matching of `A` that covers the
-    forbidden equations. If no matching covers them, InfeasibleError names the ones at fault.
+    That is, whether it is unmatched, and so a driver node, in every, some or no maximum matching of
+    `A` that covers the forbidden equations. One that never is may still have to share an input.
 
-    One that never does may still have to share an input. The column "essential" is true for an
-    allowed equation without which no placement works, and NA for all if none works anyway.
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    deletion : bool
+        Add a column of that name. A node is "indispensable", "neutral" or "dispensable" if without
+        it more, as many or fewer equations are unmatched (Vinayagam et al., 2016), and also the
+        first if the forbidden ones can no longer be covered. A node is an equation with a state;
+        unless `F` is the identity, the column `deleted_with` says which.
 
-    With `deletion`, a node is "indispensable", "neutral" or "dispensable" if without it more, as
-    many or fewer equations are unmatched (Vinayagam et al., 2016), and also the first if the
-    forbidden ones can no longer be covered. A node is an equation with a state; unless `F` is the
-    identity, the column "deleted_with" says which.
+    Returns
+    -------
+    DataFrame
+        A row for each equation, with its `role`. The column `essential` is true for an allowed
+        equation without which no placement works, and NA for all if none works anyway.
 
+    Raises
+    ------
+    InfeasibleError
+        If no matching covers the forbidden equations. It names the ones at fault.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, roles
     >>> roles(System([[0, 0, 0], [1, 0, 0], [1, 0, 0]]))["role"].to_dict()
     {'e1': 'always', 'e2': 'sometimes', 'e3': 'sometimes'}
     """

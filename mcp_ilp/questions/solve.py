@@ -18,17 +18,38 @@ def solve(
     solver: str = "cbc",
     sense: str = "structural",
 ) -> Solution:
-    """The fewest inputs that make `system` controllable.
+    """Find the fewest inputs that make a system controllable.
 
-    In the "structural" sense that is for almost all values of the nonzeros. `backend` is then
-    "combinatorial" (Algorithm 3 of Terasaki and Sato, corrected), "milp", or "paper" (Algorithm 3
-    as printed). In the "exact" sense it is for the model's own values, and the default stands for
-    "algebraic". In the "strong" sense it is for all nonzero values, by "combinatorial" or "milp";
-    "auto" lets the second go on where the first gives up, and in other senses means the default.
+    An input is one signal, and may enter several equations. The answer is not verified; pass it to
+    `verify` or `audit` for that.
 
-    All but the structural combinatorial back end stop after `time_limit` seconds. A strong answer
-    then still has a `B` and a `lower_bound`. `solver` is "cbc" or "highs".
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    backend : str
+        The method. In the structural sense "combinatorial" (Algorithm 3 of Terasaki and Sato,
+        corrected), "milp", or "paper" (that algorithm as printed, with its error). The exact sense
+        has "algebraic", for which the default then stands. The strong sense has "combinatorial",
+        "milp", and "auto", which lets the second go on where the first gives up; in other senses
+        "auto" means the default.
+    time_limit : float
+        Seconds after which all but the structural combinatorial back end stop. A strong answer then
+        still has a `B` and a `lower_bound`.
+    solver : {"cbc", "highs"}
+        The program that solves a MILP. HiGHS needs the extra `highs`.
+    sense : {"structural", "exact", "strong"}
+        Whether inputs must work for almost all values of the nonzeros, for the model's own values,
+        or for all nonzero ones.
 
+    Returns
+    -------
+    Solution
+        The inputs, or the equations at fault.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, solve
     >>> A, F = [[0, 1, 0], [1, 0, 1], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 0]]
     >>> spring = System(A, F, forbidden=["e1", "e2"])
     >>> solve(spring).inputs, solve(spring, "paper").status

@@ -20,7 +20,38 @@ from mcp_ilp.words import loss_of
 
 
 def verify(system: System, result: Solution | Choice | Check) -> None:
-    """Confirm a result."""
+    """Confirm a result by other methods than those that found it.
+
+    For a solution this shows the status, the reasons, that `B` works, and that no `B` has fewer
+    columns. For a placement or a repair it shows that the set works, not that none is cheaper. A
+    structural result is proved in linear time. So is a strong one, except that no fewer columns do.
+    An exact one is tried by the rank test, which does not look at the `modes`. For a surviving
+    placement every loss is tried. `audit` says which of this applies.
+
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    result : Solution, Placement, Repair or Check
+        A `Check` must be one in the strong sense.
+
+    Raises
+    ------
+    CertificateError
+        If the result does not hold. Its `rule` names the rule that fails.
+    LimitError
+        For an exact or a surviving result of more than 1,000 equations, or more than a million
+        losses.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, solve, verify
+    >>> chain = System([[0, 1], [0, 0]])
+    >>> verify(chain, solve(chain))
+    >>> verify(chain.with_forbidden(["e2"]), solve(chain))
+    Traceback (most recent call last):
+    mcp_ilp.errors.CertificateError: rule 'forbidden-matched' fails: 'e2' is left unmatched
+    """
     _require_result(system, result)
     sense = SENSES[result.sense]
     if isinstance(result, Check):
@@ -33,7 +64,33 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
 
 
 def audit(system: System, result: Solution | Choice | Check) -> Audit:
-    """Verify a result, and say what that has shown."""
+    """Verify a result, and say what that has proved and what it has not.
+
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    result : Solution, Placement, Repair or Check
+        A `Check` must be one in the strong sense.
+
+    Returns
+    -------
+    Audit
+        It proves nothing, and is false, if the result is too large to verify or claims nothing.
+
+    Raises
+    ------
+    CertificateError
+        If the result does not hold.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, audit, place
+    >>> chain = System([[0, 1], [0, 0]])
+    >>> found = audit(chain, place(chain))
+    >>> found.proved, found.unchecked
+    (('the set works, with the optimal n_D = 1',), ('no set is cheaper',))
+    """
     _require_result(system, result)
     if isinstance(result, Check):
         verify(system, result)
@@ -66,7 +123,31 @@ def audit_of_listing(sets: Sequence[Placement]) -> Audit:
 
 
 def rank_test(system: System, *, seed: int = 0, sense: str = "structural") -> RankVerdict:
-    """Find n_D by definition."""
+    """Find the fewest inputs by the definition of controllability, as a second opinion.
+
+    It tries 1, 2, ... inputs, each of which enters every allowed equation, by the ranks of dense
+    matrices modulo a large prime. It takes up to 1,000 equations.
+
+    Parameters
+    ----------
+    system : System
+        The model, with its forbidden equations.
+    seed : int
+        Of the random numbers.
+    sense : {"structural", "exact"}
+        Whether the nonzeros get random values or keep their own.
+
+    Returns
+    -------
+    RankVerdict
+        The status and the number of inputs, without a `B`.
+
+    Examples
+    --------
+    >>> from mcp_ilp import System, rank_test
+    >>> print(rank_test(System([[0, 1], [0, 0]])))
+    Optimal by the rank test: n_D = 1.
+    """
     return sense_for(system, sense).rank_test(system, seed)
 
 

@@ -1,3 +1,4 @@
+import inspect
 import os
 import pty
 import re
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from mcp_ilp import read
 from mcp_ilp.cli import COMMANDS
 from mcp_ilp.harness.reporting import figures
 from tests.support import EXAMPLES, ROOT
@@ -69,3 +71,12 @@ def test_a_long_run_shows_on_a_terminal_that_it_is_working(save):
         assert process.communicate()[0] == b""
     os.close(screen)
     assert b"Solving (for at most 300 s" in shown
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "experiment"])
+def test_the_options_for_reading_stand_apart(cli, name):
+    parts = cli(name, "--help")[1].partition("\nOptions:")[2].split("\nReading the file:")
+    own, reading = (set(re.findall(r"(?m)^  (?:-\w, )?--([\w-]+)", part)) for part in parts)
+    of_read = {key.replace("_", "-") for key in inspect.signature(read).parameters}
+    assert reading == of_read - {"path", "variables"} | {"var"}
+    assert {"forbid", "json", "help"} <= own
