@@ -43,6 +43,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tests.homes
 
 bench: $(VENV)/with-bench
 	DATA=$(abspath $(DATA)) $(BIN)/python -m experiments.benchmark $(SECTIONS)

@@ -1,0 +1,61 @@
+import json
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from mcp_ilp import CertificateError, InputError, System, audit, check, place, repair, solve
+from tests.support import looped, spring
+
+TWINS, RING = System(-np.eye(2)), looped(nx.cycle_graph(5))
+CHEAPEST = "no set is cheaper"
+
+
+@pytest.mark.parametrize(
+    ("system", "ask", "proved", "unchecked"),
+    [
+        (TWINS, solve, "n_D = 1 is optimal", ()),
+        (TWINS, place, "the set works", (CHEAPEST,)),
+        (spring(["e1", "e2", "e3"]), solve, "the system is infeasible", ()),
+        (spring(["e1", "e2", "e3"]), repair, "the set works", (CHEAPEST,)),
+        (RING, lambda x: place(x, survive=1), "the set survives the loss of", (CHEAPEST,)),
+        (RING, lambda x: solve(x, sense="strong"), "with 2 inputs, works", ("no fewer do",)),
+        (spring(), lambda x: solve(x, sense="strong"), "with 1 input, works", ()),
+        (RING, lambda x: check(x, ["0"], sense="strong"), "fails for some nonzero values", ()),
+        (
+            TWINS,
+            lambda x: place(x, sense="exact"),
+            "than n_D = 2 do, with a chance of error below 1e-",
+            ("the eigenvalues and combinations that explain it", CHEAPEST),
+        ),
+        (
+            System.from_equations("states: x\nx' = x^2"),
+            solve,
+            "n_D = 1 is optimal",
+            ("the nonlinear model can be steered",),
+        ),
+    ],
+)
+def test_what_is_proved_and_what_is_not(cli, tmp_path, save, system, ask, proved, unchecked):
+    found = audit(system, result := ask(system))
+    [fact] = found.proved
+    assert (bool(found), proved in fact, found.unchecked) == (True, True, unchecked)
+    system.save(path := tmp_path / "system.json")
+    assert str(found) in cli("verify", path, save(json.dumps(result.to_dict())))[1]
+
+
+def test_a_result_that_is_too_large_or_empty_proves_nothing():
+    large = System(np.zeros((1_001, 1_001)))
+    found = audit(large, replace(solve(large), sense="exact"))
+    assert (bool(found), found.proved) == (False, ())
+    assert found.unchecked == ("the whole result, as the rank test takes at most 1,000 equations",)
+    stopped = audit(RING, solve(RING, "milp", time_limit=1e-9))
+    assert (bool(stopped), stopped.proved, stopped.unchecked) == (False, (), ())
+
+
+def test_a_false_result_raises_and_so_does_a_check_without_a_proof():
+    with pytest.raises(CertificateError):
+        audit(TWINS, replace(solve(TWINS), n_inputs=2))
+    with pytest.raises(InputError, match="or of a strong check"):
+        audit(TWINS, check(TWINS, ["e1"]))
