@@ -109,9 +109,8 @@ def _unclear(
     cause = "cannot tell which columns hold the source and the target"
     pairs = [(i, j) for _, i, j in linked_pairs(body) if i >= after]
     headings = [*(header or ()), *[""] * 12]
-    pairs = [
-        (i, j) for i, j in pairs if headings[i] and are_alike(headings[i], headings[j])
-    ] or pairs
+    alike = [(i, j) for i, j in pairs if headings[i] and are_alike(headings[i], headings[j])]
+    pairs = alike or pairs
     middles, widths = set(column(body, 1)), {len(row.cells) for row in body if len(row.cells) > 1}
     has_kinds = len(middles) < len(body) and pairs and all(1 not in pair for pair in pairs)
     if has_kinds and len(widths) > 1 and min(widths) == 3:

@@ -50,9 +50,8 @@ def is_undirected(table: Table, layout: Layout) -> bool:
         return True
     if re.search(r"\bdirected\W*(false|no|0)\b", text):
         return True
-    return bool(re.search(r"\b(an|is|type\W+|\d) ?undirected\b", text)) and not re.search(
-        r"\bdirected\b", text
-    )
+    says_so = re.search(r"\b(an|is|type\W+|\d) ?undirected\b", text)
+    return bool(says_so) and not re.search(r"\bdirected\b", text)
 
 
 def _lines_above(table: Table, layout: Layout) -> list[tuple[str, bool]]:
@@ -68,10 +67,8 @@ def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arc
     if konect := konect_kind(table.comments):
         return replace(_konect(source, table, arcs, konect), has_declared_size=True)
     above = _lines_above(table, layout)
-    if (
-        any(re.match(r"(?i)\W*(bipartite|two-mode)", text) for text, _ in above)
-        and arcs.share_names()
-    ):
+    is_bipartite = any(re.match(r"(?i)\W*(bipartite|two-mode)", text) for text, _ in above)
+    if is_bipartite and arcs.share_names():
         raise source.error(
             "it calls itself bipartite, but its two columns share names; if each side is numbered "
             "on its own, make '% bip' its first line, and otherwise remove that remark"

@@ -14,7 +14,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats.networks.building import network
 from mcp_ilp.formats.networks.edge_lists import declarations, evidence, filtering, size_lines
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
-from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, column, could_be_node
+from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, could_be_node
 from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import (
     Layout,
@@ -22,7 +22,6 @@ from mcp_ilp.formats.networks.edge_lists.layout import (
     find_layout,
     is_comment,
     says_undirected,
-    unsettled,
 )
 from mcp_ilp.formats.networks.edge_lists.scanner import number_nodes, scan
 from mcp_ilp.formats.networks.edge_lists.weight_column import (
@@ -109,13 +108,11 @@ def _scanned(
     if layout.type_column is not None or not head.separator.isascii():
         return None
     arcs = scan(source.data, layout, head.separator, number)
-    if arcs and weights is not None:
+    if not arcs:
+        return arcs
+    if weights is not None:
         arcs.numbers = partial(column_weights, source, layout, head.separator, number)
-    if (
-        arcs
-        and layout.header_line is None
-        and size_lines.may_give_the_size(layout.body[0], len(arcs) - 1)
-    ):
+    if layout.header_line is None and size_lines.may_give_the_size(layout.body[0], len(arcs) - 1):
         largest = max(map(int, layout.body[0].cells))
         return None if largest >= len(arcs.nodes) - 2 else arcs
     return arcs
@@ -151,7 +148,7 @@ def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str
         cause = "an arc needs a source and a target"
         if _may_be_lone_node(table, layout, row, tail or head):
             advice = "to keep a lone name as a node, pass --lone-nodes"
-            raise unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
+            raise Unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
     elif (
         len(cells) == layout.width
         or options.columns is not None
@@ -179,7 +176,7 @@ def _may_be_lone_node(table: Table, layout: Layout, row: Row, name: str) -> bool
 
 def _require_titles(table: Table, layout: Layout) -> None:
     """Lines above the arcs that name nodes are data: lone nodes, arcs, or a table of nodes."""
-    names = {cell for end in layout.columns for cell in column(layout.body, end)}
+    names = {name for side in layout.ends for name in side}
     keys = [row.cells[0] for row in layout.titles[1:]]
     labels = [cell for row in layout.titles for cell in row.cells[1:]]
     if layout.header_line and labels and names.isdisjoint(labels) and names == set(keys):
@@ -189,7 +186,7 @@ def _require_titles(table: Table, layout: Layout) -> None:
             cause = f"the node {row.cells[0][:40]!r} stands above what was taken for the first arc"
             if all(len(title.cells) == 1 for title in layout.titles) and not layout.header_line:
                 advice = "to keep lone names as nodes, pass --lone-nodes"
-                raise unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
+                raise Unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
             raise table.source.error(f"{cause}; keep one table, with one header or none", row.line)
 
 
@@ -235,9 +232,8 @@ def _network(
             numbers = arcs.numbers()
     tail, head = map(layout.heading, layout.columns)
     rest = "; other columns are ignored" if layout.width > 2 + (numbers is not None) else ""
-    source.notes.insert(
-        0, f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
-    )
+    note = f"arcs from {tail} to {head}, starting on line {layout.first_line}{rest}"
+    source.notes.insert(0, note)
     kind = "KONECT network" if declarations.konect_kind(table.comments) else "edge list"
     ends = arcs.tails, arcs.heads
     found = network(source, f"{kind} {table.origin}", arcs.nodes, *ends, ways, options, numbers)
@@ -248,7 +244,7 @@ def _network(
 
 
 def _is_undirected(source: Source, layout: Layout, row: Row, number: int) -> bool:
-    heading = (layout.header or [])[number]
+    heading = layout.header_cell(number)
     if (verdict := says_undirected(heading, row.cell(number))) is None:
         raise source.error(f"the cell under {heading!r} must say if the edge is directed", row.line)
     return verdict

@@ -54,8 +54,8 @@ def in_the_columns(layout: Layout, is_network: bool) -> Iterator[Doubt]:
     if layout.header is None and layout.width > 2:
         yield from other_columns.without_header(body)
     if layout.header and not is_network:
-        keys, headings = column(body, tail), [*layout.header, ""]
-        if describes_nodes(headings[tail], headings[head]) and len(set(keys)) == len(keys):
+        keys, headings = column(body, tail), map(layout.header_cell, layout.columns)
+        if describes_nodes(*headings) and len(set(keys)) == len(keys):
             cause = f"{layout.heading(tail)} and {layout.heading(head)} head a table of nodes"
             yield Doubt(f"{cause} or values, with no arcs", "read the file that lists the arcs")
 
@@ -73,7 +73,7 @@ def in_the_arcs(table: Table, layout: Layout, arcs: Arcs, is_network: bool) -> I
         yield Doubt("both columns are the same, as in a table of nodes", HEAD_THEM)
     if len(arcs.nodes) == 2 < len(arcs) and arcs.nodes == ["0", "1"]:
         yield Doubt("it holds only zeros and ones, but is no square matrix", HEAD_THEM)
-    if _are_classes(*(column(layout.body, end) for end in layout.columns)):
+    if _are_classes(*layout.ends):
         yield Doubt("it numbers its rows and gives each one of a few classes", HEAD_THEM)
     if not arcs.share_names() and _are_unrelated(layout):
         first, second = map(layout.heading, layout.columns)
@@ -82,9 +82,9 @@ def in_the_arcs(table: Table, layout: Layout, arcs: Arcs, is_network: bool) -> I
 
 
 def _not_nodes(layout: Layout) -> Iterator[Doubt]:
-    ends = [column(layout.body, end) for end in layout.columns]
+    ends = layout.ends
     for row in layout.body:
-        for cell in (row.cells[end] for end in layout.columns if end < len(row.cells)):
+        for cell in map(row.cell, layout.columns):
             if cell and not could_be_node(cell):
                 cause = f"{cell[:40]!r} does not look like the name of a node, and the table is no "
                 is_negative = any((parse_real(name) or 0) < 0 for side in ends for name in side)
@@ -104,7 +104,7 @@ def _are_classes(keys: list[str], values: list[str]) -> bool:
 
 def _are_unrelated(layout: Layout) -> bool:
     """Whether two columns without a common name are other than a star or two sides of a network."""
-    tails, heads = (column(layout.body, end) for end in layout.columns)
+    tails, heads = layout.ends
     if are_numbers(tails) != are_numbers(heads):  # unless neither is a key, and no row repeats
         rows = len(set(zip(tails, heads, strict=False)))
         return not max(len(set(tails)), len(set(heads))) < rows == len(tails)

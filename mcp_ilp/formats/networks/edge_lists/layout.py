@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 from mcp_ilp.errors import InputError
@@ -51,7 +49,9 @@ ONLY_SIZES = re.compile(
 class Unsettled(InputError):
     """A refusal that advises an option. It stands only if the option would lead somewhere."""
 
-    remedy: Mapping[str, Any] = MappingProxyType({})
+    def __init__(self, table: Table, cause: str, line: int, **remedy: Any) -> None:
+        super().__init__(str(table.source.error(cause, line)))
+        self.remedy = remedy
 
 
 @dataclass
@@ -70,14 +70,22 @@ class Layout:
     def first_line(self) -> int:
         return self.body[0].line
 
+    @property
+    def ends(self) -> list[list[str]]:
+        """The sources and the targets of the first arcs."""
+        return [column(self.body, end) for end in self.columns]
+
+    def header_cell(self, number: int) -> str:
+        """Empty if the column has no heading."""
+        return self.header[number] if self.header and number < len(self.header) else ""
+
     def name_of(self, number: int) -> str:
         """What an option calls a column."""
-        return "".join((self.header or [])[number : number + 1]) or str(number + 1)
+        return self.header_cell(number) or str(number + 1)
 
     def heading(self, number: int) -> str:
         """What to call a column in a message."""
-        is_headed = self.header and number < len(self.header) and self.header[number]
-        return repr(self.header[number]) if self.header and is_headed else f"column {number + 1}"
+        return repr(cell) if (cell := self.header_cell(number)) else f"column {number + 1}"
 
 
 def find_layout(table: Table, options: Options) -> Layout:
@@ -89,11 +97,10 @@ def find_layout(table: Table, options: Options) -> Layout:
     if not body:
         raise table.source.error("it holds no arcs")
     width = usual_width(body)
-    header = (
-        completed_header(table, rows[start], body, options)
-        if has_header
-        else _commented(table, width)
-    )
+    if has_header:
+        header: list[str] | None = completed_header(table, rows[start], body, options)
+    else:
+        header = _commented(table, width)
     if header is not None and table.separator != SPACE:
         width = len(header)
     columns = choose_columns(table, header, body, options)
@@ -116,12 +123,6 @@ def find_layout(table: Table, options: Options) -> Layout:
         header_line=rows[start].line if has_header else None,
         type_column=kinds[0] if kinds else None,
     )
-
-
-def unsettled(table: Table, cause: str, line: int, **remedy: Any) -> Unsettled:
-    error = Unsettled(str(table.source.error(cause, line)))
-    error.remedy = remedy
-    return error
 
 
 def is_comment(row: Row, width: int) -> bool:
@@ -175,9 +176,8 @@ def _gives_size_in_words(row: Row, last: Row) -> bool:
     if are_numbers(row.cells):
         return False
     text = " ".join(row.cells)
-    is_worded = re.search(r"[^\W\d]{4}", text) or (
-        are_numbers(last.cells) and re.search("[A-Za-z]", text)
-    )
+    has_word, has_letter = re.search(r"[^\W\d]{4}", text), re.search("[A-Za-z]", text)
+    is_worded = has_word or (has_letter and are_numbers(last.cells))
     return bool(is_worded and re.search(r"\d", text) and ONLY_SIZES.fullmatch(text))
 
 
@@ -198,11 +198,11 @@ def _is_header(first: Row, rest: list[Row]) -> bool | None:
         return None if is_apart else all(parse_real(name) is None for name in others)
     if all(is_text) and any(numeric[: usual_width(rest)]) and not recurs:
         return True
-    if not recurs and abs(direction(*[*ends, ""][:2])) == 2:
+    if not recurs and abs(direction(first.cell(0), first.cell(1))) == 2:
         return True
     if numeric[0] and is_text[0]:
         return None
-    if are_generic(*[*ends, ""][:2]) and all(stem(name) != stem(ends[0]) for name in others):
+    if are_generic(ends[0], first.cell(1)) and all(stem(name) != stem(ends[0]) for name in others):
         return None
     return False if any(resembles(name, others) for name in ends) else None
 
@@ -230,4 +230,4 @@ def _are_headings(cells: list[str]) -> bool:
 def _ambiguous(table: Table, row: Row) -> Exception:
     shown = ", ".join(row.cells[:3])[:80]
     cause = f"cannot tell whether {shown!r} is a header or an arc; pass --header or --no-header"
-    return unsettled(table, cause, row.line, header=True)
+    return Unsettled(table, cause, row.line, header=True)

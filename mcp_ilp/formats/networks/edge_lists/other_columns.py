@@ -82,11 +82,8 @@ def _link_up_better(first: list[str], second: list[str], third: list[str]) -> bo
     if not is_index and leads != sorted(leads):
         return False
     ahead, behind = overlap(first, second), overlap(second, third)
-    if (
-        len(first) >= 100
-        and 20 * len(set(first)) < len(first)
-        and 10 * len(set(nodes)) > len(nodes)
-    ):
+    has_few_leads = len(first) >= 100 and 20 * len(set(first)) < len(first)
+    if has_few_leads and 10 * len(set(nodes)) > len(nodes):
         return behind > 0 and len(set(zip(first, second, strict=True))) < 0.9 * len(first)
     is_odd = any(map(str.__eq__, first, second)) or not ahead  # as arcs they would be
     if is_index:  # in order, it has been judged already
@@ -96,8 +93,7 @@ def _link_up_better(first: list[str], second: list[str], third: list[str]) -> bo
 
 def despite_header(layout: Layout) -> Iterator[Doubt]:
     """A column "Source" may say where the data came from, and "valid_from" is a time."""
-    header = layout.header or []
-    ends = [column(layout.body, end) for end in layout.columns]
+    header, ends = layout.header or [], layout.ends
     if overlap(*ends):
         return
     for _, i, j in linked_pairs(layout.body):
@@ -106,8 +102,7 @@ def despite_header(layout: Layout) -> Iterator[Doubt]:
         are_elsewhere = not {i, j} & {*layout.columns} and all(map(are_numbers, ends))
         if are_elsewhere or (layout.columns[1] in (i, j) and len(set(ends[0])) < len(ends[0])):
             i, j = (j, i) if direction(header[i], header[j]) < 0 else (i, j)
-            chosen, linked = (
-                " and ".join(map(layout.heading, x)) for x in (layout.columns, (i, j))
-            )
+            chosen = " and ".join(map(layout.heading, layout.columns))
+            linked = " and ".join(map(layout.heading, (i, j)))
             cause = f"{chosen} share no names, but {linked} do"
             yield Doubt(cause, f"if those hold the arcs, pass --columns {i + 1},{j + 1}")

@@ -30,7 +30,7 @@ def scan(data: bytes, layout: Layout, separator: str, weight: int) -> Arcs | Non
     keys = np.empty(most, dtype=np.int64)
     spans = np.empty(2 * most, dtype=np.int64)  # touched only for names that are not numbers
     zeros = np.zeros(most // 2, dtype=np.bool_)
-    start = 3 * data.startswith(b"\xef\xbb\xbf")
+    start = 3 if data.startswith(b"\xef\xbb\xbf") else 0
     with compiled():  # the hash relies on integers that wrap around
         shape = (layout.first_line, layout.width, *layout.columns, weight, ord(separator))
         count = _tokenise(text, start, *shape, keys, spans, zeros)

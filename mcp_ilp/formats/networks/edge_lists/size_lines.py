@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
-from mcp_ilp.formats.networks.edge_lists.columns import (
-    column,
-    wholes,
-)
+from mcp_ilp.formats.networks.edge_lists.columns import column, wholes
 from mcp_ilp.formats.networks.edge_lists.doubt import TRIPLETS, Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import Row
@@ -19,10 +16,8 @@ def may_give_the_size(first: Row, rest: int) -> bool:
     """Whether a row is whole numbers, and counts the `rest`, is square, or stands alone."""
     if (numbers := wholes(first.cells)) is None or len(numbers) > 4 or rest < 2:
         return False
-    return (
-        any(_is_count(number, rest, roughly=True) for number in numbers[:3])
-        or len(set(numbers[:2])) == 1
-    )
+    is_count = any(_is_count(number, rest, roughly=True) for number in numbers[:3])
+    return is_count or len(set(numbers[:2])) == 1
 
 
 def _is_count(number: int, rows: int, roughly: bool = False) -> bool:
@@ -45,11 +40,8 @@ def size_line(layout: Layout, rows: list[Row]) -> Iterator[Doubt]:
         is_size = _is_count(numbers[0], len(rest)) or numbers[0] >= needed
     else:
         # Nodes and arcs in either order, or rows and columns; then a repeat, a flag or the count.
-        sizes = [
-            a
-            for a, b in (numbers[:2], numbers[1::-1])
-            if a == b or _is_count(b, len(rest), b > needed)
-        ]
+        orders = (numbers[:2], numbers[1::-1])
+        sizes = [a for a, b in orders if a == b or _is_count(b, len(rest), b > needed)]
         sizes = sizes if third in (None, 0, 1, n, second) or n == second else []
         if third is not None and third == len(rest) and _holds(rest, layout, numbers):
             sizes.append(max(numbers[:2]))
@@ -75,10 +67,8 @@ def closing_line(arcs: Arcs) -> Iterator[Doubt]:
             continue
         name = arcs.nodes[node]
         if arcs.zeros is not None and arcs.zeros[end] and 2 * arcs.zeros.sum() < len(arcs):
-            values = [
-                parse_real(other)
-                for other in (arcs.nodes[-1:] if arcs.nodes.are_numbers else arcs.nodes)
-            ]
+            candidates = arcs.nodes[-1:] if arcs.nodes.are_numbers else arcs.nodes
+            values = [parse_real(other) for other in candidates]
             if None not in values and parse_real(name) == max(filter(None, values), default=None):
                 yield Doubt(f"the line '{name} {name} 0' gives the size of a matrix", TRIPLETS)
         if (end, name) == (-1, "0") and node not in arcs.tails[:-1] and node not in arcs.heads[:-1]:

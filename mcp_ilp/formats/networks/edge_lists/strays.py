@@ -6,12 +6,7 @@ import re
 from collections.abc import Iterator
 
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
-from mcp_ilp.formats.networks.edge_lists.columns import (
-    are_numbers,
-    column,
-    counts,
-    wholes,
-)
+from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, column, counts, wholes
 from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import Table
@@ -22,13 +17,10 @@ def odd_rows(layout: Layout, arcs: Arcs) -> Iterator[Doubt]:
     """A second header, or a closing line in words under arcs that are all numbers."""
     if arcs.nodes.are_numbers or len(arcs) < 3:
         return
-    if (
-        layout.header_line is not None
-        and layout.header
-        and max(layout.columns) < len(layout.header)
-    ):
+    header = layout.header or []
+    if layout.header_line is not None and max(layout.columns) < len(header):
         names = list(arcs.nodes)
-        ends = [layout.header[end] for end in layout.columns]
+        ends = [header[end] for end in layout.columns]
         if all(name in names for name in ends):
             tail, head = map(names.index, ends)
             if ((arcs.tails == tail) & (arcs.heads == head)).any():
@@ -37,10 +29,8 @@ def odd_rows(layout: Layout, arcs: Arcs) -> Iterator[Doubt]:
     older = 1 + max(arcs.tails[:-1].max(), arcs.heads[:-1].max())  # names come in order of use
     new = [name for name in arcs.nodes[older:] if parse_count(name) is None]
     if new and all(map(str.isdecimal, arcs.nodes[:older])):
-        yield Doubt(
-            f"the nodes are numbers, but the last line has {new[0][:40]!r}",
-            "remove it if it is no arc",
-        )
+        cause = f"the nodes are numbers, but the last line has {new[0][:40]!r}"
+        yield Doubt(cause, "remove it if it is no arc")
 
 
 def table_of_nodes_first(table: Table, layout: Layout, arcs: Arcs) -> Iterator[Doubt]:
@@ -62,36 +52,23 @@ def row_of_units(layout: Layout) -> Iterator[Doubt]:
         return
     for number, cell in enumerate(first.cells):
         below = column(rest, number)
-        if (
-            cell
-            and below
-            and cell.upper() != "NA"
-            and not are_numbers([cell])
-            and are_numbers(below)
-        ):
+        is_text = cell and cell.upper() != "NA" and not are_numbers([cell])
+        if is_text and below and are_numbers(below):
             cause = f"{cell[:40]!r} stands above numbers, as a unit or a second header does"
             yield Doubt(cause, "remove the line if it is no arc", first.line)
 
 
 def lists_in_cells(layout: Layout) -> Iterator[Doubt]:
     """Several nodes in the place of one: an adjacency list, or a logical expression."""
-    tails, heads = (column(layout.body, end) for end in layout.columns)
+    tails, heads = layout.ends
     if len(keys := set(tails)) < len(tails):
         return
     advice = "write one arc on each line"
     for cell in sorted(set(heads) - keys):
         parts = [part for part in re.split(r"[,;&|!()\s]+", cell) if part]
-        if (
-            re.search(r"[,;&|!]", cell)
-            and parts
-            and 2 * sum(map(keys.__contains__, parts)) > len(parts)
-        ):
+        if re.search(r"[,;&|!]", cell) and 2 * sum(part in keys for part in parts) > len(parts):
             yield Doubt(f"{cell[:40]!r} is made of the names of other nodes", advice)
     third = column(layout.body, 2)
-    if (
-        layout.header is None
-        and len(set(third)) > 1
-        and len(third) < len(tails)
-        and keys.issuperset(third)
-    ):
+    has_further_nodes = len(set(third)) > 1 and keys.issuperset(third)
+    if layout.header is None and has_further_nodes and len(third) < len(tails):
         yield Doubt("some lines go on with further nodes, as in an adjacency list", advice)

@@ -35,9 +35,8 @@ def find_weights(table: Table, layout: Layout, options: Options) -> WeightColumn
         keys = set(re.findall(r"[{ ]'([^']*)': ", table.source.opening))
         wanted = named if named and not named.isdecimal() else "weight"
         return WeightColumn(name_among(wanted, keys) or wanted, None)
-    header = layout.header or []
     if named is not None:
-        if (number := column_named(table, header, layout.body[0], named)) in layout.columns:
+        if (number := column_named(table, layout.header, layout.body[0], named)) in layout.columns:
             raise table.source.error("the weights must be in another column than the nodes")
         return WeightColumn(named if named.isdecimal() else layout.name_of(number), number)
     others = (number for number in range(min(layout.width, 50)) if number not in layout.columns)
@@ -49,10 +48,7 @@ def find_weights(table: Table, layout: Layout, options: Options) -> WeightColumn
 
 
 def _of_numbers(layout: Layout, number: int) -> WeightColumn | None:
-    cells, heading = (
-        column(layout.body, number),
-        "".join((layout.header or [])[number : number + 1]),
-    )
+    cells, heading = column(layout.body, number), layout.header_cell(number)
     values = [parse_weight(cell) for cell in cells if cell.upper() not in ("NA", "NAN", "N/A")]
     is_index = number < max(layout.columns) and (not heading or counts(cells))
     if is_index or 2 * values.count(None) >= len(values):
