@@ -45,20 +45,18 @@ class _Reader(Walker):
 
     def __init__(self, source: Source, options: Options) -> None:
         super().__init__(source, options)
-        self.labels: dict[str, str | None] = {}
-        self.groups: set[str] = set()
-        self.edges: list[Edge] = []
         self.titles: dict[str, str] = {}  # of the edges' attributes, by their ids
-        self.defaults: dict[str, str] = {}
-        self.values: dict[str, str] = {}  # those that the last edge has, but for the defaults
-        self.listed: set[str] = set()  # which of them were in its list of values
+        self.listed: set[str] = set()  # the attributes in the last edge's list of values
         self.changing: set[str] = set()  # the attributes that some edge has several values for
-        self.direction: str | None = None
+        self.direction = ""
 
     def start(self, element: Element) -> None:
         place, attributes = (self.parent, element.tag), element.attributes
         if place == ("gexf", "graph"):
-            self._graph(attributes)
+            self.direction = attributes.get("defaultedgetype", "undirected")
+            if attributes.get("mode") == "dynamic":
+                note = "the network changes over time; all its moments are merged"
+                self.source.notes.append(note)
         elif place == ("nodes", "node"):
             key = declare(self.source, self.labels, attributes.get("id"), element.line)
             self.labels[key] = attributes.get("label")
@@ -67,7 +65,7 @@ class _Reader(Walker):
         elif place == ("parents", "parent"):
             self.groups.add(attributes.get("for", ""))
         elif place == ("edges", "edge"):
-            direction = attributes.get("type", self.direction or "").strip().lower()
+            direction = attributes.get("type", self.direction).strip().lower()
             if direction not in _BOTH_WAYS:
                 self.refuse(f"an edge's type must be one of {', '.join(_BOTH_WAYS)}")
             ends = attributes.get("source"), attributes.get("target")
@@ -99,10 +97,3 @@ class _Reader(Walker):
         if name not in self.listed or parse_weight(value) != 0:
             self.values[name] = value
         self.listed.add(name)
-
-    def _graph(self, attributes: dict[str, str]) -> None:
-        if self.direction is not None:
-            self.refuse("there is a second graph; a file must hold one")
-        self.direction = attributes.get("defaultedgetype", "undirected")
-        if attributes.get("mode") == "dynamic":
-            self.source.notes.append("the network changes over time; all its moments are merged")

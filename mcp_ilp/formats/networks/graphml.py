@@ -39,17 +39,12 @@ class _Reader(Walker):
 
     def __init__(self, source: Source, options: Options) -> None:
         super().__init__(source, options)
-        self.labels: dict[str, str | None] = {}
         self.drawn: dict[str, str] = {}  # the labels that yEd keeps in elements of its own
-        self.groups: set[str] = set()
-        self.edges: list[Edge] = []
         # The attributes' names by their keys. NetworkX writes a key for each type of value.
         self.node_keys: dict[str, str] = {}
         self.edge_keys: dict[str, str] = {}
         self.texts: dict[str, dict[str, str]] = {}  # by a node's attribute, and then by its id
-        self.defaults: dict[str, str] = {}  # of the edges' attributes
-        self.values: dict[str, str] = {}  # those of the last edge
-        self.graphs = self.odd_arrows = 0
+        self.odd_arrows = 0
 
     def node_values(self, attribute: str) -> dict[str, str | None]:
         texts = self.texts.get(name_among(attribute, self.texts) or attribute, {})
@@ -63,10 +58,6 @@ class _Reader(Walker):
                 self.node_keys[attributes.get("id", "")] = name
             if name and owner in ("edge", "all"):
                 self.edge_keys[attributes.get("id", "")] = name
-        elif place == ("graphml", "graph"):
-            self.graphs += 1
-            if self.graphs > 1:
-                self.refuse("there is a second graph; a file must hold one")
         elif place == ("graph", "node"):
             key = declare(self.source, self.labels, attributes.get("id"), element.line)
             self.groups |= {key} if "yfiles.foldertype" in attributes else set()
@@ -77,9 +68,8 @@ class _Reader(Walker):
         elif place == ("graph", "hyperedge"):
             self.refuse("hyperedges have no meaning here")
         elif element.tag == "Arrows" and self.edges and not self.edges[-1].both_ways:
-            self.odd_arrows += (
-                attributes.get("target") == "none" or attributes.get("source") != "none"
-            )
+            at_source, at_target = attributes.get("source"), attributes.get("target")
+            self.odd_arrows += at_target == "none" or at_source != "none"
 
     def _edge(self, element: Element) -> None:
         attributes, default = element.attributes, self.open[-1].attributes.get("edgedefault", "")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple, NoReturn
 
+from mcp_ilp.formats.networks.building import Edge
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import MAX_NESTING
@@ -26,7 +27,10 @@ class Element(NamedTuple):
 
 
 class Walker:
-    """Calls `start` and `end` for each element. `open` holds the elements around it."""
+    """Calls `start` and `end` for each element, which gather the network's nodes and edges.
+
+    `open` holds the elements around it.
+    """
 
     root: str
 
@@ -35,6 +39,12 @@ class Walker:
 
         self.source, self.options = source, options
         self.open: list[Element] = []
+        self.labels: dict[str, str | None] = {}
+        self.groups: set[str] = set()
+        self.edges: list[Edge] = []
+        self.defaults: dict[str, str] = {}  # of the edges' attributes
+        self.values: dict[str, str] = {}  # those of the last edge
+        self._has_graph = False
         self._parser = expat.ParserCreate("utf-8")
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = lambda _: self.end(self.open.pop())
@@ -65,10 +75,9 @@ class Walker:
                 "mcp-ilp wrote this graph with nodes for both equations and states, so it is no "
                 "network to solve; read the model that it was made from"
             )
+        text = self._text().strip(" \t").lstrip("\n")
         try:
-            self._parser.Parse(
-                self._text().strip(" \t").lstrip("\n").encode(errors="replace"), True
-            )
+            self._parser.Parse(text.encode(errors="replace"), True)
         except expat.ExpatError as error:
             cause = f"not valid XML: {expat.ErrorString(error.code)}"
             raise self.source.error(cause, error.lineno) from None
@@ -76,11 +85,8 @@ class Walker:
     def _text(self) -> str:
         source = self.source
         declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", source.data)
-        if (
-            declared
-            and self.options.encoding is None
-            and not declared[1].lower().startswith(b"utf")
-        ):
+        is_utf = declared and declared[1].lower().startswith(b"utf")
+        if declared and not is_utf and self.options.encoding is None:
             source.use_encoding(declared[1].decode())
         source.require_decoded([source.text])
         return source.text
@@ -91,5 +97,9 @@ class Walker:
             self.refuse(f"this XML file is <{element.tag}>, not <{self.root}>")
         if len(self.open) > MAX_NESTING:
             self.refuse(f"elements are nested more than {MAX_NESTING} deep")
+        if (self.parent, element.tag) == (self.root, "graph"):
+            if self._has_graph:
+                self.refuse("there is a second graph; a file must hold one")
+            self._has_graph = True
         self.start(element)
         self.open.append(element)
