@@ -13,41 +13,12 @@ from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import parse_real
 from mcp_ilp.host.files import as_path, write_text
 
-_OTHER_SUFFIXES = frozenset(
-    [
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".dat",
-        ".xls",
-        ".xlsx",
-        ".mat",
-        ".mtx",
-        ".npy",
-        ".npz",
-        ".h5",
-        ".pkl",
-        ".pickle",
-        ".gz",
-        ".zip",
-        ".edges",
-        ".edgelist",
-        ".gml",
-        ".graphml",
-        ".gexf",
-        ".net",
-        ".paj",
-        ".sif",
-        ".dot",
-        ".xml",
-        ".yaml",
-        ".toml",
-        ".md",
-        ".tex",
-        ".pdf",
-        ".png",
-    ]
-)
+# The suffixes that promise a table, a matrix, a network, a packed file, or some other document.
+_OTHER_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx"}
+_OTHER_SUFFIXES |= {".mat", ".mtx", ".npy", ".npz", ".h5"}
+_OTHER_SUFFIXES |= {".edges", ".edgelist", ".gml", ".graphml", ".gexf", ".net", ".paj", ".sif"}
+_OTHER_SUFFIXES |= {".pkl", ".pickle", ".gz", ".zip"}
+_OTHER_SUFFIXES |= {".dot", ".xml", ".yaml", ".toml", ".md", ".tex", ".pdf", ".png"}
 
 
 def require_version(version: object, newest: int, what: str) -> None:
