@@ -52,13 +52,11 @@ def members(source: Source, encoding: str | None) -> list[Member]:
         if _is_tar(source):
             tar = tarfile.open(fileobj=source.stream(), mode="r:")  # noqa: SIM115 (in memory)
             links = {each.name for each in tar if each.islnk() or each.issym()}
-            files = {
-                x.name: partial(tar.extractfile, x) for x in tar if x.isreg() or x.name in links
-            }
+            entries = [each for each in tar if each.isreg() or each.name in links]
+            files = {each.name: partial(tar.extractfile, each) for each in entries}
             # tarfile takes a header that is cut off or damaged for the end, which is all zeros.
-            if (rest := len(source.data) - tar.offset) < 512 or source.data.count(
-                0, tar.offset
-            ) < rest:
+            rest = len(source.data) - tar.offset
+            if rest < 512 or source.data.count(0, tar.offset) < rest:
                 raise tarfile.ReadError(f"there is no sound header at byte {tar.offset:,}")
         else:
             zipped = zipfile.ZipFile(source.stream())

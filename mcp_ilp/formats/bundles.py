@@ -64,9 +64,8 @@ def set_of(path: str | os.PathLike[str], has_F: bool) -> dict[str, Path]:
     if len(files) < 2:
         return {}
     if "A" in files and (own == "A" or (own in "EFM" and not has_F)):
-        return {
-            letter: files[letter] for letter in files if letter in ("ABC" if has_F else "ABCEFKM")
-        }
+        wanted = "ABC" if has_F else "ABCEFKM"
+        return {letter: file for letter, file in files.items() if letter in wanted}
     return files if {"K", "M"} <= files.keys() and own in "KMDE" and not has_F else {}
 
 
@@ -115,7 +114,7 @@ def _neighbours(path: Path) -> list[str]:
 def _likely_F(path: Path) -> str | None:
     """A file beside this one that is named like its E or its mass matrix."""
     stem = re.sub(rf"(?i)((^|[._-])[AK])?{_SUFFIXES}$", "", path.name, count=1)
-    named = re.compile(rf"(?i){re.escape(stem)}{'[._-]' * bool(stem)}[EFM]{_SUFFIXES}")
+    named = re.compile(rf"(?i){re.escape(stem)}{'[._-]' if stem else ''}[EFM]{_SUFFIXES}")
     others = (name for name in _neighbours(path) if name != path.name and not name.endswith(".m"))
     return next(filter(named.fullmatch, others), None)
 
@@ -150,34 +149,30 @@ def _matrices(members: list[Member]) -> dict[str, Member]:
     parts = [(part, each) for each in members if (part := _PART.fullmatch(str(each.name)))]
     stems = [(each.name.stem, each) for each in members if each.name.suffix == ".mtx"]
     main = min((stem for stem, _ in stems), key=len, default="")
-    if (
-        len(parts) > 1
-        and len({part[1] for part, _ in parts}) == 1
-        and any(part[2] in "AK" for part, _ in parts)
-    ):
+    is_one_model = len({part[1] for part, _ in parts}) == 1
+    if len(parts) > 1 and is_one_model and any(part[2] in "AK" for part, _ in parts):
         named = [(part[2], each) for part, each in parts]
     elif all(stem.startswith(f"{main}_") for stem, _ in stems if stem != main):
         named = [(stem[len(main) + 1 :] or "A", each) for stem, each in stems]
     else:
         named = stems
     if len(dict(named)) < len(named):
-        raise InputError(
-            f"it holds several models ({listed([x.path for _, x in named])}); unpack it"
-        )
+        paths = listed([each.path for _, each in named])
+        raise InputError(f"it holds several models ({paths}); unpack it")
     return dict(named)
 
 
 def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
     """Other files that may be the model: beside a lone matrix, any table not named after it."""
-    suffixes = _MODELS + (".csv", ".tsv", ".xlsx", ".txt", ".dat") * (len(matrices) == 1)
+    tables = (".csv", ".tsv", ".xlsx", ".txt", ".dat") if len(matrices) == 1 else ()
     return [
         each.path
         for each in members
-        if each.name.suffix.lower() in suffixes and each not in matrices and not each.is_link
-        if not (
-            each.name.name.startswith(f"{matrices[0].name.stem}_")
-            or ABOUT.fullmatch(each.name.name)
-        )
+        if each.name.suffix.lower() in _MODELS + tables
+        and each not in matrices
+        and not each.is_link
+        if not each.name.name.startswith(f"{matrices[0].name.stem}_")
+        if not ABOUT.fullmatch(each.name.name)
         if each.name.suffix != ".txt" or _holds_a_model(each)
     ]
 

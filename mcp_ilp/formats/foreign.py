@@ -72,9 +72,8 @@ def _is_graph6(source: Source) -> bool:
 
 def _is_adjacency_list(source: Source) -> bool:
     """By NetworkX's header, or by the suffix unless every line is one arc."""
-    if source.suffix.endswith("adjlist") and any(
-        len(x.split()) != 2 for x in source.first_lines("#")
-    ):
+    lines = source.first_lines("#") if source.suffix.endswith("adjlist") else []
+    if any(len(line.split()) != 2 for line in lines):
         return True
     return re.match(r"#.*\n# GMT ", source.opening) is not None
 
@@ -130,6 +129,7 @@ def _are_rules(source: Source) -> bool:
 _VIA = "load it with {} and save it as GraphML"
 _ARCS = "write a line with a source and a target for each arc"
 _CSV = "save it as CSV"
+_XLSX = "save it as .xlsx or CSV"
 _FACTORS = f"{_ARCS}, from each factor to the name that it defines"
 _EQUATIONS = "for a model, type its equations or save its matrices as a .mat file"
 _FROM_DIMACS = (
@@ -140,14 +140,8 @@ _MATRICES = "export the circuit's matrices A and E from a simulator"
 
 # These signs are sure, so they are heeded before a file is split into cells.
 CERTAIN = (
-    Foreign(
-        "an old or encrypted Office file", _bytes(rb"\xd0\xcf\x11\xe0"), "save it as .xlsx or CSV"
-    ),
-    Foreign(
-        "an OpenDocument file",
-        _bytes(rb"PK.{28}mimetypeapplication/vnd"),
-        "save it as .xlsx or CSV",
-    ),
+    Foreign("an old or encrypted Office file", _bytes(rb"\xd0\xcf\x11\xe0"), _XLSX),
+    Foreign("an OpenDocument file", _bytes(rb"PK.{28}mimetypeapplication/vnd"), _XLSX),
     Foreign(
         "a Python pickle", _bytes(rb"\x80[\x02-\x05]"), "load it in Python and use mcp_ilp.System"
     ),

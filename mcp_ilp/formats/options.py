@@ -66,9 +66,8 @@ def conditions(where: Any) -> dict[str, list[str]]:
     """
     if isinstance(where, str) and "=" in where:
         column, _, values = where.partition("=")
-        cells = next(csv.reader([" ".join(values.splitlines())], skipinitialspace=True), None) or [
-            ""
-        ]
+        line = " ".join(values.splitlines())
+        cells = next(csv.reader([line], skipinitialspace=True), None) or [""]
         where = {column.strip(): [value.strip() for value in cells]}
     if not isinstance(where, Mapping):
         raise InputError(f"where needs a column and its values, as in Type=S,Sp, not {where!r}")

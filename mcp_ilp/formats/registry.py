@@ -119,7 +119,6 @@ def _read_table(source: Source, options: Options) -> tuple[Format, Content]:
 def _likely(source: Source, options: Options) -> Format | None:
     """The signs that could be coincidence. Equations without declarations get advice."""
     foreign.refuse(source, foreign.LIKELY)
-    is_equations = equation_file.lacks_declarations(source) and not tables.names_arcs(
-        source, options
-    )
-    return _named("equations") if is_equations else None
+    if equation_file.lacks_declarations(source) and not tables.names_arcs(source, options):
+        return _named("equations")
+    return None

@@ -93,7 +93,7 @@ class Source:
     @property
     def all_notes(self) -> list[str]:
         """The reader's notes, which open with the format, and then all others."""
-        return self.notes + self.asides + [_WESTERN] * self._is_western
+        return self.notes + self.asides + ([_WESTERN] if self._is_western else [])
 
     @cached_property
     def encoding(self) -> str:

@@ -79,9 +79,8 @@ def _field(key: str, document: dict[str, Any], fields: dict[str, Any], tolerance
     value = document.get(key)
     if key in ("equations", "states"):
         if value is None:
-            return Names.numbered(
-                "e" if key == "equations" else "x", len(fields.get("equations", document["A"]))
-            )
+            count = len(fields.get("equations", document["A"]))
+            return Names.numbered("e" if key == "equations" else "x", count)
         return Names.of(texts(value, key), key)
     if key in ("parameters", "assumptions"):
         listed = [] if value is None else texts(value, key)
@@ -102,9 +101,8 @@ def _field(key: str, document: dict[str, Any], fields: dict[str, Any], tolerance
         return rows.listed(value, states, "state")
     if isinstance(value, dict) and key in ("A", "F"):
         numbers = [position_of(name, equations, "equation") for name in value]
-        return rows.matrix(
-            zip(numbers, value.values(), strict=True), len(equations), states, "state"
-        )
+        numbered = zip(numbers, value.values(), strict=True)
+        return rows.matrix(numbered, len(equations), states, "state")
     return as_values(value, key, tolerance)
 
 

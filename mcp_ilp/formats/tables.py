@@ -46,10 +46,8 @@ def require_square(source: Source, matrix: Any) -> None:
     if isinstance(matrix, Workspace) or matrix.shape[0] == matrix.shape[1]:
         return
     height, width = matrix.shape
-    cause, is_bare = (
-        f"A must be square, but it is {height} by {width}",
-        isinstance(matrix, np.ndarray),
-    )
+    cause = f"A must be square, but it is {height} by {width}"
+    is_bare = isinstance(matrix, np.ndarray)
     if _may_be_arcs(matrix):
         cause += "; if the file is a list of arcs, pass --format edges"
     elif is_bare and height == width + 1 and len(set(matrix[0])) == width:
@@ -93,9 +91,9 @@ def _may_be_arcs(matrix: Any) -> bool:
 
 
 def _has_a_sheet_for_each_matrix(source: Source, options: Options) -> bool:
-    names = (
-        {name.upper() for name in all_sheets(source, options)} if xlsx.is_workbook(source) else ()
-    )
+    if not xlsx.is_workbook(source):
+        return False
+    names = {name.upper() for name in all_sheets(source, options)}
     return len(names) > 1 and bool({"A", "K"}.intersection(names) or options.variables)
 
 
@@ -148,9 +146,7 @@ def _is_edge_list(table: Table, options: Options) -> bool:
 
 def _is_square_with_zeros(rows: list[Row]) -> bool:
     """Numbers alone, with a row that starts 0, 0, as a sparse matrix has and few arcs do."""
-    if not all(
-        len(row.cells) == len(rows) and not any(map(dense.is_text, row.cells)) for row in rows
-    ):
+    if any(len(row.cells) != len(rows) or any(map(dense.is_text, row.cells)) for row in rows):
         return False
     return any(not any(map(parse_entry, row.cells[:2])) for row in rows)
 
@@ -160,9 +156,8 @@ def _headed_is_arcs(table: Table, header: Row, body: list[Row], named: tuple[int
     labelled = all(dense.is_text(row.cells[0]) for row in body) and 0 not in named
     if len(body) != len(header.cells) - labelled or len(body) < 2:
         return True
-    if not all(
-        could_be_node(cell) for row in body for i, cell in enumerate(row.cells) if i in named
-    ):
+    ends = (cell for row in body for i, cell in enumerate(row.cells) if i in named)
+    if not all(map(could_be_node, ends)):
         return False
     if arc_columns(header.cells, weak=False):
         return True
@@ -178,11 +173,8 @@ def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
             return width == 1 and not header
         return width <= 2 and not (len(header) == 2 and dense.is_text(layout.body[0].cells[0]))
     if not is_square:
-        if (
-            len(layout.body) > width + 1
-            and has_alike_pair(header)
-            and not all(are_alike(header[0], cell) for cell in header)
-        ):
+        has_a_pair = has_alike_pair(header) and not all(are_alike(header[0], x) for x in header)
+        if len(layout.body) > width + 1 and has_a_pair:
             return True
         return width == 2 or (width == 3 and _starts_with_nodes(layout.body))
     if width == 3 and header and is_attribute(header[-1]):

@@ -41,6 +41,5 @@ def _as_gexf(graph: nx.DiGraph[Any]) -> bytes:
     text = re.sub(rb'(<graph\b[^>]*?) name="[^"]*"', rb"\1", written.getvalue(), count=1)
     if not graph.name:
         return text
-    return text.replace(
-        b"</meta>", f"  <description>{graph.name}</description>\n  </meta>".encode(), 1
-    )
+    description = f"  <description>{graph.name}</description>\n  </meta>"
+    return text.replace(b"</meta>", description.encode(), 1)

@@ -34,9 +34,8 @@ def apply_lists(
         return system
     if forbid is not None and allow is not None:
         raise InputError("give --forbid or --allow, not both")
-    mask, notes = rows_listed(
-        system, text, "allow" if allow is None else "forbid", folder, encoding
-    )
+    opposite = "allow" if allow is None else "forbid"
+    mask, notes = rows_listed(system, text, opposite, folder, encoding)
     result = system.with_forbidden(mask if allow is None else ~mask)
     if freed := int((system.forbidden_mask & ~result.forbidden_mask).sum()):
         notes.append(f"the list replaces the file's own, and so allows {freed:,} that it forbids")
@@ -69,9 +68,8 @@ def rows_listed(
         elif item[0] == ":":
             mask |= system.with_forbidden(item).forbidden_mask
         else:
-            source = Source.open(
-                "-" if item == "@-" else folder / os.path.expanduser(item[1:]), encoding
-            )
+            path = "-" if item == "@-" else folder / os.path.expanduser(item[1:])
+            source = Source.open(path, encoding)
             mask[_read_list(system, source, opposite)] = True
             notes += [f"{Path(source.name).name}: {note}" for note in source.all_notes]
     return mask, notes

@@ -70,9 +70,8 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
         raise source.error("it holds no numbers")
     for number, row in enumerate(layout.body, 1):
         cells = row.cells[layout.has_row_labels :]
-        if len(cells) > width or (
-            len(cells) < width and (not labelled or table.separator == SPACE)
-        ):
+        may_be_short = labelled and table.separator != SPACE
+        if len(cells) > width or (len(cells) < width and not may_be_short):
             raise source.error(f"row {number} has {len(cells)} entries, not {width}", row.line)
         blanks += width - sum(map(bool, cells))
         entries: list[complex] = [0.0] * width
@@ -92,11 +91,10 @@ def read_dense(table: Table, header: bool | None = None) -> Any:
         if re.fullmatch(r"1\.0e[-+]\d+ ?\*", " ".join(row.cells)):
             source.doubt = f"line {row.line} is a factor that MATLAB printed, and is not applied"
 
-    sides = ["row"] * layout.has_row_labels + ["column"] * (layout.column_labels is not None)
-    labels = f"{' and '.join(sides)} labels" if sides else "no labels"
-    source.notes.append(f"dense matrix {table.origin}, with {labels}")
-    rows = [row for row in table.rows if not row.marked]
-    start = rows[layout.skipped]
+    has_labels = {"row": layout.has_row_labels, "column": layout.column_labels is not None}
+    sides = " and ".join(side for side in has_labels if has_labels[side])
+    source.notes.append(f"dense matrix {table.origin}, with {sides or 'no'} labels")
+    start = [row for row in table.rows if not row.marked][layout.skipped]
     marked = sum(row.marked and row.line > start.line for row in table.rows)
     source.notes += table.notes_on_skipping(start.line, marked)
     if labelled and words(start.cells[0])[:1] in (["from"], ["source"], ["src"]):

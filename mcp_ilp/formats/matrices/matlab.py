@@ -35,9 +35,8 @@ def has_sign(source: Source) -> object:
 def read(source: Source, options: Options) -> Workspace:
     """Large variables are loaded only if they are likely to be needed, or once they are."""
     named = [name for name in options.variables.values() if name]
-    version, values = _parse(
-        source, [*named, *LABELS, *["A", "E"] * ("A" not in options.variables)]
-    )
+    usual = [] if "A" in options.variables else ["A", "E"]
+    version, values = _parse(source, [*named, *LABELS, *usual])
     source.notes.append(version)
     return Workspace(values, lambda names: _parse(source, names)[1])
 
@@ -52,9 +51,8 @@ def _parse(source: Source, wanted: Collection[str]) -> tuple[str, dict[str, Any]
     if done.returncode == REFUSED:
         raise source.error(cause)
     if done.returncode != 0:
-        raise source.error(
-            f"this MATLAB file is damaged or cut short ({cause or 'the reader crashed'})"
-        )
+        cause = cause or "the reader crashed"
+        raise source.error(f"this MATLAB file is damaged or cut short ({cause})")
     version, values = pickle.loads(done.stdout)
     wrappers: dict[type, Any] = {str: Unreadable, tuple: Unloaded}
     return version, {

@@ -201,8 +201,6 @@ if __name__ == "__main__":
     try:
         pickle.dump(parse(sys.stdin.buffer.read(), json.loads(sys.argv[1])), sys.stdout.buffer)
     except (Refusal, MemoryError) as error:
-        is_memory = isinstance(error, MemoryError)
-        print(
-            "there is not enough memory for what it holds" if is_memory else error, file=sys.stderr
-        )
+        no_memory = "there is not enough memory for what it holds"
+        print(no_memory if isinstance(error, MemoryError) else error, file=sys.stderr)
         sys.exit(3)  # matlab.REFUSED; this script does not load the package

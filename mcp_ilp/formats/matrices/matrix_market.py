@@ -62,15 +62,9 @@ def read(source: Source, options: Options) -> Sparse:
     values = _values(table[:, 2 if given else 0 :], field)
     if symmetry != "general":
         off = rows != columns
-        mirrored = (
-            -values[off]
-            if offset
-            else values[off].conj()
-            if symmetry == "hermitian"
-            else values[off]
-        )
+        mirrored = values[off].conj() if symmetry == "hermitian" else values[off]
         rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
-        values = np.append(values, mirrored)
+        values = np.append(values, -mirrored if offset else mirrored)
     if np.abs(values).max(initial=0) >= WHOLE or "," in body.text:
         source.doubt = doubt_about(re.sub("[%#].*", "", body.text).split())
     source.notes.append(f"Matrix Market, {layout} {field} {symmetry}")
@@ -156,14 +150,12 @@ class _Body:
             for place, word in enumerate(words):
                 value = parse_real(word)
                 if value is None or value != value:
-                    where = (
-                        f" at row {words[0]}, column {words[1]}" if place > 1 and self.shape else ""
-                    )
+                    has_place = place > 1 and self.shape
+                    where = f" at row {words[0]}, column {words[1]}" if has_place else ""
                     cause = "is not a number" if value is None else "(NaN) is not a usable number"
                     raise self.source.error(f"the entry {word[:40]!r}{where} {cause}", line)
-                if place < len(self.shape) and not (
-                    1 <= value <= self.shape[place] and value % 1 == 0
-                ):
+                is_index = place < len(self.shape)
+                if is_index and not (1 <= value <= self.shape[place] and value % 1 == 0):
                     side, size = ("row", "column")[place], self.shape[place]
                     raise self.source.error(f"the {side} {word} is not from 1 to {size}", line)
                 yield value

@@ -13,10 +13,8 @@ from mcp_ilp.formats.source import Source
 
 
 def has_sign(source: Source) -> object:
-    names = source.zip_names
-    return source.data.startswith(b"\x93NUMPY") or (
-        names and all(x.endswith(".npy") for x in names)
-    )
+    is_npz = source.zip_names and all(name.endswith(".npy") for name in source.zip_names)
+    return source.data.startswith(b"\x93NUMPY") or is_npz
 
 
 def read(source: Source, options: Options) -> Any:

@@ -76,7 +76,7 @@ def as_matrices(*parts: Triplets) -> list[Sparse]:
 
 def _in_order(rows: list[Row], heading: list[str]) -> list[Row]:
     """The cells as row, column and value, wherever the heading has them. An index is left out."""
-    heading = [""] * (usual_width(rows) == len(heading) + 1 > 3) + heading
+    heading = ["", *heading] if usual_width(rows) == len(heading) + 1 > 3 else heading
     if not (ends := triplet_columns(heading)):
         return rows
     order = [*ends, *(i for i, text in enumerate(heading) if text and i not in ends)]
@@ -116,9 +116,8 @@ def _shape(source: Source, size: Row, entries: int) -> tuple[int, int]:
 def _numbers(source: Source, row: Row, width: int) -> list[complex]:
     """The row, the column, the value or 1, and any imaginary part."""
     if len(row.cells) != width or not 2 <= width <= 4:
-        raise source.error(
-            f"expected a row, a column and a value, not {len(row.cells)} cells", row.line
-        )
+        cause = f"expected a row, a column and a value, not {len(row.cells)} cells"
+        raise source.error(cause, row.line)
     numbers: list[complex] = [_index(source, cell, row.line) for cell in row.cells[:2]]
     for cell in row.cells[2:] or ["1"]:
         if (value := parse_entry(cell)) is None or value != value:

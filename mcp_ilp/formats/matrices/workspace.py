@@ -79,10 +79,8 @@ class _Chooser:
         self.names: dict[str, str] = dict(options.variables)  # by role; "" means none
         self.scope, self.n = "", 0
         for role, name in self.names.items():
-            is_labels = role in ("states", "equations")
-            if name and not (
-                isinstance(values.get(name), list) if is_labels else _is_matrix(values.get(name))
-            ):
+            is_labels, value = role in ("states", "equations"), values.get(name)
+            if name and not (isinstance(value, list) if is_labels else _is_matrix(value)):
                 kind = "list of labels" if is_labels else "matrix"
                 raise InputError(f"it has no {kind} named {name!r}; it has {self._inventory()}")
 
@@ -124,9 +122,8 @@ class _Chooser:
         found = [name for name in self.values if _leaf(name).upper() == role]
         found = [name for name in found if _is_matrix(self.values[name])]
         exact = [name for name in found if _leaf(name) == role]
-        return self._one(
-            role, exact or [name for name in found if self.values[name].shape != (1, 1)] or found
-        )
+        larger = [name for name in found if self.values[name].shape != (1, 1)]
+        return self._one(role, exact or larger or found)
 
     def _only_matrix(self) -> str:
         """A lone matrix is A, unless something suggests otherwise. Else advise only what fits."""
@@ -188,11 +185,8 @@ class _Chooser:
             value = self.values[name]
             if _is_matrix(value) and 0 in value.shape:
                 continue
-            shape = (
-                " by ".join(map(str, value.shape))
-                if _is_matrix(value)
-                else "no matrix that can be read"
-            )
+            sizes = value.shape if _is_matrix(value) else ()
+            shape = " by ".join(map(str, sizes)) or "no matrix that can be read"
             if _leaf(name).isupper():
                 raise InputError(
                     f"{name} is {shape}, which does not fit {self.n} equations; to go without it, "
@@ -255,11 +249,8 @@ def _is_square(value: Any) -> bool:
 
 
 def _is_zero(value: Any) -> bool:
-    return (
-        _is_matrix(value)
-        and not isinstance(value, Unloaded)
-        and np.sum(abs(value) > 0, axis=0).sum() == 0
-    )
+    is_loaded = _is_matrix(value) and not isinstance(value, Unloaded)
+    return is_loaded and np.sum(abs(value) > 0, axis=0).sum() == 0
 
 
 def _is_matrix(value: Any) -> bool:

@@ -30,9 +30,8 @@ class Record(NamedTuple):
 def has_sign(source: Source) -> object:
     """Graphviz has "graph [" too, but inside braces."""
     found = re.search(r'(?im)(^|")[ \t]*graph\s*\[', source.opening)
-    return found and not re.search(
-        r"(?im)^\s*(strict\s+)?(di)?graph\b[^[]*\{", source.opening[: found.start()]
-    )
+    graphviz = r"(?im)^\s*(strict\s+)?(di)?graph\b[^[]*\{"
+    return found and not re.search(graphviz, source.opening[: found.start()])
 
 
 def read(source: Source, options: Options) -> Network:

@@ -36,9 +36,8 @@ def read(source: Source, options: Options) -> Network:
     weight = weight_column(source, options, 3)
     sections = _sections(source)
     if not sections or sections[0].keyword != "*vertices" or sections[0].count is None:
-        raise source.error(
-            "expected *Vertices and their number", sections[0].line if sections else 1
-        )
+        line = sections[0].line if sections else 1
+        raise source.error("expected *Vertices and their number", line)
     vertices, n = sections[0], sections[0].count
     with source.located(vertices.line):
         require_size("the network", n, n)

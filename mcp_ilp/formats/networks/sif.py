@@ -59,9 +59,8 @@ def read(source: Source, options: Options) -> Network:
         heads = [name for name in rest[1:] if name]
         nodes |= dict.fromkeys([tail, *heads])
         arcs += [Edge(tail, head, False, line, {"2": rest[0]}) for head in heads]
-    source.notes += table.notes_on_skipping(
-        rows[0].line if rows else 0, len(table.rows) - len(unmarked)
-    )
+    first_line = rows[0].line if rows else 0
+    source.notes += table.notes_on_skipping(first_line, len(table.rows) - len(unmarked))
     return declared_network(source, f"Cytoscape SIF {table.origin}", nodes, arcs, options)
 
 
@@ -88,7 +87,7 @@ def _require_targets(source: Source, rows: list[Row], is_regular: bool) -> None:
     if further and _PREPOSITIONS.intersection(column(rows, 2)):
         raise source.error("a kind of link has a space in it; separate the cells with tabs")
     if further and not _are_targets(further, names, is_regular and len(rows) > 2):
-        advice = "; if they only describe the arc, pass --columns 1,3" * is_regular
+        advice = "; if they only describe the arc, pass --columns 1,3" if is_regular else ""
         raise source.error(f"the cells after the first target do not look like nodes{advice}")
     if set(column(rows, 1)) == {"0", "1"} and is_regular and not further:
         advice = "if 0 means no arc, pass --columns 1,3 --weights 2"

@@ -69,7 +69,7 @@ def lists_all_pairs(tails: Indices, heads: Indices) -> str | None:
 
 
 def are_weights(
-    source: Source, zeros: Mask, column: str, options: Options, pairs: str | None = None
+    source: Source, zeros: Mask, column: str, options: Options, pairs: str | None
 ) -> bool:
     """Whether the numbers are known to be weights, so that a row with 0 is no arc.
 

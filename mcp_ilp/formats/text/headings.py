@@ -63,7 +63,7 @@ def arc_columns(cells: list[str], weak: bool = True) -> tuple[int, int] | None:
     """The columns of the source and the target, if the cells are a header in the usual words."""
     parts = [set(words(cell)) for cell in cells]
     parts = [part if _ORIGINS.isdisjoint(part) else set() for part in parts]
-    for tails, heads in _STRONG + _WEAK * weak:
+    for tails, heads in (_STRONG + _WEAK) if weak else _STRONG:
         for exact in (True, False):
             found = [
                 [i for i, part in enumerate(parts) if part & side and (len(part) == 1 or not exact)]
@@ -132,9 +132,8 @@ def direction(first: str, second: str) -> int:
 def describes_nodes(first: str, second: str) -> bool:
     """Whether the headings are those of a key and of one of its properties."""
     is_key = bool(_KEYS.intersection(words(first)[-1:])) and _LINKS.isdisjoint(words(second))
-    return (is_key or bool(_PROPERTIES.intersection(words(second)))) and not are_alike(
-        first, second
-    )
+    is_property = bool(_PROPERTIES.intersection(words(second)))
+    return (is_key or is_property) and not are_alike(first, second)
 
 
 def triplet_columns(cells: list[str]) -> tuple[int, int] | None:

@@ -55,9 +55,8 @@ def _table(source: Source, values: Any, formulas: Any, stale: bool) -> Table:
     formulas.reset_dimensions()
     rows = []
     for line, pair in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        if cells := tidy(
-            [_text(source, cell, formula, stale=stale) for cell, formula in zip(*pair, strict=True)]
-        ):
+        texts = [_text(source, *cell, stale=stale) for cell in zip(*pair, strict=True)]
+        if cells := tidy(texts):
             rows.append(Row(line, cells))
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return Table(source, [Row(row.line, row.cells[margin:]) for row in rows], [])
