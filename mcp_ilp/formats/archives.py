@@ -43,12 +43,12 @@ def members(source: Source, encoding: str | None) -> list[Member]:
     import zipfile
 
     def load(path: str, open_file: Callable[[], IO[bytes]]) -> Source:
-        with source.blaming("archive"):
+        with source.reporting_damage("archive"):
             return Source.of(f"{source.name}: {path}", open_file(), encoding)
 
     files: dict[str, Callable[[], Any]]
     links: set[str] = set()
-    with source.blaming("archive"):
+    with source.reporting_damage("archive"):
         if _is_tar(source):
             tar = tarfile.open(fileobj=source.stream(), mode="r:")  # noqa: SIM115 (in memory)
             links = {each.name for each in tar if each.islnk() or each.issym()}

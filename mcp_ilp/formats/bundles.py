@@ -41,7 +41,7 @@ def parse(
         return source, registry.parse(source, options, table_is, is_further=is_further)
     members = archives.members(source, options.encoding)
     if matrices := _matrices(members):
-        if rivals := _rivals(members, list(matrices.values())):
+        if rivals := _other_models(members, list(matrices.values())):
             raise source.error(f"it holds matrices, and also {listed(rivals)}; unpack it")
         source.notes.append("archive of matrices")
         used, content = list(matrices.values()), _workspace(source, matrices, options, {})
@@ -60,7 +60,7 @@ def set_of(path: str | os.PathLike[str], has_F: bool) -> dict[str, Path]:
     """By letter, the files that make a set with NAME.A, or with NAME.K and NAME.M."""
     if not re.search(rf"\.[ABCDEFKM](\.mtx)?{_PACKED}$", str(path)):
         return {}
-    own, files = _beside(Path(path))
+    own, files = _sibling_files(Path(path))
     if len(files) < 2:
         return {}
     if "A" in files and (own == "A" or (own in "EFM" and not has_F)):
@@ -92,7 +92,7 @@ def with_its_set(source: Source, content: Content, options: Options, has_F: bool
     return _workspace(source, others, options, {own: content})
 
 
-def _beside(path: Path) -> tuple[str, dict[str, Path]]:
+def _sibling_files(path: Path) -> tuple[str, dict[str, Path]]:
     """The letter in a file's name, and by letter the files that are named as it is."""
     if not (own := _PART.fullmatch(path.name)):
         return "", {}
@@ -162,7 +162,7 @@ def _matrices(members: list[Member]) -> dict[str, Member]:
     return dict(named)
 
 
-def _rivals(members: list[Member], matrices: list[Member]) -> list[str]:
+def _other_models(members: list[Member], matrices: list[Member]) -> list[str]:
     """Other files that may be the model: beside a lone matrix, any table not named after it."""
     tables = (".csv", ".tsv", ".xlsx", ".txt", ".dat") if len(matrices) == 1 else ()
     return [

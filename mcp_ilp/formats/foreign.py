@@ -138,7 +138,7 @@ _FROM_DIMACS = (
 )
 _MATRICES = "export the circuit's matrices A and E from a simulator"
 
-# These signs are sure, so they are heeded before a file is split into cells.
+# These signs are sure, so they are checked before a file is split into cells.
 CERTAIN = (
     Foreign("an old or encrypted Office file", _bytes(rb"\xd0\xcf\x11\xe0"), _XLSX),
     Foreign("an OpenDocument file", _bytes(rb"PK.{28}mimetypeapplication/vnd"), _XLSX),
@@ -225,7 +225,7 @@ CERTAIN = (
     ),
 )
 
-# These could be coincidence, so they are heeded only for a table that is no matrix.
+# These could be coincidence, so they are checked only for a table that is no matrix.
 LIKELY = (
     Foreign(
         "a METIS graph", _is_metis, f"{_ARCS}, under the comment '# Undirected graph'", (".metis",)

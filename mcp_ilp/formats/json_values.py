@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mcp_ilp.problem.equations.namespace import Namespace
 
 
-def written(value: Value) -> Any:
+def to_json_value(value: Value) -> Any:
     """Null stands for a nonzero of which no more is known."""
     if is_formula(value):
         from mcp_ilp.problem.equations.writing import quoted
@@ -26,7 +26,8 @@ def written(value: Value) -> Any:
     if not is_usable(value):
         return None
     if isinstance(value, complex | np.complexfloating):
-        return [written(value.real), written(value.imag)] if value.imag else written(value.real)
+        real = to_json_value(value.real)
+        return [real, to_json_value(value.imag)] if value.imag else real
     exact = as_fraction(value)
     if exact.denominator == 1 and (abs(exact) < 2**53 or isinstance(value, int | Fraction)):
         return exact.numerator

@@ -72,7 +72,7 @@ def parse(
         refuse_idle_options(options, chosen.options, content)
         if chosen.name == "matrix":
             tables.require_square(source, content)
-            tables.say_direction(source, content, options)
+            tables.note_direction(source, content, options)
     return content
 
 
@@ -109,14 +109,14 @@ def _read_table(source: Source, options: Options) -> tuple[Format, Content]:
             tables.require_square(source, content)
             return kind, content
     except InputError:
-        if (chosen := _likely(source, options)) is None:
+        if (chosen := _likely_format(source, options)) is None:
             raise
     else:
-        chosen = _likely(source, options) or kind
+        chosen = _likely_format(source, options) or kind
     return chosen, chosen.read(source, options)
 
 
-def _likely(source: Source, options: Options) -> Format | None:
+def _likely_format(source: Source, options: Options) -> Format | None:
     """The signs that could be coincidence. Equations without declarations get advice."""
     foreign.refuse(source, foreign.LIKELY)
     if equation_file.lacks_declarations(source) and not tables.names_arcs(source, options):

@@ -18,7 +18,7 @@ def on_lookalikes(nodes: Names) -> list[str]:
     """Two names that differ only in case or, among the first, in a full stop or a spelling."""
     if nodes.are_numbers:
         return []
-    pair = _first_pair(nodes[:FIRST], _loosely)
+    pair = _first_pair(nodes[:FIRST], _normalised)
     if pair is None and len(nodes) > FIRST:
         text = "".join(nodes)
         is_mixed = text.lower() != text != text.upper()
@@ -54,7 +54,7 @@ def _first_pair(names: Iterable[str], key: Callable[[str], Hashable]) -> tuple[s
     return None
 
 
-def _loosely(name: str) -> str | float:
+def _normalised(name: str) -> str | float:
     if len(name) < 16 and (value := parse_real(name)) is not None:
         return value
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())

@@ -64,12 +64,12 @@ class Source:
     @classmethod
     def of(cls, name: str, file: IO[bytes], encoding: str | None = None, size: int = 0) -> Source:
         """All that `file` holds, decompressed."""
-        source = cls(name, _drain(file, name, size), encoding)
+        source = cls(name, _read_all(file, name, size), encoding)
         for magic, module in _COMPRESSED.items():
             if re.match(magic, source.data):
-                with source.blaming(f"{module} file"):
+                with source.reporting_damage(f"{module} file"):
                     unpacked = importlib.import_module(module).open(source.stream())
-                    source.data = _drain(unpacked, name)
+                    source.data = _read_all(unpacked, name)
         return source
 
     def stream(self) -> io.BytesIO:
@@ -87,7 +87,7 @@ class Source:
             return []
         import zipfile
 
-        with self.blaming("zip file"):
+        with self.reporting_damage("zip file"):
             return zipfile.ZipFile(self.stream()).namelist()
 
     @property
@@ -180,7 +180,7 @@ class Source:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
 
     @contextmanager
-    def blaming(self, kind: str) -> Iterator[None]:
+    def reporting_damage(self, kind: str) -> Iterator[None]:
         """Around another library's parser: whatever it raises means that the file is damaged."""
         try:
             yield
@@ -216,7 +216,7 @@ def _may_be_western(data: bytes) -> bool:
     return not re.search(b"|".join([undefined, space, second_half]), data)
 
 
-def _drain(file: IO[bytes], name: str, step: int = 0) -> bytes:
+def _read_all(file: IO[bytes], name: str, step: int = 0) -> bytes:
     """All that is left. With a large enough `step` it comes in one piece and is not copied."""
     chunks, size = [], 0
     step = max(step, 2**24)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.json_files import line_of, load_document, write_json
-from mcp_ilp.formats.json_values import ValueReader, written
+from mcp_ilp.formats.json_values import ValueReader, to_json_value
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.matrices import as_values, is_within
@@ -195,5 +195,5 @@ def _named_rows(matrix: Values, names: Names) -> list[Any]:
     rows = names.by_row(matrix.pattern)
     if matrix.data is None:
         return rows
-    values = map(written, matrix.data)
+    values = map(to_json_value, matrix.data)
     return [dict(zip(row, values, strict=False)) for row in rows]

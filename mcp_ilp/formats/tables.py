@@ -57,7 +57,7 @@ def require_square(source: Source, matrix: Any) -> None:
     raise source.error(cause)
 
 
-def say_direction(source: Source, content: Content, options: Options) -> None:
+def note_direction(source: Source, content: Content, options: Options) -> None:
     """A square table does not show which way its arcs run, and network tools differ from us."""
     if isinstance(content, Workspace):
         return
@@ -161,7 +161,7 @@ def _headed_is_arcs(table: Table, header: Row, body: list[Row], named: tuple[int
         return False
     if arc_columns(header.cells, weak=False):
         return True
-    raise _either(table, len(body))
+    raise _matrix_or_arcs_error(table, len(body))
 
 
 def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
@@ -181,7 +181,7 @@ def _numbers_are_arcs(table: Table, layout: dense.Layout) -> bool:
         return True
     pairs = width == 2 and all(could_be_node(cell) for row in layout.body for cell in row.cells)
     if pairs or (width == 3 and _starts_with_nodes(layout.body)):
-        raise _either(table, width)
+        raise _matrix_or_arcs_error(table, width)
     return False
 
 
@@ -192,7 +192,7 @@ def _starts_with_nodes(rows: list[Row]) -> bool:
     return are_whole and not ends <= {0, 1}
 
 
-def _either(table: Table, size: int) -> InputError:
+def _matrix_or_arcs_error(table: Table, size: int) -> InputError:
     return table.source.error(
         f"{size} lines of {size} numbers could be a matrix or a list of arcs; pass "
         "--format matrix or --format edges"

@@ -42,7 +42,7 @@ def find_layout(table: Table, header: bool | None = None) -> Layout:
     width = max(len(row.cells) for row in body)
     has_row_labels = 2 * sum(is_text(row.cells[0]) for row in body) > len(body)
     labels = rows[first - 1].cells if first and header is not False else []
-    if len(labels) >= width and (not labels[0] or has_row_labels or _mirrors(labels, body)):
+    if len(labels) >= width and (not labels[0] or has_row_labels or _are_row_labels(labels, body)):
         return Layout(body, labels[1:], True, first - 1)
     if labels and len(labels) == width - 1 and (has_row_labels or len(body) == len(labels)):
         return Layout(body, labels, True, first - 1)  # R leaves the corner out
@@ -144,8 +144,8 @@ def _has_numbered_columns(rows: list[Row]) -> bool:
     """Whether the first row is labels that happen to be numbers, as pandas writes by default."""
     cells = rows[0].cells
     counting = len(rows) == len(cells) + 1 > 3 and cells == [str(i) for i in range(len(cells))]
-    return not cells[0] or counting or (is_text(cells[0]) and _mirrors(cells, rows[1:]))
+    return not cells[0] or counting or (is_text(cells[0]) and _are_row_labels(cells, rows[1:]))
 
 
-def _mirrors(labels: list[str], body: list[Row]) -> bool:
+def _are_row_labels(labels: list[str], body: list[Row]) -> bool:
     return len(body) == len(labels) - 1 and sorted(labels[1:]) == sorted(r.cells[0] for r in body)

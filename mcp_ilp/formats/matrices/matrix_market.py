@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcp_ilp.formats.matrices.repeats import summed
+from mcp_ilp.formats.matrices.repeats import sum_repeats
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.numbers import doubt_about, parse_count, parse_real
@@ -68,7 +68,7 @@ def read(source: Source, options: Options) -> Sparse:
     if np.abs(values).max(initial=0) >= WHOLE or "," in body.text:
         source.doubt = doubt_about(re.sub("[%#].*", "", body.text).split())
     source.notes.append(f"Matrix Market, {layout} {field} {symmetry}")
-    matrix = summed(values, rows, columns, (m, n))
+    matrix = sum_repeats(values, rows, columns, (m, n))
     return matrix.astype(np.bool_) if field == "pattern" and not offset else matrix
 
 
@@ -111,9 +111,9 @@ class _Body:
         self.is_pattern = n_values == 0
 
     def read(self, entries: int) -> Floats:
-        table = self._quickly()
+        table = self._parse_at_once()
         if table is None:
-            table = np.array(list(self._carefully()), dtype=float).reshape(-1, self.width)
+            table = np.array(list(self._parse_by_line()), dtype=float).reshape(-1, self.width)
         if len(table) != entries:
             raise self.source.error(
                 f"the header promises {entries:,} entries, but the file has {len(table):,}"
@@ -122,7 +122,7 @@ class _Body:
             )
         return table
 
-    def _quickly(self) -> Floats | None:
+    def _parse_at_once(self) -> Floats | None:
         """The table if it is plain and right. Otherwise the slow way finds the line at fault."""
         if re.search(r"-(?<=[eEdD]-)0*[1-9]\d\d", self.text):
             return None  # a value might underflow to zero
@@ -138,7 +138,7 @@ class _Body:
         valid = (indices >= 1) & (indices <= self.shape) & (indices == indices.round())
         return table if valid.all() else None
 
-    def _carefully(self) -> Iterator[float]:
+    def _parse_by_line(self) -> Iterator[float]:
         for line, text in enumerate(self.text.split("\n"), self.line):
             words = re.split(r"[%#]", text)[0].split()
             if self.is_pattern and len(words) == 3:  # network repositories leave the weights in

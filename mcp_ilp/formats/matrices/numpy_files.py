@@ -19,7 +19,7 @@ def has_sign(source: Source) -> object:
 
 def read(source: Source, options: Options) -> Any:
     """A workspace, or a single matrix. Pickled objects are never loaded."""
-    with source.blaming("NumPy file"), warnings.catch_warnings(action="ignore"):
+    with source.reporting_damage("NumPy file"), warnings.catch_warnings(action="ignore"):
         content = np.load(source.stream(), allow_pickle=False)
         source.notes.append("NumPy file")
         if isinstance(content, np.ndarray):

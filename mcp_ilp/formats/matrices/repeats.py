@@ -14,10 +14,10 @@ from mcp_ilp.problem.arrays import Floats, Indices, Sparse
 _WIDE = Context(prec=700, traps=[])  # holds any sum of floats
 
 
-def summed(values: Floats, rows: Indices, columns: Indices, shape: tuple[int, int]) -> Sparse:
+def sum_repeats(values: Floats, rows: Indices, columns: Indices, shape: tuple[int, int]) -> Sparse:
     """The matrix. Repeated entries add up as the decimals that they are.
 
-    >>> float(summed(np.array([0.1, 0.2]), np.zeros(2, int), np.zeros(2, int), (1, 1)).data[0])
+    >>> float(sum_repeats(np.array([0.1, 0.2]), np.zeros(2, int), np.zeros(2, int), (1, 1)).data[0])
     0.3
     """
     places = rows.astype(np.int64) * shape[1] + columns

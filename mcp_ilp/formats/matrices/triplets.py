@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcp_ilp.formats.matrices import matrix_market
-from mcp_ilp.formats.matrices.repeats import summed
+from mcp_ilp.formats.matrices.repeats import sum_repeats
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row, usual_width
@@ -70,7 +70,7 @@ def as_matrices(*parts: Triplets) -> list[Sparse]:
         if (part.places - base >= (shape := part.shape or (n, n))).any():
             raise part.source.error(f"an entry lies outside the size {shape[0]} by {shape[1]}")
         rows, columns = (part.places - base).T
-        matrices.append(summed(part.values, rows, columns, shape))
+        matrices.append(sum_repeats(part.values, rows, columns, shape))
     return matrices
 
 

@@ -49,11 +49,11 @@ def choose_variables(source: Source, workspace: Workspace, options: Options) -> 
     source.notes[0] += f", variables {used}"
     if unused := chooser.unused_squares():
         source.notes.append(f"square matrices not used: {listed(unused)}")
-    if unread := chooser.unreadable():
-        source.notes.append(f"not read: {listed(unread)}")
+    if unread := _unreadable(workspace.values):
+        source.notes.append(f"not read: {listed(list(unread))}")
     values = dict(zip(chosen, workspace.take(list(chosen.values())), strict=True))
     for role in values.keys() & {"states", "equations"}:
-        values[role] = _distinct(source, values[role])
+        values[role] = _unique_labels(source, values[role])
     return values
 
 
@@ -105,9 +105,6 @@ class _Chooser:
     def unused_squares(self) -> list[str]:
         square = [name for name in self.values if self._fits("F", name)]
         return [name for name in square if name not in self.names.values() and self.n > 1]
-
-    def unreadable(self) -> list[str]:
-        return [_called(name, v) for name, v in self.values.items() if isinstance(v, Unreadable)]
 
     def _has_first_order_matrix(self) -> bool:
         """Beside a K, a number or a vector called A is an area or an amplitude."""
@@ -219,7 +216,7 @@ class _Chooser:
         return listed(list(self.values)) or "no variables"
 
 
-def _distinct(source: Source, labels: list[str]) -> list[str]:
+def _unique_labels(source: Source, labels: list[str]) -> list[str]:
     """Labels without their padding. One that is blank or repeated gets its row number."""
     labels = [label.strip(" \0") for label in labels]
     counts = Counter(labels)
@@ -232,16 +229,13 @@ def _distinct(source: Source, labels: list[str]) -> list[str]:
     ]
 
 
+def _unreadable(values: dict[str, Any]) -> dict[str, str]:
+    """The kind of each variable that cannot be read, by what a message calls the variable."""
+    return {f"{name} ({v.kind})": v.kind for name, v in values.items() if isinstance(v, Unreadable)}
+
+
 def _possible_models(values: dict[str, Any]) -> list[str]:
-    return [
-        _called(name, value)
-        for name, value in values.items()
-        if isinstance(value, Unreadable) and not _HARMLESS.fullmatch(value.kind)
-    ]
-
-
-def _called(name: str, value: Unreadable) -> str:
-    return f"{name} ({value.kind})"
+    return [name for name, kind in _unreadable(values).items() if not _HARMLESS.fullmatch(kind)]
 
 
 def _is_square(value: Any) -> bool:

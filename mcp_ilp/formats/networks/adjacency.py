@@ -6,7 +6,7 @@ import numpy as np
 
 from combinatorial.jit import kernel, prefetch
 from combinatorial.pattern import workspace
-from mcp_ilp.formats.matrices.repeats import summed
+from mcp_ilp.formats.matrices.repeats import sum_repeats
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse
 from mcp_ilp.problem.patterns import from_csr, from_entries
@@ -26,7 +26,7 @@ def adjacency(rows: Indices, columns: Indices, n: int) -> Sparse:
 
 def weighted(source: Source, rows: Indices, columns: Indices, weights: Floats, n: int) -> Sparse:
     """The matrix of the weights. Those of a repeated arc add up."""
-    matrix = summed(weights, rows, columns, (n, n))
+    matrix = sum_repeats(weights, rows, columns, (n, n))
     if repeats := len(weights) - matrix.nnz:
         gone = matrix.nnz - np.count_nonzero(matrix.data)
         cancelled = f"; {gone:,} then have the weight 0 and are left out" if gone else ""

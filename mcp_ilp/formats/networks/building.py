@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from mcp_ilp.formats.networks.kinds import of_kinds, remark_on_kinds, require_links
+from mcp_ilp.formats.networks.kinds import kind_mask, remark_on_kinds, require_links
 from mcp_ilp.formats.networks.weights import (
     WeightCells,
     are_weights,
@@ -106,14 +106,14 @@ def declared_network(
     attributes = attributes_of(edges)
     weight = weight_attribute(source, attributes, options)
     if options.where:
-        kept = _selected(source, edges, attributes, options)
+        kept = _matching_edges(source, edges, attributes, options)
         edges, pairs = list(compress(edges, kept)), pairs[kept]
     else:
         ignored = (name for name in attributes if name != weight)
         source.notes += remark_on_kinds((name, _cells(edges, name)) for name in ignored)
     weights = None
     if weight is not None:
-        weights = _weighed(source, edges, pairs, weight, weight == optional_weight, options)
+        weights = _edge_weights(source, edges, pairs, weight, weight == optional_weight, options)
     ways = np.array([edge.both_ways for edge in edges], dtype=np.bool_)
     names = ids if isinstance(labels, Names) else _by_label(source, labels)
     found = network(source, kind, names, pairs[:, 0], pairs[:, 1], ways, options, weights)
@@ -165,17 +165,17 @@ def _cells(edges: Sequence[Edge], attribute: str) -> list[str]:
     return [edge.attributes.get(attribute, "") for edge in edges]
 
 
-def _selected(
+def _matching_edges(
     source: Source, edges: Sequence[Edge], attributes: list[str], options: Options
 ) -> Mask:
     kept = np.ones(len(edges), dtype=np.bool_)
     for wanted, values in options.where.items():
         name = attribute_named(source, attributes, wanted)
-        kept &= of_kinds(source, name, _cells(edges, name), values)
+        kept &= kind_mask(source, name, _cells(edges, name), values)
     return require_links(source, kept)
 
 
-def _weighed(
+def _edge_weights(
     source: Source,
     edges: Sequence[Edge],
     pairs: Indices,

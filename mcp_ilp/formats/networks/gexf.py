@@ -10,7 +10,7 @@ from mcp_ilp.formats.networks.building import (
     weight_attribute,
 )
 from mcp_ilp.formats.networks.weights import parse_weight
-from mcp_ilp.formats.networks.xml import Element, Walker, root_of
+from mcp_ilp.formats.networks.xml import Element, XmlWalker, root_of
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.headings import name_among
@@ -40,7 +40,7 @@ def read(source: Source, options: Options) -> Network:
     return found
 
 
-class _Reader(Walker):
+class _Reader(XmlWalker):
     root = "gexf"
 
     def __init__(self, source: Source, options: Options) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from mcp_ilp.formats.networks.building import Edge, better_labels, declare, declared_network
-from mcp_ilp.formats.networks.xml import Element, Walker, root_of
+from mcp_ilp.formats.networks.xml import Element, XmlWalker, root_of
 from mcp_ilp.formats.options import Network, Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.headings import name_among
@@ -34,7 +34,7 @@ def read(source: Source, options: Options) -> Network:
     return declared_network(source, "GraphML", labels, reader.edges, options, reader.groups)
 
 
-class _Reader(Walker):
+class _Reader(XmlWalker):
     root = "graphml"
 
     def __init__(self, source: Source, options: Options) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from mcp_ilp.formats.networks.weights import as_argument, called
+from mcp_ilp.formats.networks.weights import as_argument, column_label
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.headings import names_a_kind
 from mcp_ilp.formats.text.numbers import parse_real
@@ -17,17 +17,17 @@ from mcp_ilp.words import counted, listed
 FEW = 8  # kinds
 
 
-def of_kinds(source: Source, column: str, cells: Sequence[str], wanted: Collection[str]) -> Mask:
+def kind_mask(source: Source, column: str, cells: Sequence[str], wanted: Collection[str]) -> Mask:
     """Which links have one of the `wanted` values. A value that none has is taken for a slip."""
     kinds = dict.fromkeys(cells)
     for value in wanted:
         if value not in kinds:
             raise source.error(
-                f"no link has {value!r} in {called(column)}; it holds {listed(list(kinds))}"
+                f"no link has {value!r} in {column_label(column)}; it holds {listed(list(kinds))}"
             )
     kept = np.array([cell in wanted for cell in cells], dtype=np.bool_)
     source.notes.append(
-        f"where {called(column)} is {' or '.join(wanted)}: "
+        f"where {column_label(column)} is {' or '.join(wanted)}: "
         f"{kept.sum():,} of {counted(len(cells), 'link')}"
     )
     return kept
@@ -50,8 +50,8 @@ def remark_on_kinds(columns: Iterable[tuple[str, Sequence[str]]]) -> list[str]:
             if "," in kinds[0]:
                 example = f"'{column}=\"{kinds[0]}\"'"
             return [
-                f"{called(column)} sorts the links into kinds ({listed(kinds)}), and all are read; "
-                f"to keep some, list them as in --where {example}"
+                f"{column_label(column)} sorts the links into kinds ({listed(kinds)}), and all "
+                f"are read; to keep some, list them as in --where {example}"
             ]
     return []
 

@@ -79,17 +79,18 @@ def are_weights(
     if options.weights is None and pairs is None:
         if number:
             source.notes.append(
-                f"{counted(number, 'arc')} with 0 in {called(column)} "
+                f"{counted(number, 'arc')} with 0 in {column_label(column)} "
                 f"{'is' if number == 1 else 'are'} kept; if that is a weight and 0 means no arc, "
                 f"pass --weights {as_argument(column)}"
             )
         return False
     why = f"it lists {pairs}, so " if pairs and options.weights is None else ""
-    source.notes.append(f"{why}a weight of 0 in {called(column)} is no arc: {number:,} left out")
+    rule = f"a weight of 0 in {column_label(column)} is no arc"
+    source.notes.append(f"{why}{rule}: {number:,} left out")
     return True
 
 
-def called(column: str) -> str:
+def column_label(column: str) -> str:
     return f"column {column}" if column.isdecimal() else repr(column)
 
 

@@ -26,7 +26,7 @@ class Element(NamedTuple):
     text: list[str]
 
 
-class Walker:
+class XmlWalker:
     """Calls `start` and `end` for each element, which gather the network's nodes and edges.
 
     `open` holds the elements around it.

@@ -94,15 +94,16 @@ def split_text(source: Source, separator: str | None = None) -> Table:
 def split_line(line: str, separator: str) -> list[str]:
     if separator == SPACE:
         if '"' not in line:
-            return tidy(_TRAILER.sub("", line).split())
+            return clean_cells(_TRAILER.sub("", line).split())
         words = _WORD.findall(line)
         if any(bare.startswith('"') for _, bare in words) and not _TRAILER.search(line):
             raise csv.Error("unexpected end of line")
-        return tidy([quoted.replace('""', '"') + bare for quoted, bare in words])
+        return clean_cells([quoted.replace('""', '"') + bare for quoted, bare in words])
     if '"' not in line:
-        return tidy(line.split(separator))
+        return clean_cells(line.split(separator))
     line = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
-    return tidy(next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)))
+    reader = csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
+    return clean_cells(next(reader))
 
 
 def _without_matlab_syntax(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -122,7 +123,7 @@ def _ends_in_quotes(line: str, separator: str) -> bool:
     return re.search(rf'(^|{re.escape(separator)}) *"([^"]|"")*+\Z', line) is not None
 
 
-def tidy(cells: list[str]) -> list[str]:
+def clean_cells(cells: list[str]) -> list[str]:
     cells = [clean(cell) for cell in cells]
     while cells and not cells[-1]:
         cells.pop()

@@ -120,13 +120,13 @@ def direction(first: str, second: str) -> int:
     (1, -2, 0)
     """
 
-    def leaning(heading: str) -> int:
+    def source_likeness(heading: str) -> int:
         if words(heading)[-1:] == ["by"]:  # as in regulated_by
             return 1
         parts = {form for word in words(heading) for form in (word, word.removesuffix("s"))}
         return bool(parts & _CAUSES) - bool(parts & _EFFECTS)
 
-    return leaning(first) - leaning(second)
+    return source_likeness(first) - source_likeness(second)
 
 
 def describes_nodes(first: str, second: str) -> bool:

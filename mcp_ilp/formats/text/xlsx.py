@@ -7,7 +7,7 @@ import warnings
 from typing import Any
 
 from mcp_ilp.formats.source import Source
-from mcp_ilp.formats.text.cells import Row, Table, tidy
+from mcp_ilp.formats.text.cells import Row, Table, clean_cells
 from mcp_ilp.words import listed
 
 _WORKBOOK = "xl/workbook.xml"
@@ -23,7 +23,7 @@ def read_sheets(source: Source, only: str | None = None) -> dict[str, Table]:
 
     from openpyxl import load_workbook
 
-    with source.blaming("workbook"), warnings.catch_warnings(action="ignore"):
+    with source.reporting_damage("workbook"), warnings.catch_warnings(action="ignore"):
         values, formulas = (
             load_workbook(source.stream(), read_only=True, data_only=computed)
             for computed in (True, False)
@@ -56,7 +56,7 @@ def _table(source: Source, values: Any, formulas: Any, stale: bool) -> Table:
     rows = []
     for line, pair in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
         texts = [_text(source, *cell, stale=stale) for cell in zip(*pair, strict=True)]
-        if cells := tidy(texts):
+        if cells := clean_cells(texts):
             rows.append(Row(line, cells))
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return Table(source, [Row(row.line, row.cells[margin:]) for row in rows], [])

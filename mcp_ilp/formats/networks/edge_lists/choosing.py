@@ -6,14 +6,14 @@ import re
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.networks.edge_lists.columns import (
+    are_increasing,
     are_numbers,
+    are_row_numbers,
     column,
     could_be_node,
-    counts,
     linked_pairs,
     overlap,
-    rises,
-    wholes,
+    whole_numbers,
 )
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.text.cells import SPACE, Row, Table, usual_width
@@ -33,18 +33,18 @@ from mcp_ilp.words import listed
 def completed_header(table: Table, header: Row, body: list[Row], options: Options) -> list[str]:
     """A header that is one cell short lacks the name of either an index or the last column."""
     index = column(body, 0)
-    is_shuffled = len(header.cells) > 2 and wholes(index) and len(set(index)) == len(index)
-    if usual_width(body) != len(header.cells) + 1 or not (rises(index) or is_shuffled):
+    is_shuffled = len(header.cells) > 2 and whole_numbers(index) and len(set(index)) == len(index)
+    if usual_width(body) != len(header.cells) + 1 or not (are_increasing(index) or is_shuffled):
         return header.cells
     last = [row.cells[-1] for row in body]
     if all(parse_real(cell) is None for cell in last):
-        is_index = counts(index) or overlap(last, column(body, 1)) > 0
+        is_index = are_row_numbers(index) or overlap(last, column(body, 1)) > 0
         return ["", *header.cells] if is_index else header.cells
     if len(header.cells) > 2 and is_attribute(header.cells[-1]):
         return ["", *header.cells]
     is_numbered = all(parse_count(str(name)) is not None for name in options.columns or ["?"])
     if not is_numbered and (all(map(could_be_node, last)) or len(header.cells) > 2):
-        raise _unclear(table, body, header.line, after=1)
+        raise _columns_error(table, body, header.line, after=1)
     return header.cells
 
 
@@ -69,14 +69,14 @@ def choose_columns(
         return skip, skip + 1  # to be refused as a table of nodes
     alike = are_alike(*pair)
     if any(map(is_attribute, pair)) or not (alike or all(map(is_attribute, others))):
-        raise _unclear(table, body, body[0].line - 1, header, after=skip)
-    if (leaning := direction(*pair)) == -1:
+        raise _columns_error(table, body, body[0].line - 1, header, after=skip)
+    if (order := direction(*pair)) == -1:
         if are_numbers(ends[0]) != are_numbers(ends[1]):
-            raise _unclear(table, body, body[0].line - 1, header, after=skip)
+            raise _columns_error(table, body, body[0].line - 1, header, after=skip)
         cause = f"its headings suggest that the arcs run from {pair[1]!r} to {pair[0]!r}"
         advice = f"if so, pass --columns {skip + 2},{skip + 1}"
         raise table.source.error(f"{cause}; {advice}", body[0].line - 1)
-    return (skip + 1, skip) if leaning < 0 else (skip, skip + 1)
+    return (skip + 1, skip) if order < 0 else (skip, skip + 1)
 
 
 def _require_plain_arcs(table: Table, body: list[Row]) -> None:
@@ -88,8 +88,9 @@ def _require_plain_arcs(table: Table, body: list[Row]) -> None:
             links = is_text[:2] == [False, True] and len(middles) <= len(body) / 2
             is_name = is_text[2] and re.match(r"[^\W\d]", row.cells[2])
             if links or is_name or (is_text[1] and not could_be_node(row.cells[1])):
-                has_index = counts(column(body, 0)) and overlap(middles, column(body, 2)) > 0
-                raise _unclear(table, body, row.line, after=int(has_index))
+                is_numbered = are_row_numbers(column(body, 0))
+                has_index = is_numbered and overlap(middles, column(body, 2)) > 0
+                raise _columns_error(table, body, row.line, after=int(has_index))
 
 
 def column_named(table: Table, header: list[str] | None, first: Row, name: str) -> int:
@@ -102,7 +103,7 @@ def column_named(table: Table, header: list[str] | None, first: Row, name: str) 
     return number - 1
 
 
-def _unclear(
+def _columns_error(
     table: Table, body: list[Row], line: int, header: list[str] | None = None, after: int = 0
 ) -> InputError:
     """Advise two columns, of those `after` an index, only if they alone link up as nodes do."""

@@ -22,7 +22,7 @@ def column(rows: Iterable[Row], number: int) -> list[str]:
     return [row.cells[number] for row in rows if number < len(row.cells) and row.cells[number]]
 
 
-def wholes(cells: Sequence[str]) -> list[int] | None:
+def whole_numbers(cells: Sequence[str]) -> list[int] | None:
     """The cells as whole numbers, if there are some and all are."""
     numbers = [number for number in map(parse_count, cells) if number is not None]
     return numbers if numbers and len(numbers) == len(cells) else None
@@ -32,15 +32,16 @@ def are_numbers(cells: Iterable[str]) -> bool:
     return all(parse_real(cell) is not None for cell in cells)
 
 
-def counts(cells: Sequence[str]) -> bool:
+def are_row_numbers(cells: Sequence[str]) -> bool:
     """Whether the cells only number the rows, from 0 or from 1."""
-    numbers = wholes(cells) or [-1]
+    numbers = whole_numbers(cells) or [-1]
     return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def rises(cells: Sequence[str]) -> bool:
+def are_increasing(cells: Sequence[str]) -> bool:
     """Whether the cells are whole numbers that rise, as an index does when rows were taken out."""
-    return (numbers := wholes(cells)) is not None and all(a < b for a, b in pairwise(numbers))
+    numbers = whole_numbers(cells)
+    return numbers is not None and all(a < b for a, b in pairwise(numbers))
 
 
 def overlap(first: Iterable[object], second: Iterable[object]) -> float:
@@ -77,5 +78,5 @@ def _shape(name: str) -> str:
 
 def fill_a_range(first: list[str], second: list[str]) -> bool:
     """Whether two columns together hold every number in some range, as numbered nodes do."""
-    numbers = wholes(list({*first, *second}))
+    numbers = whole_numbers(list({*first, *second}))
     return numbers is not None and max(numbers) - min(numbers) + 1 == len(numbers)

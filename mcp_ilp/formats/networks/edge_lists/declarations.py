@@ -62,7 +62,7 @@ def _lines_above(table: Table, layout: Layout) -> list[tuple[str, bool]]:
     return [(text, True) for text in comments] + [(" ".join(row.cells), row.marked) for row in rows]
 
 
-def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arcs:
+def apply_declarations(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arcs:
     """The arcs with all the nodes that are declared. A file that is cut short is refused."""
     if konect := konect_kind(table.comments):
         return replace(_konect(source, table, arcs, konect), has_declared_size=True)
@@ -76,7 +76,7 @@ def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arc
     for comment in table.comments:
         if promised := SIZE_COMMENT.match(comment):
             _require_arcs(source, len(arcs), int(promised[2]))
-            nodes = _padded(source, arcs.nodes, int(promised[1]))
+            nodes = _pad_nodes(source, arcs.nodes, int(promised[1]))
             return replace(arcs, nodes=nodes, has_declared_size=True)
     for text, is_comment in above:
         if (size := _node_count(text, arcs)) <= len(arcs.nodes):
@@ -84,7 +84,7 @@ def as_declared(source: Source, table: Table, layout: Layout, arcs: Arcs) -> Arc
         cause = f"{text[:60]!r} may declare {size:,} nodes, but the arcs have {len(arcs.nodes):,}"
         is_plain = ONLY_SIZES.fullmatch(text)
         if is_plain and re.search(r"(?i)node|vert", text):
-            return replace(arcs, nodes=_padded(source, arcs.nodes, size), has_declared_size=True)
+            return replace(arcs, nodes=_pad_nodes(source, arcs.nodes, size), has_declared_size=True)
         if is_plain or not is_comment:
             raise source.error(f"{cause}; write it as '# Nodes: N Edges: M', or remove it")
         source.notes.append(f"{cause}; none is added")
@@ -115,7 +115,7 @@ def _konect(source: Source, table: Table, arcs: Arcs, kind: re.Match[str]) -> Ar
     if kind[2] != "positive":  # where one line may stand for several edges
         _require_arcs(source, len(arcs), edges)
     if kind[1] != "bip":
-        return replace(arcs, nodes=_padded(source, arcs.nodes, max(left, right)))
+        return replace(arcs, nodes=_pad_nodes(source, arcs.nodes, max(left, right)))
     lefts, tails = _side(source, arcs.nodes, arcs.tails, left)
     rights, heads = _side(source, arcs.nodes, arcs.heads, right)
     source.notes.append(
@@ -127,7 +127,7 @@ def _konect(source: Source, table: Table, arcs: Arcs, kind: re.Match[str]) -> Ar
 
 def _side(source: Source, nodes: Names, ends: Indices, size: int) -> tuple[Names, Indices]:
     used, positions = np.unique(ends, return_inverse=True)
-    return _padded(source, Names(tuple(nodes.take(used))), size), positions
+    return _pad_nodes(source, Names(tuple(nodes.take(used))), size), positions
 
 
 def _require_arcs(source: Source, found: int, promised: int) -> None:
@@ -138,7 +138,7 @@ def _require_arcs(source: Source, found: int, promised: int) -> None:
         )
 
 
-def _padded(source: Source, nodes: Names, size: int) -> Names:
+def _pad_nodes(source: Source, nodes: Names, size: int) -> Names:
     """The nodes, and after them as many unused numbers as it takes to have `size`."""
     if size <= len(nodes):
         return nodes

@@ -18,7 +18,7 @@ from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, could_be_no
 from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import (
     Layout,
-    Unsettled,
+    NeedsOption,
     find_layout,
     is_comment,
     says_undirected,
@@ -47,8 +47,8 @@ _NO_NODES |= {"total", "sum"}
 def read(source: Source, options: Options) -> Network:
     try:
         return _read(source, options)
-    except Unsettled as refusal:
-        with suppress(Unsettled):  # if the advice leads to another refusal, that is the true one
+    except NeedsOption as refusal:
+        with suppress(NeedsOption):  # if the advice leads to another refusal, that is the true one
             _read(source, replace(options, **refusal.remedy))
         raise InputError(str(refusal)) from None
 
@@ -60,7 +60,7 @@ def _read(source: Source, options: Options) -> Network:
     weights = find_weights(table, layout, options)
     is_network = options.directed is not None or declarations.calls_it_a_network(table)
 
-    def heed(doubts: Iterable[Doubt]) -> None:
+    def report_doubts(doubts: Iterable[Doubt]) -> None:
         """Refuse at the first doubt. If the user says that these are arcs, only report it."""
         for cause, advice, line in () if declarations.konect_kind(table.comments) else doubts:
             if options.format != "edges":
@@ -68,7 +68,7 @@ def _read(source: Source, options: Options) -> Network:
             source.notes.append(f"read as arcs, as asked, although {cause}")
 
     is_large = table.source is not source and not options.where
-    arcs = _scanned(source, table, layout, weights) if is_large else None
+    arcs = _scan_arcs(source, table, layout, weights) if is_large else None
     marked = 0
     if arcs is not None:
         rows = filtering.rows_throughout(source, table, layout) if layout.width > 2 else []
@@ -78,18 +78,18 @@ def _read(source: Source, options: Options) -> Network:
         rows = [row for row in lines if not is_comment(row, layout.width)]
         marked = len(lines) - len(rows)
         if len(rows[0].cells) > 1 or not options.lone_nodes:
-            heed(size_lines.size_line(layout, rows))
-    heed(evidence.in_the_comments(table, layout))
+            report_doubts(size_lines.size_line(layout, rows))
+    report_doubts(evidence.in_the_comments(table, layout))
     if options.columns is None:
-        heed(evidence.in_the_columns(layout, is_network))
+        report_doubts(evidence.in_the_columns(layout, is_network))
     if arcs is None:
         arcs, rows = _arcs(table, layout, rows, weights, options)
-    heed(evidence.in_the_arcs(table, layout, arcs, is_network))
+    report_doubts(evidence.in_the_arcs(table, layout, arcs, is_network))
     source.notes += table.notes_on_skipping(layout.header_line or layout.first_line, marked)
     _remark_on_names(source, table, layout, arcs, options)
-    arcs = declarations.as_declared(source, table, layout, arcs)
+    arcs = declarations.apply_declarations(source, table, layout, arcs)
     if options.where:
-        arcs = filtering.selected(table, layout, rows, arcs, weights, options)
+        arcs = filtering.filter_arcs(table, layout, rows, arcs, weights, options)
     elif weights is None or weights.number is not None:  # else the rest is NetworkX's dictionary
         weighing = weights.number if weights and weights.likeness >= 0 else None
         used = [*layout.columns, layout.type_column, weighing]
@@ -97,7 +97,7 @@ def _read(source: Source, options: Options) -> Network:
     return _network(source, table, layout, arcs, weights, options)
 
 
-def _scanned(
+def _scan_arcs(
     source: Source, head: Table, layout: Layout, weights: WeightColumn | None
 ) -> Arcs | None:
     """The same as `_arcs` on the whole file, or None if that is needed after all."""
@@ -148,7 +148,7 @@ def _ends(table: Table, layout: Layout, row: Row, options: Options) -> tuple[str
         cause = "an arc needs a source and a target"
         if _may_be_lone_node(table, layout, row, tail or head):
             advice = "to keep a lone name as a node, pass --lone-nodes"
-            raise Unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
+            raise NeedsOption(table, f"{cause}; {advice}", row.line, lone_nodes=True)
     elif (
         len(cells) == layout.width
         or options.columns is not None
@@ -186,7 +186,7 @@ def _require_titles(table: Table, layout: Layout) -> None:
             cause = f"the node {row.cells[0][:40]!r} stands above what was taken for the first arc"
             if all(len(title.cells) == 1 for title in layout.titles) and not layout.header_line:
                 advice = "to keep lone names as nodes, pass --lone-nodes"
-                raise Unsettled(table, f"{cause}; {advice}", row.line, lone_nodes=True)
+                raise NeedsOption(table, f"{cause}; {advice}", row.line, lone_nodes=True)
             raise table.source.error(f"{cause}; keep one table, with one header or none", row.line)
 
 

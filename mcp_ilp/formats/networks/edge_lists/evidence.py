@@ -13,15 +13,15 @@ import numpy as np
 from mcp_ilp.formats.networks.edge_lists import other_columns, size_lines, strays
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.columns import (
+    are_increasing,
     are_numbers,
+    are_row_numbers,
     column,
     could_be_node,
-    counts,
     fill_a_range,
     overlap,
     resembles,
-    rises,
-    wholes,
+    whole_numbers,
 )
 from mcp_ilp.formats.networks.edge_lists.doubt import HEAD_THEM, TRIPLETS, Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
@@ -33,7 +33,7 @@ from mcp_ilp.formats.text.numbers import parse_real
 def in_the_comments(table: Table, layout: Layout) -> Iterator[Doubt]:
     """LGL with whole numbers for names and weights looks like arcs under comments."""
     names = [comment[1:].strip() for comment in table.comments if comment[0] == "#"]
-    numbers = wholes(names) if layout.width == 2 and table.comments_above else None
+    numbers = whole_numbers(names) if layout.width == 2 and table.comments_above else None
     are_sections = layout.body[0].cells[:1] == names[:1]  # each above its own arcs
     if numbers and (len(numbers) > 1 or numbers[0] <= 1) and not are_sections:
         advice = "if each is a node with its neighbours under it, pass --format lgl"
@@ -67,7 +67,7 @@ def in_the_arcs(table: Table, layout: Layout, arcs: Arcs, is_network: bool) -> I
         return
     yield from strays.table_of_nodes_first(table, layout, arcs)
     yield from size_lines.closing_line(arcs)
-    if is_network or layout.is_leaning or len(arcs) < 2:
+    if is_network or layout.has_source_heading or len(arcs) < 2:
         return
     if np.array_equal(arcs.tails[:1000], arcs.heads[:1000]) and (arcs.tails == arcs.heads).all():
         yield Doubt("both columns are the same, as in a table of nodes", HEAD_THEM)
@@ -96,7 +96,8 @@ def _not_nodes(layout: Layout) -> Iterator[Doubt]:
 
 def _are_classes(keys: list[str], values: list[str]) -> bool:
     """Whether numbered rows have one of a few values, other than as a tree's nodes have parents."""
-    if len(keys) != len(values) or not counts(keys) or not (classes := wholes(values)):
+    classes = whole_numbers(values)
+    if not classes or len(keys) != len(values) or not are_row_numbers(keys):
         return False
     is_tree = all(int(key) > value for key, value in zip(keys, classes, strict=True))
     return 1 < len(set(classes)) <= len(keys) / 5 and not is_tree
@@ -111,5 +112,6 @@ def _are_unrelated(layout: Layout) -> bool:
     if len(set(tails)) < len(tails) or len(tails) < 3 or len(set(heads)) == 1:
         return False
     if are_numbers(tails):
-        return (rises(tails) or layout.header is not None) and not fill_a_range(tails, heads)
+        may_be_keys = are_increasing(tails) or layout.header is not None
+        return may_be_keys and not fill_a_range(tails, heads)
     return not all(resembles(name, tails[:50]) for name in heads[:50])

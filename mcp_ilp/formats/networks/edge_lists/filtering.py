@@ -14,7 +14,7 @@ from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
 from mcp_ilp.formats.networks.edge_lists.choosing import column_named
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.networks.edge_lists.weight_column import WeightColumn, row_weights
-from mcp_ilp.formats.networks.kinds import of_kinds, remark_on_kinds, require_links
+from mcp_ilp.formats.networks.kinds import kind_mask, remark_on_kinds, require_links
 from mcp_ilp.formats.options import Options
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import SAMPLE, Row, Table, split_line
@@ -23,7 +23,7 @@ from mcp_ilp.problem.names import Names
 from mcp_ilp.words import counted
 
 
-def selected(
+def filter_arcs(
     table: Table,
     layout: Layout,
     rows: list[Row],
@@ -35,7 +35,7 @@ def selected(
     source, kept = table.source, np.ones(len(rows), dtype=np.bool_)
     for name, values in options.where.items():
         number = column_named(table, layout.header, layout.body[0], name)
-        kept &= of_kinds(source, layout.name_of(number), [x.cell(number) for x in rows], values)
+        kept &= kind_mask(source, layout.name_of(number), [x.cell(number) for x in rows], values)
     require_links(source, kept)
 
     n, ends = len(arcs.nodes), np.stack([arcs.tails, arcs.heads])

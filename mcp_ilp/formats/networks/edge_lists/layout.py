@@ -15,7 +15,7 @@ from mcp_ilp.formats.networks.edge_lists.columns import (
     column,
     resembles,
     stem,
-    wholes,
+    whole_numbers,
 )
 from mcp_ilp.formats.networks.weights import parse_weight
 from mcp_ilp.formats.options import Options
@@ -46,7 +46,7 @@ ONLY_SIZES = re.compile(
 )
 
 
-class Unsettled(InputError):
+class NeedsOption(InputError):
     """A refusal that advises an option. It stands only if the option would lead somewhere."""
 
     def __init__(self, table: Table, cause: str, line: int, **remedy: Any) -> None:
@@ -61,7 +61,7 @@ class Layout:
     width: int
     columns: tuple[int, int]
     are_named: bool  # the user or the header says which columns hold the arcs
-    is_leaning: bool  # one of their headings is that of a source
+    has_source_heading: bool  # one of their headings is that of a source
     header: list[str] | None
     header_line: int | None  # None if there is none, or if it is a comment
     type_column: int | None  # says for each edge whether it is directed, as Gephi's does
@@ -100,7 +100,7 @@ def find_layout(table: Table, options: Options) -> Layout:
     if has_header:
         header: list[str] | None = completed_header(table, rows[start], body, options)
     else:
-        header = _commented(table, width)
+        header = _header_in_comment(table, width)
     if header is not None and table.separator != SPACE:
         width = len(header)
     columns = choose_columns(table, header, body, options)
@@ -111,14 +111,14 @@ def find_layout(table: Table, options: Options) -> Layout:
         if any(says_undirected(cell, text) is not None for text in column(body, number))
     ]
     headings = [*(header or ()), *[""] * (max(columns) + 1)]
-    leaning = direction(*(headings[i] for i in columns))
+    order = direction(*(headings[i] for i in columns))
     return Layout(
         body=body,
         titles=[row for row in rows[:start] if not row.marked],
         width=width,
         columns=columns,
-        are_named=bool(options.columns or arc_columns(headings) or leaning == 2),
-        is_leaning=leaning > 0,
+        are_named=bool(options.columns or arc_columns(headings) or order == 2),
+        has_source_heading=order > 0,
         header=header,
         header_line=rows[start].line if has_header else None,
         type_column=kinds[0] if kinds else None,
@@ -149,7 +149,7 @@ def _start(table: Table, rows: list[Row], options: Options) -> tuple[int, bool]:
             names = {cell for other in rows if other is not row for cell in other.cells}
             ends = [row.cells[end] for end in named or ()]
             if options.header is None and not wanted and names.intersection(ends):
-                raise _ambiguous(table, row)
+                raise _header_or_arc_error(table, row)
             return number, True
 
     titles = 0
@@ -159,7 +159,7 @@ def _start(table: Table, rows: list[Row], options: Options) -> tuple[int, bool]:
         titles += 1
     verdict = options.header or _is_header(rows[titles], rows[titles + 1 :])
     if verdict is None:
-        raise _ambiguous(table, rows[titles])
+        raise _header_or_arc_error(table, rows[titles])
     return titles, verdict
 
 
@@ -194,7 +194,7 @@ def _is_header(first: Row, rest: list[Row]) -> bool | None:
     if not any(is_text):  # pandas numbers the columns that have no name
         if ends != ["0", "1"]:
             return False
-        is_apart = min(wholes(list(others)) or [0]) > 2
+        is_apart = min(whole_numbers(list(others)) or [0]) > 2
         return None if is_apart else all(parse_real(name) is None for name in others)
     if all(is_text) and any(numeric[: usual_width(rest)]) and not recurs:
         return True
@@ -207,7 +207,7 @@ def _is_header(first: Row, rest: list[Row]) -> bool | None:
     return False if any(resembles(name, others) for name in ends) else None
 
 
-def _commented(table: Table, width: int) -> list[str] | None:
+def _header_in_comment(table: Table, width: int) -> list[str] | None:
     """A header in a comment above the arcs, as SNAP and numpy.savetxt write it."""
     for comment in reversed(table.comments[: table.comments_above]):
         bare = re.sub(r"(?i)^[#%\s]*((columns?|fields|format)\s*:\s*)?", "", comment)
@@ -227,7 +227,7 @@ def _are_headings(cells: list[str]) -> bool:
     return are_later or abs(direction(*cells[:2])) == 2
 
 
-def _ambiguous(table: Table, row: Row) -> Exception:
+def _header_or_arc_error(table: Table, row: Row) -> Exception:
     shown = ", ".join(row.cells[:3])[:80]
     cause = f"cannot tell whether {shown!r} is a header or an arc; pass --header or --no-header"
-    return Unsettled(table, cause, row.line, header=True)
+    return NeedsOption(table, cause, row.line, header=True)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mcp_ilp.formats.networks.edge_lists.columns import (
+    are_increasing,
     are_numbers,
+    are_row_numbers,
     column,
     could_be_node,
-    counts,
     fill_a_range,
     linked_pairs,
     overlap,
-    rises,
-    wholes,
+    whole_numbers,
 )
 from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
@@ -46,14 +46,15 @@ def without_header(body: list[Row]) -> Iterator[Doubt]:
 
 
 def _is_index(first: list[str], second: list[str], third: list[str]) -> bool:
-    sources, targets = wholes(second), wholes(third)
-    if not rises(first) or set(third) <= {"0", "1"} or not all(map(could_be_node, third)):
+    sources, targets = whole_numbers(second), whole_numbers(third)
+    if not are_increasing(first) or set(third) <= {"0", "1"} or not all(map(could_be_node, third)):
         return False
     are_earlier = sources and all(a > b for a, b in zip(map(int, first), sources, strict=True))
     if sources and are_earlier and (sources != sorted(sources) or first[0] == "2"):
         return False  # each node of a tree with its parent and a weight
-    if not counts(first) or sources is None or targets is None:
-        return overlap(second, third) > max(overlap(first, second), 0.0 if counts(first) else 0.2)
+    if not are_row_numbers(first) or sources is None or targets is None:
+        least = 0.0 if are_row_numbers(first) else 0.2
+        return overlap(second, third) > max(overlap(first, second), least)
     if sources[:-1] == [int(cell) + 1 for cell in first[:-1]]:  # a chain or a ring with weights?
         in_range = min(sources) - 1 <= min(targets) and max(targets) <= max(sources) + 1
         loops = any(a == b for a, b in zip(sources, targets, strict=True))
@@ -68,17 +69,17 @@ def _is_index(first: list[str], second: list[str], third: list[str]) -> bool:
 
 def _are_two_sides(first: list[str], second: list[str]) -> bool:
     """Whether the second column's numbers go on from the first's, or fill its gaps."""
-    low, high = wholes(first), wholes(second)
+    low, high = whole_numbers(first), whole_numbers(second)
     follows = low and high and max(low) < min(high) <= 2 * max(low) + 10 and len(set(high)) > 2
     return bool(follows) or fill_a_range(first, second)
 
 
 def _link_up_better(first: list[str], second: list[str], third: list[str]) -> bool:
     """Whether a layer, a time or a shuffled index may stand before two columns of nodes."""
-    leads, nodes = wholes(first), wholes(third)
+    leads, nodes = whole_numbers(first), whole_numbers(third)
     if not leads or not nodes or len(set(nodes)) < 3 or any(map(str.__eq__, second, third)):
         return False
-    is_index = counts([str(number) for number in sorted(leads)])
+    is_index = are_row_numbers([str(number) for number in sorted(leads)])
     if not is_index and leads != sorted(leads):
         return False
     ahead, behind = overlap(first, second), overlap(second, third)

@@ -22,7 +22,7 @@ MODEST = 2**23  # bytes, which NumPy reads before the kernels are loaded
 
 def scan(data: bytes, layout: Layout, separator: str, weight: int) -> Arcs | None:
     """The arcs. `weight` is the column in which to look for zeros, or -1."""
-    if len(data) <= MODEST and (table := _whole_numbers(data, layout, separator)) is not None:
+    if len(data) <= MODEST and (table := _integer_table(data, layout, separator)) is not None:
         nodes, ends = number_nodes(table[:, layout.columns].ravel())
         return Arcs(nodes, ends[::2], ends[1::2], table[:, weight] == 0 if weight >= 0 else None)
     text = np.frombuffer(data, dtype=np.uint8)
@@ -43,7 +43,7 @@ def scan(data: bytes, layout: Layout, separator: str, weight: int) -> Arcs | Non
     return Arcs(nodes, ends[::2], ends[1::2], zeros[: count // 2] if weight >= 0 else None)
 
 
-def _whole_numbers(data: bytes, layout: Layout, separator: str) -> Indices | None:
+def _integer_table(data: bytes, layout: Layout, separator: str) -> Indices | None:
     """The table, if each of its cells is a whole number in the plainest form."""
     head = re.match(rb"(?:[^\r\n]*+(?:\r\n?+|\n)){%d}" % (layout.first_line - 1), data)
     body = data[head.end() :].rstrip(b"\r\n") + b"\n" if head else b""

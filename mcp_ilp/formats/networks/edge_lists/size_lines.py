@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
-from mcp_ilp.formats.networks.edge_lists.columns import column, wholes
+from mcp_ilp.formats.networks.edge_lists.columns import column, whole_numbers
 from mcp_ilp.formats.networks.edge_lists.doubt import TRIPLETS, Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import Row
@@ -14,7 +14,7 @@ from mcp_ilp.formats.text.numbers import parse_real
 
 def may_give_the_size(first: Row, rest: int) -> bool:
     """Whether a row is whole numbers, and counts the `rest`, is square, or stands alone."""
-    if (numbers := wholes(first.cells)) is None or len(numbers) > 4 or rest < 2:
+    if (numbers := whole_numbers(first.cells)) is None or len(numbers) > 4 or rest < 2:
         return False
     is_count = any(_is_count(number, rest, roughly=True) for number in numbers[:3])
     return is_count or len(set(numbers[:2])) == 1
@@ -34,7 +34,7 @@ def size_line(layout: Layout, rows: list[Row]) -> Iterator[Doubt]:
     numbers = [int(cell) for cell in first.cells]
     arcs = [row for row in rest if len(row.cells) > 1]
     names = {name for end in layout.columns for name in column(arcs, end)}
-    needed = max(ids) if (ids := wholes(list(names))) else len(names)
+    needed = max(ids) if (ids := whole_numbers(list(names))) else len(names)
     n, second, third = [*numbers, None, None][:3]
     if second is None:
         is_size = _is_count(numbers[0], len(rest)) or numbers[0] >= needed
@@ -43,7 +43,7 @@ def size_line(layout: Layout, rows: list[Row]) -> Iterator[Doubt]:
         orders = (numbers[:2], numbers[1::-1])
         sizes = [a for a, b in orders if a == b or _is_count(b, len(rest), b > needed)]
         sizes = sizes if third in (None, 0, 1, n, second) or n == second else []
-        if third is not None and third == len(rest) and _holds(rest, layout, numbers):
+        if third is not None and third == len(rest) and _fit_in_shape(rest, layout, numbers):
             sizes.append(max(numbers[:2]))
         is_size = any(needed <= size <= 10 * needed + 10 for size in sizes)
     if is_size:
@@ -54,9 +54,9 @@ def size_line(layout: Layout, rows: list[Row]) -> Iterator[Doubt]:
         yield Doubt(cause, advice, first.line)
 
 
-def _holds(rows: list[Row], layout: Layout, shape: list[int]) -> bool:
+def _fit_in_shape(rows: list[Row], layout: Layout, shape: list[int]) -> bool:
     """Whether a matrix of that shape has room for the rows as its entries."""
-    sides = (wholes(column(rows, end)) for end in layout.columns)
+    sides = (whole_numbers(column(rows, end)) for end in layout.columns)
     return all(side and max(side) <= size for side, size in zip(sides, shape, strict=False))
 
 

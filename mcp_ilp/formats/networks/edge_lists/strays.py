@@ -6,7 +6,12 @@ import re
 from collections.abc import Iterator
 
 from mcp_ilp.formats.networks.edge_lists.arcs import Arcs
-from mcp_ilp.formats.networks.edge_lists.columns import are_numbers, column, counts, wholes
+from mcp_ilp.formats.networks.edge_lists.columns import (
+    are_numbers,
+    are_row_numbers,
+    column,
+    whole_numbers,
+)
 from mcp_ilp.formats.networks.edge_lists.doubt import Doubt
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.text.cells import Table
@@ -39,8 +44,9 @@ def table_of_nodes_first(table: Table, layout: Layout, arcs: Arcs) -> Iterator[D
     sections = re.search(r"(?ims)^\W+(nodes|vertices)\W*$.*^\W+(edges|arcs|links)\W*$", comments)
     keys, labels = (column(layout.body[:3], end) for end in layout.columns)
     last = [arcs.nodes[ends[-1]] for ends in (arcs.tails, arcs.heads) if len(arcs)]
-    are_labelled = counts(keys) and not any(map(str.isdecimal, labels)) and wholes(last)
-    if are_labelled or (sections and len(table.comments) > table.comments_above):
+    are_labelled = are_row_numbers(keys) and not any(map(str.isdecimal, labels))
+    has_sections = sections and len(table.comments) > table.comments_above
+    if (are_labelled and whole_numbers(last)) or has_sections:
         advice = "put a line with only '#' between the two, and end the file's name in .tgf"
         yield Doubt("it seems to list the nodes first, and then the arcs", advice)
 

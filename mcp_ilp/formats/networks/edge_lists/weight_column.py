@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcp_ilp.formats.networks.edge_lists.choosing import column_named
-from mcp_ilp.formats.networks.edge_lists.columns import column, counts
+from mcp_ilp.formats.networks.edge_lists.columns import are_row_numbers, column
 from mcp_ilp.formats.networks.edge_lists.layout import Layout
 from mcp_ilp.formats.networks.weights import WeightCells, parse_weight
 from mcp_ilp.formats.options import Options
@@ -40,17 +40,17 @@ def find_weights(table: Table, layout: Layout, options: Options) -> WeightColumn
             raise table.source.error("the weights must be in another column than the nodes")
         return WeightColumn(named if named.isdecimal() else layout.name_of(number), number)
     others = (number for number in range(min(layout.width, 50)) if number not in layout.columns)
-    found = [each for number in others if (each := _of_numbers(layout, number))]
+    found = [each for number in others if (each := _numeric_column(layout, number))]
     found.sort(key=lambda each: (each.likeness < 0, not each.has_gaps, -each.likeness))
     if len(found) > 1 and found[1].has_gaps and found[1].likeness == found[0].likeness:
         return found[0]._replace(rival=found[1].name)
     return found[0] if found else None
 
 
-def _of_numbers(layout: Layout, number: int) -> WeightColumn | None:
+def _numeric_column(layout: Layout, number: int) -> WeightColumn | None:
     cells, heading = column(layout.body, number), layout.header_cell(number)
     values = [parse_weight(cell) for cell in cells if cell.upper() not in ("NA", "NAN", "N/A")]
-    is_index = number < max(layout.columns) and (not heading or counts(cells))
+    is_index = number < max(layout.columns) and (not heading or are_row_numbers(cells))
     if is_index or 2 * values.count(None) >= len(values):
         return None
     has_gaps = len(values) < len(layout.body) or not all(values)
