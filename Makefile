@@ -15,7 +15,7 @@ STUDIES := agreement census forbidden erdos-renyi scaling placement repair ties 
 # A study's rows are committed if they are no larger than this, compressed.
 MOST_ROWS := 1024k
 
-.PHONY: demo test test-lowest lint bench results clean $(STUDIES:%=results-%)
+.PHONY: demo test test-lowest lint docs bench results clean $(STUDIES:%=results-%)
 .SECONDARY:
 
 demo: $(VENV)/with-highs
@@ -45,6 +45,10 @@ lint: $(VENV)/with-lint
 	$(BIN)/lint-imports
 	$(BIN)/python -m tests.homes
 
+# The manual as a site, in build/site. A warning is an error.
+docs: $(VENV)/with-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
+
 bench: $(VENV)/with-bench
 	DATA=$(abspath $(DATA)) $(BIN)/python -m experiments.benchmark $(SECTIONS)
 
@@ -62,7 +66,7 @@ $(STUDIES:%=results-%): results-%: $(VENV)/with-highs
 	find experiments/results/$*/runs.csv.gz -size +$(MOST_ROWS) -delete
 
 clean:
-	rm -rf experiments/runs results/demo
+	rm -rf experiments/runs results/demo build/site
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

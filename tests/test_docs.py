@@ -23,7 +23,9 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
         assert cli(*shlex.split(command))[1] == output
 
 
-@pytest.mark.parametrize("page", ["README.md", "interface.md", "own-code.md", "networks.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "interface.md", "own-code.md", "networks.md", "problems.md"]
+)
 def test_python_examples(monkeypatch, page):
     monkeypatch.chdir(ROOT)
     failed, attempted = doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8")
