@@ -66,8 +66,7 @@ def matching() -> Table:
             raise RuntimeError(f"{name}: the sizes differ: {ours!r}, {others!r}")
         fastest = min(others.values(), key=lambda timing: timing.seconds)
         speedups.append(fastest.seconds / ours.seconds)
-        cells = {peer: str(timing) for peer, timing in others.items()}
-        rows.append({"pattern": name, "ours": str(ours), **cells, "speed-up": ratio(fastest, ours)})
+        rows.append({"pattern": name, "ours": ours, **others, "speed-up": ratio(fastest, ours)})
     rows.append({"pattern": "geometric mean", "speed-up": f"{geometric_mean(speedups):.2f}"})
     caption = (
         "Seconds for one maximum matching; all that finish agree on its size. The speed-up is over "
@@ -78,32 +77,18 @@ def matching() -> Table:
 
 
 def solving() -> Table:
-    rows = []
-    for name in NAMES:
-        ours, theirs = solve_time(problem(name)), peer_time(name, "igraph")
-        rows.append(
-            {
-                "system": name,
-                "solve": str(ours),
-                "peers": str(theirs),
-                "speed-up": ratio(theirs, ours),
-            }
-        )
+    timings = {name: (solve_time(problem(name)), peer_time(name, "igraph")) for name in NAMES}
     for algebraic in (0.3, 0.7):
         drawn = generators.descriptor(np.random.default_rng(1), N, 3, algebraic, 0.2)
         system = with_a_fifth_forbidden(drawn)
         ours, theirs = solve_time(system), measure(partial(peers.same_steps, system), 4 * CAP)
         if not theirs.failure and theirs.answer != ours.answer:
             raise RuntimeError(f"n_D differs: {ours!r}, {theirs!r}")
-        name = f"descriptor, {algebraic:.0%} algebraic"
-        rows.append(
-            {
-                "system": name,
-                "solve": str(ours),
-                "peers": str(theirs),
-                "speed-up": ratio(theirs, ours),
-            }
-        )
+        timings[f"descriptor, {algebraic:.0%} algebraic"] = ours, theirs
+    rows = [
+        {"system": name, "solve": ours, "peers": theirs, "speed-up": ratio(theirs, ours)}
+        for name, (ours, theirs) in timings.items()
+    ]
     caption = (
         "Seconds for a feasible `solve` with a fifth of the equations forbidden. With F = I the "
         "peer is igraph's matching of A alone (target: above 1). With singular F and 3 nonzeros a "
@@ -117,9 +102,8 @@ def cliffs() -> Table:
     shuffled = [f"{name}, shuffled" for name in patterns.AWKWARD if name != "separate blocks"]
     for name in (*NAMES, *patterns.AWKWARD, *shuffled):
         system = problem(name)
-        verifying = measure(
-            partial(Timed, partial(mcp_ilp.verify, system, mcp_ilp.solve(system))), repeats=3
-        )
+        verify = partial(mcp_ilp.verify, system, mcp_ilp.solve(system))
+        verifying = measure(partial(Timed, verify), repeats=3)
         seconds = np.array([solve_time(system).seconds, verifying.seconds])
         costs[name] = 1e9 * seconds / system.A.nnz
     worst = np.max([costs[name] for name in NAMES], axis=0)

@@ -22,19 +22,13 @@ def count_matched(columns: Any) -> int:
     return int(np.count_nonzero(np.asarray(columns) >= 0))
 
 
-def bipartite_igraph(pattern: Sparse) -> tuple[Any, list[bool]]:
-    """The graph with a vertex for each row and then each column, and each vertex's side."""
+def igraph_matcher(pattern: Sparse) -> Timed:
+    """On the graph with a vertex for each row and then each column."""
     import igraph
 
     m, n = pattern.shape
-    edges = np.column_stack([entry_rows(pattern), pattern.indices + m])
-    return igraph.Graph(n=m + n, edges=edges), [False] * m + [True] * n
-
-
-def igraph_matcher(pattern: Sparse) -> Timed:
-    import igraph
-
-    graph, sides = bipartite_igraph(pattern)
+    graph = igraph.Graph(n=m + n, edges=np.column_stack([entry_rows(pattern), pattern.indices + m]))
+    sides = [False] * m + [True] * n
     # The C routine, without the checks that igraph's Matching class adds in Python.
     return Timed(
         lambda: igraph.GraphBase._maximum_bipartite_matching(graph, sides, None, -1),

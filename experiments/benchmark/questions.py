@@ -11,7 +11,7 @@ from typing import Any
 import mcp_ilp
 from experiments.benchmark import patterns
 from experiments.benchmark.kernels import with_a_fifth_forbidden
-from experiments.benchmark.timing import Timed, Timing, measure, ratio, table
+from experiments.benchmark.timing import Timed, Timing, measure, measure_call, ratio, table
 from mcp_ilp.harness.reporting.layout import Table
 
 Question = Callable[[mcp_ilp.System], Any]
@@ -37,11 +37,8 @@ def beside_solve() -> Table | None:
     for name, system in {"none": network, "a fifth": with_a_fifth_forbidden(network)}.items():
         solving = first_call(mcp_ilp.solve, system)
         times = {each.__name__: first_call(each, system) for each in questions}
-        rows.append(
-            {"forbidden": name, "solve": str(solving)}
-            | {key: str(timing) for key, timing in times.items()}
-            | {f"{key} / solve": ratio(timing, solving) for key, timing in times.items()}
-        )
+        ratios = {f"{key} / solve": ratio(timing, solving) for key, timing in times.items()}
+        rows.append({"forbidden": name, "solve": solving, **times, **ratios})
     caption = (
         "Seconds on web-NotreDame (targets: within 3 times `solve`, and 4 for `links`). `place` "
         "includes its verification, and `roles` and `links` their DataFrames with all names; "
@@ -62,9 +59,9 @@ def deleting_and_drawing() -> Table | None:
             {
                 "network": path.name,
                 "links": f"{system.A.nnz:,}",
-                "deletion": str(first_call(partial(mcp_ilp.roles, deletion=True), system)),
-                "command": str(measure(partial(Timed, partial(subprocess.check_output, command)))),
-                "profile": str(measure(partial(Timed, partial(mcp_ilp.profile, system)))),
+                "deletion": first_call(partial(mcp_ilp.roles, deletion=True), system),
+                "command": measure_call(subprocess.check_output, command),
+                "profile": measure_call(mcp_ilp.profile, system),
             }
         )
     caption = (

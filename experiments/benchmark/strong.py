@@ -10,7 +10,7 @@ import pandas as pd
 
 import mcp_ilp
 from experiments.benchmark import patterns
-from experiments.benchmark.timing import Timed, Timing, measure, ratio, table
+from experiments.benchmark.timing import Timed, Timing, measure, measure_call, ratio, table
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.problem.patterns import one_each
 
@@ -26,8 +26,7 @@ def zero_forcing() -> Table | None:
         bounds = known["at_least"], known["at_most"]
         timing = measure(partial(_verified, system))
         row = {"graph": known["file"].removesuffix(".txt"), "nodes": system.n}
-        row |= {"known": _between(*bounds), "ours": _consistent(timing, *bounds)}
-        row["seconds"] = str(timing)
+        row |= {"known": _between(*bounds), "ours": _consistent(timing, *bounds), "seconds": timing}
         if len(set(timing.answer)) > 1:
             row["auto"] = _consistent(measure(partial(_verified, system, "auto")), *bounds)
         rows.append(row)
@@ -51,16 +50,16 @@ def large_networks() -> Table:
     rows = []
     for name, make in systems.items():
         system = make()
-        structural = measure(partial(Timed, partial(mcp_ilp.solve, system)))
+        structural = measure_call(mcp_ilp.solve, system)
         strong = measure(partial(_verified, system))
         rows.append(
             {
                 "network": name,
                 "n_D": _between(*strong.answer),
-                "structural": str(structural),
-                "strong": str(strong),
+                "structural": structural,
+                "strong": strong,
                 "ratio": ratio(strong, structural),
-                "check": str(measure(partial(_checked, system))),
+                "check": measure(partial(_checked, system)),
             }
         )
     caption = (

@@ -6,9 +6,12 @@ import multiprocessing
 import signal
 import time
 from collections.abc import Callable
+from functools import partial
 from multiprocessing.connection import Connection
 from statistics import median
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from mcp_ilp.harness.reporting.layout import Table
 
@@ -48,6 +51,11 @@ def measure(prepare: Callable[[], Timed], cap: int = 0, repeats: int = 5) -> Tim
     return timing
 
 
+def measure_call(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Timing:
+    """The median time of a call that needs no preparing, and whose result is not kept."""
+    return measure(lambda: Timed(partial(function, *arguments, **keywords)))
+
+
 def _time(prepare: Callable[[], Timed], cap: int, repeats: int, sender: Connection) -> None:
     times: list[float] = []
     try:
@@ -65,8 +73,7 @@ def _time(prepare: Callable[[], Timed], cap: int, repeats: int, sender: Connecti
 
 
 def table(title: str, caption: str, rows: list[dict[str, Any]]) -> Table:
-    import pandas as pd
-
+    """A cell may hold anything that prints, such as a Timing. One that a row lacks is empty."""
     return Table(title, caption, pd.DataFrame(rows).fillna("").map(str), labels=1)
 
 

@@ -19,7 +19,7 @@ import mcp_ilp
 from experiments.benchmark import patterns
 from experiments.benchmark.kernels import with_a_fifth_forbidden
 from experiments.benchmark.plain_milp import plain_two_stage
-from experiments.benchmark.timing import Timed, measure, ratio, table
+from experiments.benchmark.timing import Timed, measure, measure_call, ratio, table
 from mcp_ilp.harness.families import generators
 from mcp_ilp.harness.reporting.layout import Table
 
@@ -35,7 +35,7 @@ def scale() -> Table:
         solving, verifying, peak = np.median(
             [list(map(float, run().split())) for _ in range(runs)], axis=0
         )
-        name = f"{n:,}{', with values' * has_values}"
+        name = f"{n:,}, with values" if has_values else f"{n:,}"
         figures[name] = np.array([solving, verifying, solving + verifying, peak])
     figures["growth"] = figures["10,000,000"] / figures["1,000,000"]
     columns = ("solve (s)", "verify (s)", "both (s)", "peak (GB)")
@@ -51,13 +51,10 @@ def scale() -> Table:
 
 
 def start_up() -> Table:
+    program = str(Path(sys.executable).with_name("mcp-ilp"))
     commands = {
         "import scipy.sparse.csgraph": [sys.executable, "-c", "import scipy.sparse.csgraph"],
-        "mcp-ilp solve": [
-            str(Path(sys.executable).with_name("mcp-ilp")),
-            "solve",
-            "examples/paper.json",
-        ],
+        "mcp-ilp solve": [program, "solve", "examples/paper.json"],
     }
     times: dict[str, list[float]] = {name: [] for name in commands}
     for _ in range(15):
@@ -90,17 +87,10 @@ def reading() -> Table:
         files |= {"web-NotreDame, gzip": patterns.WEB} if patterns.WEB.exists() else {}
         for name, path in files.items():
             mcp_ilp.read(path)
-            ours = measure(partial(Timed, partial(mcp_ilp.read, path)))
-            theirs = measure(
-                partial(Timed, partial(pd.read_csv, path, sep="\t", comment="#", header=None))
-            )
+            ours = measure_call(mcp_ilp.read, path)
+            theirs = measure_call(pd.read_csv, path, sep="\t", comment="#", header=None)
             rows.append(
-                {
-                    "file": name,
-                    "read": str(ours),
-                    "read_csv": str(theirs),
-                    "ratio": ratio(ours, theirs),
-                }
+                {"file": name, "read": ours, "read_csv": theirs, "ratio": ratio(ours, theirs)}
             )
     caption = (
         "Seconds from an edge list to a `System`, beside `pandas.read_csv` (target: at most 2). "
@@ -126,19 +116,18 @@ def milp() -> Table:
         plain = measure(partial(Timed, partial(plain_two_stage, system), int))
         if tuned.answer != plain.answer:
             raise RuntimeError(f"n_D differs: {tuned!r}, {plain!r}")
-        name = f"descriptor, seed {seed}"
         rows.append(
             {
-                "system": name,
+                "system": f"descriptor, seed {seed}",
                 "n_D": str(tuned.answer),
-                "ours": str(tuned),
-                "plain": str(plain),
+                "ours": tuned,
+                "plain": plain,
                 "speed-up": ratio(plain, tuned),
             }
         )
     for path in sorted(patterns.DATA.glob("bips*.mat")):
         tuned = measure(partial(ours, mcp_ilp.read(path)))
-        rows.append({"system": path.name, "n_D": str(tuned.answer), "ours": str(tuned)})
+        rows.append({"system": path.name, "n_D": str(tuned.answer), "ours": tuned})
     caption = (
         "Seconds, building the models included. The random systems have n = 10,000 and 3 nonzeros "
         "a row in A; plain is the two-stage model with CBC's default settings (target: 3)."
@@ -148,10 +137,8 @@ def milp() -> Table:
 
 def exact() -> Table | None:
     rows = []
-    for path in [
-        *sorted(patterns.DATA.glob("bips*.mat"))[::-1],
-        *patterns.DATA.glob("CollegeMsg*"),
-    ]:
+    power_grids = sorted(patterns.DATA.glob("bips*.mat"), reverse=True)
+    for path in [*power_grids, *patterns.DATA.glob("CollegeMsg*")]:
         system = mcp_ilp.read(path)
         solve = partial(mcp_ilp.solve, system, sense="exact")
         timing = measure(partial(Timed, solve, lambda found: found.n_inputs))
@@ -162,7 +149,7 @@ def exact() -> Table | None:
                 "with a derivative": f"{np.count_nonzero(np.diff(system.F.indptr)):,}",
                 "structural n_D": str(mcp_ilp.solve(system).n_inputs),
                 "exact n_D": str(timing.answer),
-                "seconds": str(timing),
+                "seconds": timing,
             }
         )
     caption = (
