@@ -46,7 +46,7 @@ def rate_of(name: str, group: pd.DataFrame) -> Rate:
 
 def statistic(scope: Scope, name: str) -> Statistic:
     if name in _RATES:
-        sense = scope.in_its_sense * (name != "disagree")
+        sense = "" if name == "disagree" else scope.in_its_sense
         heading, meaning = f"{name.replace('_', ' ')} (%)", f"{_RATES[name]}{sense}, in %"
         return Statistic(
             heading, meaning, lambda group: as_rate(rate_of(name, group), len(group)), WILSON
@@ -62,15 +62,13 @@ def statistic(scope: Scope, name: str) -> Statistic:
         )
     if name.endswith("_seconds") and name not in scope.metrics:
         backend = name.removesuffix("_seconds")
-        heading, meaning = (
-            f"{backend_label(backend, SHORT, ' ')} (ms)",
-            f"the median time of {backend} in ms",
-        )
+        heading = f"{backend_label(backend, SHORT, ' ')} (ms)"
+        meaning = f"the median time of {backend} in ms"
         return Statistic(heading, meaning, lambda group: rounded(1000 * median(group[name])))
-    meaning = f"the mean of {name}" + " over the feasible systems" * (name not in scope.metrics)
+    meaning = f"the mean of {name} over the feasible systems"
     if name == "cost" and scope.task.changes_system:
         meaning = "the mean number of equations to allow, where the system is not singular"
-    meaning += scope.in_its_sense * (name not in scope.metrics)
+    meaning = f"the mean of {name}" if name in scope.metrics else meaning + scope.in_its_sense
     decimals = 4 if name == "n_D/n" else _decimals(scope.systems[name])
     return Statistic(
         name,
@@ -90,23 +88,23 @@ def tabulated(
     for values, group in scope.groups(keys):
         line = table.setdefault(tuple(map(label, values[: len(rows)])), {})
         for each in statistics:
-            line[f"{across} = {label(values[-1]) or 'none'}" if across else each.heading] = (
-                each.text(group)
-            )
+            line[_heading(across, values[-1]) if across else each.heading] = each.text(group)
     headings = [each.heading for each in statistics]
     if across:
-        headings = [
-            f"{across} = {label(value) or 'none'}" for (value,), _ in scope.groups([across])
-        ]
+        headings = [_heading(across, value) for (value,), _ in scope.groups([across])]
     cells = pd.DataFrame(
         [[*key, *(line.get(each, "") for each in headings)] for key, line in table.items()],
         columns=[*rows, *headings],
     )
     meanings = "; ".join(each.meaning for each in statistics)
     sentences = [f"{meanings[0].upper()}{meanings[1:]}.", *intervals(scope, statistics)]
-    sentences[0] += scope.on_stopped_runs * any(each.endswith("_seconds") for each in shown)
+    sentences[0] += scope.on_stopped_runs if any(x.endswith("_seconds") for x in shown) else ""
     caption = " ".join([*sentences, scope.described(keys, "cell" if across else "row")])
     return Table(name, caption, cells, len(rows), across=across)
+
+
+def _heading(key: str, value: object) -> str:
+    return f"{key} = {label(value) or 'none'}"
 
 
 def intervals(scope: Scope, statistics: Sequence[Statistic]) -> list[str]:

@@ -64,19 +64,17 @@ def named(keys: Sequence[str], values: Sequence[Any]) -> str:
 
 
 def plain(text: str) -> str:
-    shown = printable(
-        text if len(text) <= 52 else f"{text[:21]}\N{HORIZONTAL ELLIPSIS}{text[-30:]}"
-    )
-    return " " * shown.startswith("_") + shown.replace("$", r"\$")  # a legend skips "_..."
+    short = text if len(text) <= 52 else f"{text[:21]}\N{HORIZONTAL ELLIPSIS}{text[-30:]}"
+    shown = printable(short).replace("$", r"\$")
+    return f" {shown}" if shown.startswith("_") else shown  # a legend skips "_..."
 
 
 def panels(titles: Sequence[str], xlabel: str, ylabel: str) -> tuple[Figure, list[Axes]]:
     """Panels with common axes, side by side in pairs."""
     across = min(len(titles), 2)
     down = math.ceil(len(titles) / across)
-    figure = Figure(
-        figsize=(WIDTH, 1.0 + (1.5 if across == 1 else 1.35) * down), layout="constrained"
-    )
+    height = 1.0 + (1.5 if across == 1 else 1.35) * down
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
     grid = list(figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).flat)
     for axes, title in zip(grid, titles, strict=False):
         axes.set_title(textwrap.fill(title, 48 // across), pad=3)

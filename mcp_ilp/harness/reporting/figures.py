@@ -67,10 +67,8 @@ def _answers(whole: Scope) -> Drawing | None:
         for x, part in zip(kinds, shares.T, strict=True)
     }
     figure, axes = stacked_bars([named(keys, values) for values, _ in groups], parts)
-    caption, sampled = (
-        f"The kinds of answer{scope.in_its_sense}.",
-        [is_sample(group) for _, group in groups],
-    )
+    caption = f"The kinds of answer{scope.in_its_sense}."
+    sampled = [is_sample(group) for _, group in groups]
     if any(sampled):
         what = "feasible" if scope.task.changes_system else "not feasible"
         for place, (_, group) in enumerate(groups):
@@ -83,7 +81,7 @@ def _answers(whole: Scope) -> Drawing | None:
             f" The error bar is the 95% confidence interval (Wilson) of the share that is {what}; "
             f"that of any other share is at most ±{widest:.1f} points."
         )
-    add_legend(figure, INTERVALS * any(sampled))
+    add_legend(figure, INTERVALS if any(sampled) else "")
     return Drawing(figure, f"{caption} {scope.described(keys, 'bar')}")
 
 
@@ -99,7 +97,7 @@ def _times(whole: Scope) -> Drawing | None:
     keys = at_most(scope, keys, MOST_PANELS)
     while set(keys) - {"family"} and any(x["n"].nunique() < 2 for _, x in scope.groups(keys)):
         keys.remove([key for key in keys if key != "family"][-1])
-    each = ["n", *["path"] * are_files]
+    each = ["n", "path"] if are_files else ["n"]
     # A line would suggest a trend between points that differ in more than their size.
     mixes_families = scope.varies("family", keys) and not scope.varies("family", [*keys, "n"])
     is_trend = not (are_files or mixes_families) and scope.count(["n"]) <= 20
@@ -184,9 +182,9 @@ def _against_the_share(name: str, ylabel: str, whole: Scope) -> Drawing | None:
     caption = (
         f"{meaning.capitalize()}, against the mean share of the equations that really are "
         "forbidden. The error bars are 95% confidence intervals (Wilson)."
-        + " A point needs ten feasible systems."
-        * (name != "feasible")
     )
+    if name != "feasible":
+        caption += " A point needs ten feasible systems."
     return Drawing(figure, f"{caption} {scope.described([*split, *lines, 'forbidden'], 'point')}")
 
 

@@ -21,18 +21,17 @@ def file_table(scope: Scope) -> Table:
         values = rows[prefix + key].astype(object).map(label)
         return values.where(values != "", rows[f"{prefix}status"].map(label))
 
-    def rows_of(backend: str) -> pd.DataFrame:
-        return (
-            scope.runs[scope.runs["backend"] == backend].set_index("system").reindex(systems.index)
-        )
+    def answers_of(backend: str) -> pd.Series[str]:
+        own = scope.runs[scope.runs["backend"] == backend]
+        return answers(own.set_index("system").reindex(systems.index))
 
     given = systems.reindex(columns=[*_OPTIONS, *EXPECTED.values(), "published"])
     found = {"answer": answers(systems)}
-    found |= {"paper": answers(rows_of("paper"))} if scope.shows_printed_theorem else {}
+    found |= {"paper": answers_of("paper")} if scope.shows_printed_theorem else {}
     for later in scope.senses[1:]:
         first, *others = SENSES[later].compared
-        found[later] = answers(systems, f"{later}_") if others else answers(rows_of(first))
-    found |= {name: answers(rows_of(name)) for name in scope.solvers}
+        found[later] = answers(systems, f"{later}_") if others else answers_of(first)
+    found |= {name: answers_of(name) for name in scope.solvers}
     for name in found.keys() & {"answer", *EXPECTED}:
         key_of_expected = EXPECTED.get(scope.senses[0] if name == "answer" else name)
         expected = given.reindex(columns=[key_of_expected]).iloc[:, 0].map(label)

@@ -23,16 +23,14 @@ def mark(package: str) -> str:
 def as_tabular(table: Table) -> str:
     """The bare table, whole."""
     prefix = f"{table.across} = "
-    spanned = [
-        n for n, name in enumerate(table.cells, 1) if table.across and _is_under(table, name)
-    ]
+    spanned = [n for n, name in enumerate(table.cells, 1) if str(name).startswith(prefix)]
     lines = aligned(table, _cell, lambda name: _text(name.removeprefix(prefix)))
     header, *body = (" & ".join(line) + r" \\" for line in lines)
     if table.has_total:
         body.insert(-1, r"\midrule")
     above = []
-    if spanned:
-        title = rf"\multicolumn{{{len(spanned)}}}{{c}}{{{_text(str(table.across))}}}"
+    if table.across and spanned:
+        title = rf"\multicolumn{{{len(spanned)}}}{{c}}{{{_text(table.across)}}}"
         above = [
             "& " * table.labels + title + r" \\",
             rf"\cmidrule(lr){{{spanned[0]}-{spanned[-1]}}}",
@@ -99,14 +97,9 @@ def _width(text: str) -> float:
 
 
 def _cell(text: str) -> str:
-    is_long = _width(text) > WIDEST_CELL
-    return (
-        rf"\parbox[t]{{{WIDEST_CELL}pt}}{{\raggedright {_text(text)}}}" if is_long else _text(text)
-    )
-
-
-def _is_under(table: Table, heading: object) -> bool:
-    return str(heading).startswith(f"{table.across} = ")
+    if _width(text) > WIDEST_CELL:
+        return rf"\parbox[t]{{{WIDEST_CELL}pt}}{{\raggedright {_text(text)}}}"
+    return _text(text)
 
 
 def _text(text: str) -> str:

@@ -58,7 +58,7 @@ def profile_table(rows: pd.DataFrame, systems: Sequence[System], draws: int, see
         "The shares of the links that are critical, ordinary or redundant: in all, some or none of "
         "the maximum matchings.",
         "The control profile: the shares of the unmatched nodes that are due to sources, external "
-        "and internal dilations" + ", with all links reversed" * systems[0].is_dual + ".",
+        "and internal dilations" + (", with all links reversed." if systems[0].is_dual else "."),
     ]
     return Table("profile", " ".join(sentences), cells, 1, is_whole=True)
 

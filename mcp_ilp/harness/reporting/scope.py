@@ -110,7 +110,7 @@ class Scope:
     @property
     def in_its_sense(self) -> str:
         """For a caption about the answers, which are those of the first sense."""
-        return f" in the {self.senses[0]} sense" * ("sense" in self.runs)
+        return f" in the {self.senses[0]} sense" if "sense" in self.runs else ""
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -127,10 +127,9 @@ class Scope:
     @property
     def on_stopped_runs(self) -> str:
         """A sentence for a caption about times."""
-        is_stopped = any(
-            (self.systems[f"{name}_status"] == "unknown").any() for name in self.backends
-        )
-        return " A run that ended without an answer counts with the time that it took." * is_stopped
+        if any((self.systems[f"{name}_status"] == "unknown").any() for name in self.backends):
+            return " A run that ended without an answer counts with the time that it took."
+        return ""
 
     @property
     def keys(self) -> list[str]:
@@ -234,7 +233,7 @@ class Scope:
         if key == "family":
             return f"family = {_joined(self._cells[key], word)}"
         texts = {
-            family: text + f" {word} none" * ("" in map(label, cells[key]))
+            family: f"{text} {word} none" if "" in map(label, cells[key]) else text
             for family, cells in self._settings.items()
             if (text := _joined(cells[key], word))
         }
@@ -246,7 +245,7 @@ class Scope:
         given = systems.reindex(columns=["item", "forbidden"]).notna()
         is_listed = given["item"]
         is_drawn = given["forbidden"] | ~(is_census | is_listed | self.is_plain_file)
-        phrases = ["every problem"] * bool(is_census.any())
+        phrases = ["every problem"] if is_census.any() else []
         if is_listed.any():
             lists = systems.loc[is_listed, ["family", "item"]].drop_duplicates()
             phrases.append(counted(len(lists), "listed system"))

@@ -28,9 +28,8 @@ def summarise(scope: Scope) -> pd.DataFrame:
     ]
     if len(rows) > 1:
         total = statistics(scope, scope.systems)
-        rows.append(
-            {keys[0]: "all", **{k: x for k, x in total.items() if not isinstance(x, float)}}
-        )
+        counted = {key: x for key, x in total.items() if not isinstance(x, float)}
+        rows.append({keys[0]: "all", **counted})
     summary = pd.DataFrame(rows)
     for key in keys:
         summary[key] = pd.Series([row.get(key) for row in rows], dtype=object)
@@ -93,13 +92,11 @@ def gaps(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
     row: dict[str, Any] = {name: int(group["weight"][kind].sum()) for name, kind in kinds.items()}
     row["gap_mean"], row["gap_ci95"] = mean_and_interval(group, gap.where(gap > 0))
     only_exact = systems[key].isna() & (systems["status"] == "infeasible")
-    is_less = (only_exact & systems[f"{sense}_{key}"].notna()) | (
-        systems[f"{sense}_cost"] < systems["cost"]
-    )
-    return row | {
-        "gap_max": float(gap.max()),
-        f"{sense}_less": int(systems["weight"][is_less].sum()),
-    }
+    is_cheaper = systems[f"{sense}_cost"] < systems["cost"]
+    is_less = (only_exact & systems[f"{sense}_{key}"].notna()) | is_cheaper
+    row["gap_max"] = float(gap.max())
+    row[f"{sense}_less"] = int(systems["weight"][is_less].sum())
+    return row
 
 
 def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:

@@ -57,7 +57,7 @@ def by_system(runs: pd.DataFrame) -> pd.DataFrame:
     """
     systems = runs.drop_duplicates("system").set_index("system").copy()
     (first, *later), standing = senses_of(runs), runs[_stands(runs)]
-    answer = ["status", "reasons", "n_D", "cost", *["works_on_model"] * ("sense" in runs)]
+    answer = ["status", "reasons", "n_D", "cost", *(["works_on_model"] if "sense" in runs else [])]
 
     def answers_in(sense: str) -> pd.DataFrame:
         own = standing[standing["sense"] == sense] if later else standing

@@ -81,7 +81,7 @@ def _answers(scope: Scope) -> Table | None:
     if scope.systems["status"].isna().all():
         return None
     keys = scope.apart(scope.group_by, "sampling")
-    names = ["systems", *["forbidden_share"] * ("forbidden" in keys), "feasible"]
+    names = ["systems", *(["forbidden_share"] if "forbidden" in keys else []), "feasible"]
     shown = [cells.statistic(scope, name) for name in names]
     kinds = scope.kinds
 
@@ -94,10 +94,9 @@ def _answers(scope: Scope) -> Table | None:
     how = "the infeasible systems by reason, and the feasible ones by their number of inputs"
     if scope.task.changes_system:
         how = "the systems by the number of equations that must be allowed"
-    caption = [f"The {sense}answers: the share that is feasible, then {how}."]
-    return _by_group(
-        scope, "answers", " ".join(caption + cells.intervals(scope, shown)), keys, line
-    )
+    sentences = [f"The {sense}answers: the share that is feasible, then {how}."]
+    sentences += cells.intervals(scope, shown)
+    return _by_group(scope, "answers", " ".join(sentences), keys, line)
 
 
 def _means(scope: Scope) -> Table | None:
@@ -126,10 +125,9 @@ def _times(scope: Scope) -> Table:
         ratio = median(group["milp_seconds"] / group["combinatorial_seconds"])
         return {each.heading: each.text(group) for each in shown} | {"ratio": cells.rounded(ratio)}
 
-    has_ratio = bool(
-        scope.systems[["milp_seconds", "combinatorial_seconds"]].notna().all(axis=1).any()
-    )
-    caption = "The median time of each back end" + ", and of MILP / combinatorial" * has_ratio
+    caption = "The median time of each back end"
+    if scope.systems[["milp_seconds", "combinatorial_seconds"]].notna().all(axis=1).any():
+        caption += ", and of MILP / combinatorial"
     return _by_group(scope, "times", f"{caption}.{scope.on_stopped_runs}", keys, line)
 
 
