@@ -102,7 +102,7 @@ def _signature(code: Code) -> tuple[dict[str, bool], bool]:
 def completed(table: Grid, shared: Mapping[str, Any], task: Task, data: Path, where: str) -> Grid:
     """The table with every value as a checked list, filled in from `shared` and the defaults."""
     family = family_of(table)
-    parameters, repeats = family.parameters, ["trials"] * bool(family.generate)
+    parameters, repeats = family.parameters, ["trials"] if family.generate else []
     if family.forbidden is None and ("forbidden" in table or "forbidden" in shared):
         repeats = ["trials"]
     elif family.forbidden is None:  # then nothing is drawn, unless its function does so
@@ -184,10 +184,8 @@ def _out_of_range(table: Grid) -> str | None:
     density = max(table.get("density", [0]))
     if density > (most := min(table["n"]) - (table["name"] == "erdos-renyi")):
         return f"the density {density:g} is impossible with n = {min(table['n'])}; at most {most}"
-    if "exponent" in table and min(table["exponent"]) < (
-        least := lowest_exponent(min(table["density"]))
-    ):
-        least = math.ceil(1000 * least) / 1000
+    if "exponent" in table and min(table["exponent"]) < lowest_exponent(min(table["density"])):
+        least = math.ceil(1000 * lowest_exponent(min(table["density"]))) / 1000
         return f"with the density {min(table['density']):g} the exponent is at least {least:g}"
     size = max(table["n"]) * (2 + density + max(table.get("s_arcs", [0])))
     for sense in table["sense"]:

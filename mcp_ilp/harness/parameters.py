@@ -34,11 +34,9 @@ class Parameter:
             return os.fspath(value)
         if self.kind is str and isinstance(value, str) and value in (self.choices or (value,)):
             return value
-        numeric = isinstance(value, Integral if self.kind is int else Real)
-        fits = (
-            numeric and not isinstance(value, bool) and self.low <= value <= min(self.high, 1e300)
-        )
-        if self.kind in (int, float) and fits:
+        wanted = Integral if self.kind is int else Real
+        numeric = isinstance(value, wanted) and not isinstance(value, bool)
+        if self.kind in (int, float) and numeric and self.low <= value <= min(self.high, 1e300):
             return self.kind(value)
         raise InputError(f"{where} must be {self._expectation()}, not {value!r}")
 
@@ -69,9 +67,8 @@ class OwnParameter(Parameter):
 
     def checked(self, value: Any, where: str) -> Any:
         try:
-            return json.loads(
-                json.dumps(value, allow_nan=False, default=lambda each: each.tolist())
-            )
+            text = json.dumps(value, allow_nan=False, default=lambda each: each.tolist())
+            return json.loads(text)
         except (AttributeError, TypeError, ValueError):
             raise InputError(
                 f"{where} must be a finite number, text, true or false, or a list or table of "

@@ -92,11 +92,8 @@ def freeze(codes: Iterable[Code]) -> dict[str, str]:
                 mark = Fingerprint(code.given, code.folder)
             except RecursionError:
                 raise InputError(f"{code} uses a value that is nested too deeply") from None
-            files, pickled, digest = (
-                mark.files,
-                packed(code, code.given, mark.own_modules),
-                mark.digest,
-            )
+            files, pickled = mark.files, packed(code, code.given, mark.own_modules)
+            digest = mark.digest
         if digests.setdefault(str(code), digest) != digest:
             raise InputError(f"two functions are called {code}; give each a name of its own")
         modules |= files

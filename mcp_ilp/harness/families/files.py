@@ -75,9 +75,8 @@ def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
         pattern = str(Path(glob.escape(path), "*")) if is_folder else path
         found = map(Path, glob.glob(pattern, root_dir=data, recursive=True))
         files = sorted(file.as_posix() for file in found if (data / file).is_file())
-        files = [
-            file for file in files if not (is_folder and _NO_SYSTEM.fullmatch(Path(file).name))
-        ]
+        if is_folder:
+            files = [file for file in files if not _NO_SYSTEM.fullmatch(Path(file).name)]
         if not files:
             raise InputError(f"{where}: there is no file in {data / path}")
         names += _one_of_each_set(files, data)

@@ -90,8 +90,7 @@ class DaskPool:
 def _failure(error: Exception) -> McpError:
     return McpError(
         f"the Dask cluster failed ({type(error).__name__}: {error}). Its scheduler and every "
-        "worker "
-        f"need this version of mcp-ilp. {RESUME}"
+        f"worker need this version of mcp-ilp. {RESUME}"
     )
 
 

@@ -79,10 +79,8 @@ def _earlier_environments(folder: Path, study: Study, manifest: dict[str, Any]) 
     except (KeyError, TypeError):
         raise InputError(f"{folder / MANIFEST} is damaged: its families cannot be read") from None
     for part, what in (("files", "the file"), ("code", "the code or content of")):
-        digests = manifest.get(part, {})
-        names = [
-            name for name, old in earlier.get(part, {}).items() if digests.get(name, old) != old
-        ]
+        old, new = earlier.get(part, {}), manifest.get(part, {})
+        names = [name for name, digest in old.items() if new.get(name, digest) != digest]
         changed += [f"{what} {listed(names)}"] if names else []
     if changed:
         raise InputError(

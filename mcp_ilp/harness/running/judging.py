@@ -34,11 +34,12 @@ class Verdict:
     @property
     def outcome(self) -> str:
         statuses = {row["status"] for row in self.rows.values()}
-        statuses |= {"crashed"} if self.failures else set()
         if self.problems:
             return "disagree"
-        if failed := statuses & {"crashed", "unknown"}:
-            return "crashed" if "crashed" in failed else "unknown"
+        if self.failures or "crashed" in statuses:
+            return "crashed"
+        if "unknown" in statuses:
+            return "unknown"
         return "agree" if self.is_checked else "unchecked"
 
 
@@ -101,10 +102,8 @@ def _compare(
         judge, verdicts, problems = sense.judge(system, solutions, wanted)
         fields = ANSWER if plan.counts_inputs(sense.name) else ["status"]
         verdict.problems += [*problems, *differences({**solutions, **verdicts}, fields)]
-        for name, found in product(
-            solutions, () if sense.proof.proves_fewest else verdicts.values()
-        ):
-            if "verified" in verdict.rows[name]:
+        for name, found in product(solutions, verdicts.values()):
+            if not sense.proof.proves_fewest and "verified" in verdict.rows[name]:
                 verdict.rows[name]["verified"] &= solutions[name].n_inputs == found.n_inputs
     if solutions and plan.task.choose:
         prices = {name: cost_of(answer) for name, answer in verdict.answers.items()}

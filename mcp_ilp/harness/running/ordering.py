@@ -35,18 +35,15 @@ def out_of_order(plan: Plan, system: System, lower: Given, upper: Given) -> list
 
     for key in (x for x in plan.task.means if x == "cost" or plan.counts_inputs(strict.name)):
         low, high = (math.inf if x.row[key] is None else x.row[key] for x in (lower, upper))
-        if strict.uses_values:
-            may_cancel = low > high and (key == "cost" or lower.solution.B is None)
-            is_wrong = (
-                is_singular[0] > is_singular[1]
-                or (
-                    low > high
-                    and not (may_cancel and strict.excuses(system, upper.solution, may_rank))
-                )
-                or (low < high and bool(lower.row.get("works_on_model")))
-            )
-        else:
+        if not strict.uses_values:
             is_wrong = low > high or is_singular[0] != is_singular[1]
+        elif is_singular[0] and not is_singular[1]:
+            is_wrong = True
+        elif low > high:
+            may_cancel = key == "cost" or lower.solution.B is None
+            is_wrong = not (may_cancel and strict.excuses(system, upper.solution, may_rank))
+        else:
+            is_wrong = low < high and bool(lower.row.get("works_on_model"))
         if is_wrong:
             problems.append(
                 f"the senses are out of order in {key}: {lower.name} is {lower.row['status']} with "

@@ -130,9 +130,8 @@ def _judged(plan: Plan, built: _Built) -> list[Row]:
         "n_algebraic": int((~filled_rows(system.F)).sum()),
         "n_forbidden": int(system.forbidden_mask.sum()),
     }
-    return _rows(
-        plan, case, verdict, facts | _measured(plan, system, verdict), _caveats(case, system)
-    )
+    facts |= _measured(plan, system, verdict)
+    return _rows(plan, case, verdict, facts, _caveats(case, system))
 
 
 def _caveats(case: Case, system: System) -> list[str]:
