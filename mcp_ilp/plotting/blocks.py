@@ -49,6 +49,7 @@ class Blocks:
         )
         outlines = []
         for number, box in enumerate(self.boxes):
+            style = _style(box.kind, colour_of(self.scene.inputs_of(box.rows)))
             text = axes.text(
                 *routing.place(number),
                 self.captions[number],
@@ -56,7 +57,7 @@ class Blocks:
                 va="center",
                 fontsize=float(np.clip(room, 3, 9.5)),
                 parse_math=False,
-                bbox={"boxstyle": "round,pad=0.4", **self._style(box)},
+                bbox={"boxstyle": "round,pad=0.4", **style},
                 zorder=2,
             )
             outlines.append(text.get_bbox_patch())
@@ -69,8 +70,8 @@ class Blocks:
 
         add_legend(axes, self._legend(), width)
         is_grouped = any(box.n_blocks > 1 for box in self.boxes)
-        title = counted(self.scene.dm.n_blocks, "block") + ",\nsome in one box" * is_grouped
-        axes.set_title(title, fontsize=10)
+        title = counted(self.scene.dm.n_blocks, "block")
+        axes.set_title(f"{title},\nsome in one box" if is_grouped else title, fontsize=10)
         rows = max(routing.height, height / 72 / self.row / 1.3)
         axes.set(xlim=(-routing.width / 2, routing.width / 2), ylim=(rows - 0.5, -0.5))
         axes.set_axis_off()
@@ -81,13 +82,10 @@ class Blocks:
         if len(box.rows) <= 3:
             lines = self.scene.equations.take(box.rows)
             lines = [", ".join(lines)] if sum(map(len, lines)) <= 9 else lines
-        lines += [f"in {box.n_blocks:,} blocks"] * (box.n_blocks > 1)
+        lines += [f"in {box.n_blocks:,} blocks"] if box.n_blocks > 1 else []
         if inputs := self.scene.inputs_of(box.rows):
             lines.append(f"{'→' if system.is_dual else '←'} {self.scene.named(inputs)}")
         return "\n".join(lines)
-
-    def _style(self, box: Box) -> dict[str, Any]:
-        return _style(box.kind, colour_of(self.scene.inputs_of(box.rows)))
 
     def _legend(self) -> list[Patch]:
         words = self.scene.system.words

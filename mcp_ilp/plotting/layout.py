@@ -22,9 +22,8 @@ def places(lengths: Sparse) -> Floats:
     The connected parts stand in rows, the largest first.
     """
     count, part_of = connected_components(lengths, directed=False)
-    parts = sorted(
-        (np.flatnonzero(part_of == part) for part in range(count)), key=lambda x: -len(x)
-    )
+    parts = [np.flatnonzero(part_of == part) for part in range(count)]
+    parts.sort(key=len, reverse=True)
     layouts = [_connected(lengths[part][:, part]) for part in parts]
     sizes = np.array([np.ptp(layout, axis=0) + GAP for layout in layouts])
     most = max(sizes[:, 0].max(), 1.3 * np.sqrt(sizes.prod(axis=1).sum()))

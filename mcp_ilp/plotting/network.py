@@ -150,12 +150,9 @@ class Network:
     def _legend(self) -> list[Line2D]:
         scene, system, words = self.scene, self.scene.system, self.scene.system.words
         colours = {arc.colour for arc in self.arcs}
+        input_label = f"{words.input}, with its path" if colours & {*INPUTS} else words.input
         lines = (
-            (
-                INPUTS[0],
-                2.5,
-                f"{words.input}, with its path" if colours & {*INPUTS} else words.input,
-            ),
+            (INPUTS[0], 2.5, input_label),
             (NO_INPUT, 2.5, "matched path"),
             (CYCLE, 2.5, "matched cycle"),
             (OTHER, 1, "other link" if scene.solution.certificate.matching is not None else "link"),

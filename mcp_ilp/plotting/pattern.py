@@ -47,9 +47,8 @@ class Pattern:
         self.end = n - 0.5 + max(count * self.step, unit) + (unit - self.step)
         self.input_x: Floats = n - 0.5 + unit / 2 + self.step * np.arange(count)
         side = max(min(0.55 * n + 1.2, 4.6), n * PITCH / 0.85 if n <= NAMED else 6.5)
-        names = (
-            each.take(self.rows[: n * (n <= NAMED)]) for each in (scene.equations, scene.states)
-        )
+        named = self.rows if n <= NAMED else self.rows[:0]
+        names = scene.equations.take(named), scene.states.take(named)
         left, top = (0.07 * max([10, *map(len, each)]) for each in names)  # inches for the names
         self.size = side * (self.end + 0.5) / n + left + 0.3, side + top + 0.8
 
@@ -106,13 +105,11 @@ class Pattern:
             self._name_inputs(axes, y, size)
         states = scene.states.take(self.columns[x])
         across = states + [scene.named([number]) for number in inputs]
-        is_upright = max(map(len, across), default=0) * 0.6 * size < cell
+        rotation = 0 if max(map(len, across), default=0) * 0.6 * size < cell else 90
         style: dict[str, Any] = {"parse_math": False, "fontsize": size}
         axes.xaxis.tick_top()
         axes.xaxis.set_label_position("top")
-        axes.set_xticks(
-            [*x, *self.input_x[inputs]], across, rotation=90 * (not is_upright), **style
-        )
+        axes.set_xticks([*x, *self.input_x[inputs]], across, rotation=rotation, **style)
         axes.set_yticks(y, scene.equations.take(self.rows[y]), **style)
         for number, text in zip(inputs, axes.get_xticklabels()[len(states) :], strict=True):
             text.set_color(colour_of([number]))
