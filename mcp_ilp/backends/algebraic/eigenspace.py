@@ -39,7 +39,7 @@ class Eigenspace:
         self.basis = list(basis.values())
         return basis
 
-    def blind_to(self, inputs: Rows, order: RowOrder, clock: Clock) -> list[Vector]:
+    def uncontrollable(self, inputs: Rows, order: RowOrder, clock: Clock) -> list[Vector]:
         """A basis of the vectors on which none of the inputs acts. `inputs` has the rows of B."""
         effects: list[Vector] = [{} for _ in self.basis]
         for effect, vector in zip(effects, self.basis, strict=True):

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 from flint import acb_poly, fmpq, fmpq_poly, nmod_mat, nmod_poly
@@ -21,11 +20,6 @@ from mcp_ilp.problem.values import Values
 SPARE_BITS = 40  # a fraction that is this much shorter than the modulus is no coincidence
 WORK = 10**9  # multiplications, at most, for the decimals of one mode
 MOST_PRIMES = 60
-
-
-class Eigenvalues(NamedTuple):
-    numbers: list[complex]
-    has_parameters: bool
 
 
 def as_short_fraction(residue: int, modulus: int) -> Fraction | None:
@@ -45,8 +39,10 @@ def as_short_fraction(residue: int, modulus: int) -> Fraction | None:
 
 def eigenvalues_of(
     pencil: Pencil, rows: Sequence[int], factors: Sequence[Polynomial]
-) -> Eigenvalues:
+) -> tuple[list[complex], bool]:
     """The roots of the `factors`, at each of which these rows of A - zF are dependent.
+
+    The second result says whether any of them depends on the parameters.
 
     Where they are dependent for all values of the parameters, they are so at the roots of one
     polynomial with rational coefficients. That is put together from its images modulo more primes.
@@ -54,7 +50,7 @@ def eigenvalues_of(
     """
     part = _Part(pencil, rows)
     if part.work > WORK:
-        return Eigenvalues([], False)
+        return [], False
     common = part.dependence(pencil.prime)
     numeric = [factor for factor in factors if common % factor == 0]
     numbers: list[complex] = []
@@ -64,9 +60,7 @@ def eigenvalues_of(
         numbers = _in_floats(part, common.degree())
     if len(numbers) != sum(factor.degree() for factor in numeric):  # they cannot be told apart
         numbers = []
-    return Eigenvalues(
-        sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors)
-    )
+    return sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors)
 
 
 class _Part:

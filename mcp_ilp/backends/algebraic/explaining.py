@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy
 
 from mcp_ilp.answers.modes import MOST_MODES, Mode, combination
-from mcp_ilp.backends.algebraic.eigenspace import brevity
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, brevity
 from mcp_ilp.backends.algebraic.eigenvalues import as_short_fraction, eigenvalues_of
 from mcp_ilp.backends.algebraic.operator import Polynomial
 from mcp_ilp.backends.algebraic.pencil import Pencil, Vector
@@ -23,23 +23,19 @@ from mcp_ilp.words import SHOWN
 LONGEST = 200  # characters of a formula that is worth reading
 
 
-class Part(NamedTuple):
-    """Some of those of one eigenvalue, in reduced form."""
+def modes_of(pencil: Pencil, found: Iterable[Eigenspace]) -> tuple[Mode, ...]:
+    """The modes with the most eigenvectors and, among those, the fewest equations.
 
-    polynomial: Polynomial
-    vectors: list[Vector]
-
-
-def modes_of(pencil: Pencil, found: Iterable[Part]) -> tuple[Mode, ...]:
-    """The modes with the most eigenvectors and, among those, the fewest equations."""
+    Each space may be only a part of that of its eigenvalue. Its basis is in reduced form.
+    """
     pencil.clock.report("explaining the answer")
-    alike: dict[Any, list[Part]] = defaultdict(list)
+    alike: dict[Any, list[Eigenspace]] = defaultdict(list)
     for each in found:
-        supports = tuple(sorted(tuple(sorted(vector)) for vector in each.vectors))
+        supports = tuple(sorted(tuple(sorted(vector)) for vector in each.basis))
         alike[-len(supports), sum(map(len, supports)), supports].append(each)
     modes: list[Mode] = []
     for key in sorted(alike)[:MOST_MODES]:
-        part = _Equations(pencil, sorted(min(alike[key][0].vectors, key=brevity)))
+        part = _Equations(pencil, sorted(min(alike[key][0].basis, key=brevity)))
         modes += part.modes(alike[key])
     return tuple(modes[:MOST_MODES])
 
@@ -51,16 +47,16 @@ class _Equations:
         self.pencil, self.system, self.rows = pencil, pencil.system, rows
         self.formulas = Formulas(pencil, rows)
 
-    def modes(self, group: list[Part]) -> list[Mode]:
+    def modes(self, group: list[Eigenspace]) -> list[Mode]:
         """One for each eigenvalue that has a simple form, and one for all the others."""
-        names = self.system.equations.take(np.array(sorted(set().union(*group[0].vectors))))
-        shared: dict[str, Any] = {"multiplicity": len(group[0].vectors), "equations": tuple(names)}
+        names = self.system.equations.take(np.array(sorted(group[0].support)))
+        shared: dict[str, Any] = {"multiplicity": group[0].multiplicity, "equations": tuple(names)}
         simple, others = [], []
         for each in group:
             if (z := self.simple_form(each.polynomial)) is None:
                 others.append(each.polynomial)
             else:
-                simple.append((z, min(each.vectors, key=brevity)))
+                simple.append((z, min(each.basis, key=brevity)))
         modes = []
         simple.sort(key=lambda pair: (pair[0] != 0, sympy.default_sort_key(pair[0])))
         for z, vector in simple[:MOST_MODES]:
@@ -72,10 +68,8 @@ class _Equations:
             numbers, has_parameters = eigenvalues_of(self.pencil, self.rows, others)
             count = sum(polynomial.degree() for polynomial in others)
             shared |= {"eigenvalues": tuple(numbers), "has_parameters": has_parameters}
-            if (
-                len(numbers) < count
-                and (polynomial := self.formulas.polynomial(others)) is not None
-            ):
+            polynomial = self.formulas.polynomial(others) if len(numbers) < count else None
+            if polynomial is not None:
                 shared["polynomial"] = _text(polynomial)
             modes.append(Mode(**shared, count=count))
         return modes
@@ -118,11 +112,9 @@ class _Equations:
         """If they are short fractions. The first is 1."""
         scaled = (int(vector[row] / vector[self.rows[0]]) for row in self.rows)
         fractions = [as_short_fraction(residue, self.pencil.prime) for residue in scaled]
-        return (
-            {}
-            if None in fractions
-            else dict(zip(self.rows, map(as_formula, fractions), strict=True))
-        )
+        if None in fractions:
+            return {}
+        return dict(zip(self.rows, map(as_formula, fractions), strict=True))
 
 
 def _text(formula: Formula) -> str:

@@ -14,9 +14,9 @@ import scipy.sparse as sp
 
 from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.proofs.eigenvectors import Eigenvectors
-from mcp_ilp.answers.solution import Solution, undecided, unsolvable
+from mcp_ilp.answers.solution import Solution, Status, undecided, unsolvable
 from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, RowOrder
-from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector
+from mcp_ilp.backends.algebraic.pencil import Pencil, Rows
 from mcp_ilp.backends.algebraic.spectrum import Singular, eigenspaces
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
@@ -26,8 +26,6 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
 NAME = "algebraic"
-
-Blind = list[tuple[Eigenspace, list[Vector]]]
 
 
 def solve(system: System, settings: Settings) -> Solution:
@@ -58,13 +56,13 @@ def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
     inputs = modes.pencil.rows_of(B)
     if B.data is None:
         inputs = {row: {j: modes.pencil.draw() for j in inputs[row]} for row in inputs}
-    if not (blind := modes.blind_to(inputs)):
+    if not (missed := modes.uncontrollable(inputs)):
         return {"controllable": True}
     return {
         "controllable": False,
-        "missing_inputs": max(len(vectors) for _, vectors in blind),
-        "at_fault": {"mode": system.equations.take(np.array(_involved(blind)))},
-        "modes": modes.explained(blind),
+        "missing_inputs": max(space.multiplicity for space in missed),
+        "at_fault": {"mode": system.equations.take(np.array(_involved(missed)))},
+        "modes": modes.explained(missed),
     }
 
 
@@ -92,47 +90,50 @@ class Modes:
         forbidden, preferred, bases = self.system.forbidden_mask, set(first), []
         taken: set[int] = set()
         order = self.order(taken, preferred)
-        blind: Blind = []
+        missed = []
         for space in self.spaces:
             basis = space.reduce(order, self.clock)
             if stuck := [vector for pivot, vector in basis.items() if forbidden[pivot]]:
-                blind.append((space, stuck))
-            bases.append((space, basis))
+                missed.append(Eigenspace(space.polynomial, stuck))
+            bases.append(sorted(basis))
             taken.update(pivot for pivot in basis if not forbidden[pivot])
-        if blind:
-            found = _unsolvable(self.system, "mode", _involved(blind))
-            return replace(found, modes=self.explained(blind))
+        if missed:
+            found = _unsolvable(self.system, "mode", _involved(missed))
+            return replace(found, modes=self.explained(missed))
 
         n_inputs = max((space.multiplicity for space in self.spaces), default=1)
-        B = self._gains(_connections([sorted(basis) for _, basis in bases]), n_inputs)
+        B = self._gains(_connections(bases), n_inputs)
         if self._shown is None:
-            worst = [(x, list(basis.values())) for x, basis in bases if len(basis) == n_inputs > 1]
+            worst = [space for space in self.spaces if space.multiplicity == n_inputs > 1]
             self._shown = self.explained(worst)
+        return self.solution_with(B, "optimal", self._shown)
+
+    def solution_with(self, B: Sparse, status: Status, modes: tuple[Mode, ...] = ()) -> Solution:
         return Solution(
             system=self.system,
             backend=NAME,
-            status="optimal",
-            n_inputs=n_inputs,
+            status=status,
+            n_inputs=B.shape[1],
             B=B,
             certificate=Eigenvectors(),
             sense=Eigenvectors.sense,
-            modes=self._shown,
+            modes=modes,
             error_chance=self.chance,
         )
 
-    def blind_to(self, inputs: Rows) -> Blind:
+    def uncontrollable(self, inputs: Rows) -> list[Eigenspace]:
+        """Of each eigenspace the part on which none of the inputs acts, if there is one."""
         order = self.order()
-        found = ((space, space.blind_to(inputs, order, self.clock)) for space in self.spaces)
-        return [(space, vectors) for space, vectors in found if vectors]
+        found = ((space, space.uncontrollable(inputs, order, self.clock)) for space in self.spaces)
+        return [Eigenspace(space.polynomial, vectors) for space, vectors in found if vectors]
 
-    def explained(self, found: Blind) -> tuple[Mode, ...]:
+    def explained(self, found: list[Eigenspace]) -> tuple[Mode, ...]:
         """The answer stands without this, so it is given up at the time limit."""
         with suppress(TimeUp):
             if found:
                 from mcp_ilp.backends.algebraic import explaining  # imports SymPy
 
-                parts = (explaining.Part(x.polynomial, vectors) for x, vectors in found)
-                return explaining.modes_of(self.pencil, parts)
+                return explaining.modes_of(self.pencil, found)
         return ()
 
     def _gains(self, places: list[tuple[int, int]], n_inputs: int) -> Sparse:
@@ -143,7 +144,7 @@ class Modes:
             inputs: Rows = {row: {} for row, _ in places}
             for (row, column), gain in zip(places, gains, strict=True):
                 inputs[row][column] = self.pencil.point(gain)
-            if not self.blind_to(inputs):
+            if not self.uncontrollable(inputs):
                 coordinates = np.array(places, dtype=np.int32).reshape(-1, 2).T
                 entries = np.array(gains, dtype=np.int64), tuple(coordinates)
                 return sp.csr_array(entries, shape=(self.system.n, n_inputs))
@@ -165,8 +166,8 @@ def _connections(bases: list[list[int]]) -> list[tuple[int, int]]:
     return sorted((row, number) for row, numbers in inputs_of.items() for number in numbers)
 
 
-def _involved(blind: Blind) -> list[int]:
-    return sorted({row for _, vectors in blind for vector in vectors for row in vector})
+def _involved(spaces: list[Eigenspace]) -> list[int]:
+    return sorted({row for space in spaces for row in space.support})
 
 
 def _unsolvable(system: System, reason: str, rows: list[int]) -> Solution:

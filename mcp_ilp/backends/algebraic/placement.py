@@ -8,10 +8,9 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from mcp_ilp.answers.placement import actuated_rows
-from mcp_ilp.answers.proofs.eigenvectors import Eigenvectors
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, reduced
-from mcp_ilp.backends.algebraic.inputs import NAME, Modes, solve_with_modes
+from mcp_ilp.backends.algebraic.inputs import Modes, solve_with_modes
 from mcp_ilp.backends.algebraic.pencil import Rows
 from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.milp.adapter import Model, Solver, Variable
@@ -83,16 +82,7 @@ class _Eigenvectors:
 
     def with_input_each(self, chosen: Mask) -> Solution:
         B = one_each(np.flatnonzero(chosen), len(chosen)).astype(np.int64)
-        return Solution(
-            system=self.modes.system,
-            backend=NAME,
-            status="unknown",
-            n_inputs=B.shape[1],
-            B=B,
-            certificate=Eigenvectors(),
-            sense=Eigenvectors.sense,
-            error_chance=self.modes.chance,
-        )
+        return self.modes.solution_with(B, "unknown")
 
     def _obstructions(self, vectors: Rows) -> Iterator[Obstruction]:
         """Each vector, and in each connected group those from any one cost upwards.

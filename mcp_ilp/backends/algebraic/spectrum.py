@@ -148,7 +148,7 @@ class _Search:
         """Add to the basis what a drawn vector shows, and say whether that is all."""
         if not factor.is_repeated:
             [last] = self.operator.applied(vector, [factor.irreducible ** (factor.exponent - 1)])
-            basis.append({row: self.pencil.point.whole(x) for row, x in _nonzeros(last)})
+            basis.append(self.nonzeros(last))
             return True
         root = self.root(factor.irreducible)
         if factor.exponent > 1 or len(basis) == DRAWS * factor.degree:
@@ -164,7 +164,7 @@ class _Search:
     def eigenvector(self, factor: _Factor, root: Element, vector: Residues) -> Vector:
         """y g(K) / (K - r) for the root r of g, from a vector y with y g(K) = 0."""
         if factor.degree == 1:
-            return {row: self.pencil.point.whole(x) for row, x in _nonzeros(vector)}
+            return self.nonzeros(vector)
         rows, zero = np.flatnonzero(vector), root * 0
         table = np.array([y[rows] for y in islice(self.operator.powers(vector), factor.degree)])
         result = {}
@@ -172,6 +172,11 @@ class _Search:
             self.clock.check()
             result[row] = zero + _numerator(terms.tolist(), factor.irreducible)
         return result
+
+    def nonzeros(self, vector: Residues) -> Vector:
+        rows = np.flatnonzero(vector)
+        values = map(self.pencil.point.whole, vector[rows].tolist())
+        return dict(zip(rows.tolist(), values, strict=True))
 
     def root(self, irreducible: Polynomial) -> Element:
         if irreducible.degree() == 1:
@@ -205,8 +210,3 @@ def _product(polynomials: list[Polynomial]) -> Polynomial:
 
 def _whole(polynomial: Polynomial) -> list[int]:
     return list(map(int, polynomial.coeffs()))
-
-
-def _nonzeros(vector: Residues) -> Iterator[tuple[int, int]]:
-    rows = np.flatnonzero(vector)
-    return zip(rows.tolist(), vector[rows].tolist(), strict=True)
