@@ -25,9 +25,9 @@ def find_faults(structure: Structure, as_printed: bool = False) -> dict[str, Ind
         faults["matching"] = structure.cover.crowded_rows()
     cut_off = dm.has_s_arc & (structure.allowed_upstream == NONE)
     if cut_off.any():
-        faults["reachability"] = _rows_of(structure, reach(structure.feeders, cut_off))
+        faults["reachability"] = structure.rows_in(reach(structure.feeders, cut_off))
     elif as_printed and len(closed := closed_components(structure)):
-        faults["reachability"] = _rows_of(structure, np.isin(np.arange(dm.n_blocks), closed))
+        faults["reachability"] = structure.rows_in(np.isin(np.arange(dm.n_blocks), closed))
     return faults
 
 
@@ -43,7 +43,8 @@ def extra_connections(structure: Structure, as_printed: bool = False) -> Index:
     With the corrected condition none of them can be spared.
     """
     maximal = structure.dm.maximal_s_components
-    reached = structure.blocks_with(structure.matching.free_rows)
+    reached = np.zeros(structure.dm.n_blocks, dtype=np.bool_)
+    reached[structure.dm.row_block[structure.matching.free_rows]] = True
     upstream = np.empty(0, dtype=np.int32)
     if not as_printed:
         reached = lowest_upstream(structure.feeders, np.where(reached, 0, NONE)) == 0
@@ -93,7 +94,3 @@ def _flood(
                 if not reached[indices[entry]]:
                     reached[indices[entry]], stack[height] = True, indices[entry]
                     height += 1
-
-
-def _rows_of(structure: Structure, blocks: Mask) -> Index:
-    return np.flatnonzero(blocks[structure.dm.row_block]).astype(np.int32)

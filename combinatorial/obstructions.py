@@ -21,7 +21,7 @@ def obstructions(structure: Structure, most: int) -> list[Index]:
     maximal = dm.maximal_s_components
     for block in maximal[structure.allowed_upstream[maximal] == NONE][:most]:
         upstream = reach(structure.feeders, np.arange(dm.n_blocks) == block)
-        found.append(np.flatnonzero(upstream[dm.row_block]).astype(np.int32))
+        found.append(structure.rows_in(upstream))
     return found
 
 

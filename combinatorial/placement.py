@@ -53,7 +53,10 @@ def _place(
     column_of = matching.column_of
     candidates = np.flatnonzero(row_set >= 0).astype(np.int32)
     if _unserved(row_set, column_of, n_sets).size:
-        column_of = _match_with_sets(A, matching, candidates, row_set, n_sets, cover)
+        grown = _match_with_sets(A, matching, candidates, row_set, n_sets)
+        if cover is not None:
+            cover.impose_on(grown)
+        column_of = np.where(grown.column_of < A.n_columns, grown.column_of, -1)
     first = np.full(n_sets, NONE, dtype=np.int32)
     np.minimum.at(first, row_set[candidates], candidates)
     return column_of, first[_unserved(row_set, column_of, n_sets)]
@@ -67,14 +70,9 @@ def _unserved(row_set: Index, column_of: Index, n_sets: int) -> Index:
 
 
 def _match_with_sets(
-    A: Pattern,
-    matching: Matching,
-    candidates: Index,
-    row_set: Index,
-    n_sets: int,
-    cover: Cover | None,
-) -> Index:
-    """A maximum matching of `A` whose unmatched rows meet as many sets as possible."""
+    A: Pattern, matching: Matching, candidates: Index, row_set: Index, n_sets: int
+) -> Matching:
+    """A maximum matching of `A` whose other rows take the columns of as many sets as possible."""
     n = A.n_columns
     indices = np.insert(A.indices, A.indptr[candidates + 1], n + row_set[candidates])
     indptr = A.indptr.copy()
@@ -82,9 +80,7 @@ def _match_with_sets(
     free_columns = np.full(n_sets, -1, dtype=np.int32)
     grown = Matching(matching.column_of.copy(), np.concatenate([matching.row_of, free_columns]))
     extend(Pattern(indptr, indices, n + n_sets), grown)  # A's columns stay matched
-    if cover is not None:
-        cover.impose_on(grown)
-    return np.where(grown.column_of < n, grown.column_of, -1)
+    return grown
 
 
 def _candidate_sets(structure: Structure, targets: Index) -> Index:

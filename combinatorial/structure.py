@@ -53,8 +53,6 @@ class Structure:
         """For each block the first allowed row in or upstream of it, or NONE."""
         return lowest_upstream(self.feeders, self.allowed_inside)
 
-    def blocks_with(self, rows: Index) -> Mask:
-        """Which blocks hold one of `rows`."""
-        holds = np.zeros(self.dm.n_blocks, dtype=np.bool_)
-        holds[self.dm.row_block[rows]] = True
-        return holds
+    def rows_in(self, blocks: Mask) -> Index:
+        """The rows that these blocks hold."""
+        return np.flatnonzero(blocks[self.dm.row_block]).astype(np.int32)

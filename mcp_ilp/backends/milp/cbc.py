@@ -50,7 +50,7 @@ def start(model: Path, method: Method, deadline: float) -> Iterator[Callable[[],
         (model.parent / "log").open("wb") as log,
         running(arguments, model.parent, subprocess.DEVNULL, log) as process,
     ):
-        yield partial(_finish, process, model.parent, deadline, GRACE * (method in SEARCHES))
+        yield partial(_finish, process, model.parent, deadline, GRACE if method in SEARCHES else 0)
 
 
 @contextmanager

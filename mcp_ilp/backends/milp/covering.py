@@ -144,7 +144,7 @@ def search(
     family.constrain(model, y)
     for rows, need in known:
         model.require(total([y[row] for row in rows]) >= need)
-    way_out = model.variables("t", [1] * bool(barred))
+    way_out = model.variables("t", [1] if barred else [])
     for members in barred:
         model.require(total([y[row] for row in members]) - way_out[0] <= len(members) - 1)
     model.minimise([*y, *way_out], [*weights.tolist(), *[weights.sum() + 1] * len(way_out)])

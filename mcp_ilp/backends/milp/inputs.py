@@ -113,13 +113,10 @@ def conclude(system: System, solver: Solver, pencil: MatchedPencil, matching: In
     if (cut_off := pencil.dynamic & (source == no_source)).any():
         upstream = pencil.feeds.reversed().within(source == no_source)
         witnesses["reachability"] = reached_from(solver, upstream, cut_off)
+    certificate = Matchings(pencil_matching=pencil.matching, matching=matching, witnesses=witnesses)
     if witnesses:
-        certificate = Matchings(
-            pencil_matching=pencil.matching, matching=matching, witnesses=witnesses
-        )
         return unsolvable(system, NAME, certificate)
     further = np.unique(source[pencil.dynamic & (source != driven)]) - 1
-    certificate = Matchings(pencil_matching=pencil.matching, matching=matching)
     return solved(system, NAME, certificate, further)
 
 

@@ -64,9 +64,8 @@ class _Structure:
     def realise(self, chosen: Mask) -> Solution:
         """Match all rows that were not chosen, and as many more as possible, in time of its own."""
         system = self.first.system
-        with start_matching(
-            Solver(self.settings), system.A, (2 - chosen)[entry_rows(system.A)]
-        ) as wait:
+        gains = (2 - chosen)[entry_rows(system.A)]
+        with start_matching(Solver(self.settings), system.A, gains) as wait:
             matching = wait()
         certificate = replace(self.first.certificate, matching=matching)
         return solved(system, NAME, certificate, _needed(chosen, matching >= 0, self.sets))

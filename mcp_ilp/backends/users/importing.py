@@ -109,7 +109,7 @@ def source_digests(
     So is every module of `package`, even if that is installed.
     """
     importlib.invalidate_caches()
-    roots = [*[str(folder)] * (folder is not None), *map(str, sys.path)]
+    roots = list(map(str, sys.path if folder is None else [folder, *sys.path]))
     found: dict[str, tuple[Path, str]] = {}
     pending = [module]
     while pending:
@@ -119,9 +119,8 @@ def source_digests(
                 continue
             found[name] = path, _digest(path)
             if path.suffix == ".py":
-                pending += _imports(
-                    path.read_bytes(), name if path.stem == "__init__" else name.rpartition(".")[0]
-                )
+                parent = name if path.stem == "__init__" else name.rpartition(".")[0]
+                pending += _imports(path.read_bytes(), parent)
     return found
 
 
@@ -159,12 +158,10 @@ def _files(module: str, roots: list[str]) -> Iterator[tuple[str, Path]]:
             return
         if spec.origin and Path(spec.origin).is_file():
             yield ".".join(parts[:depth]), Path(spec.origin)
-        is_namespace = spec.origin is None
-        places = (
-            [str(Path(x, part)) for x in places or ()]
-            if is_namespace
-            else (spec.submodule_search_locations)
-        )
+        if spec.origin is None:  # a namespace package
+            places = [str(Path(x, part)) for x in places or ()]
+        else:
+            places = spec.submodule_search_locations
 
 
 def _imports(source: bytes, package: str) -> Iterator[str]:

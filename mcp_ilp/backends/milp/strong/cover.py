@@ -104,7 +104,7 @@ class Forts:
         """A cheap set that works, within `chosen` if that does, and forts if it does not."""
         forts: dict[frozenset[int], None] = {}
         sets = [self._trimmed(self._completed(chosen, forts))]
-        for _ in range(min(DETOURS, len(forts) // 2) * (len(forts) < ENOUGH)):
+        for _ in range(min(DETOURS, len(forts) // 2) if len(forts) < ENOUGH else 0):
             near = (chosen if self.random.random() < 0.5 else sets[-1]).copy()
             items = np.flatnonzero(near).tolist()
             near[self.random.sample(items, min(len(items), 2))] = False

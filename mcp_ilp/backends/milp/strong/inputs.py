@@ -40,9 +40,8 @@ def solve(system: System, settings: Settings, start: Solution | None = None) -> 
     for side in forts.sides:  # an input closes one row on each side at the most
         if best.status != "optimal":
             alone = Forts(forts.structural, [side], ones, solver)
-            best = with_bound(
-                best, max(best.lower_bound or 1, _least(cover(alone, solver))), "time"
-            )
+            bound = _least(cover(alone, solver))
+            best = with_bound(best, max(best.lower_bound or 1, bound), "time")
     if best.status == "optimal":
         return best
 

@@ -58,7 +58,7 @@ def tester(system: System, costs: Floats, solver: Solver) -> Solution | Forts:
     sides = []
     for z, side in enumerate(sides_of(system)):
         rows = Rows(side)
-        sides += [side] * bool(rows.open)
+        sides += [side] if rows.open else []
         rows.close(np.flatnonzero(~system.forbidden_mask).tolist())
         if rows.open:
             fort = mask_of(np.array(list(rows.open)), system.n)
