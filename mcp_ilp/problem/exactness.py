@@ -31,21 +31,16 @@ def is_model(system: System, B: Values | None = None) -> bool:
 
 
 def radicands_of(system: System, B: Values | None = None) -> set[int]:
-    return (
-        system.values.A.radicands
-        | system.values.F.radicands
-        | (B.radicands if B is not None else set())
-    )
+    radicands = system.values.A.radicands | system.values.F.radicands
+    return radicands if B is None else radicands | B.radicands
 
 
 def require_exact(system: System, B: Values | None = None) -> None:
     """Refuse at once what the exact sense cannot answer."""
+    differential = np.count_nonzero(filled_rows(system.F))
     sizes = {
         "equations": (system.n, MAX_EXACT_EQUATIONS),
-        "equations with a derivative": (
-            np.count_nonzero(filled_rows(system.F)),
-            MAX_EXACT_DIFFERENTIAL,
-        ),
+        "equations with a derivative": (differential, MAX_EXACT_DIFFERENTIAL),
         "nonzeros": (system.A.nnz + system.F.nnz, MAX_EXACT_NONZEROS),
     }
     for what, (size, limit) in sizes.items():
@@ -57,7 +52,7 @@ def require_exact(system: System, B: Values | None = None) -> None:
     _require_usable(system, B)
 
 
-def _require_usable(system: System, B: Values | None = None) -> None:
+def _require_usable(system: System, B: Values | None) -> None:
     """Refuse an entry of which all that is known is that it is not zero."""
     matrices = {"A": system.values.A, "F": system.values.F, system.words.matrix: B}
     for letter, matrix in matrices.items():

@@ -48,8 +48,8 @@ def as_values(matrix: Any, name: str, tolerance: float = 0.0) -> Values:
         cells = zip(zip(*given.coords, strict=True), given.data.tolist(), strict=True)
         return from_cells(cells, matrix.shape, name, tolerance)
 
-    if values.dtype != np.bool_:
-        _refuse_nan(values, name)
+    if values.dtype != np.bool_ and len(bad := np.flatnonzero(np.isnan(values.data))):
+        raise _nan(name, entry_rows(values)[bad[0]], values.indices[bad[0]])
     if tolerance:
         values.data[np.abs(values.data) <= tolerance] = 0
     values.eliminate_zeros()
@@ -95,9 +95,8 @@ def _as_array(matrix: Any, name: str) -> Any:
     if array.dtype.kind not in "biufc":
         return np.asarray(matrix, dtype=object)
     if isinstance(matrix, list | tuple) and array.dtype.kind == "f":  # big integers among floats
-        cells = (
-            np.asarray(matrix, dtype=object) if (large := np.abs(array) >= WHOLE).any() else array
-        )
+        large = np.abs(array) >= WHOLE
+        cells = np.asarray(matrix, dtype=object) if large.any() else array
         if any(isinstance(cell, int) for cell in cells[large]):
             return cells
     return array.astype(array.dtype.newbyteorder("="), copy=False)
@@ -126,7 +125,7 @@ def from_cells(
             except InputError as error:
                 if cell.free_symbols or (value := as_number(cell)) is None:
                     raise type(error)(f"{name} {where}: {error}") from None
-                value = value or math.ulp(0.0) * (not cell.is_zero)
+                value = value or (0.0 if cell.is_zero else math.ulp(0.0))
             if tolerance and cell.is_number and is_within(cell, tolerance):
                 continue
         elif (value := as_number(cell)) is None:
@@ -195,11 +194,6 @@ def on_stack(name: str, shape: tuple[int, ...]) -> str:
         f"it holds several matrices, so save one of them, such as {name}[{places.format(0)}] in "
         f"NumPy or squeeze({name}({places.format(1)})) in MATLAB"
     )
-
-
-def _refuse_nan(values: Sparse, name: str) -> None:
-    if len(bad := np.flatnonzero(np.isnan(values.data))):
-        raise _nan(name, entry_rows(values)[bad[0]], values.indices[bad[0]])
 
 
 def _nan(name: str, row: int, column: int) -> InputError:

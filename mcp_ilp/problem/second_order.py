@@ -31,11 +31,10 @@ def first_order_form(M: Any, D: Any, K: Any, B: Any, C: Any, tolerance: float) -
         C = aligned_values(C, "C", None, columns, tolerance)
         C = _joined((C.shape[0], n), (0, 0, 1, C))
     velocities = [f"{name}'" for name in columns] if column_labels else Names.numbered("v", k)
+    mass = aligned_values(M, "M", rows, columns, tolerance)
     return {
         "A": _joined((n, n), (0, k, 1, one), *forces),
-        "F": _joined(
-            (n, n), (0, 0, 1, one), (k, k, 1, aligned_values(M, "M", rows, columns, tolerance))
-        ),
+        "F": _joined((n, n), (0, 0, 1, one), (k, k, 1, mass)),
         "B": B,
         "C": C,
         "equations": [*(f"d({name})" for name in columns), *rows] if row_labels else None,

@@ -31,7 +31,8 @@ def on_undeclared(error: Undeclared, declared: Collection[str]) -> str:
         return f"{name[:60]!r} is not declared; write a derivative as x', x'' or der(x)"
     if error.is_called:
         close = _closest(name, FUNCTIONS)
-        known = f"did you mean {close!r}?" if close else f"the functions are {', '.join(_plain())}"
+        usual = sorted(x for x in FUNCTIONS if x.islower() and not x.startswith("arc"))
+        known = f"did you mean {close!r}?" if close else f"the functions are {', '.join(usual)}"
         return f"{name[:60]!r} is no function and is not declared; {known}"
     parts = [(name[:cut], name[cut:]) for cut in range(1, min(len(name), 40))]
     product = next((f"{a}*{b}" for a, b in parts if a in declared and b in declared), None)
@@ -113,7 +114,3 @@ def _closest(name: str, names: Iterable[str]) -> str | None:
     by_case = {other.lower(): other for other in names}
     close = get_close_matches(name[:100].lower(), list(by_case)[:5_000], n=1, cutoff=0.6)
     return by_case[close[0]] if close else None
-
-
-def _plain() -> list[str]:
-    return sorted(name for name in FUNCTIONS if name.islower() and not name.startswith("arc"))

@@ -14,8 +14,9 @@ from mcp_ilp.problem.equations.formulas import KINKS, SLOPE, SMOOTH, Terms
 
 
 class Calculus(Terms):
-    def __init__(self, reserved: Collection[str]) -> None:
+    def __init__(self, reserved: Collection[str], variables: Collection[Formula]) -> None:
         super().__init__(reserved)
+        self._variables = variables  # not a copy, since derivatives join them as they are met
         self._gradients: dict[Formula, dict[Formula, Formula]] = {}
         self._work = 0
 
@@ -35,19 +36,19 @@ class Calculus(Terms):
 
         return value
 
-    def gradient(self, formula: Formula, variables: Collection[Formula]) -> dict[Formula, Formula]:
-        """The derivative by each variable that occurs. The variables are the same in each call."""
+    def gradient(self, formula: Formula) -> dict[Formula, Formula]:
+        """The derivative by each variable that occurs."""
         self._work = 0
-        return self._gradient(formula, variables)
+        return self._gradient(formula)
 
-    def _gradient(self, formula: Formula, variables: Collection[Formula]) -> dict[Formula, Formula]:
-        if formula in variables:
+    def _gradient(self, formula: Formula) -> dict[Formula, Formula]:
+        if formula in self._variables:
             return {formula: sympy.S.One}
         if formula not in self._gradients:
             term = self.terms.get(formula)
             shares: dict[Formula, list[Formula]] = {}
             for place, part in enumerate(formula.args if term is None else term.arguments):
-                if inner := self._gradient(part, variables):
+                if inner := self._gradient(part):
                     outer = self._partial(formula, place)
                     for variable, slope in inner.items():
                         shares.setdefault(variable, []).append(self._chained(outer, slope))

@@ -48,9 +48,8 @@ def factors_of(number: int) -> dict[int, int]:
     """Each with its exponent. They are primes, but for a part that is too long to split."""
     found: dict[int, int] = {}
     for part, times in fmpz(number).factor_smooth(15):
-        for factor, exponent in (
-            part.factor() if part.bit_length() <= FULLY_FACTORED else [(part, 1)]
-        ):
+        factors = part.factor() if part.bit_length() <= FULLY_FACTORED else [(part, 1)]
+        for factor, exponent in factors:
             found[int(factor)] = found.get(int(factor), 0) + times * exponent
     return found
 

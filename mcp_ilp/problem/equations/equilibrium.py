@@ -11,7 +11,7 @@ import sympy
 
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.problem.equations.arithmetic import Formula
-from mcp_ilp.problem.equations.namespace import Namespace
+from mcp_ilp.problem.equations.calculus import Calculus
 
 Point: TypeAlias = dict[Formula, Formula]
 
@@ -20,9 +20,7 @@ LONGEST = 2_000  # parts of a value
 SHORT = 40  # the degree of one that is cancelled
 
 
-def at_rest(
-    namespace: Namespace, residuals: Sequence[Formula], unknowns: Sequence[Formula]
-) -> Point:
+def at_rest(terms: Calculus, residuals: Sequence[Formula], unknowns: Sequence[Formula]) -> Point:
     """Values for the `unknowns` that make as many residuals zero as elimination can.
 
     Those that stay open are 0, and the later ones stay open sooner. An unknown that an equation
@@ -30,14 +28,14 @@ def at_rest(
     """
     zeros = dict.fromkeys(unknowns, sympy.S.Zero)
     with suppress(InputError):
-        if all(map(namespace.terms.is_zero, map(namespace.terms.at(zeros), residuals))):
+        if all(map(terms.is_zero, map(terms.at(zeros), residuals))):
             return zeros
-    return _Elimination(namespace, unknowns).solved(residuals)
+    return _Elimination(terms, unknowns).solved(residuals)
 
 
 class _Elimination:
-    def __init__(self, namespace: Namespace, unknowns: Sequence[Formula]) -> None:
-        self.namespace, self.terms = namespace, namespace.terms
+    def __init__(self, terms: Calculus, unknowns: Sequence[Formula]) -> None:
+        self.terms = terms
         self.rank = {unknown: place for place, unknown in enumerate(unknowns)}
         self._slopes: dict[Formula, Point] = {}
 
@@ -67,7 +65,7 @@ class _Elimination:
     def slopes(self, residual: Formula) -> Point:
         """By each unknown that it really depends on."""
         if residual not in self._slopes:
-            gradient = self.terms.gradient(residual, self.namespace.variables)
+            gradient = self.terms.gradient(residual)
             found = sorted((x for x in gradient if x in self.rank), key=self.rank.__getitem__)
             self._slopes[residual] = {
                 x: gradient[x] for x in found if not self.terms.is_zero(gradient[x])

@@ -146,12 +146,9 @@ class Terms(Arithmetic):
         if self.size(formula).parts > _LONGEST or formula.free_symbols & self.terms.keys():
             return None
         declared = {name: x for name, x in self.origins if x.is_Symbol and x.is_real}
-        known = formula.xreplace(
-            {
-                x: declared.get(x.name, sympy.Dummy(real=True, **assumed))
-                for x in formula.free_symbols
-            }
-        )
+        symbols = formula.free_symbols
+        real = {x: declared.get(x.name, sympy.Dummy(real=True, **assumed)) for x in symbols}
+        known = formula.xreplace(real)
         return 1 if known.is_positive else -1 if known.is_negative else None
 
     def _first_kink(self, formula: Formula) -> str | None:
@@ -221,11 +218,7 @@ class Terms(Arithmetic):
         factors = sympy.Mul.make_args(product)
         for place, factor in enumerate(factors):
             term = self.terms.get(factor.base) if factor.is_Pow else None
-            if (
-                term is not None
-                and term.function == "root"
-                and abs(factor.exp) >= term.arguments[1]
-            ):
+            if term and term.function == "root" and abs(factor.exp) >= term.arguments[1]:
                 base, degree = term.arguments
                 whole = self.whole_power(base, count := int(factor.exp / degree))
                 rest = factor.base ** (factor.exp - count * degree)

@@ -30,15 +30,14 @@ def linearised(
     gradients = []
     for each in (*equations, *outputs):
         with located(each.place):
-            gradients.append(namespace.terms.gradient(each.formula, namespace.variables))
+            gradients.append(namespace.terms.gradient(each.formula))
     states = _states(namespace, [symbol for each in gradients[: len(equations)] for symbol in each])
     column = {state: number for number, state in enumerate(states)}
     brought = states[len(namespace.states) :]
     cells: dict[str, Cells] = {letter: {} for letter in "AFBC"}
     for row, (name, order) in enumerate(brought):
-        cells["F"][row, column[name, order - 1]] = cells["A"][row, column[name, order]] = Fraction(
-            1
-        )
+        cells["F"][row, column[name, order - 1]] = Fraction(1)
+        cells["A"][row, column[name, order]] = Fraction(1)
 
     slopes = Slopes(namespace, point, equations, outputs, gradients)
     inputs = {(name, 0): number for number, name in enumerate(namespace.inputs)}

@@ -17,9 +17,9 @@ class Namespace:
     def __init__(self, states: Iterable[str], inputs: Iterable[str], others: Iterable[str]) -> None:
         self.states, self.inputs = list(states), list(inputs)
         self._others = set(others)
-        self.terms = Calculus({*self.states, *self.inputs, *self._others})
         # Each state, derivative and input, with its name and its order.
         self.variables = {sympy.Symbol(name): (name, 0) for name in (*self.states, *self.inputs)}
+        self.terms = Calculus({*self.states, *self.inputs, *self._others}, self.variables)
         self._inputs = set(self.inputs)
 
     def derivative(self, name: str, order: int) -> Formula:
@@ -38,7 +38,7 @@ class Namespace:
 
     def differentiated(self, formula: Formula) -> Formula:
         """The derivative in time, by the chain rule."""
-        gradient = self.terms.gradient(formula, self.variables)
+        gradient = self.terms.gradient(formula)
         if not gradient:
             raise InputError(
                 f"{str(formula)[:40]} is constant, so it has no derivative; is it a state?"

@@ -69,18 +69,17 @@ class _Parser:
         token = self.tokens[self.place]
         if token.kind not in ("name", "number") and token != _OPEN:
             before = f" after {self.tokens[self.place - 1].text!r}" if self.place else ""
+            found = token.text if token == END else repr(token.text)
             raise InputError(
-                f"expected a name, a number or a bracket{before}, but found {_shown(token)}; "
+                f"expected a name, a number or a bracket{before}, but found {found}; "
                 "add the missing term"
             )
         if token == _OPEN:
             return self.arguments("a bracket", 1)[0]
         self.place += 1
-        return (
-            self.terms.number(_number(token.text))
-            if token.kind == "number"
-            else self.name(token.text)
-        )
+        if token.kind == "number":
+            return self.terms.number(_number(token.text))
+        return self.name(token.text)
 
     def name(self, name: str) -> Formula:
         is_called = self.tokens[self.place] == _OPEN
@@ -119,9 +118,9 @@ class _Parser:
         return found
 
     def nested(self, rule: Callable[[], Formula]) -> Formula:
-        if (depth := self.depth + 1) > MAX_BRACKETS:
+        if self.depth >= MAX_BRACKETS:
             raise LimitError(f"brackets and powers are nested more than {MAX_BRACKETS} deep")
-        self.depth = depth
+        self.depth += 1
         formula = rule()
         self.depth -= 1
         return formula
@@ -166,7 +165,3 @@ def _number(text: str) -> Fraction | float:
         raise LimitError(f"the number {text[:20]} is too long; the limit is {MAX_DIGITS:,} digits")
     is_float = not text.isdigit() and 1e-300 < float(text) < math.inf
     return float(text) if is_float else Fraction(text)
-
-
-def _shown(token: Token) -> str:
-    return token.text if token == END else repr(token.text)

@@ -98,9 +98,7 @@ class Slopes:
             x for x in (*states, *map(sympy.Symbol, self.namespace.inputs)) if x not in self.point
         ]
         value_of = self.terms.at(self.point)
-        return at_rest(
-            self.namespace, [value_of(each.formula) for each in self.equations], unknowns
-        )
+        return at_rest(self.terms, [value_of(each.formula) for each in self.equations], unknowns)
 
     def _nonlinear(self) -> str:
         rows = [row for row, each in enumerate(self.gradients) if self._variables_in(each.values())]
@@ -176,7 +174,6 @@ class Slopes:
         found, pending, terms = set[Formula](), parts_of(formulas), self.terms.terms
         while pending:
             found |= pending
-            pending = (
-                parts_of(x for each in pending if each in terms for x in terms[each][1]) - found
-            )
+            arguments = (x for each in pending if each in terms for x in terms[each].arguments)
+            pending = parts_of(arguments) - found
         return found & self.namespace.variables.keys()

@@ -82,7 +82,7 @@ class _Importer:
                     known = listed(sorted(map(str, self.parameters))) or "none"
                     raise InputError(f"it occurs in no equation; the parameters are {known}")
                 value = self.formula(at[key])
-                if self.namespace.terms.gradient(value, self.namespace.variables):
+                if self.namespace.terms.gradient(value):
                     raise InputError("a value may use only numbers and parameters")
                 if self._is_signal(key):
                     point[self.formula(key)] = value
@@ -95,9 +95,8 @@ class _Importer:
     def equation(self, name: str, given: Any) -> Equation:
         with located(place := f"equation {name}"):
             if isinstance(given, sympy.Equality):
-                formula = self.namespace.terms.sum(
-                    [self.formula(given.rhs), -self.formula(given.lhs)]
-                )
+                right, left = self.formula(given.rhs), self.formula(given.lhs)
+                formula = self.namespace.terms.sum([right, -left])
             else:
                 formula = self.formula(given)
         return Equation(name, formula, place)

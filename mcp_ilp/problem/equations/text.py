@@ -20,7 +20,7 @@ from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, statements
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.parser import Undeclared, parse
 from mcp_ilp.problem.equations.slopes import Equation, located
-from mcp_ilp.problem.equations.tokens import Token, key_of, plain_signs, tokens_of, with_primes
+from mcp_ilp.problem.equations.tokens import Token, normalised, plain_signs, tokens_of, with_primes
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import select
 
@@ -83,18 +83,18 @@ class _Reader:
                 if stray := next((token for token in listed if token.kind != "name"), None):
                     raise InputError(_on_stray(stray, keyword))
                 for token in listed:
-                    if key_of(token.text) in self.meanings:
+                    if normalised(token.text) in self.meanings:
                         raise InputError(f"{token.text!r} is declared twice; remove one")
-                    self.meanings[key_of(token.text)] = sympy.Symbol(token.text)
+                    self.meanings[normalised(token.text)] = sympy.Symbol(token.text)
                     names.append(token.text)
                 if value is not None:
-                    self.values[key_of(item[0].text)] = statement, value
+                    self.values[normalised(item[0].text)] = statement, value
         return names
 
     def define_parameters(self) -> None:
         """A value may use other parameters, in any order."""
         uses = {
-            key: [key_of(token.text) for token in value if key_of(token.text) in self.values]
+            key: [name for token in value if (name := normalised(token.text)) in self.values]
             for key, (_, value) in self.values.items()
         }
         try:
@@ -199,7 +199,7 @@ class _Reader:
         return formula
 
     def variables_in(self, formula: Formula) -> Collection[Formula]:
-        return self.namespace.terms.gradient(formula, self.namespace.variables)
+        return self.namespace.terms.gradient(formula)
 
     def require_remarks(self, statement: Statement) -> None:
         """Electrical engineers write R1 // R2 for resistors in parallel."""
@@ -218,7 +218,7 @@ class _Reader:
 
     def formula(self, tokens: list[Token]) -> Formula:
         try:
-            return parse(tokens, self.namespace, lambda name: self.meanings.get(key_of(name)))
+            return parse(tokens, self.namespace, lambda name: self.meanings.get(normalised(name)))
         except Undeclared as error:
             raise InputError(advice.on_undeclared(error, self.meanings)) from None
 
@@ -239,13 +239,10 @@ def _split(tokens: list[Token], separator: Token) -> list[list[Token]]:
 def _listed(text: str, names: Names) -> list[str]:
     """Labels with commas or spaces between them. One with a comma in it stands in quotes."""
     try:
-        cells = [
-            cell.strip()
-            for cell in next(csv.reader([text.replace(";", ",")], skipinitialspace=True), [])
-        ]
+        row = next(csv.reader([text.replace(";", ",")], skipinitialspace=True), [])
     except csv.Error as error:
         raise InputError(f"this is no list of equations ({error})") from None
-    words = [x for cell in cells for x in ([cell] if cell in names else cell.split())]
+    words = [x for cell in map(str.strip, row) for x in ([cell] if cell in names else cell.split())]
     return [word if word in names else plain_signs(word) for word in words]
 
 

@@ -64,8 +64,8 @@ END = Token("end", "the end of the line")
 
 def plain_signs(text: str) -> str:
     """The text with the keyboard's signs for those of a word processor."""
-    text = re.sub(f"\u207b?[{_RAISED}]+", lambda raised: f"^{_usual(raised[0])}", text)
-    return re.sub(_STYLED, lambda found: _usual(found[0]), text.translate(_PLAIN))
+    text = re.sub(f"\u207b?[{_RAISED}]+", lambda raised: f"^{normalised(raised[0])}", text)
+    return re.sub(_STYLED, lambda found: normalised(found[0]), text.translate(_PLAIN))
 
 
 def with_primes(text: str) -> str:
@@ -76,9 +76,9 @@ def with_primes(text: str) -> str:
     return text
 
 
-def key_of(name: str) -> str:
+def normalised(text: str) -> str:
     """What tells names apart. The micro sign is the Greek mu, and x with a small 1 is x1."""
-    return _usual(name)
+    return unicodedata.normalize("NFKC", text)
 
 
 def tokens_of(text: str) -> list[Token]:
@@ -104,7 +104,3 @@ def without_dots(name: str) -> tuple[str, int]:
     letters = unicodedata.normalize("NFD", name)
     order = len(_DOTS.get(letters[1:2], ""))
     return (unicodedata.normalize("NFC", letters[0] + letters[2:]), order) if order else (name, 0)
-
-
-def _usual(text: str) -> str:
-    return unicodedata.normalize("NFKC", text)
