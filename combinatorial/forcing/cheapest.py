@@ -11,7 +11,7 @@ import numpy as np
 
 from combinatorial import timing
 from combinatorial.forcing.greedy import Prices, completed
-from combinatorial.forcing.improving import nearby, trimmed
+from combinatorial.forcing.improving import local_search, trimmed
 from combinatorial.forcing.layer import Layer
 from combinatorial.forcing.reducing import components, least_prices, reduced, totals, twins
 from combinatorial.forcing.regions import cut
@@ -58,7 +58,7 @@ def cheapest(layers: Sequence[Layer], prices: Prices, deadline: float, brief: bo
         own = np.flatnonzero(labels == label)
         parts = [layer.part(own) for layer in layers if layer.is_open[own].any()]
         best = Best(rest[own], int(bounds[label]))
-        with pace_for(len(own)):
+        with compiled_if_large(len(own)):
             rest[own], bounds[label] = _searched(parts, prices[own], best, deadline, brief)
     bought[rows[rest]] = True
     return Best(bought, settled + int(bounds.sum()))
@@ -68,7 +68,7 @@ def are_large(layers: Sequence[Layer]) -> bool:
     return sum(layer.matrix.nnz for layer in layers) > MOST_ENTRIES
 
 
-def pace_for(n: int) -> AbstractContextManager[None]:
+def compiled_if_large(n: int) -> AbstractContextManager[None]:
     """A search calls its kernels so often that they are worth compiling for small input too."""
     return compiled_if(n > INTERPRETED_UP_TO)
 
@@ -96,7 +96,7 @@ def _searched(
         return Best(min(rest.bought, bought, key=price), max(bound, rest.bound + price(doubles)))
 
     bought = trimmed(layers, bought, np.flatnonzero(bought).tolist())
-    wavefront, walk, idle = Wavefront(layers, prices), nearby(layers, prices, bought), 0
+    wavefront, walk, idle = Wavefront(layers, prices), local_search(layers, prices, bought), 0
     for turn in count():
         gap = price(bought) - bound
         if 2 * wavefront.bound > price(bought):

@@ -26,7 +26,7 @@ def trimmed(layers: Sequence[Layer], bought: Mask, rows: Sequence[int]) -> Mask:
     return kept
 
 
-def nearby(layers: Sequence[Layer], prices: Prices, bought: Mask) -> Iterator[Mask]:
+def local_search(layers: Sequence[Layer], prices: Prices, bought: Mask) -> Iterator[Mask]:
     """A walk over sets that work. Each step swaps a few neighbours for rows that cost no more."""
     from scipy.sparse.csgraph import breadth_first_order
 

@@ -96,7 +96,7 @@ def layers_of(A: Pattern, F: Pattern) -> tuple[Layer, Layer]:
     return Layer.of(A), Layer.of(A, F)
 
 
-def deciding(layers: tuple[Layer, Layer]) -> list[Layer]:
+def layers_needing_inputs(layers: tuple[Layer, Layer]) -> list[Layer]:
     """Those that need inputs. If `F` lies within `A`, what closes the second closes the first."""
     at_zero, elsewhere = layers
     rivals = [elsewhere] if at_zero.matrix.nnz == elsewhere.matrix.nnz else layers

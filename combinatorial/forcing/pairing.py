@@ -16,7 +16,7 @@ from combinatorial import timing
 from combinatorial.forcing.cheapest import MOST_ROWS, Best, are_large, cheapest
 from combinatorial.forcing.greedy import FORBIDDEN, Prices, completed, sweep
 from combinatorial.forcing.layer import Layer
-from combinatorial.forcing.slots import EMPTY, fewer
+from combinatorial.forcing.slots import EMPTY, search_fewer
 from combinatorial.jit import kernel, together
 from combinatorial.pattern import Index, Mask, workspace
 
@@ -64,12 +64,12 @@ def fewest_inputs(layers: Sequence[Layer], allowed: Mask, deadline: float) -> In
     # If even the harder layer alone is not solved, a search of both would never end.
     sides, is_searched = [harder, easier], is_small and bound == best.bought.sum()
     if is_small:
-        slots, _ = fewer(sides, [best.bought, allowed], slots, aim, deadline, FIRST_TRY)
+        slots, _ = search_fewer(sides, [best.bought, allowed], slots, aim, deadline, FIRST_TRY)
     if slots.shape[1] > aim:
         both = within_share(layers, 0.5 if is_searched else 1).bought
         slots = min(slots, _paired(harder, easier, both, _prices(both)), key=np.size)
     if is_searched:
-        slots, is_proved = fewer(sides, [allowed, allowed], slots, aim, deadline, None)
+        slots, is_proved = search_fewer(sides, [allowed, allowed], slots, aim, deadline, None)
         bound = slots.shape[1] if is_proved else bound
     return Inputs(slots, bound, ran_out)
 

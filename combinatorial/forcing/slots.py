@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from combinatorial import timing
-from combinatorial.forcing.cheapest import pace_for
+from combinatorial.forcing.cheapest import compiled_if_large
 from combinatorial.forcing.layer import SURE, Layer
 from combinatorial.jit import kernel
 from combinatorial.pattern import Index, Mask, workspace
@@ -17,7 +17,7 @@ from combinatorial.pattern import Index, Mask, workspace
 EMPTY = -1
 
 
-def fewer(
+def search_fewer(
     layers: list[Layer],
     allowed: list[Mask],
     slots: Index,
@@ -28,7 +28,7 @@ def fewer(
     """Inputs that are fewer, down to `aim`, and whether the search for still fewer has ended."""
     while slots.shape[1] > aim:
         search = _Search(layers, allowed, slots.shape[1] - 1)
-        with pace_for(layers[0].n):
+        with compiled_if_large(layers[0].n):
             if not search.run(deadline, most_steps):
                 return slots, False
         if search.found is None:

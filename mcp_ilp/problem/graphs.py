@@ -104,7 +104,7 @@ class GraphBuilder:
                 self._set("state", self.states.values(), states)
             self.graph.add_edges_from(arcs := self._arcs(A.pattern))
         else:
-            self.states = dict(zip(states, _apart(states, equations), strict=True))
+            self.states = dict(zip(states, _distinct_names(states, equations), strict=True))
             self.graph.name = TWO_MODE
             self.graph.add_nodes_from(self.equations.values(), kind="equation")
             self.graph.add_nodes_from(self.states.values(), kind="state")
@@ -174,7 +174,7 @@ def _find(nodes: dict[str, Hashable], name: Any) -> Hashable:
     return nodes[str(name)]
 
 
-def _apart(states: Names, equations: Names) -> Iterator[str]:
+def _distinct_names(states: Names, equations: Names) -> Iterator[str]:
     """The states' names, all with one suffix if an equation has the name of a state."""
     suffix = ""
     while any(name + suffix in equations for name in states):

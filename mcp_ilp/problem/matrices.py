@@ -121,7 +121,7 @@ def from_cells(
 
             terms = terms or formulas.Terms()
             try:
-                value = terms.finished(terms.taken(cell))
+                value = terms.finished(terms.from_sympy(cell))
             except InputError as error:
                 if cell.free_symbols or (value := as_number(cell)) is None:
                     raise type(error)(f"{name} {where}: {error}") from None

@@ -6,8 +6,8 @@ import pytest
 
 from combinatorial.forcing.cheapest import cheapest
 from combinatorial.forcing.greedy import FORBIDDEN, completed
-from combinatorial.forcing.improving import nearby
-from combinatorial.forcing.layer import deciding, layers_of
+from combinatorial.forcing.improving import local_search
+from combinatorial.forcing.layer import layers_needing_inputs, layers_of
 from combinatorial.forcing.pairing import fewest_inputs
 from combinatorial.forcing.regions import cut
 from combinatorial.forcing.wavefront import Wavefront
@@ -18,7 +18,7 @@ from tests.support import looped, strong_system
 
 
 def layers(system):
-    return deciding(layers_of(Pattern.wrap(system.A), Pattern.wrap(system.F)))
+    return layers_needing_inputs(layers_of(Pattern.wrap(system.A), Pattern.wrap(system.F)))
 
 
 def closes(parts, bought):
@@ -64,7 +64,7 @@ def test_regions_bound_the_optimum():
 def test_local_changes_make_a_set_cheaper_and_keep_it_working():
     parts, prices = layers(looped(nx.grid_2d_graph(5, 9))), np.ones(45, dtype=np.int64)
     with compiled():
-        walk = nearby(parts, prices, np.ones(45, dtype=bool))
+        walk = local_search(parts, prices, np.ones(45, dtype=bool))
         sets = [next(walk) for _ in range(40)]
     assert all(closes(parts, each) for each in sets)
     assert sets[-1].sum() < 10

@@ -55,7 +55,7 @@ class Eigenspace:
         return [vector for pivot, vector in basis.items() if pivot >= 0]
 
 
-def brevity(vector: Vector) -> tuple[int, list[int]]:
+def sparsest_first(vector: Vector) -> tuple[int, list[int]]:
     """A key that puts the vector with the fewest nonzeros first."""
     return len(vector), sorted(vector)
 

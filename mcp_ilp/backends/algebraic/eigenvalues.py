@@ -48,13 +48,13 @@ def eigenvalues_of(
     polynomial with rational coefficients. That is put together from its images modulo more primes.
     If it is too long for that, but has no other roots, floating point finds them.
     """
-    part = _Part(pencil, rows)
+    part = _Subpencil(pencil, rows)
     if part.work > WORK:
         return [], False
     common = part.dependence(pencil.prime)
     numeric = [factor for factor in factors if common % factor == 0]
     numbers: list[complex] = []
-    if numeric and (exact := _lifted(part, min(WORK // part.work, MOST_PRIMES))):
+    if numeric and (exact := _rational_dependence(part, min(WORK // part.work, MOST_PRIMES))):
         numbers = _roots(*exact, numeric)
     elif not part.has_parameters:
         numbers = _in_floats(part, common.degree())
@@ -63,7 +63,7 @@ def eigenvalues_of(
     return sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors)
 
 
-class _Part:
+class _Subpencil:
     """Some rows of the pencil, with the columns that they use."""
 
     def __init__(self, pencil: Pencil, rows: Sequence[int]) -> None:
@@ -103,7 +103,7 @@ def _dense(matrix: Values, point: Point, prime: int) -> nmod_mat:
     return result
 
 
-def _lifted(part: _Part, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
+def _rational_dependence(part: _Subpencil, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
     """The real and the imaginary part of `dependence`, by the Chinese remainder theorem."""
     modulus, residues = 1, list[int]()
     for _ in range(primes):
@@ -141,7 +141,7 @@ def _roots(real: fmpq_poly, imaginary: fmpq_poly, factors: Sequence[Polynomial])
     return numbers if all(math.isfinite(abs(z)) for z in numbers) else []
 
 
-def _in_floats(part: _Part, count: int) -> list[complex]:
+def _in_floats(part: _Subpencil, count: int) -> list[complex]:
     """The roots, if two random combinations of the columns have just so many in common."""
     from scipy.linalg import eigvals
 

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from mcp_ilp.answers.modes import MOST_MODES, Mode, combination
-from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, brevity
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, sparsest_first
 from mcp_ilp.backends.algebraic.eigenvalues import as_short_fraction, eigenvalues_of
 from mcp_ilp.backends.algebraic.operator import Polynomial
 from mcp_ilp.backends.algebraic.pencil import Pencil, Vector
@@ -35,7 +35,7 @@ def modes_of(pencil: Pencil, found: Iterable[Eigenspace]) -> tuple[Mode, ...]:
         alike[-len(supports), sum(map(len, supports)), supports].append(each)
     modes: list[Mode] = []
     for key in sorted(alike)[:MOST_MODES]:
-        part = _Equations(pencil, sorted(min(alike[key][0].basis, key=brevity)))
+        part = _Equations(pencil, sorted(min(alike[key][0].basis, key=sparsest_first)))
         modes += part.modes(alike[key])
     return tuple(modes[:MOST_MODES])
 
@@ -56,14 +56,14 @@ class _Equations:
             if (z := self.simple_form(each.polynomial)) is None:
                 others.append(each.polynomial)
             else:
-                simple.append((z, min(each.basis, key=brevity)))
+                simple.append((z, min(each.basis, key=sparsest_first)))
         modes = []
         simple.sort(key=lambda pair: (pair[0] != 0, sympy.default_sort_key(pair[0])))
         for z, vector in simple[:MOST_MODES]:
             value: dict[str, Any] = {"formula": _text(z), "has_parameters": bool(z.free_symbols)}
             if not z.free_symbols and (1e-300 < abs(number := complex(z)) < 1e300 or z == 0):
                 value = {"eigenvalues": (number if number.imag else number.real,)}
-            modes.append(Mode(**shared, **value, **self.law(z, vector)))
+            modes.append(Mode(**shared, **value, **self.weights_and_quantity(z, vector)))
         if others:
             numbers, has_parameters = eigenvalues_of(self.pencil, self.rows, others)
             count = sum(polynomial.degree() for polynomial in others)
@@ -92,7 +92,7 @@ class _Equations:
         places = [(row, column) for row in self.rows for column in F[row] if column in A[row]]
         return {int(A[row][column] / F[row][column]): (row, column) for row, column in places}
 
-    def law(self, z: Formula, vector: Vector) -> dict[str, Any]:
+    def weights_and_quantity(self, z: Formula, vector: Vector) -> dict[str, Any]:
         """The weights w with w (A - zF) = 0, and the quantity q = w F x, for which q' = z q."""
         if len(self.rows) > SHOWN:
             return {}

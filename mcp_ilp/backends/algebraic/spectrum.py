@@ -12,7 +12,7 @@ from flint import fmpz_mod_poly_ctx, fq_default_ctx, nmod_poly
 
 from combinatorial import jit
 from mcp_ilp.backends.algebraic import flint_jobs
-from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, brevity, reduced
+from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, reduced, sparsest_first
 from mcp_ilp.backends.algebraic.elimination import Elimination
 from mcp_ilp.backends.algebraic.operator import Operator, Polynomial, Residues
 from mcp_ilp.backends.algebraic.pencil import Pencil, Vector
@@ -56,7 +56,7 @@ def _operator(pencil: Pencil) -> tuple[Operator, Element | None]:
             return Operator(pencil.A, factors), None
     factors = Elimination(pencil.at(shift := pencil.draw(), rows), pencil)
     if kernel := factors.left_kernel(one):
-        raise Singular(sorted(min(reduced(kernel, int, pencil.clock).values(), key=brevity)))
+        raise Singular(sorted(min(reduced(kernel, int, pencil.clock).values(), key=sparsest_first)))
     return Operator(pencil.F, factors), shift
 
 
@@ -79,7 +79,7 @@ class _Search:
         first, second = self.invariant_factors(most)
         self.clock.report(f"factoring a polynomial of degree {first.degree():,}")
         factors = []
-        for coefficients, exponent in self.pencil.by_flint(flint_jobs.factors, _whole(first)):
+        for coefficients, exponent in self.pencil.by_flint(flint_jobs.factors, _as_integers(first)):
             if self.shift is None or coefficients != [0, 1]:  # else z is infinite
                 irreducible = nmod_poly(coefficients, self.prime)
                 factors.append(_Factor(irreducible, exponent, second % irreducible == 0))
@@ -118,7 +118,7 @@ class _Search:
             recurrence = fmpz_mod_poly_ctx(self.prime).minpoly([pair[0] for pair in upper])
             if 2 * recurrence.degree() + SPARE_TERMS <= len(upper):
                 break
-        first = nmod_poly(_whole(recurrence), self.prime)
+        first = nmod_poly(_as_integers(recurrence), self.prime)
         self.clock.report("finding the repeated eigenvalues")
         lower = list(islice(terms(), first.degree()))
         a, b, c, d = (
@@ -181,7 +181,7 @@ class _Search:
     def root(self, irreducible: Polynomial) -> Element:
         if irreducible.degree() == 1:
             return -irreducible[0]
-        modulus = fmpz_mod_poly_ctx(self.prime)(_whole(irreducible))
+        modulus = fmpz_mod_poly_ctx(self.prime)(_as_integers(irreducible))
         return fq_default_ctx(modulus=modulus, check_modulus=False, check_prime=False).gen()
 
     def in_z(self, polynomial: Polynomial) -> Polynomial:
@@ -208,5 +208,5 @@ def _product(polynomials: list[Polynomial]) -> Polynomial:
     return _product(polynomials[::2]) * _product(polynomials[1::2])
 
 
-def _whole(polynomial: Polynomial) -> list[int]:
+def _as_integers(polynomial: Polynomial) -> list[int]:
     return list(map(int, polynomial.coeffs()))

@@ -29,7 +29,7 @@ _END = "mcp_ilp_done"
 # Without this, glibc gives CBC's memory back to the system after each model, and asks for it again.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
-_current: ContextVar[_Keeper | None] = ContextVar("prompt", default=None)
+_current: ContextVar[_Restarter | None] = ContextVar("prompt", default=None)
 
 
 class Prompt:
@@ -114,13 +114,13 @@ def kept() -> Iterator[None]:
     """
     with ExitStack() as stack:
         if hasattr(select, "poll"):
-            keeper = _Keeper(stack.enter_context(ExitStack()))
-            keeper.prompt()  # now, so that no model is timed with its start
-            stack.callback(_current.reset, _current.set(keeper))
+            restarter = _Restarter(stack.enter_context(ExitStack()))
+            restarter.prompt()  # now, so that no model is timed with its start
+            stack.callback(_current.reset, _current.set(restarter))
         yield
 
 
-class _Keeper:
+class _Restarter:
     """Starts a new process when one is lost, unless this CBC seems unable to work so."""
 
     def __init__(self, stack: ExitStack) -> None:
@@ -157,6 +157,6 @@ def _started(stack: ExitStack) -> Prompt:
 
 def prompt_for(variables: int, method: Method) -> Prompt | None:
     """The waiting process, if there is one and it takes such a model."""
-    keeper = _current.get()
+    restarter = _current.get()
     suits = method not in SEARCHES and variables <= MOST_VARIABLES
-    return keeper.prompt() if suits and keeper is not None else None
+    return restarter.prompt() if suits and restarter is not None else None

@@ -70,7 +70,7 @@ def first_set(tester: Tester, allowed: Mask) -> Solution:
         return tester.with_input_each(nothing if tester.works(nothing) else allowed)
 
 
-def for_last_set(function: Callable[[Mask], T]) -> Callable[[Mask], T]:
+def cache_last_result(function: Callable[[Mask], T]) -> Callable[[Mask], T]:
     """Remember one result, because the loop asks what a set misses and then to realise it."""
     remembered = lru_cache(1)(lambda flags: function(np.frombuffer(flags, dtype=np.bool_)))
     return lambda chosen: remembered(chosen.tobytes())

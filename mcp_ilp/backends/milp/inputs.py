@@ -60,7 +60,7 @@ def solve_with_pencil(system: System, solver: Solver) -> tuple[Solution, Matched
             crowded = reached_from(solver, pencil.feeds.reversed(), pencil.matching < 0)
             return unsolvable(system, NAME, Matchings(witnesses={"singular": crowded})), pencil
         matching = wait()
-    return conclude(system, solver, pencil, matching), pencil
+    return solution_from_matchings(system, solver, pencil, matching), pencil
 
 
 def match_pencil(system: System, solver: Solver) -> MatchedPencil:
@@ -99,7 +99,9 @@ def _perfect_matching(solver: Solver, rows: Indices, columns: Indices, n: int) -
     return matching if mask_of(matching[matching >= 0], n).all() else None
 
 
-def conclude(system: System, solver: Solver, pencil: MatchedPencil, matching: Indices) -> Solution:
+def solution_from_matchings(
+    system: System, solver: Solver, pencil: MatchedPencil, matching: Indices
+) -> Solution:
     """Find a source for each dynamic row: an unmatched row, or else the first allowed one."""
     n, forbidden, unmatched = system.n, system.forbidden_mask, matching < 0
     driven, no_source = 0, n + 1

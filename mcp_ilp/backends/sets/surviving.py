@@ -10,7 +10,7 @@ from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.milp.adapter import Model, Variable
-from mcp_ilp.backends.milp.covering import Obstruction, Tester, for_last_set, without_spare
+from mcp_ilp.backends.milp.covering import Obstruction, Tester, cache_last_result, without_spare
 from mcp_ilp.problem.arrays import Floats, Mask, mask_of
 
 FEW = 24  # rows of a group that fails, which are then tried one by one
@@ -29,7 +29,7 @@ class Surviving:
     def __init__(self, inner: Tester, losses: int, costs: Floats, clock: Clock) -> None:
         self.inner, self.losses, self.costs, self.clock = inner, losses, costs, clock
         self.method = inner.method
-        self._completed = for_last_set(self._complete)
+        self._completed = cache_last_result(self._complete)
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         self.inner.constrain(model, actuated)

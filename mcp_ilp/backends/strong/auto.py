@@ -23,7 +23,7 @@ MOST_EQUATIONS = 500  # for which the MILP is tried
 
 def solve(system: System, settings: Settings) -> Solution:
     clock = Clock(settings.time_limit)
-    first = search.solve(system, _share(system, settings))
+    first = search.solve(system, _search_settings(system, settings))
     if first.status != "unknown" or system.n > MOST_EQUATIONS or (left := clock.left) <= 0:
         return first
     from mcp_ilp.backends.milp.strong import inputs  # imports PuLP
@@ -35,7 +35,7 @@ def solve(system: System, settings: Settings) -> Solution:
 def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     clock, first = Clock(settings.time_limit), None
     with suppress(NotApplicableError):
-        first = search.cheapest(system, costs, _share(system, settings))
+        first = search.cheapest(system, costs, _search_settings(system, settings))
     left = clock.left
     if first is not None and (not first.stopped or system.n > MOST_EQUATIONS or left <= 0):
         return first
@@ -46,5 +46,5 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     return found._replace(solution=replace(found.solution, backend=MILP, limit=limit))
 
 
-def _share(system: System, settings: Settings) -> Settings:
+def _search_settings(system: System, settings: Settings) -> Settings:
     return replace(settings, time_limit=settings.time_limit / (1 + (system.n <= MOST_EQUATIONS)))

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from combinatorial import OVERDETERMINED, dm_decomposition
-from combinatorial.forcing.cheapest import MOST_ENTRIES, MOST_ROWS, pace_for
+from combinatorial.forcing.cheapest import MOST_ENTRIES, MOST_ROWS, compiled_if_large
 from combinatorial.forcing.cheapest import cheapest as cheapest_rows
 from combinatorial.forcing.greedy import FORBIDDEN, completed
 from combinatorial.forcing.improving import trimmed
-from combinatorial.forcing.layer import deciding, layers_of
+from combinatorial.forcing.layer import layers_needing_inputs, layers_of
 from combinatorial.forcing.pairing import fewest_inputs
 from combinatorial.jit import together
 from combinatorial.pattern import Pattern
@@ -39,7 +39,7 @@ def solve(system: System, settings: Settings) -> Solution:
     clock, forcing = Clock(settings.time_limit), _Layers(system)
     if refusal := forcing.refusal():
         return refusal
-    layers = deciding(forcing.layers)
+    layers = layers_needing_inputs(forcing.layers)
     slots, bound, ran_out = fewest_inputs(layers, ~system.forbidden_mask, clock.deadline)
     count = slots.shape[1]
     B = from_entries(slots.ravel(), np.tile(np.arange(count), 2), (system.n, max(count, 1)))
@@ -50,7 +50,7 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     clock, forcing = Clock(settings.time_limit), _Layers(system)
     if refusal := forcing.refusal():
         return BestSet(refusal)
-    allowed, layers = ~system.forbidden_mask, deciding(forcing.layers)
+    allowed, layers = ~system.forbidden_mask, layers_needing_inputs(forcing.layers)
     is_priced = costs[allowed].any()  # if all are free, the fewest are chosen
     distinct, position, counts = np.unique(
         costs[allowed] + (not is_priced), return_inverse=True, return_counts=True
@@ -68,7 +68,7 @@ def cheapest(system: System, costs: Floats, settings: Settings) -> BestSet:
     if (free := bought & (prices == 0)).any():  # those are clutter, unless they are needed
         bought = completed(layers, np.where(free, 1, FORBIDDEN), bought & ~free)
         if system.n <= MOST_ROWS and system.A.nnz <= MOST_ENTRIES:
-            with pace_for(system.n):
+            with compiled_if_large(system.n):
                 bought = trimmed(layers, bought, np.flatnonzero(bought & free).tolist())
     solution = forcing.solution(one_each(np.flatnonzero(bought), system.n))
     if bound >= prices[bought].sum() or not is_priced:

@@ -27,7 +27,7 @@ class Calculus(Terms):
         def value(formula: Formula) -> Formula:
             if formula not in known:
                 if (term := self.terms.get(formula)) is not None:
-                    known[formula] = self._again(term.function, *map(value, term.arguments))
+                    known[formula] = self._term_with(term.function, *map(value, term.arguments))
                 else:
                     parts = tuple(map(value, formula.args))
                     is_same = parts == formula.args
@@ -87,9 +87,9 @@ class Calculus(Terms):
         dummies = [x if x.is_Rational else sympy.Dummy(real=is_real) for x in arguments]
         known = self._defined.get(function) or getattr(sympy, function)
         derivative = library.derivative_of(known, dummies, place)
-        return self.taken(derivative, dict(zip(dummies, arguments, strict=True)))
+        return self.from_sympy(derivative, dict(zip(dummies, arguments, strict=True)))
 
-    def _again(self, function: str, *arguments: Formula) -> Formula:
+    def _term_with(self, function: str, *arguments: Formula) -> Formula:
         """A term with other arguments."""
         if function == "root":
             return self._root(arguments[0], int(arguments[1]))

@@ -60,7 +60,7 @@ class _Elimination:
             raise LimitError("the values at rest are too long")
         if size.degree > SHORT or value.is_Atom or len(value.free_symbols) > SHORT // 4:
             return value
-        return self.terms.taken(sympy.cancel(value))
+        return self.terms.from_sympy(sympy.cancel(value))
 
     def slopes(self, residual: Formula) -> Point:
         """By each unknown that it really depends on."""

@@ -107,7 +107,7 @@ class Terms(Arithmetic):
         known = self._known_value(function, arguments)
         return self._term(function, *arguments) if known is None else known
 
-    def taken(self, expression: Any, leaves: Mapping[Any, Formula] | None = None) -> Formula:
+    def from_sympy(self, expression: Any, leaves: Mapping[Any, Formula] | None = None) -> Formula:
         """Any SymPy expression as a formula. `leaves` gives what some parts of it stand for."""
         if leaves and expression in leaves:
             return leaves[expression]
@@ -128,7 +128,7 @@ class Terms(Arithmetic):
                     "the term with other functions, and cases with Heaviside, Max or Min"
                 )
             raise InputError(f"{str(expression)[:60]} is not a formula of finite numbers")
-        parts = [self.taken(part, leaves) for part in parts]
+        parts = [self.from_sympy(part, leaves) for part in parts]
         return self._operation(expression, parts)
 
     def finished(self, formula: Formula) -> Value:
@@ -254,7 +254,7 @@ class Terms(Arithmetic):
         value = getattr(sympy, function)(*plain_arguments)
         if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I):
             raise InputError(f"{function}({', '.join(map(plain, arguments))}) is not a real number")
-        return None if value.atoms(sympy.Function) else self.taken(value)
+        return None if value.atoms(sympy.Function) else self.from_sympy(value)
 
     def _by_size(self, function: str, argument: Formula) -> Formula | None:
         """abs, sign or floor of a number, or of a formula whose sign is known."""
@@ -284,7 +284,7 @@ class Terms(Arithmetic):
         if any(each.free_symbols for each in numbers):  # terms
             return None
         value = library.value_of(function, numbers)
-        return None if value is None else self.taken(value)
+        return None if value is None else self.from_sympy(value)
 
     def _term(self, function: str, *arguments: Formula) -> Formula:
         key = (function, *map(self.fingerprint, arguments))

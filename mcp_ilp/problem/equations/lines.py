@@ -45,7 +45,7 @@ class Statement:
 
 def statements(text: str) -> list[Statement]:
     """A line that starts with a sign belongs to the one before, unless the next could claim it."""
-    found = _announced(text)
+    found = _with_continuations(text)
     joined: list[Statement] = []
     for each, following in zip(found, [*found[1:], None], strict=False):
         is_rest = _starts_with_sign(each) and "=" not in each.text
@@ -57,7 +57,7 @@ def statements(text: str) -> list[Statement]:
     return joined
 
 
-def _announced(text: str) -> list[Statement]:
+def _with_continuations(text: str) -> list[Statement]:
     """The statements, each with the further lines that it is plain to need."""
     found: list[Statement] = []
     is_continued = has_sides = False

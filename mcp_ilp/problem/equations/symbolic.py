@@ -117,7 +117,7 @@ class _Importer:
                 f"{stray[0] if stray else 'it'} depends on time, but is neither a state nor an "
                 "input; list signals under states or inputs, and make constants symbols"
             )
-        return terms.taken(given, self.leaves)
+        return terms.from_sympy(given, self.leaves)
 
     def _derivative(self, derivative: Any) -> Formula:
         if not all(x in self.times and order.is_Integer for x, order in derivative.variable_count):

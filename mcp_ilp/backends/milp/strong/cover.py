@@ -13,7 +13,7 @@ from mcp_ilp.answers.proofs.forcing_orders import working_solution
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.milp.adapter import Model, Variable, total
-from mcp_ilp.backends.milp.covering import Obstruction, for_last_set, without_spare
+from mcp_ilp.backends.milp.covering import Obstruction, cache_last_result, without_spare
 from mcp_ilp.backends.milp.inputs import NAME
 from mcp_ilp.backends.milp.models import add_assignment
 from mcp_ilp.backends.milp.outcome import Method
@@ -32,7 +32,7 @@ def sides_of(system: System) -> list[list[Sparse]]:
     return [[system.A], [system.A, system.F]]
 
 
-def beside(system: System, side: list[Sparse], B: Sparse) -> Rows:
+def forcing_with(system: System, side: list[Sparse], B: Sparse) -> Rows:
     """Forcing on `[A - zF | B]`."""
     inputs = B.tocoo()
     shifted = from_entries(inputs.row, inputs.col + system.n, (system.n, system.n + B.shape[1]))
@@ -62,7 +62,7 @@ class Forts:
         self.plain = [Rows(side) for side in sides]
         self.random = Random(0)
         self.fewest = 0  # items, if that is known
-        self._explored = for_last_set(self._explore)
+        self._explored = cache_last_result(self._explore)
 
     def constrain(self, model: Model, actuated: list[Variable]) -> None:
         """The rows that no input enters are matched in A. For networks that says most."""
@@ -88,7 +88,7 @@ class Forts:
     def with_input_each(self, chosen: Mask) -> Solution:
         B, orders = self._matrix(chosen), []
         for side in sides_of(self.system):
-            rows = beside(self.system, side, B)
+            rows = forcing_with(self.system, side, B)
             closed = np.array(rows.closed, dtype=np.int64)
             orders.append(Order(closed, np.array(rows.closed_by)[closed]))
         pencil = self.structural.certificate.pencil_matching
@@ -139,7 +139,7 @@ class Forts:
     def _forced(self, chosen: Mask) -> list[Rows]:
         """Each side with these inputs, until the next call."""
         if chosen[self.system.n :].any():
-            return [beside(self.system, side, self._matrix(chosen)) for side in self.sides]
+            return [forcing_with(self.system, side, self._matrix(chosen)) for side in self.sides]
         for rows in self.plain:
             rows.reopen(rows.unaided)
             rows.close(np.flatnonzero(chosen).tolist())

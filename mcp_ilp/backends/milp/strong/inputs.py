@@ -40,7 +40,7 @@ def solve(system: System, settings: Settings, start: Solution | None = None) -> 
     for side in forts.sides:  # an input closes one row on each side at the most
         if best.status != "optimal":
             alone = Forts(forts.structural, [side], ones, solver)
-            bound = _least(cover(alone, solver))
+            bound = _lower_bound(cover(alone, solver))
             best = with_bound(best, max(best.lower_bound or 1, bound), "time")
     if best.status == "optimal":
         return best
@@ -56,8 +56,8 @@ def solve(system: System, settings: Settings, start: Solution | None = None) -> 
 def _improved(best: Solution, forts: Forts, solver: Solver) -> Solution:
     forts.fewest = best.lower_bound or 0
     found = cover(forts, solver, BestSet(best, best.lower_bound))
-    return with_bound(found.solution, _least(found), "time")
+    return with_bound(found.solution, _lower_bound(found), "time")
 
 
-def _least(found: BestSet) -> int:
+def _lower_bound(found: BestSet) -> int:
     return (found.solution.n_inputs or 1) if found.bound is None else whole_bound(found.bound)
