@@ -14,7 +14,7 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "matching": kernels.matching,
     "solve": kernels.solving,
     "scale": whole.scale,
-    "cliffs": kernels.cliffs,
+    "cliffs": kernels.awkward_patterns,
     "start-up": whole.start_up,
     "reading": whole.reading,
     "milp": whole.milp,

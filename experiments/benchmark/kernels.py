@@ -97,7 +97,7 @@ def solving() -> Table:
     return table("Whole solve", caption, rows)
 
 
-def cliffs() -> Table:
+def awkward_patterns() -> Table:
     costs = {}
     shuffled = [f"{name}, shuffled" for name in patterns.AWKWARD if name != "separate blocks"]
     for name in (*NAMES, *patterns.AWKWARD, *shuffled):

@@ -32,10 +32,10 @@ COMPARED = SENSES[DEFAULT_SENSE].compared  # a sense that has none of them runs 
 _BACKEND = Parameter(str, choices=COMPARED)
 
 
-class Listed(tuple[System, ...]):
+class SystemList(tuple[System, ...]):
     """The systems of a family that is given as a list."""
 
-    def __deepcopy__(self, _: object) -> Listed:
+    def __deepcopy__(self, _: object) -> SystemList:
         return self
 
 
@@ -67,7 +67,7 @@ def _listed(table: Grid) -> Grid:
     name = Parameter(str).checked(table.get("name", "systems"), "the name of a list of systems")
     if name in FAMILIES or is_code(name):
         raise InputError(f"a list of systems cannot be called {name!r}; that names another family")
-    systems = Listed(as_list(table["systems"]))
+    systems = SystemList(as_list(table["systems"]))
     for number, system in enumerate(systems):
         if not isinstance(system, System):
             raise InputError(f"{name}: item {number} is {type(system).__name__}, not a System")
@@ -124,7 +124,7 @@ def completed(table: Grid, shared: Mapping[str, Any], task: Task, data: Path, wh
     if problem := _impossibility(complete, task):
         raise InputError(f"{where}: {problem}")
     if table["name"] == "file":
-        complete["path"] = files.expanded(complete["path"], data, where)
+        complete["path"] = files.expand_paths(complete["path"], data, where)
     return complete
 
 
@@ -149,7 +149,7 @@ def _impossibility(table: Grid, task: Task) -> str | None:
     if set(table.get("costs", ())) - {"unit"} and not task.takes_costs:
         return 'costs need task = "place"'
     if isinstance(table["name"], Code):
-        return _misfit(table)
+        return _signature_mismatch(table)
     if table["name"] == "file":
         if "path" not in table or "-" in table["path"]:
             return "it needs the path of a file"
@@ -165,7 +165,7 @@ def _impossibility(table: Grid, task: Task) -> str | None:
     return None if "systems" in table else _out_of_range(table)
 
 
-def _misfit(table: Grid) -> str | None:
+def _signature_mismatch(table: Grid) -> str | None:
     """Why a user's function cannot be called with these parameters."""
     named = _signature(table["name"])[0]
     for key in [*named, *parameters_of(table)]:

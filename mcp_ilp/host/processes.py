@@ -76,7 +76,7 @@ def _run_forked(
     with (
         open(os.memfd_create("output"), "w+b") as output,
         open(os.memfd_create("errors"), "w+b") as errors,
-        forked(lambda: _become(command, data, seconds, output, errors)) as wait,
+        forked(lambda: _run_as_main(command, data, seconds, output, errors)) as wait,
     ):
         if (status := wait()) == -signal.SIGALRM:
             raise subprocess.TimeoutExpired(command, seconds)
@@ -85,7 +85,7 @@ def _run_forked(
         return subprocess.CompletedProcess(command, status, output.read(), errors.read())
 
 
-def _become(
+def _run_as_main(
     command: list[str], data: bytes, seconds: float, output: IO[bytes], errors: IO[bytes]
 ) -> int:
     signal.signal(signal.SIGALRM, signal.SIG_DFL)

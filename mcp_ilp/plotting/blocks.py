@@ -84,7 +84,7 @@ class Blocks:
             lines = [", ".join(lines)] if sum(map(len, lines)) <= 9 else lines
         lines += [f"in {box.n_blocks:,} blocks"] if box.n_blocks > 1 else []
         if inputs := self.scene.inputs_of(box.rows):
-            lines.append(f"{'→' if system.is_dual else '←'} {self.scene.named(inputs)}")
+            lines.append(f"{'→' if system.is_dual else '←'} {self.scene.input_names(inputs)}")
         return "\n".join(lines)
 
     def _legend(self) -> list[Patch]:

@@ -16,7 +16,7 @@ GAP = 1.9, 1.3  # between two parts, across and down, where their inputs go
 ROUNDS = 60  # of pushing nodes apart
 
 
-def places(lengths: Sparse) -> Floats:
+def node_positions(lengths: Sparse) -> Floats:
     """A point for each node, about 1 or more from the others. Arcs want the given lengths.
 
     The connected parts stand in rows, the largest first.
@@ -64,7 +64,7 @@ def _start(distances: Floats) -> Floats:
     return np.asarray(shake + vectors[:, -2:] * np.sqrt(np.abs(values[-2:])))
 
 
-class Sides:
+class FreeDirections:
     """Hands out the directions from each node that are farthest from its arcs, and each other."""
 
     ANGLES = np.radians(np.arange(-90, 270, 15))

@@ -18,7 +18,7 @@ from matplotlib.patheffects import withStroke
 
 from mcp_ilp.errors import LimitError
 from mcp_ilp.limits import MAX_DRAWN_ARCS, MAX_DRAWN_NODES
-from mcp_ilp.plotting.layout import Sides, places
+from mcp_ilp.plotting.layout import FreeDirections, node_positions
 from mcp_ilp.plotting.scene import (
     FAULT,
     FORBIDDEN,
@@ -62,7 +62,8 @@ class Network:
         self.is_algebraic = ~has_derivative
         ends = np.array([arc[:2] for arc in self.arcs], dtype=np.int32).reshape(-1, 2).T
         lengths = [1.0 if arc.is_matched else 1.4 for arc in self.arcs]
-        self.points = places(sp.csr_array((lengths, tuple(ends)), shape=(system.n, system.n)))
+        graph = sp.csr_array((lengths, tuple(ends)), shape=(system.n, system.n))
+        self.points = node_positions(graph)
         margin = max(0.1 * max(map(len, self.names)), 1.0), 0.8
         self.corners = self.points.min(axis=0) - margin, self.points.max(axis=0) + margin
         span = self.corners[1] - self.corners[0]
@@ -74,7 +75,7 @@ class Network:
         unit = float(min(width / (high - low)[0], height / (high - low)[1]))  # in points
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.set_axis_off()
-        sides = Sides(self.points, [(arc.tail, arc.head) for arc in self.arcs])
+        sides = FreeDirections(self.points, [(arc.tail, arc.head) for arc in self.arcs])
         nodes = PatchCollection(list(map(self._node, range(len(self.points)))), match_original=True)
         axes.add_collection(nodes).set_zorder(3)
         self._draw_arcs(axes, False)
@@ -116,7 +117,7 @@ class Network:
         colours = [arc.colour for arc in arcs]
         self._arrows(axes, *ends, colours, THICKNESS[is_matched], zorder=4 if is_matched else 1)
 
-    def _draw_inputs(self, axes: Axes, sides: Sides, size: float, scale: float) -> None:
+    def _draw_inputs(self, axes: Axes, sides: FreeDirections, size: float, scale: float) -> None:
         """A few inputs are drawn larger by `scale`, so that they show in a large network."""
         rows = np.flatnonzero(self.scene.actuated)
         inputs = [self.scene.inputs_of(rows[[place]]) for place in range(len(rows))]
@@ -125,7 +126,7 @@ class Network:
         heads = self.points[rows] + 1.1 * RADIUS * away
         tails = heads + 0.3 * scale * away
         for tail, side, own in zip(tails, away, inputs, strict=True) if size >= SMALLEST else ():
-            _write(axes, tail, side, self.scene.named(own), size, color=colour_of(own))
+            _write(axes, tail, side, self.scene.input_names(own), size, color=colour_of(own))
         colours = list(map(colour_of, inputs))
         halo = {"edgecolor": "white", "linewidth": 0.8 * (scale > 1)}
         self._arrows(axes, tails, heads, colours, THICKNESS[True] * scale, zorder=5, **halo)

@@ -22,7 +22,7 @@ from mcp_ilp.plotting.scene import (
     colour_of,
     extent,
 )
-from mcp_ilp.plotting.summary import ranks
+from mcp_ilp.plotting.summary import block_ranks
 from mcp_ilp.problem.arrays import Floats, Indices, Mask, Sparse, entry_rows
 
 NAMED = 150  # up to this many equations, a figure grows so that each can be named
@@ -34,7 +34,7 @@ FILL = 0.9  # the share of its row that a name may take
 class Pattern:
     def __init__(self, scene: Scene) -> None:
         self.scene, n, dm = scene, scene.system.n, scene.dm
-        row_ranks, column_ranks = ranks(dm, dm.row_block), ranks(dm, dm.column_block)
+        row_ranks, column_ranks = block_ranks(dm, dm.row_block), block_ranks(dm, dm.column_block)
         self.rows = np.argsort(row_ranks, kind="stable")
         self.y = np.argsort(self.rows)
         owner = self.y[np.argsort(scene.own)]
@@ -104,7 +104,7 @@ class Pattern:
             inputs = inputs[[0, -1]]
             self._name_inputs(axes, y, size)
         states = scene.states.take(self.columns[x])
-        across = states + [scene.named([number]) for number in inputs]
+        across = states + [scene.input_names([number]) for number in inputs]
         rotation = 0 if max(map(len, across), default=0) * 0.6 * size < cell else 90
         style: dict[str, Any] = {"parse_math": False, "fontsize": size}
         axes.xaxis.tick_top()
@@ -124,7 +124,7 @@ class Pattern:
             if inputs := self.scene.inputs_of(self.rows[[y]]):
                 side = 1 if 2 * inputs[-1] < len(self.input_x) else -1
                 axes.annotate(
-                    self.scene.named(inputs),
+                    self.scene.input_names(inputs),
                     (self.input_x[inputs[-1 if side > 0 else 0]], y),
                     (5 * side, 0),
                     textcoords="offset points",

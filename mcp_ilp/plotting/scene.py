@@ -79,7 +79,7 @@ class Scene:
         """The columns of `B` that enter any of these rows."""
         return list(map(int, np.unique(self.B[rows].indices)))
 
-    def named(self, inputs: Sequence[int]) -> str:
+    def input_names(self, inputs: Sequence[int]) -> str:
         words = self.system.words
         if len(inputs) > 3:
             return counted(len(inputs), words.input)

@@ -33,7 +33,7 @@ class Summary(NamedTuple):
     arrows: list[tuple[int, int]]  # only where boxes feed each other do some lead up
 
 
-def ranks(dm: DMDecomposition, block: Indices) -> Indices:
+def block_ranks(dm: DMDecomposition, block: Indices) -> Indices:
     """Block numbers from 1, with the inconsistent parts of a singular pencil first and last."""
     first = np.where(block == OVERDETERMINED, -1, block)
     return np.where(block == UNDERDETERMINED, dm.n_blocks, first) + 1
@@ -42,7 +42,7 @@ def ranks(dm: DMDecomposition, block: Indices) -> Indices:
 def summarise(scene: Scene) -> Summary:
     dm = scene.dm
     pencil, count = scene.system.A + scene.system.F, dm.n_blocks + 2
-    row_block, column_block = ranks(dm, dm.row_block), ranks(dm, dm.column_block)
+    row_block, column_block = block_ranks(dm, dm.row_block), block_ranks(dm, dm.column_block)
     tails, heads = _distinct(column_block[pencil.indices], row_block[entry_rows(pencil)], count)
 
     kind = np.pad(dm.has_s_arc, 1).astype(np.int64)
@@ -58,7 +58,7 @@ def summarise(scene: Scene) -> Summary:
     key = _keys(np.array(depth), kind, np.bincount(row_block, minlength=count))
     keys, box_of_row = np.unique(key[row_block], return_inverse=True)
     box_of = np.searchsorted(keys, key)
-    graph = _needed(*_distinct(box_of[tails], box_of[heads], len(keys)))
+    graph = _without_implied_arcs(*_distinct(box_of[tails], box_of[heads], len(keys)))
     graph.add_nodes_from(range(len(keys)))
     members = [np.flatnonzero(box_of_row == number) for number in range(len(keys))]
     kinds = [int(kind[row_block[rows[0]]]) for rows in members]
@@ -93,7 +93,7 @@ def _distinct(tails: Indices, heads: Indices, count: int) -> tuple[Indices, Indi
     return arcs // count, arcs % count
 
 
-def _needed(tails: Indices, heads: Indices) -> nx.DiGraph[int]:
+def _without_implied_arcs(tails: Indices, heads: Indices) -> nx.DiGraph[int]:
     """Without the arcs that a path implies. Boxes of one band may feed each other in a circle."""
     graph: nx.DiGraph[int] = nx.DiGraph(list(zip(tails.tolist(), heads.tolist(), strict=True)))
     for tail, head in sorted(graph.edges, reverse=True):

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from experiments.benchmark.patterns import random_pattern
 from mcp_ilp import InputError, LimitError, System, check, plot, repair, roles, solve
-from mcp_ilp.plotting.layout import places
+from mcp_ilp.plotting.layout import node_positions
 from mcp_ilp.plotting.network import CYCLE, arcs_of
 from mcp_ilp.plotting.scene import FAULT, INPUTS, Scene
 from tests.support import paper_example, random_system, spring
@@ -126,6 +126,6 @@ def test_long_names_are_shortened_only_while_they_differ():
 
 def test_unconnected_parts_of_a_network_stand_apart():
     graph = nx.disjoint_union(nx.path_graph(3), nx.empty_graph(30))
-    points = places(nx.to_scipy_sparse_array(graph))
+    points = node_positions(nx.to_scipy_sparse_array(graph))
     low, high = points[:3].min(axis=0) - 1, points[:3].max(axis=0) + 1
     assert not ((low < points[3:]) & (points[3:] < high)).all(axis=1).any()

@@ -10,8 +10,9 @@ from typing import Any
 from mcp_ilp.answers.solution import is_users
 from mcp_ilp.backends.users import importing
 from mcp_ilp.errors import InputError
+from mcp_ilp.harness.code import shipping
 from mcp_ilp.harness.code.fingerprint import Fingerprint
-from mcp_ilp.harness.code.shipping import CodeChanged, Frozen, digest_of, files_of, packed, thawed
+from mcp_ilp.harness.code.shipping import CodeChanged, Frozen
 
 
 class Code(str):
@@ -53,7 +54,7 @@ class Code(str):
     def load(self) -> Callable[..., Any]:
         """The function, or once a run has begun a copy of it. That may raise CodeChanged."""
         if self.frozen is not None:
-            return thawed(str(self), self.folder, self.frozen)
+            return shipping.load_frozen(str(self), self.folder, self.frozen)
         return importing.function_named(self, self.folder) if self.given is None else self.given
 
     def run(self, *arguments: Any, **keywords: Any) -> Any:
@@ -85,14 +86,17 @@ def freeze(codes: Iterable[Code]) -> dict[str, str]:
     for code in {id(code): code for code in codes}.values():
         if code.given is None:
             importing.function_named(code, code.folder)
-            files, pickled = files_of(code, code.folder), b""
-            digest = digest_of(files)
+            files, pickled = shipping.module_digests(code, code.folder), b""
+            digest = shipping.combined_digest(files)
         else:
             try:
                 mark = Fingerprint(code.given, code.folder)
             except RecursionError:
                 raise InputError(f"{code} uses a value that is nested too deeply") from None
-            files, pickled = mark.files, packed(code, code.given, mark.own_modules)
+            files, pickled = (
+                mark.files,
+                shipping.pickle_function(code, code.given, mark.own_modules),
+            )
             digest = mark.digest
         if digests.setdefault(str(code), digest) != digest:
             raise InputError(f"two functions are called {code}; give each a name of its own")

@@ -16,7 +16,7 @@ from mcp_ilp.backends.users import importing
 from mcp_ilp.errors import InputError, McpError
 
 _LRU_CACHE = type(lru_cache(len))
-_thawing = threading.Lock()
+_loading = threading.Lock()
 
 
 class CodeChanged(McpError):
@@ -32,17 +32,17 @@ class Frozen(NamedTuple):
     modules: frozenset[tuple[str, str]]  # the user's that the study may import, with their digests
 
 
-def files_of(name: str, folder: Path) -> dict[str, str]:
+def module_digests(name: str, folder: Path) -> dict[str, str]:
     module = name.partition(":")[0]
     files = importing.source_digests(module, folder, package=module.partition(".")[0])
     return {each: digest for each, (_, digest) in files.items()}
 
 
-def digest_of(files: dict[str, str]) -> str:
+def combined_digest(files: dict[str, str]) -> str:
     return hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()
 
 
-def packed(name: str, function: object, modules: Iterable[Any]) -> bytes:
+def pickle_function(name: str, function: object, modules: Iterable[Any]) -> bytes:
     """The user's own modules go along, so that a worker runs what is loaded here."""
     import cloudpickle
 
@@ -78,9 +78,9 @@ def _begin(_run: str) -> None:
 
 
 @lru_cache(maxsize=32)
-def thawed(name: str, folder: Path, frozen: Frozen) -> Callable[..., Any]:
+def load_frozen(name: str, folder: Path, frozen: Frozen) -> Callable[..., Any]:
     function: Callable[..., Any]
-    with _thawing:
+    with _loading:
         _begin(frozen.run)
         try:
             if frozen.pickled:
@@ -90,6 +90,6 @@ def thawed(name: str, folder: Path, frozen: Frozen) -> Callable[..., Any]:
                 function = importing.function_named(name, folder)
         except Exception as error:
             raise CodeChanged(f"a worker cannot load {name}: {error}") from None
-    if not frozen.pickled and digest_of(files_of(name, folder)) != frozen.digest:
+    if not frozen.pickled and combined_digest(module_digests(name, folder)) != frozen.digest:
         raise CodeChanged(f"a worker finds other code for {name} than the study was started with")
     return function

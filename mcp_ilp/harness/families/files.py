@@ -60,7 +60,7 @@ READING = {
 }
 
 
-def expanded(paths: Iterable[str], data: Path, where: str) -> list[str]:
+def expand_paths(paths: Iterable[str], data: Path, where: str) -> list[str]:
     """The paths, with the files of each folder and each pattern in its place, in order of name.
 
     Hidden files are left out, and so are the notes and programs in a folder. A set such as NAME.A

@@ -78,7 +78,7 @@ def statistic(scope: Scope, name: str) -> Statistic:
     )
 
 
-def tabulated(
+def statistics_table(
     scope: Scope, name: str, rows: Sequence[str], across: str | None, shown: Sequence[str]
 ) -> Table:
     """A row for each group, and a column for each statistic or each value of `across`."""
@@ -97,7 +97,7 @@ def tabulated(
         columns=[*rows, *headings],
     )
     meanings = "; ".join(each.meaning for each in statistics)
-    sentences = [f"{meanings[0].upper()}{meanings[1:]}.", *intervals(scope, statistics)]
+    sentences = [f"{meanings[0].upper()}{meanings[1:]}.", *interval_notes(scope, statistics)]
     sentences[0] += scope.on_stopped_runs if any(x.endswith("_seconds") for x in shown) else ""
     caption = " ".join([*sentences, scope.described(keys, "cell" if across else "row")])
     return Table(name, caption, cells, len(rows), across=across)
@@ -107,7 +107,7 @@ def _heading(key: str, value: object) -> str:
     return f"{key} = {label(value) or 'none'}"
 
 
-def intervals(scope: Scope, statistics: Sequence[Statistic]) -> list[str]:
+def interval_notes(scope: Scope, statistics: Sequence[Statistic]) -> list[str]:
     if not any(is_sample(group) for _, group in scope.groups(["family"])):
         return []
     return list(dict.fromkeys(each.interval for each in statistics if each.interval))

@@ -44,7 +44,7 @@ class Drawing(NamedTuple):
     caption: str
 
 
-def at_most(scope: Scope, keys: Sequence[str], groups: int) -> list[str]:
+def varying_keys(scope: Scope, keys: Sequence[str], groups: int) -> list[str]:
     """The keys that vary, less the last ones until they make no more than so many groups."""
     kept = [key for key in keys if scope.varies(key)]
     while scope.count(kept) > groups:
@@ -53,17 +53,17 @@ def at_most(scope: Scope, keys: Sequence[str], groups: int) -> list[str]:
     return kept
 
 
-def named(keys: Sequence[str], values: Sequence[Any]) -> str:
+def group_name(keys: Sequence[str], values: Sequence[Any]) -> str:
     """A group's name, which Matplotlib takes as it is."""
     parts = [
         label(value) if key in ("family", "sampling", "path") else f"{key} = {label(value)}"
         for key, value in zip(keys, values, strict=True)
         if label(value)
     ]
-    return plain(", ".join(parts))
+    return for_matplotlib(", ".join(parts))
 
 
-def plain(text: str) -> str:
+def for_matplotlib(text: str) -> str:
     short = text if len(text) <= 52 else f"{text[:21]}\N{HORIZONTAL ELLIPSIS}{text[-30:]}"
     shown = printable(short).replace("$", r"\$")
     return f" {shown}" if shown.startswith("_") else shown  # a legend skips "_..."
@@ -122,7 +122,7 @@ def add_legend(figure: Figure, title: str) -> None:
     figure.set_figheight(figure.get_figheight() + 0.15 * (math.ceil(len(found) / columns) - 1))
 
 
-def mark_sizes(axes: Axes, sizes: Any) -> None:
+def set_size_ticks(axes: Axes, sizes: Any) -> None:
     """A short axis would have one power of ten as its only number, or none."""
     if sizes.max() < 30 * sizes.min():
         marks = np.unique(sizes)
@@ -130,7 +130,7 @@ def mark_sizes(axes: Axes, sizes: Any) -> None:
         axes.set_xticks(marks, [f"{mark:,.0f}" for mark in marks])
 
 
-def whole_decades(axes: Axes) -> None:
+def widen_to_decades(axes: Axes) -> None:
     """So that the vertical axis has at least two numbers, and no axis a crowd of marks."""
     low, high = np.log10(axes.get_ylim())
     if np.floor(high) <= np.ceil(low):

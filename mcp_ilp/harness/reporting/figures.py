@@ -13,13 +13,13 @@ from mcp_ilp.harness.reporting.drawing import (
     MOST_PANELS,
     Drawing,
     add_legend,
-    at_most,
-    mark_sizes,
-    named,
+    for_matplotlib,
+    group_name,
     panels,
-    plain,
+    set_size_ticks,
     stacked_bars,
-    whole_decades,
+    varying_keys,
+    widen_to_decades,
 )
 from mcp_ilp.harness.reporting.estimates import (
     erdos_renyi_limit,
@@ -51,7 +51,7 @@ def _answers(whole: Scope) -> Drawing | None:
     if not is_shown.any() or is_biased or _sweep(whole) is not None:
         return None
     scope = whole.only(is_shown)
-    keys = at_most(scope, list(dict.fromkeys([*scope.group_by, "sampling"])), MOST_BARS)
+    keys = varying_keys(scope, list(dict.fromkeys([*scope.group_by, "sampling"])), MOST_BARS)
     groups = scope.groups(keys)
     kinds = [kind for kind in scope.kinds if (scope.systems["kind of answer"] == kind).any()]
     kinds.sort(key=lambda kind: kind == "singular" and scope.task.changes_system)
@@ -66,7 +66,7 @@ def _answers(whole: Scope) -> Drawing | None:
         _NAMES.get(x, x): (_COLOURS.get(x, _OTHER_REASON), part)
         for x, part in zip(kinds, shares.T, strict=True)
     }
-    figure, axes = stacked_bars([named(keys, values) for values, _ in groups], parts)
+    figure, axes = stacked_bars([group_name(keys, values) for values, _ in groups], parts)
     caption = f"The kinds of answer{scope.in_its_sense}."
     sampled = [is_sample(group) for _, group in groups]
     if any(sampled):
@@ -94,7 +94,7 @@ def _times(whole: Scope) -> Drawing | None:
         return None
     are_files = bool((scope.systems["family"] == "file").any())
     keys = [key for key in scope.group_by if key != "n" and not (are_files and key != "family")]
-    keys = at_most(scope, keys, MOST_PANELS)
+    keys = varying_keys(scope, keys, MOST_PANELS)
     while set(keys) - {"family"} and any(x["n"].nunique() < 2 for _, x in scope.groups(keys)):
         keys.remove([key for key in keys if key != "family"][-1])
     each = ["n", "path"] if are_files else ["n"]
@@ -102,7 +102,7 @@ def _times(whole: Scope) -> Drawing | None:
     mixes_families = scope.varies("family", keys) and not scope.varies("family", [*keys, "n"])
     is_trend = not (are_files or mixes_families) and scope.count(["n"]) <= 20
     groups = scope.groups(keys)
-    figure, grid = panels([named(keys, x) for x, _ in groups], "equations $n$", "time (s)")
+    figure, grid = panels([group_name(keys, x) for x, _ in groups], "equations $n$", "time (s)")
     for axes, (_, group) in zip(grid, groups, strict=True):
         for number, backend in enumerate(backends):
             timed = group.dropna(subset=f"{backend}_seconds")
@@ -118,13 +118,13 @@ def _times(whole: Scope) -> Drawing | None:
                 where,
                 middle,
                 [middle - low, high - middle],
-                label=plain(backend_label(backend, _NAMES, ", ")),
+                label=for_matplotlib(backend_label(backend, _NAMES, ", ")),
                 linestyle="-" if is_trend else "",
                 **LINES[number % len(LINES)],
             )
         axes.set(xscale="log", yscale="log")
-        mark_sizes(axes, scope.systems["real n"])
-    whole_decades(grid[0])
+        set_size_ticks(axes, scope.systems["real n"])
+    widen_to_decades(grid[0])
     add_legend(figure, "medians; error bars: quartiles")
     caption = (
         "The median time of each back end. The error bars run from the first to the third quartile."
@@ -154,12 +154,13 @@ def _against_the_share(name: str, ylabel: str, whole: Scope) -> Drawing | None:
     scope = _sweep(whole)
     if scope is None or (name == "paper_wrong" and not scope.shows_printed_theorem):
         return None
-    split = at_most(scope, [key for key in scope.group_by if key == "family"], MOST_PANELS)
+    split = varying_keys(scope, [key for key in scope.group_by if key == "family"], MOST_PANELS)
     others = [key for key in scope.group_by if key not in ("family", "forbidden")]
-    lines = at_most(scope, others, len(LINES))
-    styles = dict(zip((named(lines, x) for x, _ in scope.groups(lines)), LINES, strict=False))
+    lines = varying_keys(scope, others, len(LINES))
+    styles = dict(zip((group_name(lines, x) for x, _ in scope.groups(lines)), LINES, strict=False))
     groups, rates = scope.groups(split), set()
-    figure, grid = panels([named(split, x) for x, _ in groups], "equations forbidden (%)", ylabel)
+    titles = [group_name(split, x) for x, _ in groups]
+    figure, grid = panels(titles, "equations forbidden (%)", ylabel)
     for axes, (_, panel) in zip(grid, groups, strict=True):
         for values, line in scope.among(panel).groups(lines):
             points = [
@@ -169,7 +170,7 @@ def _against_the_share(name: str, ylabel: str, whole: Scope) -> Drawing | None:
             ]
             if points:
                 share, value, low, high = np.array(sorted(points)).T
-                title = named(lines, values)
+                title = group_name(lines, values)
                 axes.errorbar(
                     share, value, [value - low, high - value], label=title, **styles[title]
                 )
@@ -193,23 +194,23 @@ def _erdos_renyi(whole: Scope) -> Drawing | None:
     scope = networks_with_a_limit(whole)
     if scope is None or scope.count(["density"]) < 3:
         return None
-    split = at_most(scope, ["sampling"], MOST_PANELS)
+    split = varying_keys(scope, ["sampling"], MOST_PANELS)
     others = [key for key in scope.group_by if key not in ("density", "sampling")]
-    lines = at_most(scope, others, len(LINES))
-    styles = dict(zip((named(lines, x) for x, _ in scope.groups(lines)), LINES, strict=False))
+    lines = varying_keys(scope, others, len(LINES))
+    styles = dict(zip((group_name(lines, x) for x, _ in scope.groups(lines)), LINES, strict=False))
     groups = scope.groups(split)
-    figure, grid = panels([named(split, x) for x, _ in groups], "mean out-degree", "$n_D/n$")
+    figure, grid = panels([group_name(split, x) for x, _ in groups], "mean out-degree", "$n_D/n$")
     degrees = np.linspace(scope.systems["density"].min(), scope.systems["density"].max(), 100)
     limits = [erdos_renyi_limit(c) for c in degrees]
     for axes, (_, panel) in zip(grid, groups, strict=True):
         axes.plot(degrees, limits, color="black", label="limit")
         for values, line in scope.among(panel).groups(lines):
             points = {c: mean_and_interval(g, g["n_D/n"]) for c, g in line.groupby("density")}
-            (means, halves), title = np.array(list(points.values())).T, named(lines, values)
+            (means, halves), title = np.array(list(points.values())).T, group_name(lines, values)
             style = {**styles[title], "linestyle": "", "mfc": "none", "label": title or "mean"}
             axes.errorbar(np.array(list(points)), means, halves, **style)
         axes.set_yscale("log")
-    whole_decades(grid[0])
+    widen_to_decades(grid[0])
     add_legend(figure, INTERVALS)
     caption = (
         "The mean of n_D/n over the feasible Erdős\N{EN DASH}Rényi networks, and its limit for "

@@ -15,7 +15,7 @@ COLUMN, PAGE, GAP, WIDEST_CELL = 226, 464, 8, 170
 HEIGHT, ROW, LINE = 515, 9.5, 12  # left on a page for rows and caption; a row; a line of a caption
 
 
-def mark(package: str) -> str:
+def header_comment(package: str) -> str:
     """The first line of a file."""
     return f"% Written by mcp-ilp. Needs \\usepackage{{{package}}}.\n"
 

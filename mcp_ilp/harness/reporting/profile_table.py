@@ -22,7 +22,7 @@ from mcp_ilp.words import counted
 _TEXTS: dict[str, Callable[[Table], str]] = {
     ".txt": as_text,
     ".md": as_markdown,
-    ".tex": lambda table: latex.mark("booktabs") + latex.as_floats(table, table.name),
+    ".tex": lambda table: latex.header_comment("booktabs") + latex.as_floats(table, table.name),
 }
 # Short enough for the table to fit a page.
 _SHORT = dict(

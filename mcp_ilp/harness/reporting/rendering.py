@@ -48,11 +48,11 @@ def rendering(scope: Scope, in_parallel: bool) -> Iterator[Callable[[], Pictures
             name: partial(_picture, scope, name) for name in FIGURES
         }
         if in_parallel and can_fork():
-            jobs = {name: _started(job, stack) for name, job in jobs.items()}
+            jobs = {name: _in_fork(job, stack) for name, job in jobs.items()}
         yield lambda: {name: job() for name, job in jobs.items()}
 
 
-def _started(job: Callable[[], Picture | None], stack: ExitStack) -> Callable[[], Picture | None]:
+def _in_fork(job: Callable[[], Picture | None], stack: ExitStack) -> Callable[[], Picture | None]:
     """In a copy of this process. If that fails the job is done here, which shows any error."""
 
     def work() -> int:

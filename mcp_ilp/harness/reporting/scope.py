@@ -167,7 +167,7 @@ class Scope:
             return False
         return self.count([*within, key]) > self.count(within)
 
-    def apart(self, keys: Sequence[str], key: str) -> list[str]:
+    def split_by(self, keys: Sequence[str], key: str) -> list[str]:
         """The keys, and `key` too if their groups would mix its values."""
         return [*keys, key] if self.varies(key, keys) else list(keys)
 

@@ -80,7 +80,7 @@ def _agreement(scope: Scope) -> Table:
 def _answers(scope: Scope) -> Table | None:
     if scope.systems["status"].isna().all():
         return None
-    keys = scope.apart(scope.group_by, "sampling")
+    keys = scope.split_by(scope.group_by, "sampling")
     names = ["systems", *(["forbidden_share"] if "forbidden" in keys else []), "feasible"]
     shown = [cells.statistic(scope, name) for name in names]
     kinds = scope.kinds
@@ -95,30 +95,30 @@ def _answers(scope: Scope) -> Table | None:
     if scope.task.changes_system:
         how = "the systems by the number of equations that must be allowed"
     sentences = [f"The {sense}answers: the share that is feasible, then {how}."]
-    sentences += cells.intervals(scope, shown)
+    sentences += cells.interval_notes(scope, shown)
     return _by_group(scope, "answers", " ".join(sentences), keys, line)
 
 
 def _means(scope: Scope) -> Table | None:
     """A mean of n_D over different sizes would say nothing."""
-    keys = scope.apart(scope.group_by, "sampling")
+    keys = scope.split_by(scope.group_by, "sampling")
     are_many = scope.varies("n", keys) and scope.count(["n"]) > MOST_SIZES
     shown = list(scope.task.means)
     if are_many:
         shown = ["n_D/n"] if "n_D" in shown else []
     shown += scope.metrics
-    keys = keys if are_many else scope.apart(keys, "n")
+    keys = keys if are_many else scope.split_by(keys, "n")
     if not shown:
         return None
     rows = [key for key in keys if key != "n"]
     if len(shown) == 1 and rows and "n" in keys and 1 < scope.count(["n"]) <= MOST_SIZES:
-        return cells.tabulated(scope, "means", rows, "n", shown)
-    return cells.tabulated(scope, "means", keys, None, shown)
+        return cells.statistics_table(scope, "means", rows, "n", shown)
+    return cells.statistics_table(scope, "means", keys, None, shown)
 
 
 def _times(scope: Scope) -> Table:
     keys = list(scope.group_by)
-    keys = scope.apart(keys, "n") if scope.count(["n"]) <= 2 * MOST_SIZES else keys
+    keys = scope.split_by(keys, "n") if scope.count(["n"]) <= 2 * MOST_SIZES else keys
     shown = [cells.statistic(scope, f"{name}_seconds") for name in scope.backends]
 
     def line(group: pd.DataFrame) -> dict[str, str]:
@@ -154,7 +154,7 @@ def _senses(scope: Scope) -> Table | None:
             "less": f"{found[f'{sense}_less']:,}",
         }
 
-    return _by_group(scope, "senses", caption, scope.apart(scope.group_by, "sampling"), line)
+    return _by_group(scope, "senses", caption, scope.split_by(scope.group_by, "sampling"), line)
 
 
 def _side_by_side(scope: Scope) -> Table | None:
@@ -176,7 +176,7 @@ def _side_by_side(scope: Scope) -> Table | None:
             "more": f"{found[f'{last}_more']:,}",
         }
 
-    keys = scope.apart(scope.apart(scope.group_by, "sampling"), "n")
+    keys = scope.split_by(scope.split_by(scope.group_by, "sampling"), "n")
     return _by_group(scope, "side-by-side", caption, keys, line)
 
 
@@ -193,8 +193,8 @@ def networks_with_a_limit(scope: Scope) -> Scope | None:
 def _erdos_renyi(whole: Scope) -> Table | None:
     if (scope := networks_with_a_limit(whole)) is None:
         return None
-    rows = scope.apart(scope.apart(["density"], "forbidden"), "sampling")
-    table = cells.tabulated(scope, "erdos-renyi", rows, "n", ["n_D/n"])
+    rows = scope.split_by(scope.split_by(["density"], "forbidden"), "sampling")
+    table = cells.statistics_table(scope, "erdos-renyi", rows, "n", ["n_D/n"])
     limits = [f"{erdos_renyi_limit(float(c)):.4f}" for c in table.cells["density"]]
     caption = (
         "Erdős\N{EN DASH}Rényi networks. The limit is that of n_D/n for large n with nothing "
@@ -208,5 +208,5 @@ def _chosen(scope: Scope, entry: Mapping[str, Any]) -> Table:
     are_times = all(name.endswith("_seconds") or name == "systems" for name in entry["statistic"])
     if not are_times and scope.varies("sampling", [*rows, *entry["columns"]]):
         rows = [*rows, "sampling"]
-    table = cells.tabulated(scope, entry["name"], rows, across, entry["statistic"])
+    table = cells.statistics_table(scope, entry["name"], rows, across, entry["statistic"])
     return replace(table, is_whole=True)

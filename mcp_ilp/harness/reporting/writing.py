@@ -31,12 +31,12 @@ def write_report(
     write_table(summary, folder / "summary.csv")
     with writing_to(folder / TABLES):
         (folder / TABLES).mkdir(exist_ok=True)
-    mark, floats = latex.mark("booktabs"), []
+    header, floats = latex.header_comment("booktabs"), []
     for table in (*tables, *_replaced(folder, scope, tables)):
         floats.append(latex.as_floats(table, f"{slug(scope.name)}:{table.name}"))
-        write_text(folder / TABLES / f"{table.name}.tex", mark + floats[-1])
-        write_text(folder / TABLES / f"{table.name}-tabular.tex", mark + latex.as_tabular(table))
-    write_text(folder / "summary.tex", mark + "\n".join(floats[: len(tables)]))
+        write_text(folder / TABLES / f"{table.name}.tex", header + floats[-1])
+        write_text(folder / TABLES / f"{table.name}-tabular.tex", header + latex.as_tabular(table))
+    write_text(folder / "summary.tex", header + "\n".join(floats[: len(tables)]))
     shown = _write_figures(folder, scope, pictures())
     write_text(folder / "summary.md", "\n".join([*map(as_markdown, tables), *shown]))
 
@@ -62,6 +62,6 @@ def _write_figures(folder: Path, scope: Scope, pictures: Pictures) -> list[str]:
             with replacing(path) as scratch:
                 scratch.write_bytes(data)
         text = latex.as_figure(pdf.name, picture.caption, f"{slug(scope.name)}:{name}")
-        write_text(tex, latex.mark("graphicx") + text)
+        write_text(tex, latex.header_comment("graphicx") + text)
         shown.append(f"![{name}]({png.name})\n\n{for_markdown(picture.caption)}\n")
     return shown

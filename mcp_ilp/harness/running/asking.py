@@ -66,7 +66,9 @@ class Question(NamedTuple):
     sense: str
 
 
-def asked(plan: Plan, backends: tuple[str, ...], senses: tuple[str, ...]) -> Iterator[Question]:
+def questions_for(
+    plan: Plan, backends: tuple[str, ...], senses: tuple[str, ...]
+) -> Iterator[Question]:
     """Who answers, and in which sense. A user's solver answers in the first."""
     for sense in senses:
         names = plan.senses[sense].answering(backends)

@@ -68,7 +68,7 @@ class DaskPool:
         self._threads, self._counted_at = threads, now
 
     def submit(self, plan: Plan, cases: Sequence[Case]) -> Future[list[Row]]:
-        future: Future[list[Row]] = self._executor.submit(_run_if_fit, _identity(), plan, cases)
+        future: Future[list[Row]] = self._executor.submit(_check_and_run, _identity(), plan, cases)
         return future
 
     def collect(self, future: Future[list[Row]]) -> list[Row]:
@@ -94,7 +94,7 @@ def _failure(error: Exception) -> McpError:
     )
 
 
-def _run_if_fit(expected: dict[str, str], plan: Plan, cases: Sequence[Case]) -> list[Row]:
+def _check_and_run(expected: dict[str, str], plan: Plan, cases: Sequence[Case]) -> list[Row]:
     """Each batch checks its worker, so that one that joins late is checked too."""
     from distributed import get_worker
 

@@ -10,8 +10,8 @@ from typing import Any
 from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.answers.placement import solution_of
 from mcp_ilp.harness.code import Code
-from mcp_ilp.harness.running.asking import Plan, Question, Reply, Row, ask, asked, cost_of
-from mcp_ilp.harness.running.ordering import Given, out_of_order
+from mcp_ilp.harness.running.asking import Plan, Question, Reply, Row, ask, cost_of, questions_for
+from mcp_ilp.harness.running.ordering import Answer, out_of_order
 from mcp_ilp.judges.comparing import ANSWER, EXHAUSTIVE, differences, objections
 from mcp_ilp.judges.exhaustive import cheapest_cost
 from mcp_ilp.problem.arrays import Floats
@@ -53,10 +53,10 @@ def judge(
 ) -> Verdict:
     """The back ends are asked, unless their `replies` are given."""
     parts = {sense: Verdict() for sense in senses}
-    for question in asked(plan, backends, senses):
+    for question in questions_for(plan, backends, senses):
         key, name, sense = question
         reply = replies[key] if replies else ask(plan, system, costs, name, sense)
-        _enter(plan, system, question, reply, parts[sense])
+        _record(plan, system, question, reply, parts[sense])
     verdict = Verdict(is_checked=True)
     for sense, part in parts.items():
         _compare(plan, system, costs, plan.senses[sense], part)
@@ -67,12 +67,12 @@ def judge(
     for lower, upper in combinations(senses, 2):
         ours = [name for name in parts[lower].answers if not isinstance(name, Code)]
         for names in product(ours, parts[upper].answers):
-            pair = (Given(x, verdict.rows[x], solution_of(verdict.answers[x])) for x in names)
+            pair = (Answer(x, verdict.rows[x], solution_of(verdict.answers[x])) for x in names)
             verdict.problems += out_of_order(plan, system, *pair)
     return verdict
 
 
-def _enter(plan: Plan, system: System, question: Question, reply: Reply, verdict: Verdict) -> None:
+def _record(plan: Plan, system: System, question: Question, reply: Reply, verdict: Verdict) -> None:
     """Add a reply to the verdict, and check what can be checked of it alone."""
     name, backend, sense = question
     row = verdict.rows[name] = {**reply.row, "backend": str(backend), "sense": sense}

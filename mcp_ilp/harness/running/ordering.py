@@ -11,7 +11,7 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
 
 
-class Given(NamedTuple):
+class Answer(NamedTuple):
     """One back end's answer."""
 
     name: str
@@ -19,7 +19,7 @@ class Given(NamedTuple):
     solution: Solution
 
 
-def out_of_order(plan: Plan, system: System, lower: Given, upper: Given) -> list[str]:
+def out_of_order(plan: Plan, system: System, lower: Answer, upper: Answer) -> list[str]:
     """For answers in two senses. A `B` for the pattern is tried on the model, as its row says."""
     weak, strict = (plan.senses[each.solution.sense] for each in (lower, upper))
     is_singular = [each.solution.status == "singular" for each in (lower, upper)]

@@ -20,7 +20,7 @@ from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
 from mcp_ilp.harness.columns import EXPECTED, IGNORED_WEIGHTS, NO_EQUILIBRIUM, of_parameter
 from mcp_ilp.harness.families import Case
-from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, asked
+from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, questions_for
 from mcp_ilp.harness.running.judging import Verdict, judge
 from mcp_ilp.problem.arrays import Floats, filled_rows
 from mcp_ilp.problem.nonlinear import lacks_equilibrium
@@ -56,7 +56,7 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
         questions = [
             (question, each)
             for each in built
-            for question in asked(plan, each.case.backends, each.case.senses)
+            for question in questions_for(plan, each.case.backends, each.case.senses)
         ]
         for (key, name, sense), each in sorted(questions, key=lambda pair: pair[0].key):
             each.replies[key] = ask(plan, each.system, each.costs, name, sense)
@@ -96,7 +96,7 @@ def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
     """The rows of a case that could not be run at all."""
     rows: dict[str, Row] = {
         key: {"backend": str(name), "status": "crashed", "message": message, "sense": sense}
-        for key, name, sense in asked(plan, case.backends, case.senses)
+        for key, name, sense in questions_for(plan, case.backends, case.senses)
         if name != "paper"
     }
     return _rows(plan, case, Verdict(rows=rows), {})

@@ -10,10 +10,10 @@ from combinatorial import maximum_matching
 from mcp_ilp.problem.arrays import Indices, mask_of
 from mcp_ilp.problem.system import System
 
-Test = Callable[[System], bool]
+Predicate = Callable[[System], bool]
 
 
-def shrink(system: System, fails: Test) -> System:
+def shrink(system: System, fails: Predicate) -> System:
     """A minimal part of `system` that still `fails`, with its names and values.
 
     Minimal means that no single nonzero, forbidden mark, or equation with its matched state can go.
@@ -26,7 +26,7 @@ def shrink(system: System, fails: Test) -> System:
             return system
 
 
-def _drop_equations(system: System, fails: Test) -> System:
+def _drop_equations(system: System, fails: Predicate) -> System:
     state_of = maximum_matching(system.A + system.F)
     state_of[state_of < 0] = np.setdiff1d(np.arange(system.n), state_of)
 
@@ -43,7 +43,7 @@ def _drop_equations(system: System, fails: Test) -> System:
     return part(_minimal(np.arange(system.n), lambda rows: len(rows) > 0 and fails(part(rows))))
 
 
-def _drop_nonzeros(system: System, fails: Test) -> System:
+def _drop_nonzeros(system: System, fails: Predicate) -> System:
     in_A = system.A.nnz
 
     def part(kept: Indices) -> System:
@@ -54,7 +54,7 @@ def _drop_nonzeros(system: System, fails: Test) -> System:
     return part(_minimal(np.arange(in_A + system.F.nnz), lambda kept: fails(part(kept))))
 
 
-def _allow_equations(system: System, fails: Test) -> System:
+def _allow_equations(system: System, fails: Predicate) -> System:
     def part(kept: Indices) -> System:
         return system.with_forbidden(mask_of(kept, system.n))
 

@@ -40,7 +40,7 @@ def test_a_worker_that_would_give_other_rows_is_refused(dask, monkeypatch, tmp_p
     ours = cluster._identity()
 
     def submit_as_ours(pool, plan, cases):
-        return pool._executor.submit(cluster._run_if_fit, ours, plan, cases)
+        return pool._executor.submit(cluster._check_and_run, ours, plan, cases)
 
     with monkeypatch.context() as other:
         other.setattr(cluster.DaskPool, "submit", submit_as_ours)
