@@ -16,7 +16,7 @@ class Audit(Report):
     Attributes
     ----------
     proved : tuple of str
-        The claims that hold. One in the exact sense states its chance of error.
+        The claims that hold. An exact n_D comes with its chance of error.
     unchecked : tuple of str
         What the result says or suggests beyond them.
     """

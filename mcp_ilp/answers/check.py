@@ -14,8 +14,9 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed
 
-_KEYS = ("method", "controllable", "singular", "missing_inputs", "uncontrollable_modes")
-_KEYS_OF_NAMES = ("at_fault", "forbidden_entered")
+# The fields that the JSON form has in every sense.
+_KEYS = ["method", "controllable", "singular", "missing_inputs", "uncontrollable_modes"]
+_KEYS += ["at_fault", "forbidden_entered"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,10 +92,9 @@ class Check(Report):
         >>> check(System([[0, 1], [0, 0]]), ["e1"]).to_dict()["missing_inputs"]
         1
         """
-        own = {key: getattr(self, key) for key in _KEYS + _KEYS_OF_NAMES} | Proof.of(
-            self
-        ).check_to_json(self)
-        return header("check", self.system, self.sense) | own
+        common = {key: getattr(self, key) for key in _KEYS}
+        own = Proof.of(self).check_to_json(self)
+        return header("check", self.system, self.sense) | common | own
 
     def __str__(self) -> str:
         return _describe(self)

@@ -37,9 +37,8 @@ class CrossValidation(Report):
     @property
     def agree(self) -> bool:
         """All finished with the same status, reasons and n_D, and each solution verifies."""
-        statuses = [
-            x.status for answers in (self.solutions, self.verdicts) for x in answers.values()
-        ]
+        statuses = [x.status for x in self.solutions.values()]
+        statuses += [x.status for x in self.verdicts.values()]
         return "unknown" not in statuses and not self.problems
 
     def __bool__(self) -> bool:

@@ -46,6 +46,5 @@ class RankVerdict(Report):
             return f"Singular by {judge}: det(A - sF) is zero for every s."
         headline = f"Infeasible by {judge} ({', '.join(self.reasons)})."
         causes = [f"  {kind.reasons[reason]}" for reason in self.reasons]
-        return "\n".join(
-            [headline, *causes, f"{judge.capitalize()} does not say where; solve does."]
-        )
+        advice = f"{judge.capitalize()} does not say where; solve does."
+        return "\n".join([headline, *causes, advice])

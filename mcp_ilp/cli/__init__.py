@@ -14,7 +14,8 @@ import typer
 
 from mcp_ilp.cli import checking, classifying, experiment, placing, solving, verifying
 from mcp_ilp.cli.failures import reported
-from mcp_ilp.cli.inputs import GroupedHelp, on_system
+from mcp_ilp.cli.inputs import on_system
+from mcp_ilp.cli.options import GroupedHelp
 from mcp_ilp.cli.output import NEGATIVE, UNEXPECTED
 from mcp_ilp.host.processes import may_fork
 from mcp_ilp.version import __version__

@@ -1,23 +1,14 @@
 """The command check."""
 
 from pathlib import Path
-from typing import Annotated
 
 import numpy as np
-import typer
 
 import mcp_ilp
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import LIST, Loaded, choice, option
-from mcp_ilp.cli.output import (
-    NEGATIVE,
-    SUCCESS,
-    AsJson,
-    SenseName,
-    TimeLimit,
-    searching,
-    show,
-)
+from mcp_ilp.cli import options
+from mcp_ilp.cli.inputs import LIST, Loaded
+from mcp_ilp.cli.options import choice, option
+from mcp_ilp.cli.output import NEGATIVE, SUCCESS, searching, show
 from mcp_ilp.formats.lists.equations import rows_listed
 from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.problem.labelled import aligned_values, without_default_index
@@ -30,34 +21,23 @@ from mcp_ilp.senses import SENSES
 
 def check(
     loaded: Loaded,
-    matrix: Annotated[
-        Path | None,
-        typer.Option(
-            "--B",
-            "--C",
-            metavar="FILE",
-            help="A file with B (with --observe, with C). By default the system's own.",
-        ),
-    ] = None,
-    entered: Annotated[
-        list[str] | None,
-        option(
-            "--inputs",
-            "--outputs",
-            metavar="LIST",
-            help=f"In place of B, equations that each get an input of their own: {LIST}.",
-        ),
-    ] = None,
-    method: Annotated[
-        str,
-        choice(
-            METHODS,
-            "Test by the graph (if exact, by eigenvectors; if strong, by forcing), or by ranks.",
-        ),
-    ] = "graph",
-    sense: SenseName = "structural",
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    as_json: AsJson = False,
+    matrix: Path | None = option(
+        "FILE", "A file with B (with --observe, with C). By default the system's own.", "--B", "--C"
+    ),
+    entered: list[str] | None = option(
+        "LIST",
+        f"In place of B, equations that each get an input of their own: {LIST}.",
+        "--inputs",
+        "--outputs",
+    ),
+    method: str = choice(
+        METHODS,
+        "Test by the graph (if exact, by eigenvectors; if strong, by forcing), or by ranks.",
+        "graph",
+    ),
+    sense: str = options.SENSE,
+    time_limit: float = options.TIME_LIMIT,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Test whether given inputs are enough.
 

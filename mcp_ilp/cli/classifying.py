@@ -3,17 +3,16 @@
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 import mcp_ilp
 from mcp_ilp.answers.classes.links import describe_links, links_document
 from mcp_ilp.answers.classes.profile import profile_document
 from mcp_ilp.answers.classes.roles import describe_roles, roles_document
 from mcp_ilp.answers.report import describe_system
-from mcp_ilp.cli.inputs import Loaded, option
-from mcp_ilp.cli.output import EXIT, AsJson, Outputs, show, write_outputs
+from mcp_ilp.cli import options
+from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.options import option, switch
+from mcp_ilp.cli.output import EXIT, show, write_outputs
 from mcp_ilp.cli.progress import progress_bar, working
 from mcp_ilp.formats.json_files import dump
 from mcp_ilp.host.files import require_suffix
@@ -23,12 +22,11 @@ from mcp_ilp.words import printable
 
 def roles(
     loaded: Loaded,
-    deletion: Annotated[
-        bool,
-        option("--deletion", help="Also say whether deleting each node makes control harder."),
-    ] = False,
-    outputs: Outputs = None,
-    as_json: AsJson = False,
+    deletion: bool = switch(
+        "--deletion", "Also say whether deleting each node makes control harder."
+    ),
+    outputs: list[Path] | None = options.OUTPUTS,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Say which equations need an input of their own.
 
@@ -44,7 +42,9 @@ def roles(
     return EXIT[solution.status]
 
 
-def links(loaded: Loaded, outputs: Outputs = None, as_json: AsJson = False) -> int:
+def links(
+    loaded: Loaded, outputs: list[Path] | None = options.OUTPUTS, as_json: bool = options.AS_JSON
+) -> int:
     """Say which links the fewest inputs depend on.
 
     A link is an arc of a network, or a nonzero of A. It is critical, ordinary or redundant if all,
@@ -60,22 +60,15 @@ def links(loaded: Loaded, outputs: Outputs = None, as_json: AsJson = False) -> i
 
 def profile(
     files: Sequence[Loaded],
-    draws: Annotated[
-        int, typer.Option(metavar="COUNT", help="Random networks for each null model; 0 for none.")
-    ] = DRAWS,
-    seed: Annotated[
-        int, typer.Option(metavar="NUMBER", help="The same seed gives the same random networks.")
-    ] = 0,
-    outputs: Annotated[
-        list[Path] | None,
-        option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the table as .csv, .xlsx, .md, .tex or .txt. May be repeated.",
-        ),
-    ] = None,
-    as_json: AsJson = False,
+    draws: int = option("COUNT", "Random networks for each null model; 0 for none.", default=DRAWS),
+    seed: int = option("NUMBER", "The same seed gives the same random networks.", default=0),
+    outputs: list[Path] | None = option(
+        "FILE",
+        "Write the table as .csv, .xlsx, .md, .tex or .txt. May be repeated.",
+        "--output",
+        "-o",
+    ),
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Make the standard table for some networks.
 

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mcp_ilp.cli.inputs import assignments, option
-from mcp_ilp.cli.output import SUCCESS, UNSETTLED, AsJson
+from mcp_ilp.cli import options
+from mcp_ilp.cli.inputs import assignments
+from mcp_ilp.cli.options import option
+from mcp_ilp.cli.output import SUCCESS, UNSETTLED
 from mcp_ilp.cli.progress import progress_bar
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.json_files import dump
@@ -23,72 +25,37 @@ def experiment(
     file: Annotated[
         Path | None, typer.Argument(metavar="[STUDY]", help="A study file, in TOML.")
     ] = None,
-    family: Annotated[
-        str | None,
-        option(
-            metavar="NAMES",
-            help="The kinds of system, as in layered,mine:ring. By default five random kinds.",
-        ),
-    ] = None,
-    n: Annotated[
-        str | None, option("--n", metavar="SIZES", help="The numbers of equations, as in 10,20.")
-    ] = None,
-    trials: Annotated[
-        int | None,
-        option(metavar="K", help="How many systems to draw for each combination of parameters."),
-    ] = None,
-    seed: Annotated[
-        int | None, option(metavar="S", help="The same seed gives the same systems.")
-    ] = None,
-    keys: Annotated[
-        list[str] | None,
-        option(
-            "--set",
-            metavar="KEY=VALUES",
-            help="Set any key of a study file, as in forbidden=0.2,0.5.",
-        ),
-    ] = None,
-    group_by: Annotated[
-        str | None,
-        option(
-            metavar="KEYS", help="Give the summary a row for each value of these, as in family,n."
-        ),
-    ] = None,
-    rows: Annotated[
-        str | None,
-        option(
-            metavar="KEYS", help="Make a table of your choice, with a row for each value of these."
-        ),
-    ] = None,
-    columns: Annotated[
-        str | None, option(metavar="KEY", help="Give that table a column for each value of this.")
-    ] = None,
-    statistic: Annotated[
-        str | None,
-        option(
-            metavar="NAMES",
-            help="What its cells hold: feasible (the default), n_D, n_D/n, a metric, ...",
-        ),
-    ] = None,
-    data: Annotated[
-        Path | None,
-        option(metavar="DIR", help="The folder in which the study's own files are found."),
-    ] = None,
-    jobs: Annotated[
-        int | None,
-        option(metavar="J", help="How many processes work at once. By default one for each core."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-    ] = None,
-    out: Annotated[
-        Path | None, option(metavar="DIR", help="The folder to write. By default results/NAME.")
-    ] = None,
-    rebuild: Annotated[
-        Path | None,
-        option(metavar="DIR", help="Redo the tables and figures of this folder, without solving."),
-    ] = None,
-    as_json: AsJson = False,
+    family: str | None = option(
+        "NAMES", "The kinds of system, as in layered,mine:ring. By default five random kinds."
+    ),
+    n: str | None = option("SIZES", "The numbers of equations, as in 10,20.", "--n"),
+    trials: int | None = option(
+        "K", "How many systems to draw for each combination of parameters."
+    ),
+    seed: int | None = option("S", "The same seed gives the same systems."),
+    keys: list[str] | None = option(
+        "KEY=VALUES", "Set any key of a study file, as in forbidden=0.2,0.5.", "--set"
+    ),
+    group_by: str | None = option(
+        "KEYS", "Give the summary a row for each value of these, as in family,n."
+    ),
+    rows: str | None = option(
+        "KEYS", "Make a table of your choice, with a row for each value of these."
+    ),
+    columns: str | None = option("KEY", "Give that table a column for each value of this."),
+    statistic: str | None = option(
+        "NAMES", "What its cells hold: feasible (the default), n_D, n_D/n, a metric, ..."
+    ),
+    data: Path | None = option("DIR", "The folder in which the study's own files are found."),
+    jobs: int | None = option(
+        "J", "How many processes work at once. By default one for each core."
+    ),
+    scheduler: str | None = option("ADDRESS", "Run on the Dask cluster at this address."),
+    out: Path | None = option("DIR", "The folder to write. By default results/NAME."),
+    rebuild: Path | None = option(
+        "DIR", "Redo the tables and figures of this folder, without solving."
+    ),
+    as_json: bool = options.AS_JSON,
 ) -> None:
     """Compare the back ends on many systems.
 

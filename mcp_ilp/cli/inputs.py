@@ -6,13 +6,13 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
+from mcp_ilp.cli.options import option, switch
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.bundles import set_of
@@ -25,6 +25,8 @@ from mcp_ilp.words import listed, whole_lists
 
 LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
+_reading = partial(option, rich_help_panel="Reading the file")
+_reading_switch = partial(switch, rich_help_panel="Reading the file")
 
 
 @dataclass(frozen=True)
@@ -42,138 +44,63 @@ class Loaded:
                 raise InputError(f"{output} is an input of this command; choose another name")
 
 
-def option(*names: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
-
-
-def _reading(*names: str, **settings: Any) -> Any:
-    return typer.Option(*names, **settings, show_default=False, rich_help_panel="Reading the file")
-
-
-class GroupedHelp(TyperCommand):
-    """Typer groups options only in its boxed help, for which Rich would be imported."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        groups: dict[str, list[Any]] = {"Arguments": [], "Options": []}
-        for parameter in self.get_params(ctx):
-            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
-            title = getattr(parameter, "rich_help_panel", None) or usual
-            groups.setdefault(title, []).append(parameter.get_help_record(ctx))
-        for title in filter(groups.get, groups):
-            with formatter.section(title):
-                formatter.write_dl(groups[title])
-
-
-def choice(values: tuple[str, ...], help: str) -> Any:
-    """An option with a few values, which the shell completes. The library refuses any other."""
-    return typer.Option(metavar="|".join(values), help=help, autocompletion=lambda: list(values))
-
-
 def load(
     file: Annotated[
         Path,
         typer.Argument(metavar="FILE", help="The file with the system, or - for standard input."),
     ],
-    F: Annotated[
-        Path | None,
-        _reading(
-            "--F",
-            "--E",
-            metavar="FILE",
-            help="A second file with F. Without any, F is the identity.",
-        ),
-    ] = None,
-    forbid: Annotated[
-        list[str] | None,
-        option(metavar="LIST", help=f"Equations that no input may enter: {LIST}."),
-    ] = None,
-    allow: Annotated[
-        list[str] | None, option(metavar="LIST", help="The only equations that an input may enter.")
-    ] = None,
-    observe: Annotated[
-        bool, option("--observe", help="Ask for sensors, not inputs. The lists then name states.")
-    ] = False,
-    format: Annotated[
-        str | None,
-        _reading(
-            metavar="NAME",
-            help=f"Read FILE in this format: {', '.join(NAMES)}. By default it is recognised.",
-            autocompletion=lambda: list(NAMES),
-        ),
-    ] = None,
-    var: Annotated[
-        list[str] | None,
-        _reading(
-            metavar="ROLE=NAME", help="Say which variable of a MATLAB file is which, as in A=sys.J."
-        ),
-    ] = None,
-    tolerance: Annotated[
-        float, _reading(metavar="SIZE", help="Entries up to this size count as zero.")
-    ] = 0.0,
-    transpose: Annotated[
-        bool, _reading("--transpose", help="Transpose A and F, which reverses a network's arcs.")
-    ] = False,
-    directed: Annotated[
-        bool | None,
-        _reading(
-            "--directed/--undirected",
-            help="Whether a network's edges act one way or both, whatever the file says.",
-        ),
-    ] = None,
-    header: Annotated[
-        bool | None,
-        _reading(
-            "--header/--no-header",
-            help="Whether a table's first row holds the names of its columns.",
-        ),
-    ] = None,
-    columns: Annotated[
-        str | None,
-        _reading(
-            metavar="FROM,TO",
-            help="The columns of an edge list that hold the arcs, by name or from 1.",
-        ),
-    ] = None,
-    lone_nodes: Annotated[
-        bool,
-        _reading(
-            "--lone-nodes", help="In an edge list, a line with one name is a node without arcs."
-        ),
-    ] = False,
-    separator: Annotated[
-        str | None,
-        _reading(metavar="CHAR", help="What separates a table's cells: a character, tab or space."),
-    ] = None,
-    encoding: Annotated[
-        str | None,
-        _reading(metavar="NAME", help="The encoding of a text that is not Unicode, as in cp1252."),
-    ] = None,
-    sheet: Annotated[
-        str | None, _reading(metavar="NAME", help="The sheet of a workbook to read.")
-    ] = None,
-    weights: Annotated[
-        str | None,
-        _reading(
-            metavar="COLUMN",
-            help="The column or attribute with the values of a network's arcs; 0 is no arc.",
-        ),
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        _reading(
-            metavar="COLUMN=VALUES",
-            help="Keep only the links with one of these values there, as in Type=S,Sp.",
-        ),
-    ] = None,
-    self_loops: Annotated[
-        bool, _reading("--self-loops", help="Give every node of a network an arc to itself.")
-    ] = False,
+    F: Path | None = _reading(
+        "FILE", "A second file with F. Without any, F is the identity.", "--F", "--E"
+    ),
+    forbid: list[str] | None = option("LIST", f"Equations that no input may enter: {LIST}."),
+    allow: list[str] | None = option("LIST", "The only equations that an input may enter."),
+    observe: bool = switch("--observe", "Ask for sensors, not inputs. The lists then name states."),
+    format: str | None = _reading(
+        "NAME",
+        f"Read FILE in this format: {', '.join(NAMES)}. By default it is recognised.",
+        autocompletion=lambda: list(NAMES),
+    ),
+    var: list[str] | None = _reading(
+        "ROLE=NAME", "Say which variable of a MATLAB file is which, as in A=sys.J."
+    ),
+    tolerance: float = _reading("SIZE", "Entries up to this size count as zero.", default=0.0),
+    transpose: bool = _reading_switch(
+        "--transpose", "Transpose A and F, which reverses a network's arcs."
+    ),
+    directed: bool | None = _reading_switch(
+        "--directed/--undirected",
+        "Whether a network's edges act one way or both, whatever the file says.",
+    ),
+    header: bool | None = _reading_switch(
+        "--header/--no-header", "Whether a table's first row holds the names of its columns."
+    ),
+    columns: str | None = _reading(
+        "FROM,TO", "The columns of an edge list that hold the arcs, by name or from 1."
+    ),
+    lone_nodes: bool = _reading_switch(
+        "--lone-nodes", "In an edge list, a line with one name is a node without arcs."
+    ),
+    separator: str | None = _reading(
+        "CHAR", "What separates a table's cells: a character, tab or space."
+    ),
+    encoding: str | None = _reading(
+        "NAME", "The encoding of a text that is not Unicode, as in cp1252."
+    ),
+    sheet: str | None = _reading("NAME", "The sheet of a workbook to read."),
+    weights: str | None = _reading(
+        "COLUMN", "The column or attribute with the values of a network's arcs; 0 is no arc."
+    ),
+    where: list[str] | None = _reading(
+        "COLUMN=VALUES", "Keep only the links with one of these values there, as in Type=S,Sp."
+    ),
+    self_loops: bool = _reading_switch(
+        "--self-loops", "Give every node of a network an arc to itself."
+    ),
 ) -> Loaded:
+    roles = assignments(var, "--var")
     options = Options(
         format=format,
-        variables={
-            ("F" if role == "E" else role): name for role, name in assignments(var, "--var")
-        },
+        variables={("F" if role == "E" else role): name for role, name in roles},
         tolerance=tolerance,
         transpose=transpose,
         directed=directed,
@@ -222,16 +149,10 @@ def _matching(path: Path) -> list[Path]:
     return list(map(Path, sorted(found)))
 
 
-def _parameter(name: str, kind: Any, info: Any, **default: Any) -> inspect.Parameter:
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, info], **default
-    )
-
-
-_FILES = _parameter(
-    "file", list[Path], typer.Argument(metavar="FILE...", help="The files, all read alike.")
-)
-_FULL = _parameter("full", bool, option("--full", help="Print long lists whole."), default=False)
+_Parameter = partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
+_ALIKE = typer.Argument(metavar="FILE...", help="The files, all read alike.")
+_FILES = _Parameter("file", annotation=Annotated[list[Path], _ALIKE])
+_FULL = _Parameter("full", annotation=bool, default=switch("--full", "Print long lists whole."))
 
 
 def on_system(command: Callable[..., int]) -> Callable[..., None]:

@@ -2,66 +2,39 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 import mcp_ilp
 from mcp_ilp.answers.listing import Listing
 from mcp_ilp.answers.placement import Choice
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import Loaded, choice, option
-from mcp_ilp.cli.output import (
-    EXIT,
-    SUCCESS,
-    UNSETTLED,
-    AsJson,
-    Outputs,
-    SaveMatrix,
-    SenseName,
-    SolverName,
-    TimeLimit,
-    save_matrix,
-    searching,
-    show,
-    unverified,
-    write_outputs,
-)
+from mcp_ilp.cli import options
+from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.options import choice, option, switch
+from mcp_ilp.cli.output import EXIT, SUCCESS, UNSETTLED, searching, show, unverified, write_outputs
 from mcp_ilp.errors import TimeLimitError
 from mcp_ilp.formats.lists.costs import read_costs
 from mcp_ilp.questions.on_model import answer_on_model, sets_on_model
 from mcp_ilp.senses import placer_names
 
 LISTED = 20
-Placer = Annotated[
-    str, choice(placer_names(), "The method. auto tries the fast combinatorial one, then the MILP.")
-]
+PLACER = choice(
+    placer_names(), "The method. auto tries the fast combinatorial one, then the MILP.", "auto"
+)
 
 
 def place(
     loaded: Loaded,
-    cost: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A file with an equation and its cost on each line."),
-    ] = None,
-    survive: Annotated[
-        int, typer.Option(metavar="K", help="Still work after the loss of any K actuators.")
-    ] = 0,
-    every: Annotated[
-        bool,
-        typer.Option("--all", help="List the sets with no equation to spare, the cheapest first."),
-    ] = False,
-    limit: Annotated[
-        int | None,
-        option(metavar="COUNT", help=f"How many sets --all lists at most; by default {LISTED}."),
-    ] = None,
-    sense: SenseName = "structural",
-    backend: Placer = "auto",
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    solver: SolverName = "cbc",
-    save: SaveMatrix = None,
-    outputs: Outputs = None,
-    as_json: AsJson = False,
+    cost: Path | None = option("FILE", "A file with an equation and its cost on each line."),
+    survive: int = option("K", "Still work after the loss of any K actuators.", default=0),
+    every: bool = switch("--all", "List the sets with no equation to spare, the cheapest first."),
+    limit: int | None = option("COUNT", f"How many sets --all lists at most; by default {LISTED}."),
+    sense: str = options.SENSE,
+    backend: str = PLACER,
+    time_limit: float = options.TIME_LIMIT,
+    solver: str = options.SOLVER,
+    save: Path | None = options.SAVE_MATRIX,
+    outputs: list[Path] | None = options.OUTPUTS,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Find the fewest, or the cheapest, equations to actuate.
 
@@ -77,9 +50,9 @@ def place(
     loaded.protect(save, *outputs or (), others=[cost])
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
-    options: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
-    options |= {"time_limit": time_limit, "solver": solver, "sense": sense}
-    listing = _listing(system, options, limit or LISTED) if every else Listing([], False)
+    keywords: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
+    keywords |= {"time_limit": time_limit, "solver": solver, "sense": sense}
+    listing = _listing(system, keywords, limit or LISTED) if every else Listing([], False)
     if listing.placements:
         doubt = next(filter(None, map(unverified, listing.placements)), "")
         tried = sets_on_model(listing.placements)
@@ -87,21 +60,20 @@ def place(
         write_outputs(system, outputs, listing)
         return UNSETTLED if listing.has_more is None else SUCCESS
     with searching(time_limit):
-        placement = mcp_ilp.place(system, **options)
+        placement = mcp_ilp.place(system, **keywords)
     _show(system, placement, as_json)
-    save_matrix(placement.solution, save)
-    write_outputs(system, outputs, placement)
+    write_outputs(system, outputs, placement, save)
     if listing.has_more is None and placement.found:
         print("The time limit passed before any set was listed; this is one.", file=sys.stderr)
         return UNSETTLED
     return EXIT[placement.status]
 
 
-def _listing(system: mcp_ilp.System, options: dict[str, Any], most: int) -> Listing:
+def _listing(system: mcp_ilp.System, keywords: dict[str, Any], most: int) -> Listing:
     found = list[mcp_ilp.Placement]()
-    with searching(options["time_limit"]):
+    with searching(keywords["time_limit"]):
         try:
-            for placement in mcp_ilp.placements(system, **options):
+            for placement in mcp_ilp.placements(system, **keywords):
                 if len(found) == most:
                     return Listing(found, True)
                 found.append(placement)
@@ -112,11 +84,11 @@ def _listing(system: mcp_ilp.System, options: dict[str, Any], most: int) -> List
 
 def repair(
     loaded: Loaded,
-    sense: SenseName = "structural",
-    backend: Placer = "auto",
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    solver: SolverName = "cbc",
-    as_json: AsJson = False,
+    sense: str = options.SENSE,
+    backend: str = PLACER,
+    time_limit: float = options.TIME_LIMIT,
+    solver: str = options.SOLVER,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Find the fewest forbidden equations to allow.
 

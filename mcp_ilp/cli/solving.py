@@ -3,30 +3,13 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
-from mcp_ilp.cli.inputs import Loaded, choice
-from mcp_ilp.cli.output import (
-    EXIT,
-    SUCCESS,
-    UNSETTLED,
-    AsJson,
-    Outputs,
-    SaveMatrix,
-    SenseName,
-    SolverName,
-    TimeLimit,
-    save_matrix,
-    searching,
-    show,
-    unverified,
-    write_outputs,
-)
+from mcp_ilp.cli import options
+from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.options import choice, option
+from mcp_ilp.cli.output import EXIT, SUCCESS, UNSETTLED, searching, show, unverified, write_outputs
 from mcp_ilp.cli.progress import working
 from mcp_ilp.errors import require_choice
 from mcp_ilp.plotting import VIEWS
@@ -34,29 +17,23 @@ from mcp_ilp.questions.on_model import solution_on_model
 from mcp_ilp.questions.verify import verify_if_quick
 from mcp_ilp.senses import backend_names, sense_for
 
-CHOICES = (*backend_names(), "both")
-
 
 def solve(
     loaded: Loaded,
-    sense: SenseName = "structural",
-    backend: Annotated[
-        str,
-        choice(
-            CHOICES,
-            "The method. paper is the algorithm as printed, with its error; both "
-            "compares two methods. The exact sense always uses algebraic. In the strong sense "
-            "auto lets the MILP go on where combinatorial gives up.",
-        ),
-    ] = "combinatorial",
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    solver: SolverName = "cbc",
-    save: SaveMatrix = None,
-    export: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the MILP as .lp or .mps.")
-    ] = None,
-    outputs: Outputs = None,
-    as_json: AsJson = False,
+    sense: str = options.SENSE,
+    backend: str = choice(
+        (*backend_names(), "both"),
+        "The method. paper is the algorithm as printed, with its error; both compares two methods. "
+        "The exact sense always uses algebraic. In the strong sense auto lets the MILP go on where "
+        "combinatorial gives up.",
+        "combinatorial",
+    ),
+    time_limit: float = options.TIME_LIMIT,
+    solver: str = options.SOLVER,
+    save: Path | None = options.SAVE_MATRIX,
+    export: Path | None = option("FILE", "Write the MILP as .lp or .mps."),
+    outputs: list[Path] | None = options.OUTPUTS,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Find the fewest inputs, or the equations at fault.
 
@@ -79,16 +56,10 @@ def solve(
         with searching(time_limit):
             both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver, sense=sense)
         solution = next(iter(both.solutions.values()))
-        show(
-            system,
-            as_json,
-            both.__str__,
-            both.to_dict,
-            solution_on_model(solution) if both else None,
-        )
+        tried = solution_on_model(solution) if both else None
+        show(system, as_json, both.__str__, both.to_dict, tried)
         if not both.problems:
-            save_matrix(solution, save)
-            write_outputs(system, outputs, solution)
+            write_outputs(system, outputs, solution, save)
         return EXIT[solution.status] if both.agree else UNSETTLED
 
     with searching(time_limit):
@@ -99,20 +70,17 @@ def solve(
         solution = replace(solution, paper_refuses=mcp_ilp.solve(system, "paper").paper_refuses)
     tried = solution_on_model(solution)
     show(system, as_json, lambda: f"{solution}{unverified(solution)}", solution.to_dict, tried)
-    save_matrix(solution, save)
-    write_outputs(system, outputs, solution)
+    write_outputs(system, outputs, solution, save)
     return EXIT[solution.status]
 
 
 def plot(
     loaded: Loaded,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .pdf or .svg file.")
-    ],
-    view: Annotated[str, choice(VIEWS, "Which picture to draw.")] = "both",
-    sense: SenseName = "structural",
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    as_json: AsJson = False,
+    output: Path = option("PICTURE", "A .png, .pdf or .svg file.", "--output", "-o", default=...),
+    view: str = choice(VIEWS, "Which picture to draw.", "both"),
+    sense: str = options.SENSE,
+    time_limit: float = options.TIME_LIMIT,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Draw the structure of a system.
 

@@ -8,8 +8,9 @@ import typer
 import mcp_ilp
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.placement import has_claim
+from mcp_ilp.cli import options
 from mcp_ilp.cli.inputs import Loaded
-from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, AsJson, show
+from mcp_ilp.cli.output import NEGATIVE, SUCCESS, UNSETTLED, show
 from mcp_ilp.cli.progress import working
 from mcp_ilp.questions.on_model import OnModel, answer_on_model, sets_on_model
 from mcp_ilp.questions.read_result import Stored
@@ -19,7 +20,7 @@ from mcp_ilp.questions.verify import audit_of_listing, why_not_verifiable
 def verify(
     loaded: Loaded,
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="What --json printed.")],
-    as_json: AsJson = False,
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Recheck a saved result.
 

@@ -59,9 +59,8 @@ def _after_losses(system: System, placement: Placement) -> System:
 
 def _check_price(placement: Placement) -> None:
     rows, costs = placement.positions, placement.costs
-    is_plain = Proof.of(placement.solution).shares_equations or sp.csr_array(
-        placement.B
-    ).nnz == len(rows)
-    require(is_plain, "one-entry", "an actuated equation has several entries in B")
+    if not Proof.of(placement.solution).shares_equations:
+        is_plain = sp.csr_array(placement.B).nnz == len(rows)
+        require(is_plain, "one-entry", "an actuated equation has several entries in B")
     price = len(rows) if costs is None else math.fsum(costs[rows])
     require(placement.cost == price, "cost", f"the set costs {price}, not {placement.cost}")

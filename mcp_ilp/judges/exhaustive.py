@@ -50,10 +50,10 @@ def fatal_loss(works: Test, rows: Sequence[int], most: int) -> list[int] | None:
 
 
 def by_ranks(instance: Instance) -> Test:
+    if instance.is_singular:
+        return lambda _: False
     one_input_each = np.eye(instance.n, dtype=np.bool_)
-    return lambda rows: (
-        not (instance.is_singular or instance.uncontrollable_modes(one_input_each[:, list(rows)]))
-    )
+    return lambda rows: instance.uncontrollable_modes(one_input_each[:, list(rows)]) == 0
 
 
 def strong_verdict(system: System) -> RankVerdict:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from random import Random
 from typing import Any
 
@@ -25,7 +25,8 @@ class Field:
         self._flint, self._random = flint, random
         self.prime = None if is_rational else self._random_prime(radicands)
         self.element = lru_cache(maxsize=None, typed=True)(self._element)
-        self._parameters: dict[str, Any] = {}
+        largest = self.prime or RATIONAL_RANGE
+        self._parameter = cache(lambda _name: self._ratio(random.randrange(1, largest)))
 
     def _random_prime(self, radicands: Collection[int]) -> int:
         while True:
@@ -49,19 +50,12 @@ class Field:
         if value.is_Rational:
             return self._ratio(int(value.p), int(value.q))
         if value.is_Symbol:
-            return self._named(value.name)
+            return self._parameter(value.name)
         if value.is_Pow:
             return self._power(*value.args)
         if not value.args:
             return self._ratio(-1).sqrt()
         return (sum if value.is_Add else math.prod)(map(self.element, value.args))
-
-    def _named(self, name: str) -> Any:
-        if name not in self._parameters:
-            self._parameters[name] = self._ratio(
-                self._random.randrange(1, self.prime or RATIONAL_RANGE)
-            )
-        return self._parameters[name]
 
     def _power(self, base: Value, exponent: Value) -> Any:
         """The root of a product is that of the roots, so that sqrt(6) is sqrt(2) sqrt(3)."""

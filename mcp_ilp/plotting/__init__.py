@@ -70,7 +70,7 @@ def plot(
     names = ["pattern", "blocks"] if view == "both" else [view]
     if ax is not None and not (len(axes) == len(names) and all(isinstance(x, Axes) for x in axes)):
         raise InputError(f"the view {view!r} needs {len(names)} axes, not {ax!r}")
-    found = _solution(system, solution)
+    found = solve(system) if solution is None else _solution(system, solution)
     scene = Scene(system.with_forbidden(found.system.forbidden_mask), found)
     panels = [kinds[name](scene) for name in names]
     if ax is None:
@@ -85,9 +85,7 @@ def plot(
 
 
 def _solution(system: System, given: object) -> Solution:
-    found = (
-        solve(system) if given is None else given.solution if isinstance(given, Choice) else given
-    )
+    found = given.solution if isinstance(given, Choice) else given
     if not isinstance(found, Solution):
         raise InputError(f"expected a result of solve, place or repair, not {type(given).__name__}")
     if found.system.is_dual != system.is_dual:

@@ -133,10 +133,9 @@ def _result(document: Any, system: System) -> Result:
     else:
         costs = entry(document, "costs", list, NULL)
         lost = select(texts(document.get("lost", []), "lost"), system.equations, "equation")
+        without_lost = system.with_forbidden(system.forbidden_mask | lost)
         result = Placement(
-            solution=_solution(
-                document, system.with_forbidden(system.forbidden_mask | lost), inner
-            ),
+            solution=_solution(document, without_lost, inner),
             survive=survive,
             lost=tuple(system.equations.take(np.flatnonzero(lost))),
             rank=entry(document, "rank", int, NULL) or 1,
@@ -183,9 +182,8 @@ def _check(document: dict[str, Any], system: System) -> Check:
 
 
 def _inputs(document: dict[str, Any], system: System) -> Sparse:
-    return name_lists(
-        document.get("inputs"), "inputs", system.equations, "equation"
-    ).pattern.T.tocsr()
+    inputs = name_lists(document.get("inputs"), "inputs", system.equations, "equation")
+    return inputs.pattern.T.tocsr()
 
 
 def _sense(document: dict[str, Any]) -> str:

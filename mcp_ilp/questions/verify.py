@@ -104,12 +104,8 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
     solution = solution_of(result)
     if isinstance(result, Placement) and result.survive and result.status != "singular":
         loss = loss_of(result.survive, system.words)
-        claim = (
-            (f"the set survives {loss}", CHEAPEST)
-            if result.found
-            else (f"no set survives {loss}", "")
-        )
-        found = confirmed(*claim, result.sense)
+        fact = f"the set survives {loss}" if result.found else f"no set survives {loss}"
+        found = confirmed(fact, CHEAPEST if result.found else "", result.sense)
     else:
         found = Proof.of(solution).audit(solution, solution is not result)
     return _with_proviso(found, system, solution.B is not None)
@@ -166,16 +162,12 @@ def verify_if_quick(system: System, result: Solution | Choice) -> None:
 
 def why_not_verifiable(result: Solution | Choice) -> str | None:
     """Why `verify` does not take a result of this size, if so."""
-    sense, survives = SENSES[result.sense], isinstance(result, Placement) and result.survive
-    if isinstance(result, Placement) and survives and result.found:
-        is_possible = losses.is_possible(result)
-    else:
-        is_possible = solution_of(result).system.n <= sense.verified_up_to
-    if is_possible:
-        return None
-    if survives:
-        return "there are too many equations or losses to try them all"
-    return f"{sense.proof.judge} takes at most {sense.verified_up_to:,} equations"
+    sense = SENSES[result.sense]
+    fits = solution_of(result).system.n <= sense.verified_up_to
+    if isinstance(result, Placement) and result.survive:
+        fits = losses.is_possible(result) if result.found else fits
+        return None if fits else "there are too many equations or losses to try them all"
+    return None if fits else f"{sense.proof.judge} takes at most {sense.verified_up_to:,} equations"
 
 
 def _require_result(system: object, result: object) -> None:

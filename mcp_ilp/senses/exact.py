@@ -22,11 +22,7 @@ from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.judges import by_ranks, exhaustive
-from mcp_ilp.judges.comparing import (
-    RANK_TEST,
-    differences,
-    objections,
-)
+from mcp_ilp.judges.comparing import RANK_TEST, differences, objections
 from mcp_ilp.judges.rank import ExactInstance, Instance, verdict_on
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_RANK_EQUATIONS, MAX_RATIONAL_EQUATIONS
 from mcp_ilp.problem.exactness import chance_of_error, radicands_of, require_exact

@@ -15,10 +15,7 @@ from mcp_ilp.backends.settings import Settings
 from mcp_ilp.backends.strong import auto, search
 from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.judges import exhaustive, losses, orders
-from mcp_ilp.judges.comparing import (
-    EXHAUSTIVE,
-    failing_rank_test,
-)
+from mcp_ilp.judges.comparing import EXHAUSTIVE, failing_rank_test
 from mcp_ilp.judges.rank import Instance
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System

@@ -17,10 +17,7 @@ from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.judges import certificate, exhaustive
-from mcp_ilp.judges.comparing import (
-    RANK_TEST,
-    failing_rank_test,
-)
+from mcp_ilp.judges.comparing import RANK_TEST, failing_rank_test
 from mcp_ilp.judges.rank import Instance, verdict_on
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System

@@ -20,7 +20,7 @@ from mcp_ilp.problem.arrays import entry_rows, mask_of
 from mcp_ilp.problem.exactness import radicands_of
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.problem import Problem, repair_as_placement, repaired_by
-from tests.support import ROOT, looped
+from tests.support import ROOT, entries_of, looped
 
 HALF, THIRD, k = Fraction(1, 2), Fraction(1, 3), sympy.Symbol("k")
 SHARED = {"entry_rows", "mask_of", "radicands_of", "repaired_by", "require_exact", "union"}
@@ -86,7 +86,7 @@ def test_the_shared_helpers(n):
             matrix[row, column] = value
         return matrix.tolist()
 
-    values, rows, columns = as_values(left, "A"), np.array([4, 1]), np.array([2, 0, 3])
+    values, (rows, columns) = as_values(left, "A"), (random.permutation(n)[2:] for _ in "rc")
     assert (dense(values), dense(values.T.upright())) == (left.tolist(), left.T.tolist())
     assert dense(values.T.take(rows, columns)) == left.T[rows][:, columns].tolist()
 
@@ -110,3 +110,12 @@ def test_the_strong_checker_does_not_use_the_graph_library_of_its_search(monkeyp
     verify(system, strong)
     with pytest.raises(TypeError, match="not callable"):
         verify(system, structural)
+
+
+def test_a_system_and_its_dual_hold_the_values_that_were_given():
+    given = dict(zip("AFBC", np.random.default_rng(0).integers(0, 5, (4, 6, 6)), strict=True))
+    system = System(**given)
+    for letter, partner in zip("AFBC", "AFCB", strict=True):
+        assert entries_of(system, letter).tolist() == given[letter].tolist()
+        assert entries_of(system.dual(), partner).tolist() == given[letter].T.tolist()
+        assert (getattr(system.dual(), partner).toarray() == (given[letter].T != 0)).all()

@@ -1,0 +1,81 @@
+"""How options are declared and shown, and those that several commands share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import typer
+from typer.core import TyperCommand
+
+from mcp_ilp.answers.documents import DEFAULT_SENSE
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
+from mcp_ilp.formats.exports import SUFFIXES
+from mcp_ilp.formats.matrices.writing import MATRICES
+from mcp_ilp.host.files import require_suffix
+from mcp_ilp.senses import SENSES
+
+
+def option(metavar: str, help: str, *names: str, default: Any = None, **more: Any) -> Any:
+    """To stand as a parameter's default. The help shows `default` unless it is None."""
+    return typer.Option(default, *names, metavar=metavar, help=help, **more)
+
+
+def switch(name: str, help: str, **more: Any) -> Any:
+    """Likewise. One with two names, as "--on/--off", is None if neither is given."""
+    return typer.Option(None if "/" in name else False, name, help=help, show_default=False, **more)
+
+
+class GroupedHelp(TyperCommand):
+    """Typer groups options only in its boxed help, for which Rich would be imported."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[Any]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            title = getattr(parameter, "rich_help_panel", None) or usual
+            groups.setdefault(title, []).append(parameter.get_help_record(ctx))
+        for title in filter(groups.get, groups):
+            with formatter.section(title):
+                formatter.write_dl(groups[title])
+
+
+def choice(values: tuple[str, ...], help: str, default: str) -> Any:
+    """An option with a few values, which the shell completes. The library refuses any other."""
+    return option("|".join(values), help, default=default, autocompletion=lambda: list(values))
+
+
+def _ending_in(suffixes: Sequence[str]) -> Callable[[Any], Any]:
+    """Check the names of files before a long solve, not after it."""
+
+    def check(given: Any) -> Any:
+        for path in given if isinstance(given, list | tuple) else filter(None, [given]):
+            require_suffix(path, suffixes)
+        return given
+
+    return check
+
+
+AS_JSON = switch("--json", "Print the whole result as JSON.")
+TIME_LIMIT = option(
+    "SECONDS", "Stop a search or a long calculation after this time.", default=DEFAULT_TIME_LIMIT
+)
+SOLVER = choice(SOLVERS, "The program that solves the MILP.", "cbc")
+SENSE = choice(
+    tuple(SENSES),
+    "Answer for almost all values, for the model's own, or for all nonzero ones.",
+    DEFAULT_SENSE,
+)
+SAVE_MATRIX = option(
+    "FILE",
+    "Save B (with --observe, C) as .mtx or .mat.",
+    "--save-B",
+    "--save-C",
+    callback=_ending_in(MATRICES),
+)
+OUTPUTS = option(
+    "FILE",
+    "Write the result as a table (.csv, .xlsx) or on the network (.graphml, .gexf). "
+    "May be repeated.",
+    "--output",
+    "-o",
+    callback=_ending_in(SUFFIXES),
+)
