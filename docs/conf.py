@@ -17,6 +17,7 @@ root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "experiments/results/*/summary.md"]
 exclude_patterns = [".*", "build"]
 default_role = "literal"
+smartquotes = False  # a quote is mostly a string of Python, or a derivative
 highlight_language = "none"
 myst_heading_anchors = 3
 autodoc_typehints = "none"
