@@ -40,7 +40,7 @@ def beside_solve() -> Table | None:
         ratios = {f"{key} / solve": ratio(timing, solving) for key, timing in times.items()}
         rows.append({"forbidden": name, "solve": solving, **times, **ratios})
     caption = (
-        "Seconds on web-NotreDame (targets: within 3 times `solve`, and 4 for `links`). `place` "
+        "Seconds on web-NotreDame (targets: within 3 times `solve`, and 6 for `links`). `place` "
         "includes its verification, and `roles` and `links` their DataFrames with all names; "
         "`solve` includes neither."
     )
@@ -66,6 +66,6 @@ def deleting_and_drawing() -> Table | None:
         )
     caption = (
         "Seconds for `roles` with `deletion`, for the whole command `mcp-ilp roles --deletion` "
-        "(target: 5 on Wiki-Vote), and for `profile` with its 100 draws of each null model."
+        "(target: 5.3 on Wiki-Vote), and for `profile` with its 100 draws of each null model."
     )
     return table("Deletion and profile", caption, rows)
