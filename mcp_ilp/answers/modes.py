@@ -72,7 +72,7 @@ class Mode:
 def describe_mode(mode: Mode, words: Words) -> list[str]:
     """Two indented lines at most."""
     times = f", {mode.multiplicity:,} times over" if mode.multiplicity > 1 else ""
-    where = f"{words.equation}{'s' * (len(mode.equations) > 1)} {listed(mode.equations)}"
+    where = f"{words.equation}{'s' if len(mode.equations) > 1 else ''} {listed(mode.equations)}"
     lines = [f"  {_eigenvalues(mode)}{times}, in the {where}."]
     lead = "For one, the" if mode.multiplicity > 1 else "The"
     if mode.weights and words.equation == "state":
@@ -122,12 +122,12 @@ def _eigenvalues(mode: Mode) -> str:
     known = [*map(decimal, mode.eigenvalues[:shown]), *filter(None, [mode.formula])]
     others, is_one = mode.count - len(known), mode.count == 1
     if mode.polynomial:
-        return f"The eigenvalue{'s' * (not is_one)} z with {mode.polynomial} = 0"
+        return f"The eigenvalue{'' if is_one else 's'} z with {mode.polynomial} = 0"
     why = ""
     if mode.has_parameters and not mode.formula:
-        why = f" that depend{'s' * (others == 1)} on the parameters"
+        why = f" that depend{'s' if others == 1 else ''} on the parameters"
     if known:
         more = f" and {others:,} more{why}" if others else ""
-        return f"The eigenvalue{'s' * (not is_one)} {', '.join(known)}{more}"
+        return f"The eigenvalue{'' if is_one else 's'} {', '.join(known)}{more}"
     why = why or ", for which no decimal was found"
     return f"An eigenvalue{why}" if is_one else f"{mode.count:,} eigenvalues{why}"

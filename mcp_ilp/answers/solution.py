@@ -262,7 +262,7 @@ def describe_inputs(solution: Solution) -> list[str]:
         line = f"  {words.signal}{number} {words.enters} {named(system.equations, rows)}"
         if (gains != 1).any():
             shown = listed(list(map(str, gains)))
-            line += f", with the gain{'s' * (len(gains) > 1)} {shown}"
+            line += f", with the gain{'s' if len(gains) > 1 else ''} {shown}"
         lines.append(line)
     if more := solution.B.shape[1] - B.shape[1]:
         lines.append(f"  and {more:,} more {words.input}s; --full lists all")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import inspect
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -512,13 +513,13 @@ class System:
                 if isinstance(array, np.ndarray):
                     array.flags.writeable = False
 
-    def __setattr__(self, name: str, value: object = None) -> None:
-        raise AttributeError(
-            f"a System is read-only, so its {name} cannot be changed; make another, as with "
-            "with_forbidden"
-        )
+    def __setattr__(self, name: str, value: object) -> None:
+        _refuse_change(name)
+        super().__setattr__(name, value)
 
-    __delattr__ = __setattr__
+    def __delattr__(self, name: str) -> None:
+        _refuse_change(name)
+        super().__delattr__(name)
 
     def _mask(self, forbidden: Selection | None, allowed: Selection | None) -> Mask:
         noun = self.words.equation
@@ -553,6 +554,12 @@ def require_system(value: object) -> None:
             f"expected a System, not {type(value).__name__}; make one with mcp_ilp.System, "
             "System.from_networkx or mcp_ilp.read"
         )
+
+
+def _refuse_change(name: str) -> None:
+    """A subclass or a user may still add attributes of their own."""
+    if name in inspect.get_annotations(System):
+        raise AttributeError(f"a System is read-only; for another {name}, make a new one")
 
 
 def _labels(A: Any, F: Any) -> tuple[Names | None, Names | None]:

@@ -20,12 +20,13 @@ SYSTEMS = {
 
 @pytest.mark.parametrize("system", SYSTEMS.values(), ids=SYSTEMS)
 def test_nothing_can_be_changed(system):
-    for name in ("A", "notes", "forbidden_mask", "is_dual", "anything"):
+    for name in ("A", "notes", "forbidden_mask", "is_dual", "values"):
         with pytest.raises(AttributeError, match="read-only"):
             setattr(system, name, None)
     with pytest.raises(AttributeError, match="read-only"):
         del system.notes
-    for array, place in ((system.forbidden_mask, 0), (system.A, (0, 0)), (system.F.data, 0)):
+    entry = tuple(side[0] for side in system.A.nonzero())
+    for array, place in ((system.forbidden_mask, 0), (system.A, entry), (system.F.data, 0)):
         with pytest.raises(ValueError, match="read-only"):
             array[place] = False
 
@@ -47,3 +48,12 @@ def test_a_users_solver_may_still_write_into_the_arrays_of_its_copy():
     own.forbidden_mask[:] = True
     assert (own.forbidden, NUMERIC.forbidden) == (["e1", "e2"], ["e1"])
     assert pickle.loads(pickle.dumps(NUMERIC)) == NUMERIC
+
+
+def test_a_subclass_may_have_attributes_of_its_own():
+    class Plant(System):
+        def __init__(self, A, site):
+            super().__init__(A)
+            self.site = site
+
+    assert Plant([[1]], "north").with_forbidden([0]).site == "north"

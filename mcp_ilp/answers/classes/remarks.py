@@ -24,4 +24,4 @@ def remarks(solution: Solution, counts: bool) -> list[str]:
         f"This counts the {words.equation}s that need an {words.input} of their own. n_D is that "
         "number, but stays 1 where that is 0."
     )
-    return [floor] * (counts and solution.n_inputs == 1)
+    return [floor] if counts and solution.n_inputs == 1 else []

@@ -67,12 +67,13 @@ def roles_document(frame: pd.DataFrame, solution: Solution) -> dict[str, Any]:
 
 
 def _describe_deletion(system: System, frame: pd.DataFrame) -> list[str]:
-    words, names, what = system.words, frame.index.to_series(), "node"
+    words, names, what = system.words, frame.index.to_series(), "a node"
     if "deleted_with" in frame:
         names = names + " (" + frame["deleted_with"].astype(object) + ")"
-        what = f"{words.equation}, with the {words.state} in brackets,"
+        article = "an" if words.equation[0] == "e" else "a"
+        what = f"{article} {words.equation}, with the {words.state} in brackets,"
     lines = [
-        f"Whether deleting a{'n' * (what[0] == 'e')} {what} raises, keeps or lowers the number "
+        f"Whether deleting {what} raises, keeps or lowers the number "
         f"that need an {words.input} of their own:",
         *(class_line(name, names[frame["deletion"] == name].tolist()) for name in EFFECTS),
     ]
