@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.modes import Mode
@@ -37,7 +37,7 @@ class Check(Report):
         The equations do not determine the states, whatever `B` is.
     missing_inputs : int
         So many more are needed at the least. The rank method counts them at z = 0 alone, so in the
-        exact sense it may find fewer.
+        exact sense it may find fewer. The strong sense does not count them, and gives 0.
     uncontrollable_modes : int or None
         Their number, by the rank method.
     at_fault : dict
@@ -70,9 +70,9 @@ class Check(Report):
     modes: tuple[Mode, ...] = ()
     uses_values: bool = False
     error_chance: float | None = None
-    _inputs: Values | None = None  # B, for the report
     B: Sparse | None = None
     certificate: Certificate = field(default_factory=Certificate)
+    _inputs: ClassVar[Values | None] = None  # B, for the report; a field would show in `astuple`
 
     def __bool__(self) -> bool:
         """Whether `B` is enough and enters no forbidden equation."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from mcp_ilp.answers.rank_verdict import RankVerdict
@@ -61,10 +61,7 @@ class CrossValidation(Report):
         parts = {name: solution.to_dict() for name, solution in self.solutions.items()}
         verdict = {"agree": self.agree, "problems": list(self.problems), "backends": parts}
         if self.verdicts:
-            verdict["verdicts"] = {
-                name: {key: x for key, x in vars(each).items() if not key.startswith("_")}
-                for name, each in self.verdicts.items()
-            }
+            verdict["verdicts"] = {name: asdict(each) for name, each in self.verdicts.items()}
         return {**next(iter(parts.values())), **verdict}
 
     def __str__(self) -> str:

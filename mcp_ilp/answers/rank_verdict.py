@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import ClassVar
 
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import Report
@@ -30,7 +31,7 @@ class RankVerdict(Report):
     n_inputs: int | None = None
     reasons: tuple[str, ...] = ()
     sense: str = "structural"
-    _warning: str | None = field(default=None, compare=False, repr=False)
+    _warning: ClassVar[str | None] = None  # set on the instance; a field would show in `astuple`
 
     def __str__(self) -> str:
         return self._answer() + (f"\nWarning: {self._warning}." if self._warning else "")

@@ -31,6 +31,7 @@ def confirm(
     require(inner == result.solution.status, "status", "two statuses are given")
     if isinstance(result, Repair):
         require(result.original.n == system.n, "shape", f"the system has {system.n} equations")
+        require(result.status != "infeasible", "status", "allowing all equations is a repair")
         system = repaired_by(system, result.positions)
     elif isinstance(result, Placement) and (result.lost or survive):
         system = _after_losses(system, result)
@@ -62,5 +63,5 @@ def _check_price(placement: Placement) -> None:
     if not Proof.of(placement.solution).shares_equations:
         is_plain = sp.csr_array(placement.B).nnz == len(rows)
         require(is_plain, "one-entry", "an actuated equation has several entries in B")
-    price = len(rows) if costs is None else math.fsum(costs[rows])
+    price = len(rows) if costs is None else math.fsum(np.take(costs, rows))
     require(placement.cost == price, "cost", f"the set costs {price}, not {placement.cost}")

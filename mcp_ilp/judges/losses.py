@@ -41,7 +41,7 @@ def is_quick(placement: Placement) -> bool:
 
 
 def _count(placement: Placement) -> int:
-    return math.comb(len(placement.positions), placement.survive)
+    return math.comb(len(placement.positions), max(placement.survive, 0))
 
 
 def leaves_no_fort(system: System) -> Test:

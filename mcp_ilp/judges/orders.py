@@ -39,6 +39,9 @@ def confirm_check(system: System, check: Check) -> None:
         checker.closes(B)
     else:
         checker.cancels(checker.witness("fort"), B)
+    named = {fault: system.equations.take(checker.witness(fault)) for fault in faults}
+    is_same = named == check.at_fault and not check.missing_inputs
+    require(is_same, "status", "the report says other things than its certificate")
 
 
 class OrderChecker(certificate.Checker):

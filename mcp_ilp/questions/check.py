@@ -44,8 +44,8 @@ def check(
         be nodes, in a set or in a list that is not n long. In the exact sense the values of a
         matrix count, unless it is Boolean; then the answer is for almost all values.
     method : {"graph", "rank"}
-        The first is the sense's usual one: matchings, eigenvectors ("algebraic") or "forcing". The
-        second is the rank test, which names no equations and which the strong sense lacks.
+        The first is the sense's usual one: matchings, eigenvectors or zero forcing. The second is
+        the rank test, which names no equations and which the strong sense lacks.
     seed : int
         Of the rank test's random numbers.
     sense : {"structural", "exact", "strong"}
@@ -81,7 +81,9 @@ def check(
     except TimeUp:
         raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
     entered = np.flatnonzero(system.forbidden_mask & filled_rows(inputs.pattern))
-    return replace(found, forbidden_entered=system.equations.take(entered))
+    found = replace(found, forbidden_entered=system.equations.take(entered))
+    vars(found)["_inputs"] = inputs
+    return found
 
 
 def objections_to_inputs(name: str, system: System, B: Values, sense: str) -> list[str]:

@@ -41,8 +41,8 @@ def place(
     system : System
         The model, with its forbidden equations.
     cost : mapping or list, optional
-        A number, 0 or more, for each allowed equation: by name or position, or in their order.
-        Without it each costs 1.
+        A number, 0 or more, for each allowed equation, by name or position. A list has a place for
+        every equation, where a forbidden one may have None. Without it each costs 1.
     backend : {"auto", "combinatorial", "milp", "algebraic"}
         "auto" tries "combinatorial" and goes on to "milp". The first takes no losses and, in the
         structural sense, only equal costs and candidate sets that do not overlap. The exact sense
@@ -97,10 +97,10 @@ def placements(
     system : System
         The model, with its forbidden equations.
     cost : mapping or list, optional
-        A number, 0 or more, for each allowed equation: by name or position, or in their order.
-        Without it each costs 1.
+        A number, 0 or more, for each allowed equation, by name or position. A list has a place for
+        every equation, where a forbidden one may have None. Without it each costs 1.
     backend : {"auto", "milp", "algebraic"}
-        All of them mean the MILP here.
+        All mean the MILP here, and "algebraic" is for the exact sense alone.
     time_limit : float
         Seconds for each set.
     solver : {"cbc", "highs"}

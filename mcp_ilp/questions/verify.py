@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from mcp_ilp.answers.audit import CHEAPEST, Audit, confirmed
 from mcp_ilp.answers.check import Check
@@ -14,6 +15,7 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.judges import choices, losses
 from mcp_ilp.judges.claim import require
+from mcp_ilp.problem.exactness import is_model
 from mcp_ilp.problem.system import System
 from mcp_ilp.senses import SENSES, sense_for
 from mcp_ilp.words import loss_of
@@ -59,12 +61,16 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
     elif isinstance(result, Solution):
         require(has_claim(result), "status", "the status 'unknown' claims nothing to verify")
         sense.confirm(system, result)
+        is_below = (result.lower_bound or 0) <= (result.n_inputs or 0)
+        require(is_below, "count", "the lower bound is above the number of inputs")
     else:
         choices.confirm(system, result, sense.confirm, sense.set_test)
 
 
 def audit(system: System, result: Solution | Choice | Check) -> Audit:
     """Verify a result, and say what that has proved and what it has not.
+
+    The costs are those that the result states. Its `backend` and `paper_refuses` play no part.
 
     Parameters
     ----------
@@ -108,7 +114,10 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
         found = confirmed(fact, CHEAPEST if result.found else "", result.sense)
     else:
         found = Proof.of(solution).audit(solution, solution is not result)
-    return _with_proviso(found, system, solution.B is not None)
+    unchecked = [_optimality(result) if claim == CHEAPEST else claim for claim in found.unchecked]
+    if SENSES[result.sense].is_generic and solution.B is not None and is_model(system):
+        unchecked.append("it holds for the model's own values")
+    return _with_proviso(replace(found, unchecked=tuple(unchecked)), system, solution.B is not None)
 
 
 def audit_of_listing(sets: Sequence[Placement]) -> Audit:
@@ -178,6 +187,15 @@ def _require_result(system: object, result: object) -> None:
         )
     assert isinstance(result, Solution | Choice | Check)
     require(result.sense in SENSES, "status", f"there is no sense {result.sense!r}")
+
+
+def _optimality(result: Solution | Choice) -> str:
+    """What a chosen set claims about the other sets."""
+    if isinstance(result, Placement) and result.rank > 1:
+        return f"it is minimal set number {result.rank:,} by cost"
+    if result.status == "unknown":
+        return f"no set costs less than {result.lower_bound or 0:.15g}"
+    return CHEAPEST
 
 
 def _with_proviso(found: Audit, system: System, is_yes: bool) -> Audit:

@@ -6,7 +6,6 @@ import math
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,7 +63,7 @@ class Exact(Sense):
 
             method, findings = inputs.NAME, inputs.check(system, B, clock)
         findings |= {"uses_values": B.data is not None, "error_chance": chance_of_error(system)}
-        return self._checked(problem, method, findings | {"_inputs": B})
+        return self._checked(problem, method, findings)
 
     def tester(self, problem: Problem, solver: Solver) -> Solution | Tester:
         from mcp_ilp.backends.algebraic import placement
@@ -84,7 +83,8 @@ class Exact(Sense):
 
     def rank_test(self, system: System, seed: int) -> RankVerdict:
         verdict = verdict_on(system, ExactInstance(system, seed))
-        return replace(verdict, _warning=on_unused_weights(system))
+        vars(verdict)["_warning"] = on_unused_weights(system)
+        return verdict
 
     def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
         """Its checker is the rank test, so a verified answer is a judged one."""

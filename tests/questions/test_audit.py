@@ -5,18 +5,37 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from mcp_ilp import CertificateError, InputError, System, audit, check, place, repair, solve
+from mcp_ilp import (
+    CertificateError,
+    InputError,
+    System,
+    audit,
+    check,
+    place,
+    placements,
+    repair,
+    solve,
+)
 from tests.support import looped, spring
 
 TWINS, RING = System(-np.eye(2)), looped(nx.cycle_graph(5))
 CHEAPEST = "no set is cheaper"
+ON_MODEL = "it holds for the model's own values"
 
 
 @pytest.mark.parametrize(
     ("system", "ask", "proved", "unchecked"),
     [
-        (TWINS, solve, "n_D = 1 is optimal", ()),
-        (TWINS, place, "the set works", (CHEAPEST,)),
+        (RING, solve, "n_D = 1 is optimal", ()),
+        (RING, place, "the set works", (CHEAPEST,)),
+        (TWINS, solve, "n_D = 1 is optimal", (ON_MODEL,)),
+        (RING, lambda x: [*placements(x)][2], "works", ("it is minimal set number 3 by cost",)),
+        (
+            RING,
+            lambda x: replace(place(x), status="unknown", lower_bound=0.5),
+            "the set works",
+            ("no set costs less than 0.5",),
+        ),
         (spring(["e1", "e2", "e3"]), solve, "the system is infeasible", ()),
         (spring(["e1", "e2", "e3"]), repair, "the set works", (CHEAPEST,)),
         (RING, lambda x: place(x, survive=1), "the set survives the loss of", (CHEAPEST,)),
@@ -33,7 +52,7 @@ CHEAPEST = "no set is cheaper"
             System.from_equations("states: x\nx' = x^2"),
             solve,
             "n_D = 1 is optimal",
-            ("the nonlinear model can be steered",),
+            (ON_MODEL, "the nonlinear model can be steered"),
         ),
     ],
 )
@@ -59,3 +78,28 @@ def test_a_false_result_raises_and_so_does_a_check_without_a_proof():
         audit(TWINS, replace(solve(TWINS), n_inputs=2))
     with pytest.raises(InputError, match="or of a strong check"):
         audit(TWINS, check(TWINS, ["e1"]))
+
+
+@pytest.mark.parametrize("sense", ["structural", "exact", "strong"])
+def test_no_repair_is_infeasible(sense):
+    closed = RING.with_forbidden(allowed=[])
+    refusal = solve(closed, sense=sense)
+    forged = replace(repair(closed, sense=sense), status="infeasible", solution=refusal)
+    with pytest.raises(CertificateError, match="allowing all equations is a repair"):
+        audit(closed, forged)
+
+
+@pytest.mark.parametrize(
+    ("ask", "change"),
+    [
+        (lambda x: check(x, ["0"], sense="strong"), {"at_fault": {"fort": ["0"]}}),
+        (lambda x: check(x, ["0"], sense="strong"), {"missing_inputs": 7}),
+        (solve, {"lower_bound": 5}),
+        (lambda x: solve(x, sense="exact"), {"lower_bound": 5}),
+        (place, {"survive": -1}),
+        (place, {"costs": [2] * 5}),
+    ],
+)
+def test_no_field_may_contradict_the_proof(ask, change):
+    with pytest.raises(CertificateError):
+        audit(RING, replace(ask(RING), **change))

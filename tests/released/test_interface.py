@@ -1,6 +1,7 @@
 """A program written for a release works in every later one. Add records; never edit one."""
 
 import copy
+import dataclasses
 import json
 from pathlib import Path
 
@@ -123,3 +124,8 @@ def test_every_family_and_parameter_of_a_study_is_still_known(commit, family):
 
 def test_the_version(cli):
     assert cli("--version")[1] == f"mcp-ilp {mcp_ilp.__version__}\n"
+
+
+@pytest.mark.parametrize("name", ["Check", "Placement", "RankVerdict", "Repair", "Solution"])
+def test_a_result_has_no_private_field_to_show_in_a_tuple_or_a_frame(name):
+    assert [x.name for x in dataclasses.fields(getattr(mcp_ilp, name)) if x.name[0] == "_"] == []
