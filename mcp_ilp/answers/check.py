@@ -17,6 +17,7 @@ from mcp_ilp.words import counted, listed
 # The fields that the JSON form has in every sense.
 _KEYS = ["method", "controllable", "singular", "missing_inputs", "uncontrollable_modes"]
 _KEYS += ["at_fault", "forbidden_entered"]
+_DIMENSIONS = ["controllable_dimension", "dimension", "missed_are_stable"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,6 +75,24 @@ class Check(Report):
     certificate: Certificate = field(default_factory=Certificate)
     _inputs: ClassVar[Values | None] = None  # B, for the report; a field would show in `astuple`
 
+    @property
+    def dimension(self) -> int | None:
+        """The number of finite eigenvalues, with their repeats. None in a sense without values."""
+        found = Proof.of(self).dimensions
+        return None if found is None else found.total
+
+    @property
+    def controllable_dimension(self) -> int | None:
+        """How many of these dimensions the inputs reach."""
+        found = Proof.of(self).dimensions
+        return None if found is None else found.controllable
+
+    @property
+    def missed_are_stable(self) -> bool | None:
+        """Whether all the others die away by themselves, as is so if there are none; or None."""
+        found = Proof.of(self).dimensions
+        return None if found is None else found.is_stable
+
     def __bool__(self) -> bool:
         """Whether `B` is enough and enters no forbidden equation."""
         return self.controllable and not self.forbidden_entered
@@ -93,6 +112,8 @@ class Check(Report):
         1
         """
         common = {key: getattr(self, key) for key in _KEYS}
+        if Proof.of(self).dimensions is not None:
+            common |= {key: getattr(self, key) for key in _DIMENSIONS}
         own = Proof.of(self).check_to_json(self)
         return header("check", self.system, self.sense) | common | own
 
@@ -119,6 +140,7 @@ def _describe(check: Check) -> str:
     if "reachability" in faults:
         names = listed(faults["reachability"])
         lines.append(f"  No {words.input} is connected to the dynamics of {names}.")
+    lines += proof.dimensions.describe(words) if proof.dimensions else []
     lines += proof.describe_failure(check)
     if modes := check.uncontrollable_modes:
         lines.append(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from mcp_ilp.answers.audit import Audit
+from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.documents import NULL, entry, integers
 from mcp_ilp.answers.forcing import Counterexample, Order
 from mcp_ilp.answers.report import explain_shortage
@@ -84,6 +85,7 @@ class Proof(Certificate):
     certifies_checks: ClassVar[bool] = False  # a `Check` carries one
     shares_equations: ClassVar[bool] = True  # several inputs may have to enter one equation
     _kinds: ClassVar[dict[str, type[Proof]]] = {}
+    dimensions: Dimensions | None = None  # a field of the kinds that count them in a check
 
     def __init_subclass__(cls) -> None:
         Proof._kinds[cls.sense] = cls

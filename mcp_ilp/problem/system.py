@@ -99,6 +99,7 @@ class System:
     is_network: bool
     notes: tuple[str, ...]
     assumptions: tuple[str, ...]
+    dt: float | bool | None = None
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
     _unused_weights: str | None = None  # the option that would have taken that graph's weights
 
