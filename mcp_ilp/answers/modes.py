@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
-from mcp_ilp.words import Words, listed, printable, shown_of
+from mcp_ilp.problem.system import System
+from mcp_ilp.words import listed, printable, shown_of
 
 MOST_MODES = 3  # that a result explains
 MOST_EIGENVALUES = 4  # in a sentence
@@ -35,7 +36,8 @@ class Mode:
     equations : tuple of str
         Those that it involves.
     weights : mapping
-        If it is short, a combination of equations that gives q' = z q for the eigenvalue z.
+        If it is short, a combination of equations that gives q' = z q for the eigenvalue z,
+        or q[k+1] = z q[k] in discrete time.
     quantity : str or None
         That q.
     """
@@ -69,25 +71,41 @@ class Mode:
         return {**asdict(self), "eigenvalues": pairs, "equations": list(self.equations)}
 
 
-def describe_mode(mode: Mode, words: Words) -> list[str]:
+def describe_mode(mode: Mode, system: System) -> list[str]:
     """Two indented lines at most."""
+    words = system.words
     times = f", {mode.multiplicity:,} times over" if mode.multiplicity > 1 else ""
     where = f"{words.equation}{'s' if len(mode.equations) > 1 else ''} {listed(mode.equations)}"
-    lines = [f"  {_eigenvalues(mode)}{times}, in the {where}."]
+    lines = [f"  {_eigenvalues(mode, system)}{times}, in the {where}."]
     lead = "For one, the" if mode.multiplicity > 1 else "The"
     if mode.weights and words.equation == "state":
         shares = listed([f"{name} = {weight}" for name, weight in mode.weights.items()])
         lines.append(f"  {lead} states move in the proportions {shares}, with all others at 0.")
     elif mode.weights and mode.quantity:
-        rate = mode.formula or "".join(map(decimal, mode.eigenvalues[:1])) or "z"
-        law = f"{mode.quantity} is conserved"
-        if rate != "0":
-            taken = {*re.findall(r"\w+", f"{mode.quantity} {rate}"), *mode.weights}
-            q = next(x for x in (f"q{number or ''}" for number in count()) if x not in taken)
-            law = f"{q} = {mode.quantity} obeys {q}' = {combination({q: rate})}"
+        law = _law(mode, system)
         kind = "combination" if len(mode.weights) > 1 else words.equation
         lines.append(f"  {lead} {kind} {combination(mode.weights)} says that {law}.")
     return [printable(line) for line in lines]
+
+
+def _law(mode: Mode, system: System) -> str:
+    """What the mode's quantity does."""
+    rate = mode.formula or "".join(_decimals(mode, system)[:1]) or "z"
+    if rate == ("0" if system.dt is None else "1"):
+        return f"{mode.quantity} is conserved"
+    if rate == "0":
+        return f"{mode.quantity} vanishes after one step"
+    taken = {*re.findall(r"\w+", f"{mode.quantity} {rate}"), *mode.weights}
+    q = _unused("q", taken)
+    if system.dt is None:
+        return f"{q} = {mode.quantity} obeys {q}' = {combination({q: rate})}"
+    k = _unused("ktn", {*taken, *re.findall(r"\w+", " ".join(system.parameters))})
+    return f"{q} = {mode.quantity} obeys {q}[{k}+1] = {combination({q: rate})}[{k}]"
+
+
+def _unused(letters: str, taken: Collection[str]) -> str:
+    numbered = (f"{letters[0]}{number}" for number in count(1))
+    return next(name for name in chain(letters, numbered) if name not in taken)
 
 
 def combination(weights: Mapping[str, str]) -> str:
@@ -117,9 +135,18 @@ def decimal(z: complex) -> str:
     return f"{imaginary}i" if z.imag else real
 
 
-def _eigenvalues(mode: Mode) -> str:
+def _decimals(mode: Mode, system: System) -> list[str]:
+    """In discrete time none is rounded to 1 or -1, where decay turns into growth."""
+    texts = []
+    for z in mode.eigenvalues:
+        is_misleading = system.dt is not None and decimal(z) in ("1", "-1") and abs(z) != 1
+        texts.append(str(float(z.real)) if is_misleading else decimal(z))
+    return texts
+
+
+def _eigenvalues(mode: Mode, system: System) -> str:
     shown = shown_of(len(mode.eigenvalues), MOST_EIGENVALUES)
-    known = [*map(decimal, mode.eigenvalues[:shown]), *filter(None, [mode.formula])]
+    known = [*_decimals(mode, system)[:shown], *filter(None, [mode.formula])]
     others, is_one = mode.count - len(known), mode.count == 1
     if mode.polynomial:
         return f"The eigenvalue{'' if is_one else 's'} z with {mode.polynomial} = 0"

@@ -10,6 +10,7 @@ from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.nonlinear import lacks_equilibrium
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.time_steps import describe_time
 from mcp_ilp.words import counted, listed, printable, shown_of
 
 
@@ -29,7 +30,8 @@ def describe_system(system: System) -> str:
     forbidden = int(system.forbidden_mask.sum())
     facts = f"{counted(system.n, words.equation)}, {counted(system.A.nnz, 'nonzero')} in A, {F}"
     notes = "".join(f"\n  {printable(note)}" for note in (*system.notes, *system.assumptions))
-    return f"{facts}, {forbidden:,} forbidden{notes}"
+    time = "" if system.dt is None else f", in {describe_time(system.dt)}"
+    return f"{facts}, {forbidden:,} forbidden{time}{notes}"
 
 
 def explain_shortage(system: System, pattern: Sparse, rows: Indices) -> tuple[str, int]:

@@ -270,7 +270,7 @@ def describe_inputs(solution: Solution) -> list[str]:
         lines.append(
             f"Fewer cannot do, because a mode needs an {words.input} for each time that it occurs:"
         )
-        lines += describe_mode(solution.modes[0], words)
+        lines += describe_mode(solution.modes[0], system)
     return [*lines, PAPER_REFUSES] if solution.paper_refuses else lines
 
 

@@ -96,6 +96,11 @@ def load(
     self_loops: bool = _reading_switch(
         "--self-loops", "Give every node of a network an arc to itself."
     ),
+    dt: str | None = _reading(
+        "STEP",
+        "The model is in discrete time with this step, or with an unknown one if STEP is "
+        "'unknown'. 0 is continuous time. This overrules the file, and converts nothing.",
+    ),
 ) -> Loaded:
     roles = assignments(var, "--var")
     options = Options(
@@ -112,6 +117,7 @@ def load(
         sheet=sheet,
         weights=weights,
         where=_conditions(where or []),
+        dt=dt,
     )
     system = read(file, F, **asdict(options), self_loops=self_loops)
     if observe:

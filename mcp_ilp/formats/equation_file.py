@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.options import Options
+from mcp_ilp.formats.options import STAYS_CONTINUOUS, Options, given_step
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.equations.lines import statements
 from mcp_ilp.problem.system import System
@@ -28,6 +28,8 @@ def lacks_declarations(source: Source) -> bool:
 
 
 def read(source: Source, options: Options) -> System:
+    if given_step(options.dt) is not None:
+        raise source.error(f"a prime in typed equations is a derivative, so {STAYS_CONTINUOUS}")
     source.require_decoded(f"{each.label}{each.text}" for each in statements(source.text))
     try:
         system = System.from_equations(source.text)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,8 +13,13 @@ from mcp_ilp.errors import InputError, require_choice
 from mcp_ilp.problem.arrays import Floats, Indices
 from mcp_ilp.problem.matrices import require_tolerance
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.time_steps import UNKNOWN, Step, as_step
 
 ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations")
+STAYS_CONTINUOUS = (
+    "the model is in continuous time, and dt does not convert it; leave dt out, or give the "
+    "matrices of F x[k+1] = A x[k] + B u[k]"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +39,7 @@ class Options:
     sheet: str | None = None
     weights: str | int | None = None
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)  # see `conditions`
+    dt: float | bool | str | None = None  # see `given_step`
 
     def __post_init__(self) -> None:
         kinds = {
@@ -51,11 +59,30 @@ class Options:
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(f"the separator must be one character, not {self.separator!r}")
         require_tolerance(self.tolerance)
+        given_step(self.dt)
 
     def given(self) -> list[str]:
         """The names of the options that differ from their defaults."""
         default = Options()
         return [name for name, value in vars(self).items() if value != getattr(default, name)]
+
+
+def given_step(dt: Any) -> Step:
+    """The option `dt`, which may be text as on the command line.
+
+    >>> [given_step(dt) for dt in ("0.5", "0", "unknown", "1/50", 2)]
+    [0.5, None, True, 0.02, 2.0]
+    """
+    if isinstance(dt, str):
+        if dt.strip().lower() in (UNKNOWN, "true"):
+            return True
+        above, slash, below = dt.partition("/")
+        with suppress(ValueError, ZeroDivisionError):
+            if step := float(above) / float(below if slash else 1):
+                return as_step(step)
+            if not re.match(r"[^eE]*[1-9]", above):  # else it is too small for a float
+                return None
+    return as_step(dt, repr(UNKNOWN))
 
 
 def conditions(where: Any) -> dict[str, list[str]]:

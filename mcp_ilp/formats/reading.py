@@ -16,10 +16,19 @@ from mcp_ilp.formats.matrices.triplets import Triplets, as_matrices
 from mcp_ilp.formats.matrices.workspace import choose_variables, single_matrix
 from mcp_ilp.formats.networks.adjacency import adjacency, weighted
 from mcp_ilp.formats.networks.weights import as_argument
-from mcp_ilp.formats.options import Network, Options, Workspace, conditions
+from mcp_ilp.formats.options import (
+    STAYS_CONTINUOUS,
+    Network,
+    Options,
+    Workspace,
+    conditions,
+    given_step,
+)
 from mcp_ilp.formats.source import Source
 from mcp_ilp.limits import require_filled
+from mcp_ilp.problem.nonlinear import is_linearised
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.time_steps import Step, describe_time
 from mcp_ilp.problem.values import ONLY_PATTERN
 
 
@@ -41,6 +50,7 @@ def read(
     weights: str | int | None = None,
     where: Mapping[Any, Any] | str | None = None,
     self_loops: bool = False,
+    dt: float | bool | str | None = None,
 ) -> System:
     """Read a system from a file.
 
@@ -82,6 +92,9 @@ def read(
         Keep only the links of some kinds, as `{"Type": ["S", "Sp"]}` or "Type=S,Sp" does.
     self_loops : bool
         Give every node of a network an arc to itself.
+    dt : float, True or str, optional
+        The step of a model in discrete time, whatever the file says. True or "unknown" is an
+        unknown step, and 0 is continuous time. The matrices are not converted.
 
     Returns
     -------
@@ -113,6 +126,7 @@ def read(
         sheet=sheet,
         weights=weights,
         where=conditions(where or {}),
+        dt=dt,
     )
     table_is = None if F is None else "matrix"
     given_F, F_note, F_doubt = (None, "", None) if F is None else read_matrix(F, "F", options)
@@ -124,6 +138,8 @@ def read(
         if source is file:
             content = bundles.with_its_set(source, content, options, F is not None)
         system = _assemble(source, content, given_F, options)
+        if dt is not None:
+            system = _with_step(source, system, given_step(dt))
         source.require_decoded(
             name for names in (system.equations, system.states) for name in names
         )
@@ -168,6 +184,13 @@ def _assemble(source: Source, content: Any, F: Any, options: Options) -> System:
     return _from_matrices(source, content, F, options)
 
 
+def _with_step(source: Source, system: System, step: Step) -> System:
+    if step is not None and system.dt is None and is_linearised(system.assumptions):
+        raise InputError(f"it was linearised from differential equations, so {STAYS_CONTINUOUS}")
+    source.notes.append(f"the matrices are taken as they stand, in {describe_time(step)}, by --dt")
+    return system._with(dt=step)
+
+
 def _from_network(source: Source, network: Network, options: Options) -> System:
     nodes, tails, heads = network.nodes, network.tails, network.heads
     ends = (tails, heads) if options.transpose else (heads, tails)
@@ -199,6 +222,8 @@ def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> Sy
     if "K" in parts:
         if F is not None or options.transpose:
             raise InputError("a second-order model takes no separate F and cannot be transposed")
+        if given_step(options.dt) is not None:
+            raise InputError(f"M q'' + D q' + K q has derivatives, so {STAYS_CONTINUOUS}")
         source.notes.append("second order: the equations x' = v come first, forbidden by default")
         return System.from_second_order(**{"D": None, **parts}, tolerance=options.tolerance)
     parts |= {} if F is None else {"F": F}

@@ -77,7 +77,7 @@ def parse(
 
 
 def refuse_idle_options(options: Options, useful: frozenset[str], content: Content) -> None:
-    useful |= {"format", "encoding"}
+    useful |= {"format", "encoding", "dt"}
     if isinstance(content, Workspace) or set(options.variables) <= set("FBC"):  # of further files
         useful |= {"variables"}
     for name in options.given():

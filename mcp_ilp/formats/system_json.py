@@ -18,9 +18,10 @@ from mcp_ilp.problem.matrices import as_values, is_within
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.selection import position_of
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.time_steps import as_step
 from mcp_ilp.problem.values import Value, Values, is_formula
 
-FORMAT = 2  # with values; a system without any is written as format 1
+FORMAT = 3  # 2 adds values and 3 adds dt; a system is written in the oldest one that holds it
 KEYS = (
     "format",
     "equations",
@@ -37,6 +38,7 @@ KEYS = (
     "dual",
     "network",
     "assumptions",
+    "dt",
 )
 
 
@@ -87,6 +89,8 @@ def _field(key: str, document: dict[str, Any], fields: dict[str, Any], tolerance
         return ValueReader(listed) if key == "parameters" else listed
     if value is None:
         return None
+    if key == "dt":
+        return as_step(value, "true")
     equations, states = fields["equations"], fields["states"]
     if key in ("dual", "network"):
         if not isinstance(value, bool):
@@ -166,8 +170,9 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
     A, F, B, C = system.values
     A, F = (Values(M.pattern, None, M.is_flipped) if M.are_ones else M for M in (A, F))
     has_values = any(M is not None and M.data is not None for M in (A, F, B, C))
+    version = 2 if has_values or system.assumptions else 1
     document: dict[str, Any] = {
-        "format": FORMAT if has_values or system.assumptions else 1,
+        "format": version if system.dt is None else 3,
         "equations": list(system.equations),
         "states": list(system.states),
     }
@@ -185,6 +190,7 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
         "dual": system.is_dual,
         "network": system.is_network,
         "assumptions": system.assumptions,
+        "dt": system.dt,
     }
     write_json(path, document | {key: value for key, value in extras.items() if value}, depth=2)
 

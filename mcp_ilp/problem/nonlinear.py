@@ -9,6 +9,10 @@ ONLY_OUTPUTS = f"{NONLINEAR}its outputs alone: "
 AT_REST = "the point is an equilibrium"
 
 
+def is_linearised(assumptions: Sequence[str]) -> bool:
+    return any(line.startswith(NONLINEAR) for line in assumptions)
+
+
 def lacks_equilibrium(assumptions: Sequence[str], is_dual: bool) -> bool:
     """Whether a yes for the linear model proves nothing about the one that it was made from."""
 

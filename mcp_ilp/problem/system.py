@@ -21,6 +21,7 @@ from mcp_ilp.problem.other_libraries import refuse_graph_or_model
 from mcp_ilp.problem.patterns import identity, is_identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
 from mcp_ilp.problem.selection import Groups, Selection, has_positions, select, warn_of_positions
+from mcp_ilp.problem.time_steps import as_step, describe_time, step_of_model
 from mcp_ilp.problem.values import Coefficients, Values, require_distinct, with_diagonal
 from mcp_ilp.words import CONTROL, OBSERVE, Words, counted
 
@@ -34,7 +35,7 @@ class System:
     """The model `F x' = A x + B u`, with the equations that no input may enter.
 
     A system is read-only, and the caller's data is copied. `==` compares the patterns, the names
-    and the forbidden set, and ignores the values.
+    and the forbidden set, and ignores the values and `dt`.
 
     Parameters
     ----------
@@ -55,6 +56,9 @@ class System:
         The model's own inputs and outputs. `check` uses them, and `solve` does not.
     tolerance : float
         Entries up to this size count as zero.
+    dt : float or True, optional
+        The time step, if the model is `F x[k+1] = A x[k] + B u[k]`, or True if that step is
+        unknown. 0 is continuous time, as is the default unless `A` is a model with a `dt`.
 
     Attributes
     ----------
@@ -76,6 +80,8 @@ class System:
         What a reader found and how it took it.
     assumptions : tuple of str
         How and where nonlinear equations were linearised. They are saved with it.
+    dt : float, True or None
+        The time step. It is None in continuous time, and True if it is unknown.
 
     Examples
     --------
@@ -115,8 +121,13 @@ class System:
         B: Any = None,
         C: Any = None,
         tolerance: float = 0.0,
+        dt: float | bool | None = None,
     ) -> None:
+        notes: tuple[str, ...] = ()
+        step = as_step(dt)
         if labelled.is_state_space(A):
+            if dt is None:
+                step, notes = step_of_model(A)
             F = _first(F, getattr(A, "E", None), getattr(A, "F", None))
             states = _first(states, getattr(A, "state_labels", None))
             A, B, C = A.A, _first(B, A.B), _first(C, getattr(A, "C", None))
@@ -139,7 +150,7 @@ class System:
             states = Names(tuple(states.take(order)))
         self._set(values=Coefficients(main, F, B, C), equations=equations, states=states)
         self._set(A=main.pattern, F=F.pattern, B=B and B.pattern, C=C and C.pattern)
-        self._set(notes=(), assumptions=(), forbidden_mask=np.zeros(n, dtype=np.bool_))
+        self._set(dt=step, notes=notes, assumptions=(), forbidden_mask=np.zeros(n, dtype=np.bool_))
         self._set(forbidden_mask=self._mask(forbidden, allowed))
 
     @classmethod
@@ -542,9 +553,11 @@ class System:
         )
 
     def __repr__(self) -> str:
+        dual = ", dual" if self.is_dual else ""
+        time = "" if self.dt is None else f", in {describe_time(self.dt)}"
         return (
             f"<System n={self.n}, {self.A.nnz} nonzeros in A, {self.F.nnz} in F, "
-            f"{np.count_nonzero(self.forbidden_mask)} forbidden{', dual' if self.is_dual else ''}>"
+            f"{np.count_nonzero(self.forbidden_mask)} forbidden{dual}{time}>"
         )
 
 

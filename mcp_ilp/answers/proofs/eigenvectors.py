@@ -67,7 +67,7 @@ class Eigenvectors(Proof):
         return f"the {subject} {fact} with these values, so det(A - sF) is zero for every s."
 
     def describe_failure(self, result: Solution | Check) -> list[str]:
-        return [line for mode in result.modes for line in describe_mode(mode, result.system.words)]
+        return [line for mode in result.modes for line in describe_mode(mode, result.system)]
 
     def describe_basis(self, system: System, chance: float | None, B: Any = None) -> list[str]:
         doubt = "" if chance is None else f" The chance of error is below {chance:.0e}."

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.matrices.sample_time import find_step
 from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.matrices import on_stack
@@ -41,7 +42,7 @@ _HARMLESS = re.compile(r"(string|datetime|duration|categorical|function.handle|l
 
 
 def choose_variables(source: Source, workspace: Workspace, options: Options) -> dict[str, Any]:
-    """The values by role: A and perhaps F, or M, K and perhaps D; and perhaps B, C and labels."""
+    """The values by role: A and perhaps F, or M, K and perhaps D; perhaps B, C, labels and dt."""
     chooser = _Chooser(source, workspace.values, options)
     chooser.choose()
     chosen = {role: name for role, name in chooser.names.items() if name}
@@ -54,6 +55,10 @@ def choose_variables(source: Source, workspace: Workspace, options: Options) -> 
     values = dict(zip(chosen, workspace.take(list(chosen.values())), strict=True))
     for role in values.keys() & {"states", "equations"}:
         values[role] = _unique_labels(source, values[role])
+    if options.dt is None:
+        others = {key: x for key, x in workspace.values.items() if key not in chosen.values()}
+        if step := find_step(source, others, chooser.scope, "A" in chosen):
+            values["dt"] = step
     return values
 
 

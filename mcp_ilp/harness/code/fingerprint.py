@@ -85,6 +85,8 @@ class Fingerprint:
             yield value.A, value.F, value.forbidden_mask, list(value.equations), list(value.states)
             for M in value.values:
                 yield M and (M.upright().pattern, _numbers(M.upright().data))
+            if value.dt is not None:  # so that the digests in stored folders hold
+                yield value.dt
         elif isinstance(value, CodeType):
             yield value.co_code, value.co_consts, value.co_names, value.co_varnames
             yield value.co_exceptiontable

@@ -13,10 +13,11 @@ from typing import Any
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.bundles import ABOUT, set_of
 from mcp_ilp.formats.lists.equations import files_in
-from mcp_ilp.formats.options import Options, conditions
+from mcp_ilp.formats.options import Options, conditions, given_step
 from mcp_ilp.formats.registry import NAMES
 from mcp_ilp.formats.source import Source
 from mcp_ilp.harness.parameters import Parameter, as_list
+from mcp_ilp.problem.time_steps import UNKNOWN
 
 _NO_SYSTEM = re.compile(rf"{ABOUT.pattern}|(readme|licen[cs]e).*|.*\.(py|toml)")
 
@@ -49,6 +50,20 @@ class _Compound(Parameter):
             raise InputError(f"{where}: {error}") from None
 
 
+@dataclass(frozen=True)
+class _Step(Parameter):
+    """It is kept as text, because a table would not tell True from 1."""
+
+    kind: type = str
+
+    def checked(self, value: Any, where: str) -> Any:
+        try:
+            step = given_step(value)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        return UNKNOWN if step is True else str(step or 0).removesuffix(".0")
+
+
 # The keywords of `read`.
 READING = {
     "format": Parameter(str, choices=NAMES),
@@ -57,6 +72,7 @@ READING = {
     **{key: Parameter(bool) for key in ("transpose", "directed", "header", "lone_nodes")},
     **{key: Parameter(str) for key in ("separator", "encoding", "sheet")},
     "weights": Parameter(object),
+    "dt": _Step(),
 }
 
 

@@ -50,7 +50,7 @@ def test_matrix_market(save, content, expected):
         (MM + "coordinate real general\n9999999999 9999999999 1\n", "line 2: .*the limit"),
         (MM + "array real general\n30000 30000\n1\n", "line 2: .*promises 900,000,000"),
         (MM + "coordinate quaternion general\n", "line 1: the header"),
-        ('{"format": 3, "A": [[1]]}', "format 3.*upgrade"),
+        ('{"format": 4, "A": [[1]]}', "format 4.*upgrade"),
         ('{"format": 1,\n"A": [[1]],\n"forbiden": []}', "line 3: unknown key 'forbiden'"),
         ('{"format": 1, "A": [[1]], "A": [[0]]}', "given twice"),
         ('{"format": 1, "A": [[NaN]]}', "NaN at row 1, column 1"),
