@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.judges.field import RATIONAL_RANGE, Field
@@ -168,6 +169,14 @@ class ExactInstance(Instance):
         self._field = Field(Random(_checked(seed)), radicands_of(system, B), is_rational)
         self._prime, self._on_step = self._field.prime, on_step
         super().__init__(system.values.A, system.values.F, seed)
+
+    def findings(self, B: Values) -> dict[str, Any]:
+        """With "dimensions" too. The rank of Mⁿ is the number of finite eigenvalues."""
+        found = super().findings(B)
+        if not self.is_singular:
+            total, missed = int(self._powers[-1].rank()), found["uncontrollable_modes"]
+            found["dimensions"] = Dimensions(total - missed, total, None if missed else True)
+        return found
 
     def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]:
         return ("mode",)

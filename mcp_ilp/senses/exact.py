@@ -63,6 +63,7 @@ class Exact(Sense):
 
             method, findings = inputs.NAME, inputs.check(system, B, clock)
         findings |= {"uses_values": B.data is not None, "error_chance": chance_of_error(system)}
+        findings["certificate"] = Eigenvectors(dimensions=findings.pop("dimensions", None))
         return self._checked(problem, method, findings)
 
     def tester(self, problem: Problem, solver: Solver) -> Solution | Tester:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +11,7 @@ import scipy.sparse as sp
 
 from mcp_ilp.answers.audit import CHEAPEST, Audit
 from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.documents import NULL, entry, integers
 from mcp_ilp.answers.modes import Mode, describe_mode
 from mcp_ilp.answers.proof import Proof
@@ -26,11 +28,13 @@ from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Eigenvectors(Proof):
     sense = "exact"
     reasons: ClassVar[Mapping[str, str]] = {
         "mode": "With the model's own values, no input that is allowed can move some mode."
     }
+    dimensions: Dimensions | None = None
 
     def solution_to_json(self, solution: Solution) -> dict[str, Any]:
         B = None if solution.B is None else solution.B.T.tocsr()
