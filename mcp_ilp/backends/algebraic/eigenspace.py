@@ -6,12 +6,22 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from mcp_ilp.backends.algebraic.operator import Polynomial
+from mcp_ilp.backends.algebraic.operator import Operator, Polynomial, Residues
 from mcp_ilp.backends.algebraic.pencil import Rows, Vector, subtract
 from mcp_ilp.backends.clock import Clock
 
 RowOrder = Callable[[int], int]  # a key, 0 or more, that puts the preferred rows first
+
+
+class Chains(NamedTuple):
+    """The Jordan chains of an eigenvalue, if one has more than its eigenvector."""
+
+    longest: int
+    is_single: bool
+    operator: Operator
+    vector: Residues  # a random one in the span of all, with those of the conjugate eigenvalues
 
 
 @dataclass(eq=False)
@@ -24,6 +34,7 @@ class Eigenspace:
 
     polynomial: Polynomial  # in z
     basis: list[Vector]
+    chains: Chains | None = None  # of the whole eigenvalue, even if `basis` spans only a part
 
     @property
     def multiplicity(self) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from random import Random
@@ -14,8 +14,8 @@ from flint import acb_poly, fmpq, fmpq_poly, nmod_mat, nmod_poly
 from mcp_ilp.backends.algebraic.operator import Polynomial
 from mcp_ilp.backends.algebraic.pencil import Pencil
 from mcp_ilp.backends.algebraic.spectrum import unshifted
-from mcp_ilp.problem.points import Point, modulo, random_prime
-from mcp_ilp.problem.values import Values
+from mcp_ilp.problem.points import Element, modulo, random_prime
+from mcp_ilp.problem.values import Value, Values
 
 SPARE_BITS = 40  # a fraction that is this much shorter than the modulus is no coincidence
 WORK = 10**9  # multiplications, at most, for the decimals of one mode
@@ -48,13 +48,13 @@ def eigenvalues_of(
     polynomial with rational coefficients. That is put together from its images modulo more primes.
     If it is too long for that, but has no other roots, floating point finds them.
     """
-    part = _Subpencil(pencil, rows)
+    part = Subpencil(pencil, rows)
     if part.work > WORK:
         return [], False
     common = part.dependence(pencil.prime)
     numeric = [factor for factor in factors if common % factor == 0]
     numbers: list[complex] = []
-    if numeric and (exact := _rational_dependence(part, min(WORK // part.work, MOST_PRIMES))):
+    if numeric and (exact := rational_dependence(part, min(WORK // part.work, MOST_PRIMES))):
         numbers = _roots(*exact, numeric)
     elif not part.has_parameters:
         numbers = _in_floats(part, common.degree())
@@ -63,21 +63,26 @@ def eigenvalues_of(
     return sorted(numbers, key=lambda z: (-z.real, -z.imag)), len(numeric) < len(factors)
 
 
-class _Subpencil:
-    """Some rows of the pencil, with the columns that they use."""
+class Subpencil:
+    """Some rows of A - zF, or of [A - zF | B], with the columns that they use."""
 
-    def __init__(self, pencil: Pencil, rows: Sequence[int]) -> None:
+    def __init__(self, pencil: Pencil, rows: Sequence[int], B: Values | None = None) -> None:
         self.clock, self.random = pencil.clock, Random()
         columns = np.array(sorted({x for row in rows for x in (*pencil.A[row], *pencil.F[row])}))
         self.A, self.F = (M.take(np.array(rows), columns) for M in pencil.system.values[:2])
-        self.has_parameters = bool(self.A.parameters or self.F.parameters)
-        self.radicands = self.A.radicands | self.F.radicands
+        self.B = Values.of([], [], None, (len(rows), 0)) if B is None else B.take(np.array(rows))
+        self.B = self.B.take(None, np.unique(self.B.pattern.indices))
+        matrices = self.A, self.F, self.B
+        self.has_parameters = any(M.parameters for M in matrices)
+        self.radicands = {radicand for M in matrices for radicand in M.radicands}
         self.is_complex = -1 in self.radicands
-        self.work = 4 * len(rows) * len(columns) * (len(rows) + 100)
-        self.work += 10_000 * (self.A.pattern.nnz + self.F.pattern.nnz)
+        self.work = 4 * len(rows) * (len(columns) + self.B.shape[1]) * (len(rows) + 100)
+        self.work += 10_000 * sum(M.pattern.nnz for M in matrices)
+        self.images = 0  # so far, each of which took that `work`
 
     def dependence(self, prime: int, conjugate: bool = False) -> Polynomial:
         """The monic polynomial whose simple roots are where the rows are always dependent."""
+        self.images += 1
         first, second = (self._determinant(prime, conjugate) for _ in range(2))
         common = first.gcd(second)
         return common // common.gcd(common.derivative())
@@ -87,23 +92,27 @@ class _Subpencil:
         self.clock.check()
         height, width = self.A.shape
         point = modulo(prime, lambda _: self.random.randrange(prime), conjugate)
-        mixing = [self.random.randrange(prime) for _ in range(width * height)]
-        A, F = (
-            _dense(matrix, point, prime) * nmod_mat(width, height, mixing, prime)
-            for matrix in (self.A, self.F)
-        )
+        mixing = self._drawn(width, height, prime)
+        A, F = (_dense(matrix, point, prime) * mixing for matrix in (self.A, self.F))
+        if inputs := self.B.shape[1]:
+            gain = point if self.B.data is not None else lambda _: self.random.randrange(prime)
+            A += _dense(self.B, gain, prime) * self._drawn(inputs, height, prime)
         shift = point.whole(self.random.randrange(prime))
         return unshifted((A - F * shift).solve(F).charpoly(), shift)
 
+    def _drawn(self, height: int, width: int, prime: int) -> nmod_mat:
+        entries = [self.random.randrange(prime) for _ in range(height * width)]
+        return nmod_mat(height, width, entries, prime)
 
-def _dense(matrix: Values, point: Point, prime: int) -> nmod_mat:
+
+def _dense(matrix: Values, point: Callable[[Value], Element], prime: int) -> nmod_mat:
     result = nmod_mat(*matrix.shape, prime)
     for row, column, value in matrix:
         result[row, column] = point(value)
     return result
 
 
-def _rational_dependence(part: _Subpencil, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
+def rational_dependence(part: Subpencil, primes: int) -> tuple[fmpq_poly, fmpq_poly] | None:
     """The real and the imaginary part of `dependence`, by the Chinese remainder theorem."""
     modulus, residues = 1, list[int]()
     for _ in range(primes):
@@ -141,7 +150,7 @@ def _roots(real: fmpq_poly, imaginary: fmpq_poly, factors: Sequence[Polynomial])
     return numbers if all(math.isfinite(abs(z)) for z in numbers) else []
 
 
-def _in_floats(part: _Subpencil, count: int) -> list[complex]:
+def _in_floats(part: Subpencil, count: int) -> list[complex]:
     """The roots, if two random combinations of the columns have just so many in common."""
     from scipy.linalg import eigvals
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -31,15 +31,26 @@ class Elimination:
     def __init__(self, rows: Rows, pencil: Pencil) -> None:
         self.pencil = pencil
         self.steps: list[Step] = []
-        self.zero_rows = [row for row in rows if not rows[row]]
-        self.core = {row: vector for row, vector in rows.items() if vector}
+        self.zero_rows: list[int] = []
+        self.core: Rows = {}
         self.holders: dict[int, set[int]] = {}  # each column's rows
-        for row, vector in self.core.items():
+        self._step_of: dict[int, int] = {}  # for the column of a pivot
+        self._steps_on: dict[int, list[int]] = defaultdict(list)  # those that changed a row
+        self.extend(rows)
+
+    def extend(self, rows: Rows) -> None:
+        """Go on as if these rows, which have new numbers, had been there from the start."""
+        for row, vector in rows.items():
+            self._catch_up(row, vector)
+            if vector:
+                self.core[row] = vector
+            else:
+                self.zero_rows.append(row)
             for column in vector:
                 self.holders.setdefault(column, set()).add(row)
         self._rows, self._columns = _Shortest(self.core), _Shortest(self.holders)
         while self.core:
-            pencil.clock.check()
+            self.pencil.clock.check()
             cost, row, column = self._cheapest_pivot()
             is_dense = cost > max(len(self.core) * len(self.holders) / DENSE_GAIN, SMALL_STEP)
             if is_dense and isinstance(self.core[row][column], nmod):
@@ -48,24 +59,59 @@ class Elimination:
 
     def left_kernel(self, one: Element) -> list[Vector]:
         """A basis of the combinations of the rows that are zero."""
-        basis = [{row: one} for row in self.zero_rows]
-        dense = self.pencil.by_flint(flint_jobs.left_kernel, self._dense()) if self.core else []
-        basis += [{row: one * x for row, x in zip(self.core, xs, strict=True) if x} for xs in dense]
+        return self.substituted(self._dependencies(one))
+
+    def drop_dependent(self, one: Element) -> list[Vector]:
+        """Keep only independent rows. `substituted` turns the result into the left kernel."""
+        found = self._dependencies(one)
+        for vector in found[len(self.zero_rows) :]:
+            row = next(reversed(vector))  # in echelon form, each ends in a row of its own
+            for column in self.core.pop(row):
+                self.holders[column].remove(row)
+        self.zero_rows = []
+        return found
+
+    def substituted(self, basis: list[Vector]) -> list[Vector]:
+        """Turn combinations of the rows as they are now into those of the rows as given."""
         weights: Rows = defaultdict(dict)  # by row, and then by vector of the basis
         for number, vector in enumerate(basis):
             for row, value in vector.items():
                 weights[row][number] = value
-        for step in reversed(self.steps if basis else ()):
+        pending = _Agenda(-step for row in weights for step in self._steps_on[row])
+        for negated in pending:
             self.pencil.clock.check()
+            step = self.steps[-negated]
             for row, factor in step.factors.items():
-                subtract(weights[step.row], factor, weights[row])
+                if row in weights:
+                    subtract(weights[step.row], factor, weights[row])
             for number, value in weights[step.row].items():
                 basis[number][step.row] = value
+            if weights[step.row]:
+                pending.add(-earlier for earlier in self._steps_on[step.row])
         return basis
 
     def core_inverse(self) -> list[list[int]]:
         """Its rows are in the order of `holders`, and its columns in that of `core`."""
         return self.pencil.by_flint(flint_jobs.inverse, self._dense()) if self.core else []
+
+    def _dependencies(self, one: Element) -> list[Vector]:
+        basis = [{row: one} for row in self.zero_rows]
+        dense = self.pencil.by_flint(flint_jobs.left_kernel, self._dense()) if self.core else []
+        basis += [{row: one * x for row, x in zip(self.core, xs, strict=True) if x} for xs in dense]
+        return basis
+
+    def _catch_up(self, row: int, vector: Vector) -> None:
+        """Apply the steps so far to a new row."""
+        step_of = self._step_of
+        pending = _Agenda(step_of[column] for column in vector if column in step_of)
+        for number in pending:
+            self.pencil.clock.check()
+            step = self.steps[number]
+            if step.column in vector:
+                step.factors[row] = vector.pop(step.column) / step.pivot
+                subtract(vector, step.factors[row], step.rest)
+                self._steps_on[row].append(number)
+                pending.add(step_of[column] for column in step.rest if column in step_of)
 
     def _cheapest_pivot(self) -> tuple[int, int, int]:
         """The better of the best in the shortest row and the best in the shortest column."""
@@ -85,6 +131,7 @@ class Elimination:
             vector = self.core[other]
             factors[other] = vector.pop(column) * inverse
             subtract(vector, factors[other], rest)
+            self._steps_on[other].append(len(self.steps))
             if vector:
                 self._rows.changed(other)
             else:
@@ -99,6 +146,7 @@ class Elimination:
                 del self.holders[place]
         for other in [other for other in factors if not self.core[other]]:
             del self.core[other]
+        self._step_of[column] = len(self.steps)
         self.steps.append(Step(row, column, pivot, rest, factors))
 
     def _dense(self) -> list[list[int]]:
@@ -110,6 +158,23 @@ class Elimination:
             for column, value in vector.items():
                 table[-1][position[column]] = int(value)
         return table
+
+
+class _Agenda:
+    """Gives each number once, the lowest first. Higher ones may be added on the way."""
+
+    def __init__(self, numbers: Iterable[int]) -> None:
+        self.seen = set(numbers)
+        self.heap = sorted(self.seen)
+
+    def add(self, numbers: Iterable[int]) -> None:
+        for number in set(numbers) - self.seen:
+            self.seen.add(number)
+            heappush(self.heap, number)
+
+    def __iter__(self) -> Iterator[int]:
+        while self.heap:
+            yield heappop(self.heap)
 
 
 class _Shortest:

@@ -88,9 +88,7 @@ class _Equations:
 
     @cached_property
     def ratios(self) -> dict[int, tuple[int, int]]:
-        A, F = self.pencil.A, self.pencil.F
-        places = [(row, column) for row in self.rows for column in F[row] if column in A[row]]
-        return {int(A[row][column] / F[row][column]): (row, column) for row, column in places}
+        return self.pencil.ratios(self.rows)
 
     def weights_and_quantity(self, z: Formula, vector: Vector) -> dict[str, Any]:
         """The weights w with w (A - zF) = 0, and the quantity q = w F x, for which q' = z q."""

@@ -12,12 +12,16 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from combinatorial import timing
+from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.proofs.eigenvectors import Eigenvectors
 from mcp_ilp.answers.solution import Solution, Status, undecided, unsolvable
+from mcp_ilp.backends.algebraic import counting
 from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, RowOrder
 from mcp_ilp.backends.algebraic.pencil import Pencil, Rows
 from mcp_ilp.backends.algebraic.spectrum import Singular, eigenspaces
+from mcp_ilp.backends.algebraic.stability import are_stable
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.problem.arrays import Floats, Sparse
@@ -26,6 +30,7 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
 NAME = "algebraic"
+SECONDS_TO_COUNT = 5  # for the dimensions of a check, or as long as its verdict took
 
 
 def solve(system: System, settings: Settings) -> Solution:
@@ -47,7 +52,11 @@ def solve_with_modes(system: System, clock: Clock, costs: Floats) -> tuple[Solut
 
 
 def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
-    """The fields of a `Check`. A `B` without values gets random ones."""
+    """The fields of a `Check`, and its "dimensions" if there is time to count them.
+
+    A `B` without values gets random ones.
+    """
+    at_start = timing.now()
     try:
         modes = Modes(Pencil(system, clock, B), np.ones(system.n))
     except Singular as singular:
@@ -56,14 +65,21 @@ def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
     inputs = modes.pencil.rows_of(B)
     if B.data is None:
         inputs = {row: {j: modes.pencil.draw() for j in inputs[row]} for row in inputs}
-    if not (missed := modes.uncontrollable(inputs)):
-        return {"controllable": True}
-    return {
-        "controllable": False,
-        "missing_inputs": max(space.multiplicity for space in missed),
-        "at_fault": {"mode": system.equations.take(np.array(_involved(missed)))},
-        "modes": modes.explained(missed),
-    }
+    missed = modes.uncontrollable(inputs)
+    findings: dict[str, Any] = {"controllable": not missed}
+    if missed:
+        findings |= {
+            "missing_inputs": max(space.multiplicity for space in missed),
+            "at_fault": {"mode": system.equations.take(np.array(_involved(missed)))},
+            "modes": modes.explained(missed),
+        }
+    pencil = modes.pencil
+    with pencil.trying_for(max(timing.now() - at_start, SECONDS_TO_COUNT)):
+        total = counting.finite_eigenvalues(pencil, modes.spaces)
+        controllable = total - counting.uncontrollable_modes(pencil, missed, inputs)
+        findings["dimensions"] = Dimensions(controllable, total)  # which stays if time is up
+        findings["dimensions"] = Dimensions(controllable, total, are_stable(pencil, missed, B))
+    return findings
 
 
 class Modes:
@@ -125,7 +141,7 @@ class Modes:
         """Of each eigenspace the part on which none of the inputs acts, if there is one."""
         order = self.order()
         found = ((space, space.uncontrollable(inputs, order, self.clock)) for space in self.spaces)
-        return [Eigenspace(space.polynomial, vectors) for space, vectors in found if vectors]
+        return [replace(space, basis=vectors) for space, vectors in found if vectors]
 
     def explained(self, found: list[Eigenspace]) -> tuple[Mode, ...]:
         """The answer stands without this, so it is given up at the time limit."""

@@ -7,17 +7,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from combinatorial.jit import kernel, montgomery
+from combinatorial.jit import compiled_if, kernel, montgomery
 from mcp_ilp.backends.algebraic.elimination import Elimination
 from mcp_ilp.backends.algebraic.pencil import Rows, Vector
 
 Residues: TypeAlias = NDArray[np.int64]
 Polynomial: TypeAlias = Any  # FLINT's nmod_poly
+
+INTERPRETED_WORK = 30_000  # beyond this, loading the compiled kernels pays
 
 
 class Program(NamedTuple):
@@ -41,6 +44,10 @@ class Operator:
     def cost(self) -> int:
         """The multiplications in one product."""
         return len(self._program.factors)
+
+    def ready_for(self, products: int) -> AbstractContextManager[None]:
+        """Around about so many products."""
+        return compiled_if(self.cost * products > INTERPRETED_WORK)
 
     def random_vector(self) -> Residues:
         return self._random.integers(self.prime, size=self.n)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import pickle
 import subprocess
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from random import Random
 from typing import Any, TypeAlias, TypeVar
@@ -48,6 +49,22 @@ class Pencil:
     def at(self, z: Element, rows: Iterable[int]) -> Rows:
         """These rows of A - zF. z may lie in an extension of the field."""
         return shifted(self.A, self.F, z, rows)
+
+    def ratios(self, rows: Iterable[int]) -> dict[int, tuple[int, int]]:
+        """The entries of A over the same ones of F, each with its row and column."""
+        A, F = self.A, self.F
+        places = [(row, column) for row in rows for column in F[row] if column in A[row]]
+        return {int(A[row][column] / F[row][column]): (row, column) for row, column in places}
+
+    @contextmanager
+    def trying_for(self, seconds: float) -> Iterator[None]:
+        """Around a step that is given up after so long, or at the time limit."""
+        whole, self.clock = self.clock, Clock(min(seconds, self.clock.left))
+        try:
+            with suppress(TimeUp):
+                yield
+        finally:
+            self.clock = whole
 
     def by_flint(self, job: Callable[[Any, int], T], argument: list[Any]) -> T:
         """A long call gets a process of its own, because nothing else can stop it in time."""

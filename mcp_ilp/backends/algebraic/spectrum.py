@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz_mod_poly_ctx, fq_default_ctx, nmod_poly
 
-from combinatorial import jit
 from mcp_ilp.backends.algebraic import flint_jobs
-from mcp_ilp.backends.algebraic.eigenspace import Eigenspace, reduced, sparsest_first
+from mcp_ilp.backends.algebraic.eigenspace import Chains, Eigenspace, reduced, sparsest_first
 from mcp_ilp.backends.algebraic.elimination import Elimination
 from mcp_ilp.backends.algebraic.operator import Operator, Polynomial, Residues
 from mcp_ilp.backends.algebraic.pencil import Pencil, Vector
@@ -20,7 +19,6 @@ from mcp_ilp.problem.points import Element
 
 SPARE_TERMS = 8  # that a recurrence must predict before it is believed
 DRAWS = 3  # eigenvectors that are drawn for each degree of a factor, before elimination takes over
-INTERPRETED_WORK = 30_000  # beyond this, loading the compiled kernels pays
 
 
 class Singular(Exception):
@@ -32,7 +30,7 @@ def eigenspaces(pencil: Pencil) -> list[Eigenspace]:
     """Those of the highest multiplicity come first. The order does not depend on the prime."""
     operator, shift = _operator(pencil)
     differential = sum(map(bool, pencil.F.values()))
-    with jit.compiled_if(operator.cost * differential > INTERPRETED_WORK):
+    with operator.ready_for(differential):
         found = _Search(operator, shift).run(differential + 1)
 
     alike = Counter((space.multiplicity, space.support) for space in found)
@@ -93,6 +91,9 @@ class _Search:
                 self.clock.report(f"finding eigenvectors: {len(found):,} of {len(factors):,} sets")
                 if self.completed(factor, basis, vector):
                     found.append(Eigenspace(self.in_z(factor.irreducible), basis))
+                    if factor.exponent > 1:
+                        is_single = not factor.is_repeated
+                        found[-1].chains = Chains(factor.exponent, is_single, self.operator, vector)
                 else:
                     pending.append((factor, basis))
         return found
@@ -150,7 +151,7 @@ class _Search:
             [last] = self.operator.applied(vector, [factor.irreducible ** (factor.exponent - 1)])
             basis.append(self.nonzeros(last))
             return True
-        root = self.root(factor.irreducible)
+        root = root_of(factor.irreducible)
         if factor.exponent > 1 or len(basis) == DRAWS * factor.degree:
             z = root if self.shift is None else 1 / root + self.shift
             rows = self.pencil.at(z, np.flatnonzero(vector).tolist())  # no eigenvector has others
@@ -178,14 +179,16 @@ class _Search:
         values = map(self.pencil.point.whole, vector[rows].tolist())
         return dict(zip(rows.tolist(), values, strict=True))
 
-    def root(self, irreducible: Polynomial) -> Element:
-        if irreducible.degree() == 1:
-            return -irreducible[0]
-        modulus = fmpz_mod_poly_ctx(self.prime)(_as_integers(irreducible))
-        return fq_default_ctx(modulus=modulus, check_modulus=False, check_prime=False).gen()
-
     def in_z(self, polynomial: Polynomial) -> Polynomial:
         return polynomial if self.shift is None else unshifted(polynomial, self.shift)
+
+
+def root_of(irreducible: Polynomial) -> Element:
+    """One of a monic polynomial, in the smallest field that has it."""
+    if irreducible.degree() == 1:
+        return -irreducible[0]
+    modulus = fmpz_mod_poly_ctx(irreducible.modulus())(_as_integers(irreducible))
+    return fq_default_ctx(modulus=modulus, check_modulus=False, check_prime=False).gen()
 
 
 def unshifted(polynomial: Polynomial, shift: Element) -> Polynomial:

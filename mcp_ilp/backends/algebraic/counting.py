@@ -1,0 +1,93 @@
+"""Algebraic multiplicities: how many finite eigenvalues there are, and how many are missed.
+
+The eigenvectors tell this, except where they start Jordan chains. Those of an uncontrollable
+eigenvalue that count are the chains of [A - zF | B].
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count, islice
+
+import numpy as np
+from flint import fmpz_mod_poly_ctx
+
+from mcp_ilp.backends.algebraic.eigenspace import Chains, Eigenspace
+from mcp_ilp.backends.algebraic.elimination import Elimination
+from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector, subtract
+from mcp_ilp.backends.algebraic.spectrum import root_of
+from mcp_ilp.problem.points import Element
+
+
+def finite_eigenvalues(pencil: Pencil, spaces: Sequence[Eigenspace]) -> int:
+    """The degree of det(A - zF), from all the eigenspaces."""
+    pencil.clock.report("counting the dimensions")
+    if all(space.chains is None or space.chains.is_single for space in spaces):
+        return sum(
+            space.polynomial.degree()
+            * (space.chains.longest if space.chains else space.multiplicity)
+            for space in spaces
+        )
+    n = pencil.system.n  # less the infinite eigenvalues, which are those of F - tA at t = 0
+    F = {row: dict(pencil.F[row]) for row in range(n)}
+    return n - _chain_vectors(pencil, F, pencil.A, pencil.point.whole(1), n)
+
+
+def uncontrollable_modes(pencil: Pencil, missed: Sequence[Eigenspace], inputs: Rows) -> int:
+    """Their number with repeats, from the eigenvectors on which none of the inputs acts."""
+    return sum(_uncontrollable(pencil, space, inputs) for space in missed)
+
+
+def _uncontrollable(pencil: Pencil, space: Eigenspace, inputs: Rows) -> int:
+    degree, chains = int(space.polynomial.degree()), space.chains
+    if chains is None:
+        return degree * space.multiplicity
+    if chains.is_single:
+        return degree * chains.longest - _reached(pencil, chains, degree, inputs)
+    z = root_of(space.polynomial)
+    one, rows = z * 0 + 1, pencil.at(z, np.flatnonzero(chains.vector).tolist())
+    for row in rows.keys() & inputs.keys():
+        rows[row] |= {pencil.system.n + number: one * x for number, x in inputs[row].items()}
+    return degree * _chain_vectors(pencil, rows, pencil.F, one, chains.longest)
+
+
+def _reached(pencil: Pencil, chains: Chains, degree: int, inputs: Rows) -> int:
+    """How much of a single chain the inputs reach, without an extension of the field.
+
+    It is the order of the recurrence of the numbers y Kʲ b, for a random combination b of inputs.
+    """
+    operator, terms = chains.operator, 2 * degree * chains.longest
+    shares: Vector = defaultdict(pencil.draw)
+    b = np.zeros(operator.n, dtype=np.int64)
+    for row, gains in inputs.items():
+        b[row] = int(sum(shares[number] * x for number, x in gains.items()))
+    if not b[np.flatnonzero(chains.vector)].any():
+        return 0
+    with operator.ready_for(terms):
+        sequence = [operator.dot(y, b) for y in islice(operator.powers(chains.vector), terms)]
+    return int(fmpz_mod_poly_ctx(pencil.prime).minpoly(sequence).degree())
+
+
+def _chain_vectors(pencil: Pencil, P: Rows, Q: Rows, one: Element, longest: int) -> int:
+    """The total length of the left Jordan chains of P - tQ at t = 0. Uses up `P`.
+
+    A chain starts with w P = 0, and goes on from u to any w with w P = u Q. So each step adds the
+    rows u Q to the elimination, and the new dependencies are the next vectors.
+    """
+    n, elimination = pencil.system.n, Elimination(P, pencil)
+    numbers, found = count(n), elimination.drop_dependent(one)
+    total = len(found)
+    for _ in range(longest - 1):
+        if not found:
+            break
+        images: Rows = {}
+        for vector in elimination.substituted(found):
+            pencil.clock.check()
+            image = images[next(numbers)] = {}
+            for row, weight in vector.items():
+                if row < n:
+                    subtract(image, weight, Q[row])
+        elimination.extend(images)
+        total += len(found := elimination.drop_dependent(one))
+    return total
