@@ -55,6 +55,9 @@ def load(
     forbid: list[str] | None = option("LIST", f"Equations that no input may enter: {LIST}."),
     allow: list[str] | None = option("LIST", "The only equations that an input may enter."),
     observe: bool = switch("--observe", "Ask for sensors, not inputs. The lists then name states."),
+    value: list[str] | None = option(
+        "NAME=NUMBER", "Give free parameters a value, as in k=2,m=1/3. May be repeated."
+    ),
     format: str | None = _reading(
         "NAME",
         f"Read FILE in this format: {', '.join(NAMES)}. By default it is recognised.",
@@ -120,6 +123,8 @@ def load(
         dt=dt,
     )
     system = read(file, F, **asdict(options), self_loops=self_loops)
+    if value:
+        system = _with_values(system, value, file)
     if observe:
         dropped = "; the forbidden equations play no part" if system.forbidden_mask.any() else ""
         system = system.dual()._noted(f"observability: the dual system{dropped}")
@@ -127,6 +132,34 @@ def load(
     system = apply_lists(system, *lists, encoding=encoding)
     paths = (file, F, *set_of(file, F is not None).values(), *map(Path, files_in(*lists)))
     return Loaded(system, options, tuple(filter(None, paths)))
+
+
+def _with_values(system: System, given: list[str], file: Path) -> System:
+    values: dict[str, str] = {}
+    for name, text in assignments([x for each in given for x in _items(each)], "--value"):
+        if name in values:
+            raise InputError(f"--value gives {name!r} two values; remove one")
+        values[name] = text
+    try:
+        return system.with_values(values)
+    except InputError as error:
+        raise type(error)(f"--value for {file}: {error}") from None
+
+
+def _items(text: str) -> list[str]:
+    """A comma between brackets does not split.
+
+    >>> _items("k=2,a=atan2(1,2)")
+    ['k=2', 'a=atan2(1,2)']
+    """
+    items, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return items
 
 
 def _conditions(given: list[str]) -> dict[str, list[str]]:

@@ -7,11 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.errors import LimitError
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
 from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.system import System
-from mcp_ilp.problem.values import ONLY_PATTERN, Data, Value, Values, as_fraction, is_formula
+from mcp_ilp.problem.usable import require_usable
+from mcp_ilp.problem.values import Data, Value, Values, as_fraction, is_formula
 
 
 def has_values(system: System) -> bool:
@@ -49,22 +50,7 @@ def require_exact(system: System, B: Values | None = None) -> None:
                 f"the exact sense takes at most {limit:,} {what}, not {size:,}; the structural "
                 "sense works at any size, and its n_D is a lower bound"
             )
-    _require_usable(system, B)
-
-
-def _require_usable(system: System, B: Values | None) -> None:
-    """Refuse an entry of which all that is known is that it is not zero."""
-    matrices = {"A": system.values.A, "F": system.values.F, system.words.matrix: B}
-    for letter, matrix in matrices.items():
-        if matrix is not None and (place := matrix.first_unusable()):
-            row, column = place
-            other = column + 1 if matrix is B else repr(system.states[column])
-            doubts = [note for note in system.notes if note.endswith(ONLY_PATTERN)]
-            cause = doubts[0] if doubts else "it is infinite, or beyond the range of a float"
-            raise InputError(
-                f"the exact sense needs numbers, and {letter} has none for "
-                f"{system.equations[row]!r} and {other}: {cause}"
-            )
+    require_usable(system, {"A": system.values.A, "F": system.values.F, "B": B}, "the exact sense")
 
 
 def chance_of_error(system: System) -> float:

@@ -136,7 +136,9 @@ def from_cells(
     kept = {place: x for place, x in found.items() if is_formula(x) or not is_within(x, tolerance)}
     rows, columns = np.array(list(kept), dtype=np.int32).reshape(-1, 2).T
     values = Values.of(rows, columns, list(kept.values()), shape)
-    return values if terms is None else replace(values, origins=frozenset(terms.origins))
+    if terms is None:
+        return values
+    return replace(values, origins=frozenset(terms.origins), terms=terms.definitions())
 
 
 def is_within(number: Value, tolerance: float) -> bool:

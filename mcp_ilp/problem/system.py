@@ -14,9 +14,11 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.limits import require_size
 from mcp_ilp.problem import graphs, labelled
 from mcp_ilp.problem.arrays import Mask, Sparse
+from mcp_ilp.problem.floats import Dense, dense_matrices
 from mcp_ilp.problem.labelled import aligned_values
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.nonlinear import Derivation
 from mcp_ilp.problem.other_libraries import refuse_graph_or_model
 from mcp_ilp.problem.patterns import identity, is_identity, same_pattern
 from mcp_ilp.problem.second_order import first_order_form
@@ -106,6 +108,7 @@ class System:
     notes: tuple[str, ...]
     assumptions: tuple[str, ...]
     dt: float | bool | None = None
+    _derivation: Derivation | None = None  # if it was made from equations
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
     _unused_weights: str | None = None  # the option that would have taken that graph's weights
 
@@ -343,7 +346,8 @@ class System:
 
     @classmethod
     def _from_model(cls, model: Linearised) -> System:
-        return cls(**model.arguments)._with(assumptions=model.assumptions)
+        system = cls(**model.arguments)
+        return system._with(assumptions=model.assumptions, _derivation=model.derivation)
 
     @property
     def parameters(self) -> list[str]:
@@ -423,6 +427,49 @@ class System:
         added = counted(other.A.nnz - self.A.nnz, "self-loop")
         return other._noted(f"{added} added, with the value 1 where values count")
 
+    def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> System:
+        """Make the same model with values for some or all of its free parameters.
+
+        They are put in exactly, so 0.1 is one tenth, and an entry that becomes 0 leaves the
+        pattern. A term such as `cos(theta)` follows its arguments. The equations, the states and
+        the forbidden set stay as they are.
+
+        Parameters
+        ----------
+        values : mapping, optional
+            By name or by SymPy symbol, for names that cannot be keywords.
+        **named : number or str
+            A real or complex number, or text such as "1/3" or "pi/2".
+
+        Returns
+        -------
+        System
+            The new system. Its `notes` list the values.
+
+        Raises
+        ------
+        InputError
+            If a name is no free parameter, a value is no number, or an entry becomes undefined.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
+        >>> mass = System.from_equations("states: x \\n parameters: m, k \\n m*x'' = -k*x")
+        >>> mass.with_values(k=2.0).parameters
+        ['m']
+        """
+        if values is not None and not isinstance(values, Mapping):
+            raise InputError(f"the values must map names to numbers, not be {values!r:.60}")
+        if not (given := [*(values or {}).items(), *named.items()]):
+            return self._with()
+        from mcp_ilp.problem.substitution import substituted  # imports SymPy
+
+        new = substituted(self, self._derivation, given)
+        patterns = {key: M and M.upright().pattern for key, M in new.values._asdict().items()}
+        return self._noted(new.note)._with(
+            **patterns, values=new.values, assumptions=new.assumptions, _derivation=new.derivation
+        )
+
     def dual(
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
     ) -> System:
@@ -456,6 +503,32 @@ class System:
             forbidden_mask=np.zeros(self.n, dtype=np.bool_),
         )
         return other.with_forbidden(forbidden, allowed=allowed)
+
+    def to_numpy(self) -> tuple[Dense, Dense, Dense | None, Dense | None]:
+        """Give the matrices as new dense arrays of floats.
+
+        One that has a complex value is complex, and one without values has 1 in each nonzero.
+
+        Returns
+        -------
+        A, F, B, C : ndarray
+            `B` and `C` are None if the system has none.
+
+        Raises
+        ------
+        InputError
+            If a parameter has no value, or a number is beyond the range of a float.
+        LimitError
+            If the arrays would have more than 500 million entries together.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
+        >>> A, F, B, C = System([[0, 2], [0, 0]], B=[0, 1]).to_numpy()
+        >>> A.tolist(), B.tolist(), C
+        ([[0.0, 2.0], [0.0, 0.0]], [[0.0], [1.0]], None)
+        """
+        return dense_matrices(self)
 
     def to_networkx(self, *results: Any) -> nx.DiGraph[Any]:
         """Make the system's directed graph.

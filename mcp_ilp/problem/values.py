@@ -42,6 +42,7 @@ class Values:
     data: Data | None = None
     is_flipped: bool = False  # it stands for the transpose, which is not made until it is needed
     origins: frozenset[tuple[str, Any]] = frozenset()  # the user's SymPy symbols, with their names
+    terms: frozenset[tuple[Any, Any]] = frozenset()  # what symbols such as sin(x) stand for
 
     @classmethod
     def of(cls, rows: Any, columns: Any, data: Any, shape: tuple[int, int]) -> Values:
@@ -131,7 +132,8 @@ class Values:
 
     def _rebuilt(self, entries: Entries, shape: tuple[int, int]) -> Values:
         data = None if self.data is None else entries.data
-        return Values.of(entries.rows, entries.columns, data, shape)
+        values = Values.of(entries.rows, entries.columns, data, shape)
+        return replace(values, origins=self.origins, terms=self.terms)
 
 
 class Coefficients(NamedTuple):
@@ -218,4 +220,6 @@ def joined(shape: tuple[int, int], *blocks: tuple[int, int, int, Values]) -> Val
     if not {part.dtype for part in data} <= {np.dtype(float), np.dtype(complex)}:
         data = [np.fromiter(part, dtype=object, count=len(part)) for part in data]  # no rounding
     whole = Values.of(np.concatenate(rows), np.concatenate(columns), np.concatenate(data), shape)
-    return replace(whole, origins=frozenset(x for *_, block in blocks for x in block.origins))
+    origins = frozenset(x for *_, block in blocks for x in block.origins)
+    terms = frozenset(x for *_, block in blocks for x in block.terms)
+    return replace(whole, origins=origins, terms=terms)

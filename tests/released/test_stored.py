@@ -49,6 +49,12 @@ def test_a_system_with_values_and_its_exact_result(name):
     assert (result.sense, result.n_inputs, len(system.assumptions)) == ("exact", 2, 1)
 
 
+def test_a_system_in_discrete_time():
+    system = mcp_ilp.read(STORED.with_name("format-3") / "system.json")
+    assert (system.dt, system.forbidden) == (0.1, ["e2"])
+    assert str(entries_of(system, "A").tolist()) == "[[9/10, k], [0, 0]]"
+
+
 def test_a_study_resumes_in_its_folder_with_nothing_left_to_do(tmp_path):
     folder = shutil.copytree(STORED / "experiment", tmp_path / "experiment")
     results = harness.run(harness.Study.read(STORED / "study.toml"), folder)

@@ -97,4 +97,4 @@ class Calculus(Terms):
             return self._term(SLOPE + function, *arguments, sympy.S.One)  # neither side's value
         if function.startswith(SLOPE) and not self._is_kink(function, arguments[0]):
             return self.call("sign", *arguments) if function.endswith("abs") else sympy.S.Zero
-        return self.power(*arguments) if function == "power" else self.call(function, *arguments)
+        return self.call(function, *arguments)

@@ -1,14 +1,17 @@
-"""Numbers in formulas: intervals that surely hold them, and the factors under a root."""
+"""Numbers in formulas: intervals that surely hold them, floats, and the factors under a root."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
 from typing import Any, TypeAlias
 
-from flint import arb, fmpz
+import sympy
+from flint import acb, arb, ctx, fmpz
 
 from mcp_ilp.problem.equations.arithmetic import Formula
 
@@ -16,6 +19,7 @@ Interval: TypeAlias = Any  # FLINT's arb; a comparison is true only if it holds 
 FULLY_FACTORED = 100  # bits, up to which that takes milliseconds
 _KNOWN = {"sin", "cos", "sinh", "cosh", "asin", "acos", "atan", "asinh", "acosh", "atanh"}
 _KNOWN |= {"exp", "log", "atan2", "pi"}
+_PRECISIONS = (128, 1024, 16384)  # bits, for a sum in which digits cancel
 
 
 class Intervals:
@@ -42,6 +46,63 @@ class Intervals:
         if formula.is_Pow or function in ("power", "root"):
             return parts[0] ** (1 / parts[1] if function == "root" else parts[1])
         return getattr(arb, function)(*parts) if function in _KNOWN else None
+
+
+class _Boxes(Intervals):
+    """For complex numbers too. A function of a real number must still be real, but for sqrt."""
+
+    def _new(self, formula: Formula) -> Interval | None:
+        if formula == sympy.I:
+            return acb(0, 1)
+        function, arguments = self._terms.get(formula, ("", ()))
+        if not arguments or (first := self.of(arguments[0])) is None:
+            return super()._new(formula)
+        if function == "root" and arguments[1] == 2 and isinstance(first, arb) and first < 0:
+            return acb(first).sqrt()
+        if function == "abs":
+            return abs(first)
+        if function in _KNOWN and any(isinstance(self.of(x), acb) for x in arguments):
+            return None if function == "atan2" else getattr(first, function)()
+        return super()._new(formula)
+
+
+def nearest_floats(
+    formulas: Iterable[Formula], terms: Mapping[Formula, tuple[str, tuple[Formula, ...]]]
+) -> dict[Formula, complex]:
+    """NaN for what is undefined, and the smallest float for any nonzero below it."""
+    numbers: dict[Formula, complex] = {}
+    pending = set(formulas)
+    for bits in _PRECISIONS:
+        with _precision(bits):
+            boxes = _Boxes(terms)
+            for formula in pending:
+                box = boxes.of(formula)
+                if box is not None and (number := _rounded(acb(box), bits)) is not None:
+                    numbers[formula] = number
+        pending -= numbers.keys()
+    return numbers | dict.fromkeys(pending, math.nan)
+
+
+def _rounded(box: Interval, bits: int) -> complex | None:
+    """None if more bits are needed. A part that the most bits cannot tell from 0 is 0."""
+    parts = []
+    for part in (box.real, box.imag):
+        if part.rel_accuracy_bits() >= 64 or part.is_zero():
+            parts.append(float(part))
+        elif bits == _PRECISIONS[-1] and part.contains(0) and float(part.rad()) == 0:
+            parts.append(0.0)
+        else:
+            return None
+    return complex(*parts) or (0.0 if box.contains(0) else math.ulp(0.0))
+
+
+@contextmanager
+def _precision(bits: int) -> Iterator[None]:
+    before, ctx.prec = ctx.prec, bits
+    try:
+        yield
+    finally:
+        ctx.prec = before
 
 
 def factors_of(number: int) -> dict[int, int]:

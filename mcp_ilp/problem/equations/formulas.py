@@ -19,7 +19,7 @@ from mcp_ilp.problem.equations import library
 from mcp_ilp.problem.equations.arithmetic import PRIME, Arithmetic, Formula
 from mcp_ilp.problem.equations.constants import FULLY_FACTORED, Intervals, factors_of, whole_root
 from mcp_ilp.problem.equations.writing import plain
-from mcp_ilp.problem.values import RADICANDS, Value, as_fraction
+from mcp_ilp.problem.values import RADICANDS, Value, as_fraction, parts_of
 
 _ODD = ("sin", "sinh", "asin", "atan", "asinh", "atanh", "sign")
 _EVEN = ("cos", "cosh", "abs")
@@ -42,6 +42,8 @@ KINKS = {
 }
 _INVERSES = {("exp", "log"), *((name, f"a{name}") for name in ("sin", "cos", "sinh", "cosh"))}
 _SINC_SLOPE = "sinc_1'"
+# The functions of the terms that are numbers once their arguments are.
+EVALUATED = {*SMOOTH, *KINKS, "power", "root", "pi", "sinc", _SINC_SLOPE}
 _LONGEST = 60  # characters of a term's name
 
 
@@ -95,6 +97,10 @@ class Terms(Arithmetic):
             return self._quotient(self.call("log", *arguments), self.call("log", self.number(10)))
         if function == "sqrt":
             return self._root(arguments[0], 2)
+        if function == "root":
+            return self.power(arguments[0], self.whole_power(arguments[1], -1))
+        if function == "power":
+            return self.power(*arguments)
         if function in ("max", "min") and len(arguments) > 2:
             return reduce(lambda left, right: self.call(function, left, right), arguments)
         if function in ("max", "min"):
@@ -138,6 +144,21 @@ class Terms(Arithmetic):
         if function := self._kink_in(formula):
             raise InputError(f"{function} has no derivative {KINKS[function]}")
         return as_fraction(formula) if formula.is_Rational else formula
+
+    def definitions(self) -> frozenset[tuple[Formula, Term]]:
+        """For a matrix to keep."""
+        return frozenset(self.terms.items())
+
+    def symbols_in(
+        self, formulas: Iterable[Formula], closed: Collection[Formula] = ()
+    ) -> set[Formula]:
+        """Also those inside a term such as sin(x), unless that term is `closed`."""
+        found, pending = set[Formula](), parts_of(formulas)
+        while pending:
+            found |= pending
+            terms = (self.terms[x] for x in pending if x in self.terms and x not in closed)
+            pending = parts_of(x for term in terms for x in term.arguments) - found
+        return {part for part in found if part.is_Symbol}
 
     def sign_of(self, formula: Formula, **assumed: bool) -> int | None:
         """1 or -1, if that is sure for real symbols with what the user or `assumed` says more."""

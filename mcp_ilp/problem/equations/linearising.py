@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.slopes import Equation, Slopes, located
+from mcp_ilp.problem.nonlinear import Derivation
 from mcp_ilp.problem.values import Value, Values
 
 Cells = dict[tuple[int, int], Value]
@@ -18,6 +20,7 @@ Cells = dict[tuple[int, int], Value]
 class Linearised(NamedTuple):
     arguments: dict[str, Any]  # of System
     assumptions: tuple[str, ...]
+    derivation: Derivation
 
 
 def linearised(
@@ -62,13 +65,15 @@ def linearised(
     n = len(states)
     shapes = {"A": (n, n), "F": (n, n), "B": (n, len(inputs)), "C": (len(outputs), n)}
     arguments: dict[str, Any] = {
-        letter: _matrix(cells[letter], shape) for letter, shape in shapes.items() if all(shape)
+        letter: _matrix(cells[letter], shape, namespace)
+        for letter, shape in shapes.items()
+        if all(shape)
     }
     arguments["states"] = [_spelt(*state) for state in states]
     added = [f"d({_spelt(name, order - 1)})" for name, order in brought]
     arguments["equations"] = [*added, *(each.name for each in equations)]
     arguments["forbidden"] = added
-    return Linearised(arguments, slopes.assumptions())
+    return Linearised(arguments, slopes.assumptions(), slopes.derivation())
 
 
 def _states(namespace: Namespace, used: list[Formula]) -> list[tuple[str, int]]:
@@ -81,9 +86,10 @@ def _states(namespace: Namespace, used: list[Formula]) -> list[tuple[str, int]]:
     return [(name, order) for order in orders for name in highest if order < highest[name]]
 
 
-def _matrix(cells: Cells, shape: tuple[int, int]) -> Values:
+def _matrix(cells: Cells, shape: tuple[int, int], namespace: Namespace) -> Values:
     rows, columns = [row for row, _ in cells], [column for _, column in cells]
-    return Values.of(rows, columns, list(cells.values()), shape)
+    values = Values.of(rows, columns, list(cells.values()), shape)
+    return replace(values, terms=namespace.terms.definitions()) if values.formulas else values
 
 
 def _spelt(name: str, order: int) -> str:

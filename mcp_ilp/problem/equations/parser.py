@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NoReturn
 
@@ -27,16 +27,28 @@ class Undeclared(InputError):
         self.name, self.is_called = name, is_called
 
 
-def parse(tokens: list[Token], namespace: Namespace, lookup: Lookup) -> Formula:
+def parse(
+    tokens: list[Token],
+    namespace: Namespace,
+    lookup: Lookup,
+    functions: Mapping[str, int] = FUNCTIONS,
+) -> Formula:
     """The formula that all of the tokens make."""
-    parser = _Parser(tokens, namespace, lookup)
+    parser = _Parser(tokens, namespace, lookup, functions)
     formula = parser.sum()
     parser.expect(END)
     return formula
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], namespace: Namespace, lookup: Lookup) -> None:
+    def __init__(
+        self,
+        tokens: list[Token],
+        namespace: Namespace,
+        lookup: Lookup,
+        functions: Mapping[str, int],
+    ) -> None:
+        self.functions = functions  # with the number of their arguments
         self.tokens, self.place, self.depth = [*tokens, END], 0, 0
         self.namespace, self.terms, self.lookup = namespace, namespace.terms, lookup
 
@@ -83,15 +95,16 @@ class _Parser:
 
     def name(self, name: str) -> Formula:
         is_called = self.tokens[self.place] == _OPEN
-        if (formula := self.lookup(name)) is not None and not (is_called and name in FUNCTIONS):
+        is_function = is_called and name in self.functions
+        if (formula := self.lookup(name)) is not None and not is_function:
             if is_called and formula in self.namespace.variables and not self.skip(_OF_TIME):
                 raise InputError(
                     f"{name}(...) is not read, since initial values and delays play no part; for "
                     f"a product write {name}*(...)"
                 )
             return formula
-        if is_called and name in FUNCTIONS:
-            return self.terms.call(name, *self.arguments(name, FUNCTIONS[name]))
+        if is_function:
+            return self.terms.call(name, *self.arguments(name, self.functions[name]))
         if name == "der" and is_called:
             return self.namespace.differentiated(self.nested(self.primary))
         if name in ("pi", "\u03c0"):

@@ -13,9 +13,16 @@ from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.equilibrium import Point, at_rest
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.writing import plain
-from mcp_ilp.problem.nonlinear import AT_REST, NONLINEAR, ONLY_OUTPUTS
+from mcp_ilp.problem.nonlinear import (
+    AT_REST,
+    GENERIC,
+    NONLINEAR,
+    ONLY_OUTPUTS,
+    Derivation,
+    on_terms,
+)
 from mcp_ilp.problem.values import Value, is_formula, parts_of
-from mcp_ilp.words import counted, listed
+from mcp_ilp.words import listed
 
 Row: TypeAlias = list[tuple[tuple[str, int], Value]]  # each variable's name and order, its slope
 
@@ -74,9 +81,15 @@ class Slopes:
             notes.append("the equations are linear, so the operating point plays no part")
         free = parts_of(self._formulas()) & self.terms.terms.keys() - {self.terms.pi}
         if terms := sorted(map(str, free)):
-            count = counted(len(terms), "more free parameter")
-            notes.append(f"no rational function, so taken as {count}: {listed(terms)}")
+            notes.append(on_terms(terms))
         return (*notes, self._on_equilibrium()) if self.needed else tuple(notes)
+
+    def derivation(self) -> Derivation:
+        point = (self.point | self.solved).values()
+        symbols = self.terms.symbols_in([*(each.formula for each in self.all), *point])
+        parameters = symbols - self.terms.terms.keys() - self.namespace.variables.keys()
+        names = frozenset(symbol.name for symbol in parameters)
+        return Derivation(names, tuple(x for x in point if self.needed and not x.is_Rational))
 
     def _at(self, point: Point) -> list[Row]:
         value_of, rows = self.terms.at(point), list[Row]()
@@ -111,7 +124,7 @@ class Slopes:
         if fixed := [f"{x} = {plain(point[x])}" for x in needed if x in point]:
             places.append(listed(fixed))
         if generic := [str(x) for x in needed if x not in point]:
-            places.append(f"a generic point, with any value for {listed(generic)}")
+            places.append(GENERIC + listed(generic))
         return " and ".join(places)
 
     def _on_equilibrium(self) -> str:
@@ -170,10 +183,4 @@ class Slopes:
         return [value for row in self.rows for _, value in row if is_formula(value)]
 
     def _variables_in(self, formulas: Iterable[Formula]) -> set[Formula]:
-        """Also those inside a term such as sin(x)."""
-        found, pending, terms = set[Formula](), parts_of(formulas), self.terms.terms
-        while pending:
-            found |= pending
-            arguments = (x for each in pending if each in terms for x in terms[each].arguments)
-            pending = parts_of(arguments) - found
-        return found & self.namespace.variables.keys()
+        return self.terms.symbols_in(formulas) & self.namespace.variables.keys()
