@@ -7,7 +7,7 @@ eigenvalue that count are the chains of [A - zF | B].
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count, islice
 
 import numpy as np
@@ -18,6 +18,8 @@ from mcp_ilp.backends.algebraic.elimination import Elimination
 from mcp_ilp.backends.algebraic.pencil import Pencil, Rows, Vector, subtract
 from mcp_ilp.backends.algebraic.spectrum import root_of
 from mcp_ilp.problem.points import Element
+
+MANY = 0.05  # a share of new rows for which it pays to choose all pivots anew
 
 
 def finite_eigenvalues(pencil: Pencil, spaces: Sequence[Eigenspace]) -> int:
@@ -30,7 +32,7 @@ def finite_eigenvalues(pencil: Pencil, spaces: Sequence[Eigenspace]) -> int:
             for space in spaces
         )
     n = pencil.system.n  # less the infinite eigenvalues, which are those of F - tA at t = 0
-    F = {row: dict(pencil.F[row]) for row in range(n)}
+    F = {row: pencil.F[row] for row in range(n)}
     return n - _chain_vectors(pencil, F, pencil.A, pencil.point.whole(1), n)
 
 
@@ -70,12 +72,13 @@ def _reached(pencil: Pencil, chains: Chains, degree: int, inputs: Rows) -> int:
 
 
 def _chain_vectors(pencil: Pencil, P: Rows, Q: Rows, one: Element, longest: int) -> int:
-    """The total length of the left Jordan chains of P - tQ at t = 0. Uses up `P`.
+    """The total length of the left Jordan chains of P - tQ at t = 0.
 
     A chain starts with w P = 0, and goes on from u to any w with w P = u Q. So each step adds the
     rows u Q to the elimination, and the new dependencies are the next vectors.
     """
-    n, elimination = pencil.system.n, Elimination(P, pencil)
+    n, rows = pencil.system.n, dict(P)
+    elimination = Elimination(_copied(rows, rows), pencil)
     numbers, found = count(n), elimination.drop_dependent(one)
     total = len(found)
     for _ in range(longest - 1):
@@ -88,6 +91,15 @@ def _chain_vectors(pencil: Pencil, P: Rows, Q: Rows, one: Element, longest: int)
             for row, weight in vector.items():
                 if row < n:
                     subtract(image, weight, Q[row])
-        elimination.extend(images)
+        rows |= images
+        if len(images) > MANY * (len(elimination.steps) + len(elimination.core)):
+            kept = [*(step.row for step in elimination.steps), *elimination.core, *images]
+            elimination = Elimination(_copied(rows, kept), pencil)
+        else:
+            elimination.extend(_copied(rows, images))
         total += len(found := elimination.drop_dependent(one))
     return total
+
+
+def _copied(rows: Rows, wanted: Iterable[int]) -> Rows:
+    return {row: dict(rows[row]) for row in wanted}

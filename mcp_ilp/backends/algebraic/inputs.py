@@ -30,7 +30,7 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
 NAME = "algebraic"
-SECONDS_TO_COUNT = 5  # for the dimensions of a check, or as long as its verdict took
+SECONDS_TO_COUNT = 5  # for the dimensions of a check, or half of what its verdict took
 
 
 def solve(system: System, settings: Settings) -> Solution:
@@ -74,7 +74,7 @@ def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
             "modes": modes.explained(missed),
         }
     pencil = modes.pencil
-    with pencil.trying_for(max(timing.now() - at_start, SECONDS_TO_COUNT)):
+    with pencil.trying_for(max((timing.now() - at_start) / 2, SECONDS_TO_COUNT)):
         total = counting.finite_eigenvalues(pencil, modes.spaces)
         controllable = total - counting.uncontrollable_modes(pencil, missed, inputs)
         findings["dimensions"] = Dimensions(controllable, total)  # which stays if time is up

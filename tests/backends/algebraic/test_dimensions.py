@@ -87,7 +87,7 @@ def test_planted_decompositions_are_found(is_dense, monkeypatch):
 
 
 def test_a_dual_counts_what_is_observable():
-    A, F, B, expected = planted(1)
+    A, F, B, expected = next(each for each in map(planted, range(30)) if each[3][0] < each[3][1])
     result = check(System(A.T, F.T).dual(), B, sense="exact")
     assert result.certificate.dimensions == expected
     assert f"{expected[0]} of {expected[1]} dimensions are observable." in str(result)
@@ -144,6 +144,9 @@ def test_gains_count_unless_b_has_none():
         ([[1 - sympy.sqrt(2)]], True, True),
         ([[sympy.sqrt(2) - 1]], False, True),
         ([[0, sympy.sqrt(2)], [-sympy.sqrt(2), -1]], True, False),
+        ([[0, 1], [-Fraction(3, 4), -sympy.sqrt(2)]], True, True),
+        ([[0, 1], [-2, sympy.sqrt(2)]], False, False),
+        ([[0, 1], [-(10**400), -1]], True, False),
         ([[-a]], None, None),
         ([[sympy.I * a]], None, None),
         ([[0, 1], [-a, -b]], None, None),
@@ -152,7 +155,6 @@ def test_gains_count_unless_b_has_none():
         ([[0, a], [-2 / a, -1]], True, False),
         ([[-a, 0, 0], [1, 0, 1], [0, -1, 0]], False, False),
     ],
-    ids=str,
 )
 def test_stability_is_strict_and_known_only_where_parameters_do_not_matter(
     block, continuous, discrete
@@ -181,6 +183,26 @@ def test_the_tests_of_routh_and_schur_agree_with_known_roots():
     assert len(seen) == 4
 
 
+@pytest.mark.parametrize("shift", [-0.01, 0.01])
+def test_discs_decide_where_the_polynomial_is_too_long(shift, monkeypatch):
+    monkeypatch.setattr(stability, "MOST_PRIMES", 1)
+    block = np.random.default_rng(0).normal(size=(8, 8))
+    roots = np.linalg.eigvals(block)
+    assert beside_an_input(block - (roots.real.max() - shift) * np.eye(8)) is (shift < 0)
+    assert beside_an_input(block * (1 + shift) / abs(roots).max(), dt=0.1) is (shift < 0)
+
+
+def test_an_unstable_mode_that_is_reached_does_not_count(monkeypatch):
+    def twins(coupling):  # their difference has the block alone
+        block = np.array([[0, 1], [-2, -1]])
+        A = np.kron(np.eye(2), block) + np.kron(np.ones((2, 2)), coupling * np.eye(2))
+        return found(System(A, np.eye(4)), [[0], [1], [0], [1]])
+
+    assert twins(5) == (2, 4, True)
+    monkeypatch.setattr(stability, "MOST_PRIMES", 0)
+    assert (twins(5), twins(-5)) == ((2, 4, None), (2, 4, True))
+
+
 def test_stability_is_left_open_beyond_its_work(monkeypatch):
     assert beside_an_input([[0, 1], [-2, -1]]) is True
     monkeypatch.setattr(stability, "WORK", 0)
@@ -188,12 +210,11 @@ def test_stability_is_left_open_beyond_its_work(monkeypatch):
 
 
 def test_the_verdict_outlasts_the_count_and_the_count_the_stability(monkeypatch):
-    def give_up(stage="counting", *_):
-        if not isinstance(stage, str) or stage.startswith("counting"):
-            raise TimeUp
+    def give_up(*_):
+        raise TimeUp
 
     system = System(-np.eye(2), np.eye(2))
-    with listening(give_up):
+    with listening(lambda stage: stage.startswith("counting") and give_up()):
         result = check(system, ["e1"], sense="exact")
     assert (result.controllable, result.missing_inputs, result.dimension) == (False, 1, None)
     assert result.modes
