@@ -75,7 +75,7 @@ class _Substitution:
                 self.point[symbol] = self.number(value)
             self.texts[symbol.name] = str(value).strip()
         self.require_related()
-        self.value_of = self.terms.at(self.point)
+        self.value_of = self.terms.at(self.point, nonlinear.is_linearised(system.assumptions))
 
     def symbol(self, key: Any) -> Formula:
         if not isinstance(key, str | sympy.Symbol):

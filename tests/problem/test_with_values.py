@@ -38,6 +38,7 @@ def reopened(tmp_path):
     [
         *("k/m + 1/(k + 1)", "sqrt(k)*m", "sqrt(k*m) + k^(1/3)", "cos(k*pi) + tan(k*m)", "m^k"),
         *("exp(-sqrt(k + 1)/m)", "abs(k - 3) + max(k, m)", "atan2(k, 2) + log(k + 1)"),
+        "sign(k) + m",
     ],
 )
 @pytest.mark.parametrize("value", ["0", "4", "0.3", "1/3", "pi/2"])
@@ -143,6 +144,12 @@ def test_a_generic_point_gets_values_and_is_still_no_equilibrium(reopened):
         assert found.to_numpy()[0].tolist() == [[0, 1], [1, -1]]
         assert found.assumptions[0].endswith("; then x' = 0, x = pi was put in")
         assert "proves nothing" in str(check(found))
+
+
+def test_a_jump_has_a_value_but_no_slope():
+    assert entry(System(sympy.Matrix([[sympy.floor(k)]])).with_values(k=2)) == 2
+    with pytest.raises(InputError, match="has no derivative at 0"):
+        System.from_equations("states: x \n x' = abs(x)").with_values(x=0)
 
 
 def test_an_equilibrium_holds_unless_the_values_undo_it(reopened):

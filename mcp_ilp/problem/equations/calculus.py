@@ -20,14 +20,19 @@ class Calculus(Terms):
         self._gradients: dict[Formula, dict[Formula, Formula]] = {}
         self._work = 0
 
-    def at(self, point: Mapping[Formula, Formula]) -> Callable[[Formula], Formula]:
-        """A function that puts these formulas in the place of these symbols."""
-        known = dict(point)
+    def at(
+        self, point: Mapping[Formula, Formula], are_slopes: bool = True
+    ) -> Callable[[Formula], Formula]:
+        """A function that puts these formulas in the place of these symbols.
+
+        In slopes, sign and floor have no value where they jump.
+        """
+        known, term_with = dict(point), self._term_with if are_slopes else self.call
 
         def value(formula: Formula) -> Formula:
             if formula not in known:
                 if (term := self.terms.get(formula)) is not None:
-                    known[formula] = self._term_with(term.function, *map(value, term.arguments))
+                    known[formula] = term_with(term.function, *map(value, term.arguments))
                 else:
                     parts = tuple(map(value, formula.args))
                     is_same = parts == formula.args
