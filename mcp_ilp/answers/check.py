@@ -48,15 +48,15 @@ class Check(Report):
     sense : str
         The sense of the answer.
     modes : tuple of Mode
-        In the exact sense, some that `B` does not move; not by the rank method.
+        In the exact and the numerical sense, some that `B` does not move; not by the rank method.
     uses_values : bool
         The answer is for the values of `B`, and not just its pattern.
     error_chance : float or None
         In the exact sense, a number above the chance that the answer is wrong.
     B : csr_array or None
-        In the strong sense, the pattern that was checked.
+        In the strong sense the pattern that was checked, and in the numerical one the matrix.
     certificate : Certificate
-        In the strong sense, the proof.
+        In these two senses, the proof.
     """
 
     system: System
@@ -74,6 +74,16 @@ class Check(Report):
     B: Sparse | None = None
     certificate: Certificate = field(default_factory=Certificate)
     _inputs: ClassVar[Values | None] = None  # B, for the report; a field would show in `astuple`
+
+    @property
+    def margin(self) -> float | None:
+        """The relative distance to a model that `B` does not control; see `Solution.margin`."""
+        return Proof.of(self).margin
+
+    @property
+    def weakest_mode(self) -> Mode | None:
+        """In the numerical sense, the mode that has the margin."""
+        return Proof.of(self).weakest
 
     @property
     def dimension(self) -> int | None:
@@ -129,7 +139,7 @@ def _describe(check: Check) -> str:
     verdict = f"{'' if check.controllable else 'not '}{check.sense}ly {words.controllable}"
     lines = [f"{verdict.capitalize()} with {proof.checked_matrix(check)} ({check.method} method)."]
     if check.controllable:
-        lines += warn_of_linearising(check.system)
+        lines += warn_of_linearising(check.system) + proof.beside_yes(check.system)
     if check.singular:
         where = f" Look at the {words.equation}s {listed(faults['singular'])}." if faults else ""
         lines.append(f"  A - sF is singular, whatever {words.matrix} is.{where}")
@@ -150,5 +160,6 @@ def _describe(check: Check) -> str:
     if entered := check.forbidden_entered:
         what = counted(len(entered), f"forbidden {words.equation}")
         lines.append(f"Not admissible: {words.matrix} {words.enters} {what}: {listed(entered)}")
+    lines += proof.describe_margin(check.system)
     lines += proof.describe_basis(check.system, check.error_chance, check._inputs)
     return "\n".join(lines)

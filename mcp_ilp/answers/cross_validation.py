@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -22,7 +23,7 @@ class CrossValidation(Report):
     problems : tuple of str
         Differences, and certificates that fail.
     verdicts : mapping
-        In the exact sense, each `RankVerdict`.
+        In the exact and the numerical sense, each `RankVerdict`.
     """
 
     solutions: Mapping[str, Solution]
@@ -36,7 +37,11 @@ class CrossValidation(Report):
 
     @property
     def agree(self) -> bool:
-        """All finished with the same status, reasons and n_D, and each solution verifies."""
+        """All finished with the same status, reasons and n_D, and each solution verifies.
+
+        A numerical answer may differ from its verdict where a witness proves it, or where its
+        margin is near the precision. The report then says so.
+        """
         statuses = [x.status for x in self.solutions.values()]
         statuses += [x.status for x in self.verdicts.values()]
         return "unknown" not in statuses and not self.problems
@@ -74,6 +79,9 @@ class CrossValidation(Report):
             if self.verdicts:
                 judges = " and by ".join(self.verdicts)
                 verdict = f"The same answer, {answer}, is found by {judges}, and it verifies."
+            for judge, found in self.verdicts.items():
+                if (found.status, found.n_inputs) != (first.status, first.n_inputs):
+                    verdict = _on_excused(first, judge, found)
         elif self.problems:
             who = "THE METHODS" if self.verdicts else "THE BACK ENDS"
             verdict = "\n  ".join([f"{who} DISAGREE. Trust neither answer.", *self.problems])
@@ -83,9 +91,22 @@ class CrossValidation(Report):
             verdict = f"Not cross-validated: {who} reached its time limit (--time-limit)."
             if any(x.limit == "size" for x in self.solutions.values()):
                 verdict = "Not cross-validated: the system is too large for one of the methods."
+            if any(x.limit == "precision" for x in self.solutions.values()):
+                verdict = "Not cross-validated: n_D is not settled at this precision."
             if any(is_users(name) and x.status == "unknown" for name, x in self.solutions.items()):
                 verdict = "Not cross-validated: a solver of yours has no answer."
         return f"{first}\n{verdict}"
 
     def __repr__(self) -> str:
         return f"<CrossValidation agree={self.agree}, problems={self.problems}>"
+
+
+def _on_excused(solution: Solution, judge: str, verdict: RankVerdict) -> str:
+    """For answers in floating point that differ without a contradiction."""
+    theirs = f"n_D = {verdict.n_inputs}" if verdict.n_inputs else verdict.status
+    why = "it has overlooked a mode, as this answer's witness proves"
+    if (verdict.n_inputs or math.inf) > (solution.n_inputs or math.inf):
+        why = "the margin is too near the precision for the two to have to agree"
+    elif solution.n_inputs is None and verdict.n_inputs is None:
+        why = "by both no inputs work"
+    return f"By {judge} the answer is {theirs}, but {why}."

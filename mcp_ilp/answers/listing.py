@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from mcp_ilp.answers.documents import FORMAT, header
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.placement import Placement
-from mcp_ilp.answers.solution import closing_lines
+from mcp_ilp.answers.solution import beside_yes, closing_lines
 from mcp_ilp.problem.arrays import mask_of
 from mcp_ilp.words import listed, loss_of, whole_lists
 
@@ -30,13 +30,16 @@ class Listing(NamedTuple):
         with whole_lists():  # sets that are cut short may look alike
             for each in self.placements:
                 names = listed(each.equations) or "none"
-                lines.append(f"  {each.rank:,}. cost {each.cost:.15g}: {names}")
+                margin = f", margin {each.margin:.2g}" if each.solution.weakest_mode else ""
+                lines.append(f"  {each.rank:,}. cost {each.cost:.15g}{margin}: {names}")
+                lines += [f"     {line}" for line in beside_yes(each.solution)]
         ending = {
             False: "There are no others.",
             True: "There are more; --limit says how many are listed.",
             None: "The time limit passed, so there may be more.",
         }
-        return "\n".join([*lines, ending[self.has_more], *closing_lines(first.solution)])
+        closing = closing_lines(first.solution, with_margin=False)
+        return "\n".join([*lines, ending[self.has_more], *closing])
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each equation, and a column for each set."""

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import chain, count
 from typing import Any
 
+from mcp_ilp.answers.documents import NULL, entry
+from mcp_ilp.errors import InputError
+from mcp_ilp.formats.system_json import texts
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed, printable, shown_of
 
@@ -158,3 +161,27 @@ def _eigenvalues(mode: Mode, system: System) -> str:
         return f"The eigenvalue{'' if is_one else 's'} {', '.join(known)}{more}"
     why = why or ", for which no decimal was found"
     return f"An eigenvalue{why}" if is_one else f"{mode.count:,} eigenvalues{why}"
+
+
+def modes_from_json(entries: Iterable[Any]) -> tuple[Mode, ...]:
+    return tuple(map(_mode, entries))
+
+
+def _mode(given: Any) -> Mode:
+    try:
+        numbers = [complex(x, y) if y else float(x) for x, y in given["eigenvalues"]]
+        return Mode(
+            eigenvalues=tuple(numbers),
+            formula=entry(given, "formula", str, NULL),
+            polynomial=entry(given, "polynomial", str, NULL),
+            has_parameters=entry(given, "has_parameters", bool),
+            count=entry(given, "count", int),
+            multiplicity=entry(given, "multiplicity", int),
+            equations=tuple(texts(given["equations"], "equations")),
+            weights={
+                name: entry(given["weights"], name, str) for name in entry(given, "weights", dict)
+            },
+            quantity=entry(given, "quantity", str, NULL),
+        )
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError('an entry of "modes" is damaged') from None

@@ -15,6 +15,7 @@ from mcp_ilp.answers.solution import (
     LIMITS,
     Solution,
     Status,
+    beside_yes,
     closing_lines,
     describe_faults,
     describe_inputs,
@@ -48,6 +49,11 @@ class Choice(Report):
     def sense(self) -> str:
         """The sense of the answer."""
         return self.solution.sense
+
+    @property
+    def margin(self) -> float | None:
+        """That of its solution."""
+        return self.solution.margin
 
     @property
     def found(self) -> bool:
@@ -87,7 +93,7 @@ class Choice(Report):
                 f"Not proved optimal: {why}. The best found is to {self._action()}",
                 f"The optimum is at least {self.lower_bound:.15g}.",
             ]
-        lines += self._inputs()
+        lines += beside_yes(solution) + self._inputs()
         return "\n".join(lines + closing_lines(solution))
 
     def __repr__(self) -> str:
@@ -121,9 +127,9 @@ class Placement(Choice):
         It is "unknown" if a limit stopped the search. Where `found` is true, the best set so far is
         still given.
     solution : Solution
-        It shows that the set works, or why none does. In the strong sense, and for a set that
-        survives losses, it has an input for each equation; then its status is "unknown", because
-        fewer inputs might do.
+        It shows that the set works, or why none does. In the strong and the numerical sense, and
+        for a set that survives losses, it has an input for each equation; then its status is
+        "unknown", because fewer inputs might do.
     lower_bound : float or None
         No set costs less. For an optimal set that is its cost, unless the costs have so many digits
         that the solver can vouch only for one part in 10⁹.

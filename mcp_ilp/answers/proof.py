@@ -12,6 +12,7 @@ from mcp_ilp.answers.audit import Audit
 from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.documents import NULL, entry, integers
 from mcp_ilp.answers.forcing import Counterexample, Order
+from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.report import explain_shortage
 from mcp_ilp.formats.system_json import texts
 from mcp_ilp.problem.arrays import Indices, Sparse
@@ -85,7 +86,10 @@ class Proof(Certificate):
     certifies_checks: ClassVar[bool] = False  # a `Check` carries one
     shares_equations: ClassVar[bool] = True  # several inputs may have to enter one equation
     _kinds: ClassVar[dict[str, type[Proof]]] = {}
-    dimensions: Dimensions | None = None  # a field of the kinds that count them in a check
+    # Fields of the kinds that have them:
+    dimensions: Dimensions | None = None
+    margin: float | None = None
+    weakest: Mode | None = None
 
     def __init_subclass__(cls) -> None:
         Proof._kinds[cls.sense] = cls
@@ -134,6 +138,9 @@ class Proof(Certificate):
     def check_to_json(self, check: Check) -> dict[str, Any]:
         return {}
 
+    def check_from_json(self, document: dict[str, Any], system: System) -> dict[str, Any]:
+        return {}
+
     def checked_matrix(self, check: Check) -> str:
         """What the verdict of a check is about."""
         return f"this {check.system.words.matrix}"
@@ -143,8 +150,15 @@ class Proof(Certificate):
         fact = explain_shortage(system, system.A + system.F, self.witnesses[reason])[0]
         return f"the {fact}, so det(A - sF) is zero for every s. Check the model there."
 
+    def beside_yes(self, system: System) -> list[str]:
+        """Warnings that stand right after the verdict."""
+        return []
+
     def describe_failure(self, result: Solution | Check) -> list[str]:
         """Further lines on a no."""
+        return []
+
+    def describe_margin(self, system: System) -> list[str]:
         return []
 
     def describe_basis(self, system: System, chance: float | None, B: Any = None) -> list[str]:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.documents import NULL, entry, header
 from mcp_ilp.answers.frames import equation_frame, link_frame
 from mcp_ilp.answers.modes import Mode, combination, describe_mode
 from mcp_ilp.answers.proof import Certificate, Proof
 from mcp_ilp.answers.report import Report, named, warn_of_linearising
+from mcp_ilp.errors import require_choice
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Sparse, entry_rows, mask_of
 from mcp_ilp.problem.system import System
@@ -24,7 +25,11 @@ if TYPE_CHECKING:
 
 Status: TypeAlias = Literal["optimal", "infeasible", "singular", "unknown"]
 
-LIMITS = {"time": "the time limit passed", "size": "the system is too large for a full search"}
+LIMITS = {
+    "time": "the time limit passed",
+    "size": "the system is too large for a full search",
+    "precision": "no fewer inputs were found whose margin is above the precision",
+}
 PAPER_REFUSES = (
     "The system is feasible, although Theorem 1(a) as printed by Terasaki and Sato refuses it."
 )
@@ -48,12 +53,12 @@ class Solution(Report):
     n_inputs : int or None
         The number of inputs, which reports call n_D.
     B : csr_array or None
-        Which input enters which equation. In the exact sense it holds integers, its gains, with
-        which it works on the model. They are 1 unless that would cancel, and an equation may need
-        several inputs.
+        Which input enters which equation. In the exact and the numerical sense it holds integers,
+        its gains, with which it works on the model. They are 1 unless that would cancel, and an
+        equation may need several inputs.
     reasons : tuple of str
-        Why it is infeasible: "matching" or "reachability" or both, "mode" if exact, or "fort" if
-        strong.
+        Why it is infeasible: "matching" or "reachability" or both, "mode" if exact or numerical,
+        or "fort" if strong.
     certificate : Certificate
         The proof.
     paper_refuses : bool or None
@@ -62,12 +67,12 @@ class Solution(Report):
     sense : str
         The sense of the answer.
     modes : tuple of Mode
-        In the exact sense, up to three of those behind an n_D above 1, or behind a no.
+        If exact or numerical, up to three of those behind an n_D above 1, or behind a no.
     error_chance : float or None
         In the exact sense, a number above the chance that the answer is wrong.
     lower_bound : int or None
-        In the strong sense, no fewer inputs work. `verify` does not check this.
-    limit : {"time", "size"} or None
+        If strong or numerical, no fewer inputs work. `verify` checks this only if numerical.
+    limit : {"time", "size", "precision"} or None
         What ended the search before the bound met `n_inputs`.
     """
 
@@ -95,6 +100,20 @@ class Solution(Report):
         """The names of the equations at fault, under each reason or under "singular"."""
         witnesses = self.certificate.witnesses
         return {reason: self.system.equations.take(rows) for reason, rows in witnesses.items()}
+
+    @property
+    def margin(self) -> float | None:
+        """The relative distance to a model that `B` does not control, as an estimate from above.
+
+        It is infinite for a model without modes. An exact yes has it too, if the model has numbers
+        and is small enough. Otherwise it is None outside the numerical sense.
+        """
+        return Proof.of(self).margin
+
+    @property
+    def weakest_mode(self) -> Mode | None:
+        """In the numerical sense, the mode that has the margin."""
+        return Proof.of(self).weakest
 
     @property
     def is_claim(self) -> bool:
@@ -207,13 +226,13 @@ def _describe(solution: Solution) -> str:
             f"Not proved optimal{why}. n_D is at least {solution.lower_bound or 1}, and at most "
             f"{solution.n_inputs}, as these {words.input}s work:"
         )
-        return "\n".join([headline, *describe_inputs(solution)])
+        return "\n".join([headline, *beside_yes(solution), *describe_inputs(solution)])
     if solution.B is None and not solution.certificate.witnesses:  # the word of a user's solver
         answer = solution.status if solution.n_inputs is None else f"n_D = {solution.n_inputs}"
         return f"{printable(solution.backend)} answers {answer}, without a proof."
     if solution.status == "optimal":
         headline = f"Optimal: n_D = {solution.n_inputs}, the fewest {words.input}s."
-        return "\n".join([headline, *describe_inputs(solution)])
+        return "\n".join([headline, *beside_yes(solution), *describe_inputs(solution)])
     if solution.status == "singular":
         return f"Singular: {Proof.of(solution).explain(system, 'singular')}"
 
@@ -227,10 +246,21 @@ def _describe(solution: Solution) -> str:
     return "\n".join([*lines, advice])
 
 
-def closing_lines(solution: Solution) -> list[str]:
+def limit_from_json(document: dict[str, Any]) -> str | None:
+    if (limit := entry(document, "limit", str, NULL)) is not None:
+        require_choice("limit", limit, tuple(LIMITS))
+    return None if limit is None else str(limit)
+
+
+def beside_yes(solution: Solution) -> list[str]:
+    return Proof.of(solution).beside_yes(solution.system)
+
+
+def closing_lines(solution: Solution, with_margin: bool = True) -> list[str]:
     """What a report on it says last: for which model and which values it holds."""
-    system, B = solution.system, solution.B
-    basis = Proof.of(solution).describe_basis(system, solution.error_chance, B)
+    system, B, proof = solution.system, solution.B, Proof.of(solution)
+    basis = proof.describe_basis(system, solution.error_chance, B)
+    basis = proof.describe_margin(system) + basis if with_margin else basis
     return basis if B is None else warn_of_linearising(system) + basis
 
 

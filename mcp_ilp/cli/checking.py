@@ -8,7 +8,7 @@ import mcp_ilp
 from mcp_ilp.cli import options
 from mcp_ilp.cli.inputs import LIST, Loaded
 from mcp_ilp.cli.options import choice, option
-from mcp_ilp.cli.output import NEGATIVE, SUCCESS, searching, show
+from mcp_ilp.cli.output import NEGATIVE, SUCCESS, searching, show, unverified
 from mcp_ilp.formats.lists.equations import rows_listed
 from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.problem.labelled import aligned_values, without_default_index
@@ -16,6 +16,7 @@ from mcp_ilp.problem.patterns import one_each
 from mcp_ilp.problem.values import ONLY_PATTERN, Values
 from mcp_ilp.questions.check import METHODS
 from mcp_ilp.questions.on_model import on_model
+from mcp_ilp.questions.verify import verify_if_quick
 from mcp_ilp.senses import SENSES
 
 
@@ -32,10 +33,12 @@ def check(
     ),
     method: str = choice(
         METHODS,
-        "Test by the graph (if exact, by eigenvectors; if strong, by forcing), or by ranks.",
+        "Test by the sense's usual method (graph), or by ranks, which in the numerical sense are "
+        "those of the staircase reduction.",
         "graph",
     ),
     sense: str = options.SENSE,
+    precision: float | None = options.PRECISION,
     time_limit: float = options.TIME_LIMIT,
     as_json: bool = options.AS_JSON,
 ) -> int:
@@ -57,14 +60,15 @@ def check(
         inputs = Values(one_each(np.flatnonzero(mask), system.n))
     system = system._noted(*notes)
     with searching(time_limit):
-        result = mcp_ilp.check(system, inputs, method, sense=sense, time_limit=time_limit)
-    if SENSES[sense].proof.certifies_checks:
-        mcp_ilp.verify(system, result)
+        result = mcp_ilp.check(
+            system, inputs, method, sense=sense, precision=precision, time_limit=time_limit
+        )
+        verify_if_quick(system, result)
     tried = None
     holds_always = result.singular or result.missing_inputs
-    if SENSES[sense].is_generic and not holds_always and inputs is not None:
+    if SENSES[result.sense].is_generic and not holds_always and inputs is not None:
         tried = on_model(system, inputs, result.controllable)
-    show(system, as_json, result.__str__, result.to_dict, tried)
+    show(system, as_json, lambda: f"{result}{unverified(result)}", result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
 
 

@@ -7,11 +7,12 @@ import typer
 from typer.core import TyperCommand
 
 from mcp_ilp.answers.documents import DEFAULT_SENSE
+from mcp_ilp.answers.margin import DEFAULT_PRECISION
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.formats.exports import SUFFIXES
 from mcp_ilp.formats.matrices.writing import MATRICES
 from mcp_ilp.host.files import require_suffix
-from mcp_ilp.senses import SENSES
+from mcp_ilp.senses import SENSES, UNSAID
 
 
 def option(metavar: str, help: str, *names: str, default: Any = None, **more: Any) -> Any:
@@ -38,9 +39,11 @@ class GroupedHelp(TyperCommand):
                 formatter.write_dl(groups[title])
 
 
-def choice(values: tuple[str, ...], help: str, default: str) -> Any:
+def choice(values: tuple[str, ...], help: str, default: str, **more: Any) -> Any:
     """An option with a few values, which the shell completes. The library refuses any other."""
-    return option("|".join(values), help, default=default, autocompletion=lambda: list(values))
+    return option(
+        "|".join(values), help, default=default, autocompletion=lambda: list(values), **more
+    )
 
 
 def _ending_in(suffixes: Sequence[str]) -> Callable[[Any], Any]:
@@ -54,6 +57,11 @@ def _ending_in(suffixes: Sequence[str]) -> Callable[[Any], Any]:
     return check
 
 
+def _said(context: typer.Context, sense: str) -> str:
+    source = context.get_parameter_source("sense")
+    return UNSAID if source is not None and source.name == "DEFAULT" else sense
+
+
 AS_JSON = switch("--json", "Print the whole result as JSON.")
 TIME_LIMIT = option(
     "SECONDS", "Stop a search or a long calculation after this time.", default=DEFAULT_TIME_LIMIT
@@ -61,8 +69,15 @@ TIME_LIMIT = option(
 SOLVER = choice(SOLVERS, "The program that solves the MILP.", "cbc")
 SENSE = choice(
     tuple(SENSES),
-    "Answer for almost all values, for the model's own, or for all nonzero ones.",
+    "Answer for almost all values, for the model's own, for those with a margin for rounding, or "
+    "for all nonzero ones.",
     DEFAULT_SENSE,
+    callback=_said,
+)
+PRECISION = option(
+    "SIZE",
+    f"The margin that inputs must exceed in the numerical sense, which this chooses; by default "
+    f"{DEFAULT_PRECISION:g}.",
 )
 SAVE_MATRIX = option(
     "FILE",

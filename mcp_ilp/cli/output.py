@@ -6,7 +6,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from mcp_ilp.answers.placement import Choice, has_claim
+from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.cli.progress import working
@@ -15,7 +16,7 @@ from mcp_ilp.formats.json_files import dump
 from mcp_ilp.formats.matrices.writing import write_pattern
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.on_model import OnModel
-from mcp_ilp.questions.verify import is_verified_by_default, why_not_verifiable
+from mcp_ilp.questions.verify import is_claim, is_verified_by_default, why_not_verifiable
 
 SUCCESS, NEGATIVE, BAD_INPUT, UNSETTLED, UNEXPECTED = range(5)
 EXIT = {"optimal": SUCCESS, "infeasible": NEGATIVE, "singular": NEGATIVE, "unknown": UNSETTLED}
@@ -30,17 +31,21 @@ def show(
 ) -> None:
     """Print a result in the form asked for. Only that form is built."""
     if as_json:
-        extra = {} if tried is None else {"on_model": tried._asdict()}
+        extra = {} if tried is None else {"on_model": tried.to_dict()}
         sys.stdout.write(dump(document() | extra, ascii_only=True))
+    elif tried is not None and tried.is_rounding:  # which stands next to the verdict
+        verdict, *rest = text().split("\n")
+        print(f"Read {describe_system(system)}", verdict, tried.message, *rest, sep="\n")
+        return
     else:
         print(f"Read {describe_system(system)}\n{text()}")
     if tried is not None and tried.message and not (as_json and tried.holds is None):
         print(tried.message, file=sys.stderr if as_json else sys.stdout)
 
 
-def unverified(result: Solution | Choice) -> str:
+def unverified(result: Solution | Choice | Check) -> str:
     """A last line, for an answer that is printed without having been verified."""
-    if not has_claim(result) or is_verified_by_default(result):
+    if not is_claim(result) or is_verified_by_default(result):
         return ""
     if cause := why_not_verifiable(result):
         return f"\nNot verified: {cause}."

@@ -29,6 +29,7 @@ def place(
     every: bool = switch("--all", "List the sets with no equation to spare, the cheapest first."),
     limit: int | None = option("COUNT", f"How many sets --all lists at most; by default {LISTED}."),
     sense: str = options.SENSE,
+    precision: float | None = options.PRECISION,
     backend: str = PLACER,
     time_limit: float = options.TIME_LIMIT,
     solver: str = options.SOLVER,
@@ -51,7 +52,7 @@ def place(
     system = loaded.system
     costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
     keywords: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
-    keywords |= {"time_limit": time_limit, "solver": solver, "sense": sense}
+    keywords |= {"time_limit": time_limit, "solver": solver, "sense": sense, "precision": precision}
     listing = _listing(system, keywords, limit or LISTED) if every else Listing([], False)
     if listing.placements:
         doubt = next(filter(None, map(unverified, listing.placements)), "")
@@ -85,6 +86,7 @@ def _listing(system: mcp_ilp.System, keywords: dict[str, Any], most: int) -> Lis
 def repair(
     loaded: Loaded,
     sense: str = options.SENSE,
+    precision: float | None = options.PRECISION,
     backend: str = PLACER,
     time_limit: float = options.TIME_LIMIT,
     solver: str = options.SOLVER,
@@ -96,7 +98,12 @@ def repair(
     """
     with searching(time_limit):
         result = mcp_ilp.repair(
-            loaded.system, backend, time_limit=time_limit, solver=solver, sense=sense
+            loaded.system,
+            backend,
+            time_limit=time_limit,
+            solver=solver,
+            sense=sense,
+            precision=precision,
         )
     _show(loaded.system, result, as_json)
     return EXIT[result.status]

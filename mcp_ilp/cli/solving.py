@@ -3,6 +3,7 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
@@ -21,11 +22,12 @@ from mcp_ilp.senses import backend_names, sense_for
 def solve(
     loaded: Loaded,
     sense: str = options.SENSE,
+    precision: float | None = options.PRECISION,
     backend: str = choice(
         (*backend_names(), "both"),
         "The method. paper is the algorithm as printed, with its error; both compares two methods. "
-        "The exact sense always uses algebraic. In the strong sense auto lets the MILP go on where "
-        "combinatorial gives up.",
+        "The exact sense always uses algebraic, and the numerical one pbh. In the strong sense "
+        "auto lets the MILP go on where combinatorial gives up.",
         "combinatorial",
     ),
     time_limit: float = options.TIME_LIMIT,
@@ -43,7 +45,8 @@ def solve(
     require_choice("back end", backend, (*backend_names(), "both"))
     loaded.protect(save, export, *outputs or ())
     system = loaded.system
-    chosen = sense_for(system, sense)
+    chosen = sense_for(system, sense, precision)
+    keywords: dict[str, Any] = {"sense": sense, "precision": precision, "solver": solver}
     if export is not None and not chosen.has_milp_export:
         raise mcp_ilp.InputError("--export writes the MILP of the structural sense; leave one out")
     if export is not None:
@@ -54,7 +57,7 @@ def solve(
             print(f"{export} was not written: {error}", file=sys.stderr)
     if backend == "both":
         with searching(time_limit):
-            both = mcp_ilp.cross_validate(system, time_limit=time_limit, solver=solver, sense=sense)
+            both = mcp_ilp.cross_validate(system, time_limit=time_limit, **keywords)
         solution = next(iter(both.solutions.values()))
         tried = solution_on_model(solution) if both else None
         show(system, as_json, both.__str__, both.to_dict, tried)
@@ -63,7 +66,7 @@ def solve(
         return EXIT[solution.status] if both.agree else UNSETTLED
 
     with searching(time_limit):
-        solution = mcp_ilp.solve(system, backend, time_limit=time_limit, solver=solver, sense=sense)
+        solution = mcp_ilp.solve(system, backend, time_limit=time_limit, **keywords)
     if solution.status == "optimal" or backend != "paper":
         verify_if_quick(system, solution)
     if (backend, solution.status) == ("milp", "optimal") and "paper" in chosen.backends:
@@ -79,6 +82,7 @@ def plot(
     output: Path = option("PICTURE", "A .png, .pdf or .svg file.", "--output", "-o", default=...),
     view: str = choice(VIEWS, "Which picture to draw.", "both"),
     sense: str = options.SENSE,
+    precision: float | None = options.PRECISION,
     time_limit: float = options.TIME_LIMIT,
     as_json: bool = options.AS_JSON,
 ) -> int:
@@ -94,13 +98,19 @@ def plot(
     loaded.protect(output)
     system = loaded.system
     with searching(time_limit):
-        solution = mcp_ilp.solve(system, sense=sense, time_limit=time_limit)
+        solution = mcp_ilp.solve(system, sense=sense, precision=precision, time_limit=time_limit)
     verify_if_quick(system, solution)
     with working("Drawing"):
         save_figure(mcp_ilp.plot(system, solution, view=view), output)
     facts = {"status": solution.status, "picture": str(output)}
     tried = solution_on_model(solution)
     text = f"{solution}{unverified(solution)}"
-    show(system, as_json, lambda: text, lambda: {**header("plot", system, sense), **facts}, tried)
+    show(
+        system,
+        as_json,
+        lambda: text,
+        lambda: {**header("plot", system, solution.sense), **facts},
+        tried,
+    )
     print(f"Wrote {output}", file=sys.stderr)
     return SUCCESS

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mcp_ilp.answers.rank_verdict import RankVerdict
-from mcp_ilp.judges.rank import Instance
+from mcp_ilp.judges.rank import Instance, Ranks
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
@@ -49,7 +49,7 @@ def fatal_loss(works: Test, rows: Sequence[int], most: int) -> list[int] | None:
     return None
 
 
-def by_ranks(instance: Instance) -> Test:
+def by_ranks(instance: Ranks) -> Test:
     if instance.is_singular:
         return lambda _: False
     one_input_each = np.eye(instance.n, dtype=np.bool_)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import lru_cache
 from random import Random
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -28,7 +28,18 @@ PRIME = 2**61 - 1  # for patterns; a model's own numbers might be multiples of a
 SMALL = 32  # equations, up to which a random matrix takes longer to draw than to multiply by
 
 
-def verdict_on(system: System, instance: Instance) -> RankVerdict:
+class Ranks(Protocol):
+    """A judge of whether inputs with random gains on a dense pattern are enough."""
+
+    sense: str
+    n: int
+    is_singular: bool
+
+    def uncontrollable_modes(self, B: Any) -> int: ...
+    def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]: ...
+
+
+def verdict_on(system: System, instance: Ranks) -> RankVerdict:
     """Find n_D by trying 1, 2, ... inputs, each of which enters every allowed equation."""
     sense = instance.sense
     if instance.is_singular:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = NDArray[Any]  # real or complex floats
 Sparse: TypeAlias = Any  # a SciPy sparse array; SciPy ships no type annotations
 
 

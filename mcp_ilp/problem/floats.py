@@ -12,17 +12,14 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
 
 from mcp_ilp.errors import InputError, LimitError
-from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.limits import MAX_DENSE_ENTRIES
+from mcp_ilp.problem.arrays import Numbers, Sparse
 from mcp_ilp.problem.usable import Model, require_usable
 from mcp_ilp.problem.values import Data, Value, Values, is_formula
 from mcp_ilp.words import listed, printable, shown_of
 
-Dense = NDArray[Any]
-
-MAX_DENSE_ENTRIES = 500_000_000  # of all matrices together; 4 GB of floats
 _MOST_NAMES = 40  # in the line that a refusal offers
 
 
@@ -55,7 +52,7 @@ def coarsest_rounding(*matrices: Values | None) -> float:
     return max(float(np.finfo(kind).eps) for kind in floats)
 
 
-def dense_matrices(system: Model) -> tuple[Dense, Dense, Dense | None, Dense | None]:
+def dense_matrices(system: Model) -> tuple[Numbers, Numbers, Numbers | None, Numbers | None]:
     A, F, B, C = system.values
     entries = sum(math.prod(matrix.shape) for matrix in system.values if matrix is not None)
     if entries > MAX_DENSE_ENTRIES:

@@ -13,8 +13,8 @@ import numpy as np
 from mcp_ilp.errors import InputError
 from mcp_ilp.limits import require_size
 from mcp_ilp.problem import graphs, labelled
-from mcp_ilp.problem.arrays import Mask, Sparse
-from mcp_ilp.problem.floats import Dense, dense_matrices
+from mcp_ilp.problem.arrays import Mask, Numbers, Sparse
+from mcp_ilp.problem.floats import dense_matrices
 from mcp_ilp.problem.labelled import aligned_values
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
@@ -504,7 +504,7 @@ class System:
         )
         return other.with_forbidden(forbidden, allowed=allowed)
 
-    def to_numpy(self) -> tuple[Dense, Dense, Dense | None, Dense | None]:
+    def to_numpy(self) -> tuple[Numbers, Numbers, Numbers | None, Numbers | None]:
         """Give the matrices as new dense arrays of floats.
 
         One that has a complex value is complex, and one without values has 1 in each nonzero.

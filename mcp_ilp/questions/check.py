@@ -16,7 +16,9 @@ from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.questions.given_inputs import given_inputs
-from mcp_ilp.senses import sense_for
+from mcp_ilp.questions.guard import guarded
+from mcp_ilp.senses import UNSAID, sense_for
+from mcp_ilp.senses.sense import Sense
 from mcp_ilp.words import listed
 
 METHODS = ("graph", "rank")
@@ -28,7 +30,8 @@ def check(
     method: str = "graph",
     *,
     seed: int = 0,
-    sense: str = "structural",
+    sense: str = UNSAID,
+    precision: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Check:
     """Test whether given inputs make a system controllable.
@@ -41,18 +44,23 @@ def check(
         By default the system's own. A list has an item for each input: `["e1", "e2"]` is two
         inputs, and `[["e1", "e2"]]` is one that enters both, as in `Solution.inputs`. A group gives
         an input to each of its equations. Numbers make a matrix, except that in a network they may
-        be nodes, in a set or in a list that is not n long. In the exact sense the values of a
-        matrix count, unless it is Boolean; then the answer is for almost all values.
+        be nodes, in a set or in a list that is not n long. In the exact and the numerical sense the
+        values of a matrix count, unless it is Boolean; then the answer is for almost all values, or
+        for the best of a few that are tried.
     method : {"graph", "rank"}
-        The first is the sense's usual one: matchings, eigenvectors or zero forcing. The second is
-        the rank test, which names no equations and which the strong sense lacks.
+        The first is the sense's usual one: matchings, eigenvectors, singular values or zero
+        forcing. The second is the rank test, or in the numerical sense the staircase reduction; it
+        names no equations, and the strong sense lacks it.
     seed : int
         Of the rank test's random numbers.
-    sense : {"structural", "exact", "strong"}
+    sense : {"structural", "exact", "numerical", "strong"}
         Whether inputs must work for almost all values of the nonzeros, for the model's own values,
-        or for all nonzero ones.
+        for those with a margin for rounding, or for all nonzero values.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
     time_limit : float
-        Seconds for an exact answer.
+        Seconds for an exact or a numerical answer.
 
     Returns
     -------
@@ -71,13 +79,27 @@ def check(
     {'matching': ['e2'], 'reachability': ['e2']}
     >>> bool(check(System([[0, 1], [0, 0]]), ["e2"]))
     True
+    >>> twins = System([[-0.3, 0], [0, -0.1 - 0.2]], B=[1, 1])  # rounding has told them apart
+    >>> bool(check(twins, sense="exact")), check(twins, sense="numerical").controllable_dimension
+    (True, 1)
     """
-    chosen = sense_for(system, sense)
+    chosen = sense_for(system, sense, precision)
     require_choice("method", method, METHODS)
-    clock = Clock(Settings(time_limit).time_limit)
-    inputs = given_inputs(system, B)
+    seconds = Settings(time_limit).time_limit
+    return guarded(checked(chosen, system, given_inputs(system, B), method, seed, seconds))
+
+
+def checked(
+    sense: Sense,
+    system: System,
+    inputs: Values,
+    method: str = "graph",
+    seed: int = 0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Check:
+    """Without the guard."""
     try:
-        found = chosen.check(Problem(system), inputs, method, seed, clock)
+        found = sense.check(Problem(system), inputs, method, seed, Clock(time_limit))
     except TimeUp:
         raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
     entered = np.flatnonzero(system.forbidden_mask & filled_rows(inputs.pattern))
@@ -86,9 +108,9 @@ def check(
     return found
 
 
-def objections_to_inputs(name: str, system: System, B: Values, sense: str) -> list[str]:
+def objections_to_inputs(name: str, system: System, B: Values, sense: Sense) -> list[str]:
     """Why a solver's B, which comes without a certificate, does not do, if so."""
-    found = check(system, B, sense=sense)
+    found = checked(sense, system, given_inputs(system, B))
     if found.forbidden_entered:
         return [f"{name}: its B enters the forbidden {listed(found.forbidden_entered)}"]
     return [] if found.controllable else [f"{name}: its B does not make the system controllable"]

@@ -18,7 +18,8 @@ from mcp_ilp.judges.comparing import crossed_bounds, differences, finished
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import objections_to_inputs
-from mcp_ilp.senses import sense_for
+from mcp_ilp.questions.guard import guarded
+from mcp_ilp.senses import UNSAID, sense_for
 
 _ALONE = "there is nothing to compare; name two back ends, or a solver of your own"
 
@@ -28,13 +29,15 @@ def cross_validate(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = "structural",
+    sense: str = UNSAID,
+    precision: float | None = None,
     backends: Any = None,
 ) -> CrossValidation:
     """Solve by independent methods, verify the answers and compare them.
 
     The structural and the strong sense have two back ends. The exact one has one, and the rank
-    test: modulo a prime and, for a small system, in rational arithmetic too.
+    test: modulo a prime and, for a small system, in rational arithmetic too. The numerical one has
+    one, and the staircase reduction.
 
     Parameters
     ----------
@@ -44,9 +47,12 @@ def cross_validate(
         Seconds after which a search stops. Reading and compiling do not count.
     solver : {"cbc", "highs"}
         The program that solves a MILP. HiGHS needs the extra `highs`.
-    sense : {"structural", "exact", "strong"}
+    sense : {"structural", "exact", "numerical", "strong"}
         Whether inputs must work for almost all values of the nonzeros, for the model's own values,
-        or for all nonzero ones.
+        for those with a margin for rounding, or for all nonzero values.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
     backends : list, optional
         Those to compare, among them solvers of your own, as functions of a system or as
         "MODULE:FUNCTION". If it names none of ours, the default one is added.
@@ -64,22 +70,25 @@ def cross_validate(
     >>> cross_validate(System([[0, 0], [0, 0]]), backends=[lambda system: 1]).agree
     False
     """
-    chosen = sense_for(system, sense)
+    chosen = sense_for(system, sense, precision)
     ours, theirs = _chosen(backends, chosen.compared)
     found = chosen.cross_validate(Problem(system), ours, Settings(time_limit, solver))
     if len(ours) + len(theirs) + len(found.verdicts) < 2:
         raise InputError(_ALONE)
-    solutions, problems = dict(found.solutions), list(found.problems)
+    solutions = {name: guarded(solution) for name, solution in found.solutions.items()}
+    problems = list(found.problems)
     first = next(iter(finished(solutions)), ours[0])
     for name, function in theirs.items():
         try:
-            solutions[name], B = claim_of(function(copy.deepcopy(system)), system, name, sense)
+            solutions[name], B = claim_of(
+                function(copy.deepcopy(system)), system, name, chosen.name
+            )
         except (Exception, SystemExit) as error:
             problems.append(f"{name}: {described(error)}")
             continue
         problems += differences(finished({key: solutions[key] for key in (first, name)}))
         if B is not None:
-            problems += objections_to_inputs(name, system, B, sense)
+            problems += objections_to_inputs(name, system, B, chosen)
     return replace(found, solutions=solutions, problems=(*problems, *crossed_bounds(solutions)))
 
 

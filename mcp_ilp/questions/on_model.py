@@ -15,9 +15,11 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.judges import losses
 from mcp_ilp.judges.exhaustive import fatal_loss
 from mcp_ilp.problem.exactness import is_model
+from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
-from mcp_ilp.questions.check import check
+from mcp_ilp.questions.check import checked
+from mcp_ilp.questions.guard import try_numerically
 from mcp_ilp.senses import SENSES, sense_for
 from mcp_ilp.words import listed
 
@@ -27,6 +29,10 @@ UNNOTICEABLE = 150  # equations, for which the rank test takes about a tenth of 
 class OnModel(NamedTuple):
     holds: bool | None  # None if it was not tried
     message: str  # empty if it holds
+    is_rounding: bool = False  # it fails only for want of a margin
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"holds": self.holds, "message": self.message}
 
 
 FOR_THE_PATTERN = OnModel(
@@ -34,16 +40,26 @@ FOR_THE_PATTERN = OnModel(
 )
 
 
-def on_model(system: System, B: Any, works: bool) -> OnModel | None:
+def on_model(system: System, B: Any, works: bool, survive: int = 0) -> OnModel | None:
     """For inputs of which it is known whether they work on the pattern.
 
     None if the model is no more than its pattern.
     """
     if not is_model(system, B if isinstance(B, Values) else None):
         return None
+    tried = _tried_exactly(system, B, works)
+    if not works or tried.holds is False or not (guard := try_numerically(system, B, survive)):
+        return tried
+    if guard.margin is None:
+        return OnModel(None, f"{tried.message} {guard.remark(system)}".lstrip())
+    remark = guard.remark(system)
+    return OnModel(not remark, remark, is_rounding=bool(remark))
+
+
+def _tried_exactly(system: System, B: Any, works: bool) -> OnModel:
     with suppress(InputError):  # a value is not usable
         if system.n <= UNNOTICEABLE:
-            found = check(system, B, "rank", sense="exact")
+            found = checked(sense_for(system, sense="exact"), system, as_values(B, "B"), "rank")
             if found.controllable == works:
                 return OnModel(True, "")
             fact = f"this {system.words.matrix} fails" if works else "those dynamics cancel"
@@ -72,19 +88,27 @@ def answer_on_model(answer: Solution | Choice) -> OnModel | None:
         return tried
     if tried is None or not tried.holds:
         return tried
+    system = answer.solution.system
     if not losses.is_quick(answer):
         return FOR_THE_PATTERN
-    system = answer.solution.system
     works = sense_for(system, sense="exact").set_test(system)
     if (lost := fatal_loss(works, answer.positions.tolist(), answer.survive)) is None:
-        return tried
+        return on_model(system, answer.B, True, answer.survive)
     return _warning(f"the set fails without {listed([system.equations[row] for row in lost])}")
 
 
 def sets_on_model(placements: Sequence[Placement]) -> OnModel | None:
     tried = {each.rank: found for each in placements if (found := answer_on_model(each))}
-    if failing := [str(rank) for rank, found in tried.items() if found.holds is False]:
-        return _warning(f"these sets fail: {listed(failing)}")
+    weak = [str(rank) for rank, found in tried.items() if found.is_rounding]
+    failing = [str(rank) for rank, x in tried.items() if x.holds is False and not x.is_rounding]
+    messages = [_warning(f"these sets fail: {listed(failing)}").message] if failing else []
+    if weak:
+        messages.append(
+            f"Warning: the margin is so small that these sets may rest on rounding: "
+            f"{listed(weak)}; use --sense numerical."
+        )
+    if messages:
+        return OnModel(False, "\n".join(messages), is_rounding=not failing)
     return min(tried.values(), key=lambda found: bool(found.holds), default=None)
 
 

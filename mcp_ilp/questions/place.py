@@ -16,8 +16,9 @@ from mcp_ilp.errors import TimeLimitError, require_count
 from mcp_ilp.problem.costs import cost_vector, whole_bound
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.guard import guarded
 from mcp_ilp.questions.verify import verify_if_quick
-from mcp_ilp.senses import require_placer, sense_for
+from mcp_ilp.senses import UNSAID, require_placer, sense_for
 from mcp_ilp.senses.sense import Sense, require_milp
 
 
@@ -28,13 +29,15 @@ def place(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = "structural",
+    sense: str = UNSAID,
+    precision: float | None = None,
     survive: int = 0,
 ) -> Placement:
     """Find the fewest, or the cheapest, equations to actuate.
 
     This places actuators, or in a dual system sensors; it is not pole placement. The answer is
-    verified where that is quick, as in the exact sense for up to 300 equations.
+    verified where that is quick, as in the exact sense for up to 300 equations. Of equally cheap
+    sets, the numerical sense prefers one with a large margin.
 
     Parameters
     ----------
@@ -43,17 +46,21 @@ def place(
     cost : mapping or list, optional
         A number, 0 or more, for each allowed equation, by name or position. A list has a place for
         every equation, where a forbidden one may have None. Without it each costs 1.
-    backend : {"auto", "combinatorial", "milp", "algebraic"}
+    backend : {"auto", "combinatorial", "milp", "algebraic", "pbh"}
         "auto" tries "combinatorial" and goes on to "milp". The first takes no losses and, in the
         structural sense, only equal costs and candidate sets that do not overlap. The exact sense
-        uses "algebraic" and "milp" together, so either names it.
+        uses "algebraic" and "milp" together, so either names it. The numerical one does likewise
+        with "pbh".
     time_limit : float
         Seconds after which a search stops. Reading and compiling do not count.
     solver : {"cbc", "highs"}
         The program that solves a MILP. HiGHS needs the extra `highs`.
-    sense : {"structural", "exact", "strong"}
+    sense : {"structural", "exact", "numerical", "strong"}
         Whether inputs must work for almost all values of the nonzeros, for the model's own values,
-        or for all nonzero ones.
+        for those with a margin for rounding, or for all nonzero values.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
     survive : int
         The set must still work after the loss of any so many of its equations.
 
@@ -72,7 +79,7 @@ def place(
     >>> place(System([[0, 1], [1, 0]]), survive=1).equations
     ['e1', 'e2']
     """
-    require_placer(chosen := sense_for(system, sense), backend)
+    require_placer(chosen := sense_for(system, sense, precision), backend)
     settings, problem = Settings(time_limit, solver), _problem(system, cost, survive)
     return _placement(problem, chosen.place(problem, backend, settings))
 
@@ -84,7 +91,8 @@ def placements(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = "structural",
+    sense: str = UNSAID,
+    precision: float | None = None,
     survive: int = 0,
 ) -> Iterator[Placement]:
     """List every set that works and has no equation to spare, the cheapest first.
@@ -99,15 +107,18 @@ def placements(
     cost : mapping or list, optional
         A number, 0 or more, for each allowed equation, by name or position. A list has a place for
         every equation, where a forbidden one may have None. Without it each costs 1.
-    backend : {"auto", "milp", "algebraic"}
-        All mean the MILP here, and "algebraic" is for the exact sense alone.
+    backend : {"auto", "milp", "algebraic", "pbh"}
+        All mean the MILP here; the last two are for the exact and the numerical sense alone.
     time_limit : float
         Seconds for each set.
     solver : {"cbc", "highs"}
         The program that solves a MILP. HiGHS needs the extra `highs`.
-    sense : {"structural", "exact", "strong"}
+    sense : {"structural", "exact", "numerical", "strong"}
         Whether inputs must work for almost all values of the nonzeros, for the model's own values,
-        or for all nonzero ones.
+        for those with a margin for rounding, or for all nonzero values.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
     survive : int
         The set must still work after the loss of any so many of its equations.
 
@@ -127,7 +138,7 @@ def placements(
     >>> sorted(each.equations for each in placements(System([[0, 1], [1, 0]])))
     [['e1'], ['e2']]
     """
-    require_placer(chosen := sense_for(system, sense), backend)
+    require_placer(chosen := sense_for(system, sense, precision), backend)
     settings, problem = Settings(time_limit, solver), _problem(system, cost, survive)
     require_milp(backend, "it finds one set, and not all")
     return _in_turn(chosen, problem, settings)
@@ -169,4 +180,4 @@ def _placement(problem: Problem, found: BestSet, rank: int = 1) -> Placement:
         rank=rank,
     )
     verify_if_quick(system, placement)
-    return placement
+    return guarded(placement)

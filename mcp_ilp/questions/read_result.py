@@ -21,6 +21,7 @@ from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.costs import cost_vector
 from mcp_ilp.problem.selection import select
 from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.questions.guard import guarded
 from mcp_ilp.senses import SENSES
 
 Result: TypeAlias = Solution | Placement | Repair | Check
@@ -52,7 +53,7 @@ def read_result(path: str | os.PathLike[str], system: System) -> Solution | Plac
     result = Stored(path, system).results()[0]
     if isinstance(result, Check):
         raise InputError(f"{path} is a result of check, which only the command verify reads")
-    return result
+    return guarded(result)
 
 
 class Stored:
@@ -105,7 +106,10 @@ def _result(document: Any, system: System) -> Result:
     keys = document if isinstance(document, dict) else {}
     is_check = keys.get("kind") == "check" and SENSES[_sense(keys)].proof.certifies_checks
     if not is_check and "status" not in keys:
-        raise InputError("this is not a result of solve, place or repair, or of a strong check")
+        raise InputError(
+            "this is not a result of solve, place or repair, or of a strong check or a "
+            "numerical one"
+        )
     if (n := entry(document, "n", int)) != system.n:
         raise InputError(f"the result is for {n:,} equations, but the system has {system.n:,}")
     if bool(entry(document, "observe", bool, NULL)) != system.is_dual:
@@ -168,7 +172,7 @@ def _solution(document: dict[str, Any], system: System, status: Any) -> Solution
 def _check(document: dict[str, Any], system: System) -> Check:
     sense, B = _sense(document), _inputs(document, system)
     proof = SENSES[sense].proof.from_json(document, system, B)
-    return Check(
+    check = Check(
         system=system,
         method=entry(document, "method", str),
         controllable=entry(document, "controllable", bool),
@@ -179,6 +183,7 @@ def _check(document: dict[str, Any], system: System) -> Check:
         B=B,
         certificate=proof,
     )
+    return replace(check, **proof.check_from_json(document, system))
 
 
 def _inputs(document: dict[str, Any], system: System) -> Sparse:

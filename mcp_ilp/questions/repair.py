@@ -6,8 +6,9 @@ from mcp_ilp.answers.placement import Repair
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.problem.costs import whole_bound
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.guard import guarded
 from mcp_ilp.questions.verify import verify_if_quick
-from mcp_ilp.senses import require_placer, sense_for
+from mcp_ilp.senses import UNSAID, require_placer, sense_for
 
 
 def repair(
@@ -16,7 +17,8 @@ def repair(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = "structural",
+    sense: str = UNSAID,
+    precision: float | None = None,
 ) -> Repair:
     """Find the fewest forbidden equations to allow, so that some inputs work.
 
@@ -26,15 +28,18 @@ def repair(
     ----------
     system : System
         The model, with its forbidden equations.
-    backend : {"auto", "combinatorial", "milp", "algebraic"}
+    backend : {"auto", "combinatorial", "milp", "algebraic", "pbh"}
         As for `place`.
     time_limit : float
         Seconds after which a search stops. Reading and compiling do not count.
     solver : {"cbc", "highs"}
         The program that solves a MILP. HiGHS needs the extra `highs`.
-    sense : {"structural", "exact", "strong"}
+    sense : {"structural", "exact", "numerical", "strong"}
         Whether inputs must work for almost all values of the nonzeros, for the model's own values,
-        or for all nonzero ones.
+        for those with a margin for rounding, or for all nonzero values.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
 
     Returns
     -------
@@ -47,7 +52,7 @@ def repair(
     >>> repair(System([[0, 1], [0, 0]], forbidden=["e1", "e2"])).equations
     ['e2']
     """
-    require_placer(chosen := sense_for(system, sense), backend)
+    require_placer(chosen := sense_for(system, sense, precision), backend)
     found = chosen.repair(system, backend, Settings(time_limit, solver))
     count = int((system.forbidden_mask & ~found.solution.system.forbidden_mask).sum())
     proved = count if found.solution.B is not None else None
@@ -58,4 +63,4 @@ def repair(
         lower_bound=proved if found.bound is None else whole_bound(found.bound),
     )
     verify_if_quick(system, result)
-    return result
+    return guarded(result)

@@ -7,7 +7,8 @@ from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import require_choice
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
-from mcp_ilp.senses import backend_names, require_backend, sense_for
+from mcp_ilp.questions.guard import guarded
+from mcp_ilp.senses import UNSAID, backend_names, require_backend, sense_for
 
 
 def solve(
@@ -16,7 +17,8 @@ def solve(
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     solver: str = "cbc",
-    sense: str = "structural",
+    sense: str = UNSAID,
+    precision: float | None = None,
 ) -> Solution:
     """Find the fewest inputs that make a system controllable.
 
@@ -30,17 +32,20 @@ def solve(
     backend : str
         The method. In the structural sense "combinatorial" (Algorithm 3 of Terasaki and Sato,
         corrected), "milp", or "paper" (that algorithm as printed, with its error). The exact sense
-        has "algebraic", for which the default then stands. The strong sense has "combinatorial",
-        "milp", and "auto", which lets the second go on where the first gives up; in other senses
-        "auto" means the default.
+        has "algebraic" and the numerical one "pbh", for which the default then stands. The strong
+        sense has "combinatorial", "milp", and "auto", which lets the second go on where the first
+        gives up; in other senses "auto" means the default.
     time_limit : float
         Seconds after which all but the structural combinatorial back end stop. A strong answer then
         still has a `B` and a `lower_bound`.
     solver : {"cbc", "highs"}
         The program that solves a MILP. HiGHS needs the extra `highs`.
-    sense : {"structural", "exact", "strong"}
+    sense : {"structural", "exact", "numerical", "strong"}
         Whether inputs must work for almost all values of the nonzeros, for the model's own values,
-        or for all nonzero ones.
+        for those with a margin for rounding, or for all nonzero values.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
 
     Returns
     -------
@@ -59,9 +64,9 @@ def solve(
     >>> solve(System([[1, 0], [0, 1]]), sense="strong").n_inputs  # as they might be twins
     2
     """
-    chosen = sense_for(system, sense)
+    chosen = sense_for(system, sense, precision)
     require_choice("back end", backend, backend_names())
     if backend in ("combinatorial", "auto") and backend not in chosen.backends:
         backend = chosen.compared[0]
     require_backend(chosen, backend)
-    return chosen.solve(Problem(system), backend, Settings(time_limit, solver))
+    return guarded(chosen.solve(Problem(system), backend, Settings(time_limit, solver)))

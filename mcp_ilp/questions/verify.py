@@ -17,7 +17,8 @@ from mcp_ilp.judges import choices, losses
 from mcp_ilp.judges.claim import require
 from mcp_ilp.problem.exactness import is_model
 from mcp_ilp.problem.system import System
-from mcp_ilp.senses import SENSES, sense_for
+from mcp_ilp.questions.guard import guarded
+from mcp_ilp.senses import SENSES, UNSAID, sense_for
 from mcp_ilp.words import loss_of
 
 
@@ -27,23 +28,24 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
     For a solution this shows the status, the reasons, that `B` works, and that no `B` has fewer
     columns. For a placement or a repair it shows that the set works, not that none is cheaper. A
     structural result is proved in linear time. So is a strong one, except that no fewer columns do.
-    An exact one is tried by the rank test, which does not look at the `modes`. For a surviving
-    placement every loss is tried. `audit` says which of this applies.
+    An exact one is tried by the rank test, which does not look at the `modes`. A numerical no is
+    proved by its witness, and a yes is tried by the staircase reduction. For a surviving placement
+    every loss is tried. `audit` says which of this applies.
 
     Parameters
     ----------
     system : System
         The model, with its forbidden equations.
     result : Solution, Placement, Repair or Check
-        A `Check` must be one in the strong sense.
+        A `Check` must be a strong or a numerical one.
 
     Raises
     ------
     CertificateError
         If the result does not hold. Its `rule` names the rule that fails.
     LimitError
-        For an exact or a surviving result of more than 1,000 equations, or more than a million
-        losses.
+        For an exact or a surviving result, or a numerical yes, of more than 1,000 equations; or for
+        more than a million losses.
 
     Examples
     --------
@@ -64,7 +66,8 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
         is_below = (result.lower_bound or 0) <= (result.n_inputs or 0)
         require(is_below, "count", "the lower bound is above the number of inputs")
     else:
-        choices.confirm(system, result, sense.confirm, sense.set_test)
+        set_test = sense.as_in(Proof.of(result.solution)).set_test
+        choices.confirm(system, result, sense.confirm, set_test)
 
 
 def audit(system: System, result: Solution | Choice | Check) -> Audit:
@@ -77,7 +80,7 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
     system : System
         The model, with its forbidden equations.
     result : Solution, Placement, Repair or Check
-        A `Check` must be one in the strong sense.
+        A `Check` must be a strong or a numerical one.
 
     Returns
     -------
@@ -98,40 +101,45 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
     (('the set works, with the optimal n_D = 1',), ('no set is cheaper',))
     """
     _require_result(system, result)
-    if isinstance(result, Check):
-        verify(system, result)
-        return _with_proviso(Proof.of(result).audit_check(result), system, result.controllable)
-    if not has_claim(result):
+    if not isinstance(result, Check) and not has_claim(result):
         return Audit(_text="Nothing to verify: the run was stopped without an answer.")
     if cause := why_not_verifiable(result):
         text = f"Nothing is confirmed: {cause}."
         return Audit(unchecked=(f"the whole result, as {cause}",), _text=text)
     verify(system, result)
-    solution = solution_of(result)
+    if isinstance(result, Check):
+        proof = Proof.of(result)
+        return _with_proviso(proof.audit_check(result), system, proof, result.controllable)
+    solution = solution_of(guarded(result))
     if isinstance(result, Placement) and result.survive and result.status != "singular":
         loss = loss_of(result.survive, system.words)
         fact = f"the set survives {loss}" if result.found else f"no set survives {loss}"
         found = confirmed(fact, CHEAPEST if result.found else "", result.sense)
     else:
-        found = Proof.of(solution).audit(solution, solution is not result)
+        found = Proof.of(solution).audit(solution, isinstance(result, Choice))
     unchecked = [_optimality(result) if claim == CHEAPEST else claim for claim in found.unchecked]
     if SENSES[result.sense].is_generic and solution.B is not None and is_model(system):
         unchecked.append("it holds for the model's own values")
-    return _with_proviso(replace(found, unchecked=tuple(unchecked)), system, solution.B is not None)
+    found = replace(found, unchecked=tuple(unchecked))
+    return _with_proviso(found, system, Proof.of(solution), solution.B is not None)
 
 
 def audit_of_listing(sets: Sequence[Placement]) -> Audit:
     """Once each of the sets is verified."""
     fact = f"each of the {len(sets):,} sets does what it claims"
     found = confirmed(fact, "they are minimal, or that none is missing", sets[0].sense)
-    return _with_proviso(found, sets[0].solution.system, True)
+    weakest = min(map(guarded, sets), key=lambda each: each.margin or 0).solution
+    return _with_proviso(found, weakest.system, Proof.of(weakest), True)
 
 
-def rank_test(system: System, *, seed: int = 0, sense: str = "structural") -> RankVerdict:
+def rank_test(
+    system: System, *, seed: int = 0, sense: str = UNSAID, precision: float | None = None
+) -> RankVerdict:
     """Find the fewest inputs by the definition of controllability, as a second opinion.
 
     It tries 1, 2, ... inputs, each of which enters every allowed equation, by the ranks of dense
-    matrices modulo a large prime. It takes up to 1,000 equations.
+    matrices modulo a large prime, or in the numerical sense by the staircase reduction. It takes up
+    to 1,000 equations.
 
     Parameters
     ----------
@@ -139,8 +147,11 @@ def rank_test(system: System, *, seed: int = 0, sense: str = "structural") -> Ra
         The model, with its forbidden equations.
     seed : int
         Of the random numbers.
-    sense : {"structural", "exact"}
-        Whether the nonzeros get random values or keep their own.
+    sense : {"structural", "exact", "numerical"}
+        Whether the nonzeros get random values, keep their own, or keep them to within a precision.
+    precision : float, optional
+        In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
+        `sense` it chooses that one.
 
     Returns
     -------
@@ -153,37 +164,49 @@ def rank_test(system: System, *, seed: int = 0, sense: str = "structural") -> Ra
     >>> print(rank_test(System([[0, 1], [0, 0]])))
     Optimal by the rank test: n_D = 1.
     """
-    return sense_for(system, sense).rank_test(system, seed)
+    return sense_for(system, sense, precision).rank_test(system, seed)
 
 
-def is_verified_by_default(result: Solution | Choice) -> bool:
+def is_claim(result: Solution | Choice | Check) -> bool:
+    """Whether there is something to verify. A check by ranks is itself the second opinion."""
+    if isinstance(result, Check):
+        return Proof.of(result).certifies_checks and result.method != "rank"
+    return has_claim(result)
+
+
+def is_verified_by_default(result: Solution | Choice | Check) -> bool:
     """Whether there is a claim, and verifying it is quick."""
-    is_quick = solution_of(result).system.n <= SENSES[result.sense].quick_up_to
+    is_quick = SENSES[result.sense].can_verify(_core(result), quickly=True)
     if isinstance(result, Placement) and result.survive and result.found:
         return is_quick and losses.is_quick(result)
-    return is_quick and has_claim(result)
+    return is_quick and is_claim(result)
 
 
-def verify_if_quick(system: System, result: Solution | Choice) -> None:
+def verify_if_quick(system: System, result: Solution | Choice | Check) -> None:
     if is_verified_by_default(result):
         verify(system, result)
 
 
-def why_not_verifiable(result: Solution | Choice) -> str | None:
+def why_not_verifiable(result: Solution | Choice | Check) -> str | None:
     """Why `verify` does not take a result of this size, if so."""
     sense = SENSES[result.sense]
-    fits = solution_of(result).system.n <= sense.verified_up_to
+    fits = sense.can_verify(_core(result))
     if isinstance(result, Placement) and result.survive:
         fits = losses.is_possible(result) if result.found else fits
         return None if fits else "there are too many equations or losses to try them all"
     return None if fits else f"{sense.proof.judge} takes at most {sense.verified_up_to:,} equations"
 
 
+def _core(result: Solution | Choice | Check) -> Solution | Check:
+    return result.solution if isinstance(result, Choice) else result
+
+
 def _require_result(system: object, result: object) -> None:
-    has_proof = isinstance(result, Check) and Proof.of(result).certifies_checks
+    has_proof = isinstance(result, Check) and is_claim(result)
     if not isinstance(system, System) or not (has_proof or isinstance(result, Solution | Choice)):
         raise InputError(
-            "verify takes a System and a result of solve, place or repair, or of a strong check"
+            "verify takes a System and a result of solve, place or repair, or of a strong check, "
+            "or of a numerical one by the default method"
         )
     assert isinstance(result, Solution | Choice | Check)
     require(result.sense in SENSES, "status", f"there is no sense {result.sense!r}")
@@ -198,8 +221,11 @@ def _optimality(result: Solution | Choice) -> str:
     return CHEAPEST
 
 
-def _with_proviso(found: Audit, system: System, is_yes: bool) -> Audit:
-    if not (is_yes and (warnings := warn_of_linearising(system))):
-        return found
-    unchecked = (*found.unchecked, "the nonlinear model can be steered")
-    return Audit(proved=found.proved, unchecked=unchecked, _text="\n".join([str(found), *warnings]))
+def _with_proviso(found: Audit, system: System, proof: Proof, is_yes: bool) -> Audit:
+    provisos = {
+        "the nonlinear model can be steered": warn_of_linearising(system),
+        "it does not rest on rounding": proof.beside_yes(system),
+    }
+    doubts = [doubt for doubt, lines in provisos.items() if lines and is_yes]
+    text = "\n".join([str(found), *(line for doubt in doubts for line in provisos[doubt])])
+    return Audit(proved=found.proved, unchecked=(*found.unchecked, *doubts), _text=text)

@@ -2,22 +2,35 @@
 
 from __future__ import annotations
 
+from mcp_ilp.answers.documents import DEFAULT_SENSE
 from mcp_ilp.errors import NotApplicableError, require_choice
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.senses.exact import Exact
+from mcp_ilp.senses.numerical import Numerical
 from mcp_ilp.senses.sense import Sense
 from mcp_ilp.senses.strong import Strong
 from mcp_ilp.senses.structural import Structural
 
 # The default comes first, and a study runs them in this order.
-SENSES: dict[str, Sense] = {sense.name: sense for sense in (Structural(), Exact(), Strong())}
+SENSES: dict[str, Sense] = {
+    sense.name: sense for sense in (Structural(), Exact(), Numerical(), Strong())
+}
 
 
-def sense_for(system: System, sense: str) -> Sense:
-    """The sense of that name, once both are checked."""
+class _Unsaid(str):
+    """The name of the default sense, where the caller has given none."""
+
+
+UNSAID = _Unsaid(DEFAULT_SENSE)
+
+
+def sense_for(system: System, sense: str, precision: float | None = None) -> Sense:
+    """The sense of that name, once all are checked. A precision alone names the numerical one."""
     require_system(system)
     require_choice("sense", sense, tuple(SENSES))
-    return SENSES[sense]
+    if precision is None:
+        return SENSES[sense]
+    return (Numerical() if isinstance(sense, _Unsaid) else SENSES[sense]).with_precision(precision)
 
 
 def backend_names() -> tuple[str, ...]:

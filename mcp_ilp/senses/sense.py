@@ -53,6 +53,7 @@ class Sense(ABC):
     meaning: str  # for a caption
     is_generic = False  # it answers for almost all values on a pattern, so a model may differ
     uses_values = False  # those of the model
+    is_guarded = False  # a yes is for their very digits, and so is tried numerically too
     is_np_hard = False  # to find n_D
     is_separable = False  # a surviving set may be put together from those of independent parts
     has_milp_export = False
@@ -66,6 +67,15 @@ class Sense(ABC):
     @property
     def name(self) -> str:
         return self.proof.sense
+
+    def with_precision(self, precision: object) -> Sense:
+        raise NotApplicableError(
+            f"the {self.name} sense has no precision; leave it out, or use the numerical sense"
+        )
+
+    def as_in(self, proof: Proof) -> Sense:
+        """With the settings that an answer was made with."""
+        return self
 
     # Finding answers
 
@@ -114,6 +124,9 @@ class Sense(ABC):
         return [name for name in wanted if name in self.backends] or list(self.compared)
 
     # Judging them
+
+    def can_verify(self, result: Solution | Check, quickly: bool = False) -> bool:
+        return result.system.n <= (self.quick_up_to if quickly else self.verified_up_to)
 
     @abstractmethod
     def confirm(self, system: System, solution: Solution) -> None:

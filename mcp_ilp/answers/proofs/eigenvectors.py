@@ -6,23 +6,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-import scipy.sparse as sp
-
 from mcp_ilp.answers.audit import CHEAPEST, Audit
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.dimensions import Dimensions
-from mcp_ilp.answers.documents import NULL, entry, integers
-from mcp_ilp.answers.modes import Mode, describe_mode
+from mcp_ilp.answers.documents import NULL, entry
+from mcp_ilp.answers.gains import gains_from_json, gains_to_json
+from mcp_ilp.answers.margin import Guard, margin_to_json
+from mcp_ilp.answers.modes import describe_mode, modes_from_json
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import equations_named, on_unused_weights
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.errors import InputError
-from mcp_ilp.formats.system_json import texts
-from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.exactness import chance_of_error, has_values
 from mcp_ilp.problem.matrices import as_values
-from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed
@@ -35,28 +30,32 @@ class Eigenvectors(Proof):
         "mode": "With the model's own values, no input that is allowed can move some mode."
     }
     dimensions: Dimensions | None = None
+    guard: Guard | None = None
+
+    @property
+    def margin(self) -> float | None:  # type: ignore[override]
+        return None if self.guard is None else self.guard.margin
 
     def solution_to_json(self, solution: Solution) -> dict[str, Any]:
-        B = None if solution.B is None else solution.B.T.tocsr()
-        gains = [] if B is None else [x.tolist() for x in np.split(B.data, B.indptr[1:-1])]
-        modes = [mode.to_dict() for mode in solution.modes]
-        return {"gains": gains, "modes": modes, "error_chance": solution.error_chance}
+        return {"gains": gains_to_json(solution.B), **self._findings(solution)}
 
     def solution_from_json(self, document: dict[str, Any], system: System) -> dict[str, Any]:
-        inputs = _with_gains(document, system.equations)
         return {
-            "B": inputs.T.tocsr() if inputs.shape[0] else None,
-            "modes": tuple(map(_mode, entry(document, "modes", list, NULL) or ())),
+            "B": gains_from_json(document, system.equations),
+            "modes": modes_from_json(entry(document, "modes", list, NULL) or ()),
             "error_chance": entry(document, "error_chance", int, float, NULL),
         }
 
     def check_to_json(self, check: Check) -> dict[str, Any]:
-        modes = [mode.to_dict() for mode in check.modes]
-        return {
-            "modes": modes,
-            "uses_values": check.uses_values,
-            "error_chance": check.error_chance,
-        }
+        return {"uses_values": check.uses_values, **self._findings(check)}
+
+    def _findings(self, result: Solution | Check) -> dict[str, Any]:
+        modes = [mode.to_dict() for mode in result.modes]
+        margin = {} if self.guard is None else {"margin": margin_to_json(self.margin)}
+        return {"modes": modes, "error_chance": result.error_chance, **margin}
+
+    def beside_yes(self, system: System) -> list[str]:
+        return [text] if self.guard and (text := self.guard.remark(system)) else []
 
     def checked_matrix(self, check: Check) -> str:
         which = "the" if check.uses_values else "almost all"
@@ -117,40 +116,8 @@ def _values(system: System, B: Values | None) -> str:
         basis += f", with 1 in every nonzero of {'A' if A.data is None else 'F'}"
     free = A.parameters | F.parameters | (set() if B is None else B.parameters)
     if not free:
-        return f"{basis}, digit for digit, so a tie that rounding has broken is not seen"
+        return basis
     basis += f" and almost all values of its {counted(len(free), 'free parameter')}"
     if terms := sorted(name for name in free if name.endswith(")")):
         basis += f"; these include {listed(terms)}, whose ties to the others are not seen"
     return basis
-
-
-def _with_gains(document: dict[str, Any], names: Names) -> Sparse:
-    """B transposed, from the lists of equations and the lists of their gains."""
-    inputs, gains = document["inputs"], entry(document, "gains", list)
-    lengths = [len(each) if isinstance(each, list) else -1 for each in gains]
-    if lengths != [len(texts(each, "inputs")) for each in inputs]:
-        raise InputError('"gains" must have a number for each name in "inputs"')
-    data = integers([gain for each in gains for gain in each], "gains")
-    columns = [names.find(name) for each in inputs for name in each]
-    rows = np.repeat(np.arange(len(inputs)), lengths)
-    return sp.csr_array((data, (rows, np.array(columns, int))), shape=(len(inputs), len(names)))
-
-
-def _mode(given: Any) -> Mode:
-    try:
-        numbers = [complex(x, y) if y else float(x) for x, y in given["eigenvalues"]]
-        return Mode(
-            eigenvalues=tuple(numbers),
-            formula=entry(given, "formula", str, NULL),
-            polynomial=entry(given, "polynomial", str, NULL),
-            has_parameters=entry(given, "has_parameters", bool),
-            count=entry(given, "count", int),
-            multiplicity=entry(given, "multiplicity", int),
-            equations=tuple(texts(given["equations"], "equations")),
-            weights={
-                name: entry(given["weights"], name, str) for name in entry(given, "weights", dict)
-            },
-            quantity=entry(given, "quantity", str, NULL),
-        )
-    except (KeyError, TypeError, ValueError, OverflowError):
-        raise InputError('an entry of "modes" is damaged') from None

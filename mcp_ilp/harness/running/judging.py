@@ -81,7 +81,7 @@ def _record(plan: Plan, system: System, question: Question, reply: Reply, verdic
         return
     verdict.answers[name] = reply.answer
     if reply.B is not None:
-        problems = objections_to_inputs(name, system, reply.B, sense)
+        problems = objections_to_inputs(name, system, reply.B, plan.senses[sense])
     elif isinstance(name, Code) or not plan.verifies(system, sense):
         return
     else:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.harness.running.asking import Plan, Row
+from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.system import System
-from mcp_ilp.questions.check import check
+from mcp_ilp.questions.check import checked
 
 
 class Answer(NamedTuple):
@@ -28,7 +29,7 @@ def out_of_order(plan: Plan, system: System, lower: Answer, upper: Answer) -> li
     problems, (tried, model) = [], (lower, strict) if strict.uses_values else (upper, weak)
     may_rank = plan.verifies(system, model.name)
     if model.uses_values and tried.solution.B is not None and may_rank:
-        works = bool(check(system, tried.solution.B, "rank", sense=model.name).controllable)
+        works = bool(checked(model, system, as_values(tried.solution.B, "B"), "rank").controllable)
         tried.row["works_on_model"] = works
         if tried is upper and not works:
             problems.append(f"{tried.name}: its B fails on the model")

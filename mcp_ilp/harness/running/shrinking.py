@@ -38,6 +38,7 @@ def _drop_equations(system: System, fails: Predicate) -> System:
             forbidden=system.forbidden_mask[rows],
             equations=system.equations.take(rows),
             states=system.states.take(columns),
+            dt=system.dt,
         )
 
     return part(_minimal(np.arange(system.n), lambda rows: len(rows) > 0 and fails(part(rows))))
@@ -49,7 +50,8 @@ def _drop_nonzeros(system: System, fails: Predicate) -> System:
     def part(kept: Indices) -> System:
         A = system.values.A.only(kept[kept < in_A])
         F = system.values.F.only(kept[kept >= in_A] - in_A)
-        return System(A, F, system.forbidden_mask, equations=system.equations, states=system.states)
+        rows, columns = system.equations, system.states
+        return System(A, F, system.forbidden_mask, equations=rows, states=columns, dt=system.dt)
 
     return part(_minimal(np.arange(in_A + system.F.nnz), lambda kept: fails(part(kept))))
 

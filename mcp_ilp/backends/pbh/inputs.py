@@ -1,0 +1,183 @@
+"""Whether given inputs have a margin, and the fewest that do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from mcp_ilp.answers.modes import MOST_MODES
+from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
+from mcp_ilp.answers.solution import Solution, undecided, unsolvable
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.pbh import deflation, explaining, rows
+from mcp_ilp.backends.pbh.explaining import NAME
+from mcp_ilp.backends.pbh.finite import Singular
+from mcp_ilp.backends.pbh.search import Model, Search, Weakness
+from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
+from mcp_ilp.problem.floats import as_floats
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+
+GOOD = 1e-4  # a margin for whose sake no other gains are tried
+LARGEST_GAINS = (1, 9, 9, 9, 999, 999_999)  # in the draws; the last two are a last resort
+
+
+class Trial(NamedTuple):
+    search: Search
+    weakest: Weakness | None
+
+    @classmethod
+    def of(cls, model: Model, B: Sparse) -> Trial:
+        return cls(search := Search(model, B), search.weakest())
+
+    @property
+    def margin(self) -> float:
+        return np.inf if self.weakest is None else self.weakest.margin
+
+    @property
+    def works(self) -> bool:
+        return self.margin > self.search.precision
+
+
+def analysed(system: System, precision: float, clock: Clock) -> Model | Solution:
+    """Or the solution that says that it is singular."""
+    model = Model(system, precision, clock)
+    try:
+        model.analyse()
+    except Singular:
+        return unsolvable(system, NAME, explaining.proof_of_singularity(model))
+    return model
+
+
+def tried(model: Model, B: Values) -> Trial:
+    """A `B` without values gets the best of a few gains."""
+    return (
+        _best_gains(model, B.upright().pattern) if B.data is None else Trial.of(model, as_floats(B))
+    )
+
+
+def check(system: System, B: Values, precision: float, clock: Clock) -> dict[str, Any]:
+    """The fields of a `Check`."""
+    if isinstance(model := analysed(system, precision, clock), Solution):
+        why = {"certificate": model.certificate, "at_fault": model.at_fault, "B": as_floats(B)}
+        return {"controllable": False, "singular": True, **why}
+    search, weakest = trial = tried(model, B)
+    failures = [] if trial.works else _widest_first(search)
+    dimensions = None
+    with suppress(TimeUp):  # the answer stands without them
+        dimensions = deflation.dimensions(search, failures)
+    proof = explaining.proof(model, failures[0] if failures else weakest, failures)
+    return {
+        "controllable": trial.works,
+        "missing_inputs": failures[0].multiplicity if failures else 0,
+        "at_fault": {key: system.equations.take(x) for key, x in proof.witnesses.items()},
+        "modes": explaining.modes(model, failures),
+        "B": search.B,
+        "certificate": replace(proof, dimensions=dimensions),
+    }
+
+
+def solve(system: System, precision: float, clock: Clock) -> Solution:
+    """n_D is the largest number of singular values that A - zF has under the precision."""
+    try:
+        if isinstance(model := analysed(system, precision, clock), Solution):
+            return model
+        return refusal(model) or _fewest(model)
+    except TimeUp:
+        return undecided(system, NAME, SingularVectors.sense)
+
+
+def refusal(model: Model) -> Solution | None:
+    """Why an input in each allowed equation is not enough, if so."""
+    allowed = ~model.system.forbidden_mask
+    if allowed.all() or not (failures := _widest_first(rows.search_with(model, allowed))):
+        return None
+    at_fault = rows.needed(model, failures[0], allowed)
+    for mode in failures[1:]:
+        at_fault |= rows.needed(model, mode, allowed)
+    proof = replace(
+        explaining.proof(model, failures[0]), witnesses={"mode": np.flatnonzero(at_fault)}
+    )
+    return replace(unsolvable(model.system, NAME, proof), modes=explaining.modes(model, failures))
+
+
+def _fewest(model: Model) -> Solution:
+    """Random inputs in all allowed rows fail only where an eigenvalue is multiple."""
+    allowed, count, multiple = ~model.system.forbidden_mask, 1, None
+    bare = rows.search_with(model, np.zeros_like(allowed))
+    while True:
+        model.clock.report(f"trying {count:,} inputs")
+        for B in _draws(model, _on_rows(allowed, count), first=-2):
+            if (best := Trial.of(model, B)).works:
+                break
+            for mode in islice(best.search.failures(), MOST_MODES):
+                found = bare.widened(bare.at(mode.balanced.z))
+                if found.multiplicity > (multiple.multiplicity if multiple else 1):
+                    multiple = bare.plainest(found)
+            if multiple and multiple.multiplicity > count:
+                break
+        if best.works or count >= allowed.sum():
+            break
+        count = min(max(count + 1, multiple.multiplicity if multiple else 1), int(allowed.sum()))
+    with suppress(TimeUp):  # a B on few rows is of more use
+        few = rows.completed(model, np.zeros_like(allowed), allowed, np.ones(len(allowed)))
+        sparser = _best_gains(model, _on_rows(few, count))
+        best = sparser if sparser.works and sparser.margin > 1e-3 * min(best.margin, 1) else best
+    return _bounded(explaining.solution(model, best.search.B, best.weakest), model, multiple)
+
+
+def _bounded(solution: Solution, model: Model, multiple: Weakness | None) -> Solution:
+    bound = multiple.multiplicity if multiple else 1
+    if multiple:
+        proof = SingularVectors.converted(solution.certificate)
+        proof = replace(proof, multiple=explaining.witness(model, multiple))
+        solution = replace(solution, certificate=proof)
+    if bound < (solution.n_inputs or 0):
+        return replace(solution, lower_bound=bound, limit="precision")
+    modes = explaining.modes(model, [multiple] if multiple else [])
+    return replace(solution, status="optimal", lower_bound=bound, modes=modes)
+
+
+def _widest_first(search: Search) -> list[Weakness]:
+    failures = [search.widened(mode) for mode in search.failures()]
+    failures.sort(key=lambda mode: (-mode.multiplicity, mode.margin))
+    return [*map(search.plainest, failures[:MOST_MODES]), *failures[MOST_MODES:]]
+
+
+def _on_rows(chosen: Mask, count: int) -> Sparse:
+    """The pattern of so many inputs: one for each row, or else each in all of them."""
+    if chosen.sum() == count:
+        return rows.dedicated(chosen)
+    return sp.csr_array(np.repeat(chosen[:, None], count, axis=1))
+
+
+def _best_gains(model: Model, pattern: Sparse) -> Trial:
+    best = None
+    for number, B in enumerate(_draws(model, pattern), 1):
+        trial = Trial.of(model, B)
+        best = trial if best is None or trial.margin > 3 * best.margin else best
+        best = trial if trial.works and not best.works else best
+        if best.works and (best.margin > GOOD or number >= len(LARGEST_GAINS) - 2):
+            break
+    assert best is not None
+    return best
+
+
+def _draws(model: Model, pattern: Sparse, first: int = 0) -> Iterator[Sparse]:
+    """Whole gains. The later ones make up for the units of the rows."""
+    if np.bincount(pattern.indices, minlength=1).max() <= 1:  # then they change nothing
+        yield pattern.astype(np.int64)
+        return
+    random, places = np.random.default_rng(0), entry_rows(pattern)
+    factors = model.balanced.units.rows[places]
+    sizes = 10 ** np.minimum(np.log10(factors.max() / factors), 12).astype(np.int64)
+    for number, largest in list(enumerate(LARGEST_GAINS))[first:]:
+        gains = random.integers(1, largest + 1, len(places))
+        gains *= random.choice([-1, 1], len(places)) * sizes if number > 1 else 1
+        yield sp.csr_array((gains, pattern.indices, pattern.indptr), shape=pattern.shape)

@@ -1,0 +1,85 @@
+"""The numerical sense in the loop of placement."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from scipy.linalg import qr, solve
+
+from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
+from mcp_ilp.answers.solution import Solution, undecided
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.milp import adapter
+from mcp_ilp.backends.milp.covering import Obstruction, without_spare
+from mcp_ilp.backends.milp.outcome import Method
+from mcp_ilp.backends.pbh import explaining, inputs, rows
+from mcp_ilp.backends.pbh.search import Model, Search, Weakness
+from mcp_ilp.problem.arrays import Floats, Mask
+from mcp_ilp.problem.system import System
+
+GRACE = 30.0  # seconds to find the margin of a set that is known to work, even past the limit
+
+
+def tester(system: System, costs: Floats, precision: float, clock: Clock) -> Solution | WeakModes:
+    """Or the solution that says why no set works."""
+    try:
+        if isinstance(model := inputs.analysed(system, precision, clock), Solution):
+            return model
+        return inputs.refusal(model) or WeakModes(model, costs)
+    except TimeUp:
+        return undecided(system, explaining.NAME, SingularVectors.sense)
+
+
+class WeakModes:
+    """The rows in which a vector is more than the precision allows are an obstruction."""
+
+    method: Method = "search"
+
+    def __init__(self, model: Model, costs: Floats) -> None:
+        self.model, self.costs, self.allowed = model, costs, ~model.system.forbidden_mask
+        self._works = cache(self._has_no_failure)
+
+    def constrain(self, model: adapter.Model, actuated: list[adapter.Variable]) -> None:
+        pass
+
+    def missed(self, chosen: Mask) -> list[Obstruction]:
+        search, found = rows.search_with(self.model, chosen), set[Obstruction]()
+        for failure in search.failures():
+            for mode in (wide := search.widened(failure), *_in_echelon_form(search, wide)):
+                needed = rows.needed(self.model, mode, chosen) & self.allowed
+                need = min(mode.multiplicity, int(needed.sum()))
+                found.add(Obstruction(tuple(np.flatnonzero(needed).tolist()), need))
+        return sorted(found)
+
+    def works(self, chosen: Mask) -> bool:
+        return self._works(chosen.tobytes()) if chosen.any() else self.model.spectrum.order == 0
+
+    def realise(self, chosen: Mask) -> Solution:
+        """Rows that cost nothing are clutter, unless they are needed."""
+        pool = chosen if self.works(chosen) else self.allowed
+        whole = rows.completed(self.model, chosen & (self.costs > 0), pool, self.costs)
+        doubtful = np.flatnonzero(whole & ((self.costs == 0) | ~chosen))
+        return self.with_input_each(without_spare(self, whole, doubtful[:50].tolist()))
+
+    def with_input_each(self, chosen: Mask) -> Solution:
+        with self.model.clock.at_least(GRACE):
+            search = rows.search_with(self.model, chosen)
+            return explaining.solution(self.model, search.B, search.weakest())
+
+    def _has_no_failure(self, flags: bytes) -> bool:
+        search = rows.search_with(self.model, np.frombuffer(flags, dtype=np.bool_))
+        return next(search.failures(), None) is None
+
+
+def _in_echelon_form(search: Search, mode: Weakness) -> Iterator[Weakness]:
+    """Vectors of a multiple mode that have few rows in common."""
+    if mode.multiplicity > 1:
+        vectors = mode.balanced.vectors
+        pivots = qr(vectors.T, mode="r", pivoting=True)[1][: mode.multiplicity]
+        for vector in solve(vectors[pivots].T, vectors.T):
+            balanced = search.balanced.within(mode.balanced.z, vector[:, None])
+            single = Weakness(mode.finite, balanced, search.in_given_units(balanced))
+            if single.margin <= search.precision:
+                yield single

@@ -1,0 +1,196 @@
+"""The margin of given inputs: the least singular value over z, in the kinder of two units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mcp_ilp.answers.margin import Units
+from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.pbh import scaling
+from mcp_ilp.backends.pbh.finite import FinitePart, dense, finite_part
+from mcp_ilp.backends.pbh.scaling import Scaled
+from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
+from mcp_ilp.backends.pbh.spectrum import Spectrum
+from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.floats import as_floats
+from mcp_ilp.problem.patterns import is_identity
+from mcp_ilp.problem.system import System
+
+DOUBT = 1e4  # a mode is tested if its estimate is within this factor of the precision
+BLUR = 0.01  # how far rounding may have moved an eigenvalue
+SAME_MODE = 0.999  # the cosine between two vectors
+
+
+class Model:
+    """What is known before there are inputs. `analyse` must be called, and may raise Singular."""
+
+    def __init__(self, system: System, precision: float, clock: Clock) -> None:
+        self.system, self.precision, self.clock = system, precision, clock
+        A, F, ones = as_floats(system.values.A), as_floats(system.values.F), np.ones(system.n)
+        self.is_standard = is_identity(system.F) and system.values.F.are_ones
+        units = scaling.by_similarity(A) if self.is_standard else scaling.by_rows_and_columns(A, F)
+        self.is_balanced = not (np.ptp(units.rows) or np.ptp(units.columns))
+        self.balanced = Scaled(A, F, units)
+        self.given = self.balanced if self.is_balanced else Scaled(A, F, Units(ones, ones, 1.0))
+
+    def analyse(self) -> None:
+        A, F, n = self.balanced.A, self.balanced.F, self.system.n
+        if self.is_standard:
+            self.finite = FinitePart(dense(A), np.eye(n), np.eye(n), 0.0)
+        else:
+            self.finite = finite_part(A, F, self.precision, self.clock)
+        self.spectrum = Spectrum(self.finite.A, self.finite.F, self.clock)
+        basis = self.spectrum.basis
+        self.basis = basis if self.is_standard else self.finite.basis @ basis
+
+
+class Weakness(NamedTuple):
+    """Vectors that the inputs hardly move at one z. The margin is the larger of two residuals."""
+
+    finite: Least  # in the triangular form
+    balanced: Least
+    given: Least
+
+    @property
+    def margin(self) -> float:
+        return max(self.balanced.value, self.given.value)
+
+    @property
+    def multiplicity(self) -> int:
+        return min(len(self.balanced.values), len(self.given.values))
+
+
+class Search:
+    """For one `B`."""
+
+    def __init__(self, model: Model, B: Sparse) -> None:
+        self.model, self.B, self.precision, self.clock = model, B, model.precision, model.clock
+        self.is_real = model.spectrum.is_real and np.isrealobj(B)
+        scaled = model.balanced
+        self.balanced = PbhMatrix(scaled.A, scaled.F, scaled.inputs(B), self.clock)
+        C = self.balanced.C
+        self.finite = model.spectrum.matrix(C if model.is_standard else C @ model.finite.basis)
+        self._doubt = DOUBT * max(self.precision, min(model.finite.error, 1e-9))
+        self.rescued: list[complex] = []  # the z at which only the balanced units are weak
+
+    @cached_property
+    def given(self) -> PbhMatrix:
+        scaled = self.model.given
+        return PbhMatrix(scaled.A, scaled.F, scaled.inputs(self.B), self.clock)
+
+    def weakest(self) -> Weakness | None:
+        """The first that is found under the precision, or else the least. None without modes."""
+        spectrum, spare = self.model.spectrum, max(4, 2_000 // max(self.finite.n, 1))
+        best: Weakness | None = None
+        for estimate, start in spectrum.starts(self.finite, self.is_real):
+            if (
+                best
+                and estimate > self._doubt
+                and (estimate > best.margin or (spare := spare - 1) < 0)
+            ):
+                break
+            found = spectrum.minimum(self.finite, start, self.precision)
+            if best is None or found.value < best.margin or self._is_in_doubt(found):
+                mode = self.examined(found)
+                best = mode if best is None or mode.margin < best.margin else best
+                if best.margin <= self.precision:
+                    break
+        return best
+
+    def failures(self) -> Iterator[Weakness]:
+        """Those under the precision. Of two conjugate ones, and of two that are one, the first."""
+        seen: list[complex] = []
+        for found in self.model.spectrum.doubtful(
+            self.finite, self.precision, self._doubt, self.is_real
+        ):
+            if found.value > self.precision and not self._is_in_doubt(found):
+                continue
+            if seen and np.abs(np.subtract(seen, found.z)).min() <= self.precision / 10:
+                continue
+            seen.append(found.z)
+            if (mode := self.examined(found)).margin <= self.precision:
+                yield mode
+            elif mode.balanced.value <= self.precision:
+                self.rescued.append(found.z)
+
+    def examined(self, found: Least) -> Weakness:
+        """A minimum in balanced units, and what the given ones make of it."""
+        mode = self._mapped(found)
+        if mode.given.value <= max(mode.balanced.value, self.precision):
+            return mode
+        mode = mode._replace(given=_first(self.given.least(mode.given.z)))
+        if mode.given.value <= max(mode.balanced.value, self.precision):
+            return mode
+        given = _first(self.given.descend(mode.given.z, max(mode.balanced.value, self.precision)))
+        z = given.z * self.model.given.rate / self.model.balanced.rate
+        other = self._mapped(self.finite.least(z), may_move=False)._replace(given=given)
+        return min(mode, other, key=lambda each: each.margin)
+
+    def at(self, z: complex) -> Weakness:
+        """Without a search. The margin is right if it is under the precision in balanced units."""
+        mode = self._mapped(self.finite.least(z), may_move=False)
+        if mode.balanced.value <= self.precision < mode.given.value:
+            return mode._replace(given=_first(self.given.least(mode.given.z)))
+        return mode
+
+    def plainest(self, mode: Weakness) -> Weakness:
+        """A failure at 0, or at a rounder z, if it is there too. A Jordan block blurs its z."""
+        z, rate = mode.balanced.z, self.model.balanced.rate
+        rounded = complex(*(float(f"{x * rate:.4g}") / rate for x in (z.real, z.imag)))
+        for plain in dict.fromkeys([0j, complex(rounded.real), rounded, complex(z.real)]):
+            if 0 < abs(plain - z) <= BLUR * max(1, abs(z)):
+                other = self.at(plain)
+                overlap = np.linalg.norm(mode.balanced.vectors.conj().T @ other.balanced.vectors)
+                is_as_weak = other.margin <= min(2 * mode.margin + FLOOR, self.precision)
+                if is_as_weak and overlap > SAME_MODE:
+                    other = self.widened(other)
+                    return other if other.multiplicity >= mode.multiplicity else mode
+        return mode
+
+    def widened(self, mode: Weakness) -> Weakness:
+        """With all vectors that are under the precision at its z."""
+        z, precision = mode.balanced.z, self.precision
+        if self.model.spectrum.second_value(z) > self._doubt:
+            return mode
+        excess = 10 * mode.finite.value if mode.finite.value > precision else 0
+        finite = self.finite.below(mode.finite.z, max(precision, excess))
+        if len(finite.values) < 2:
+            return mode
+        balanced = self.balanced.within(z, self.model.basis @ finite.vectors)
+        if balanced.values[-1] > precision:
+            balanced = _first(self.balanced.below(z, precision), len(finite.values))
+        if len(balanced.values) < 2:
+            return mode
+        given = self.in_given_units(balanced)
+        if given.values[-1] > precision:
+            given = self.given.below(given.z, precision)
+        count = min(len(balanced.values), len(given.values))
+        return Weakness(*(_first(x, count) for x in (finite, balanced, given))) if count else mode
+
+    def _is_in_doubt(self, found: Least) -> bool:
+        """Whether the error of the finite part may be all that keeps it above the precision."""
+        return self.precision < found.value <= min(100 * self.model.finite.error, 1e-5)
+
+    def _mapped(self, found: Least, may_move: bool = True) -> Weakness:
+        found = _first(found)
+        balanced = self.balanced.within(found.z, self.model.basis @ found.vectors)
+        if self._is_in_doubt(balanced):
+            whole = self.balanced.descend(found.z) if may_move else self.balanced.least(found.z)
+            if abs(np.vdot(whole.vectors[:, 0], balanced.vectors[:, 0])) > SAME_MODE:
+                balanced = min(balanced, _first(whole), key=lambda each: each.value)
+        return Weakness(found, balanced, self.in_given_units(balanced))
+
+    def in_given_units(self, found: Least) -> Least:
+        model = self.model
+        if model.is_balanced:
+            return found
+        vectors = scaling.unit_columns(model.balanced.units.rows[:, None] * found.vectors)
+        return self.given.within(found.z * model.balanced.rate / model.given.rate, vectors)
+
+
+def _first(found: Least, count: int = 1) -> Least:
+    return found._replace(values=found.values[:count], vectors=found.vectors[:, :count])

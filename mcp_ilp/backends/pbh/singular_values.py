@@ -1,0 +1,154 @@
+"""The least singular values of the PBH matrix at one z, and the way downhill from there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import blas, lapack, qr, svd
+
+from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.pbh.finite import dense
+from mcp_ilp.problem.arrays import Floats, Numbers
+
+DIRECT = 40  # unknowns, up to which a whole decomposition is quicker than an iteration
+FLOOR = 4e-15  # a singular value under this is rounding
+MOST_GROWTH = 1e19  # in one solve; beyond it the next singular vectors drown in the first
+MOST_STEPS = 40
+
+# For the matrix M: from X to (MᴴM)⁻¹X, and from x to the part of M (MᴴM)⁻¹x in the rows of A.
+Inverse: TypeAlias = tuple[Callable[[Numbers], Numbers], Callable[[Numbers], Numbers]]
+
+
+class Least(NamedTuple):
+    z: complex
+    values: Floats  # ascending; each is the residual of its vector
+    vectors: Numbers  # orthonormal columns
+    slope: complex = 0  # a step dz lowers the first value by the real part of slope * dz
+
+    @property
+    def value(self) -> float:
+        return float(self.values[0])
+
+
+class PbhMatrix:
+    """A - zF with C under it. Past |z| = 1 the first is divided by |z|, as F is rounded too."""
+
+    def __init__(self, A: Any, F: Any, C: Any, clock: Clock, is_triangular: bool = False):
+        self.A, self.F, self.clock, self.is_triangular = A, F, clock, is_triangular
+        self.n: int = A.shape[0]
+        self.C = (
+            qr(C, mode="r")[0][: self.n] if C.shape[0] > self.n > 0 and not sp.issparse(C) else C
+        )
+
+    def times(self, z: Any, X: Numbers) -> Numbers:
+        """There may be a z for each column."""
+        return np.vstack([(self.A @ X - self.F @ X * z) / np.maximum(1, abs(z)), self.C @ X])
+
+    def within(self, z: complex, X: Numbers) -> Least:
+        """The best that combinations of these columns can do."""
+        if X.shape[1] == 1:
+            X = X / np.linalg.norm(X)
+            return Least(z, np.linalg.norm(self.times(z, X), axis=0), X)
+        X = _orthonormal(X)
+        _, values, right = _svd(self.times(z, X))
+        return Least(z, values[::-1], X @ right[::-1].conj().T)
+
+    def least(self, z: complex, count: int = 2) -> Least:
+        """At least so many values, if there are as many."""
+        self.clock.check()
+        top = (self.A - z * self.F) / max(1, abs(z))
+        if sp.issparse(top) or self.n > max(DIRECT, 3 * count):
+            with np.errstate(all="ignore"):
+                if found := self._by_inverse_iteration(z, top, min(count, self.n)):
+                    return found
+        left, values, right = _svd(np.vstack([dense(top), dense(self.C)]))
+        return self._sloped(Least(z, values[::-1], right[::-1].conj().T), left[: self.n, -1])
+
+    def below(self, z: complex, precision: float) -> Least:
+        """All values up to the precision, with their vectors."""
+        found = self.least(z)
+        while found.values[-1] <= precision and len(found.values) < self.n:
+            found = self.least(z, 4 * len(found.values))
+        count = int((found.values <= precision).sum())
+        return Least(z, found.values[:count], found.vectors[:, :count])
+
+    def descend(self, z: complex, floor: float = FLOOR) -> Least:
+        """Newton steps towards 0. Where one falls short, the parabola through the square helps."""
+        best = self.least(z)
+        for _ in range(MOST_STEPS):
+            value, slope = best.value, abs(best.slope)
+            if value <= floor or slope == 0:
+                break
+            length = min(value / slope, max(1, abs(best.z)) / 2)
+            direction = best.slope.conjugate() / slope
+            trials = [self.least(best.z + length * direction)]
+            if trials[0].value > value / 2:
+                bend = (trials[0].value ** 2 - value**2 + 2 * value * slope * length) / length**2
+                if bend > 0 and slope**2 / bend > 0.02:  # else next to nothing is to be gained
+                    trials.append(self.least(best.z + value * slope / bend * direction))
+            best = min(best, *trials, key=lambda each: each.value)
+            if best.value > 0.95 * value:
+                break
+        return best
+
+    def _by_inverse_iteration(self, z: complex, top: Any, count: int) -> Least | None:
+        step, left_of = self._sparse_inverse(top) if sp.issparse(top) else self._inverse(top)
+        X = np.random.default_rng(0).normal(size=(self.n, count)).astype(complex)
+        for _ in range(3):
+            X = step(X)
+            if not np.abs(X).max() < MOST_GROWTH**2:
+                return None
+            X = _orthonormal(X)
+        found = self.within(z, X)
+        return self._sloped(found, left_of(found.vectors[:, :1])[:, 0] * found.value)
+
+    def _inverse(self, top: Numbers) -> Inverse:
+        """By a QR decomposition, which for a triangle takes n² steps for each input."""
+        n, C = self.n, self.C if len(self.C) else np.zeros((1, self.n))
+        if self.is_triangular:
+            R, V, T, _ = lapack.ztpqrt(0, min(n, 16), top, C, overwrite_a=1)
+        else:
+            V, T, _ = lapack.zgeqrt(min(n, 32), np.vstack([top, C]))
+            R = np.asfortranarray(V[:n])
+        tiny = np.flatnonzero(abs(R.diagonal()) < FLOOR / 100)
+        R[tiny, tiny] = FLOOR / 100
+
+        def left_of(x: Numbers) -> Numbers:
+            inner, rest = blas.ztrsm(1, R, x, trans_a=2), np.zeros((len(C), 1), dtype=complex)
+            if self.is_triangular:
+                return np.asarray(lapack.ztpmqrt(0, V, T, inner, rest)[0])
+            return np.asarray(lapack.zgemqrt(V, T, np.vstack([inner, rest]))[0][:n])
+
+        return lambda X: blas.ztrsm(1, R, blas.ztrsm(1, R, X, trans_a=2)), left_of
+
+    def _sparse_inverse(self, top: Any) -> Inverse:
+        """By the LU decomposition of [a M; Mᴴ -d], which does not square the singular values."""
+        from scipy.sparse.linalg import splu
+
+        M, a = sp.vstack([top, self.C]), 1e-12
+        height, d = M.shape[0], (FLOOR / 100) ** 2 / a
+        blocks = [[a * sp.eye_array(height), M], [M.conj().T, -d * sp.eye_array(self.n)]]
+        factors = splu(sp.block_array(blocks, format="csc", dtype=complex))
+
+        def solved(X: Numbers) -> Numbers:
+            return np.asarray(factors.solve(np.vstack([np.zeros((height, X.shape[1])), X])))
+
+        return lambda X: -solved(X)[height:] / a, lambda x: solved(x)[: self.n]
+
+    def _sloped(self, found: Least, left: Numbers) -> Least:
+        slope = np.vdot(left, self.F @ found.vectors[:, 0]) / max(1, abs(found.z))
+        return found._replace(slope=complex(slope) if np.isfinite(slope) else 0)
+
+
+def _orthonormal(X: Numbers) -> Numbers:
+    return np.linalg.qr(X).Q
+
+
+def _svd(matrix: Numbers) -> Any:
+    try:
+        return svd(matrix, full_matrices=False, check_finite=False)
+    except np.linalg.LinAlgError:  # the quick driver fails now and then on multiple values
+        return svd(matrix, full_matrices=False, lapack_driver="gesvd")

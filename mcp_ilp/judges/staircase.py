@@ -1,0 +1,194 @@
+"""The staircase reduction: the inputs reach some directions, those reach others, and so on.
+
+Unlike the back end it makes no search over z. Rounding can add up along the stairs and hide a
+missed mode, so it also tries the eigenvalues that a random feedback leaves in place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import eig, matrix_balance, svdvals
+
+from mcp_ilp.answers.dimensions import Dimensions
+from mcp_ilp.answers.margin import Units
+from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
+from mcp_ilp.errors import LimitError, require_count
+from mcp_ilp.judges.residuals import Measure, in_floats
+from mcp_ilp.limits import MAX_RANK_EQUATIONS
+from mcp_ilp.problem.arrays import Numbers, Sparse
+from mcp_ilp.problem.floats import require_numbers
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+
+MOST_TRIED = 6  # eigenvalues of each of the two kinds, as each costs a dense decomposition
+
+
+class Staircase:
+    """A `B` is a sparse matrix, or a dense pattern that gets random gains."""
+
+    sense = SingularVectors.sense
+
+    def __init__(
+        self,
+        system: System,
+        precision: float,
+        seed: int = 0,
+        units: Units | None = None,
+        on_step: Callable[[], object] = lambda: None,
+    ) -> None:
+        self.require_size(system.n)
+        require_numbers(system)
+        self.n, self.precision, self._on_step = system.n, precision, on_step
+        self._random = np.random.default_rng(require_count("the seed", seed))
+        A, F = in_floats(system.values.A), in_floats(system.values.F)
+        self._is_standard = (sp.eye_array(self.n) != F).nnz == 0
+        units = units or (_by_lapack(A) if self._is_standard else _by_logarithms(A, F))
+        self.given, self.balanced = Measure(A, F), Measure(A, F, units)
+        shifts = self.balanced.rate * np.exp(1j * np.array([0.9, 1.7, 2.5]))
+        self._shift, self.is_singular = 0j, False
+        if not self._is_standard:
+            least = {s: svdvals(self.balanced.pencil(s).toarray())[-1] for s in shifts}
+            self._shift = max(least, key=least.__getitem__)
+            self.is_singular = bool(least[self._shift] <= precision / 100)
+
+    @staticmethod
+    def require_size(n: int) -> None:
+        if n > MAX_RANK_EQUATIONS:
+            raise LimitError(
+                f"the staircase reduction takes at most {MAX_RANK_EQUATIONS:,} equations, not "
+                f"{n:,}; beyond that nothing can confirm a numerical yes"
+            )
+
+    @property
+    def order(self) -> int:
+        """The number of finite eigenvalues."""
+        return len(self._finite[0])
+
+    def findings(self, B: Values) -> dict[str, Any]:
+        """The fields of a `Check`."""
+        inputs = self._gains(B.upright().pattern.toarray()) if B.data is None else in_floats(B)
+        if self.is_singular:
+            proof = SingularVectors(precision=self.precision)
+            return {"controllable": False, "singular": True, "B": inputs, "certificate": proof}
+        fails, order = self.missed_mode(inputs) is not None, self.order
+        missed = len(self.unreached(inputs)) if fails else 0
+        counted = Dimensions(order - missed, order, None if fails else True)
+        proof = SingularVectors(
+            precision=self.precision, dimensions=counted if fails <= missed else None
+        )
+        return {"controllable": not fails, "B": inputs, "certificate": proof}
+
+    def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]:
+        return ("mode",)
+
+    def uncontrollable_modes(self, B: Any) -> int:
+        """1 if there is any, since no more is asked."""
+        return int(self.missed_mode(self._gains(B)) is not None)
+
+    def missed_mode(self, B: Sparse, slack: float = 1.0) -> complex | None:
+        """A z at which the least singular value is under the precision, in both units."""
+        if self.order == 0:
+            return None
+        suspects = np.linalg.eigvals(self.unreached(B))[:MOST_TRIED]
+        for suspect in (*suspects, *self._unmoved_by_feedback(B)):
+            self._on_step()
+            z = suspect * self.balanced.rate if self._is_standard else self._eigenvalue(suspect)
+            value, w = self.balanced.least(z, B)
+            is_weak = value <= self.precision / slack and self.balanced.is_finite(z, w)
+            if is_weak and self.given.least(z, B)[0] <= self.precision / slack:
+                return complex(z)
+        return None
+
+    def unreached(self, B: Sparse) -> Numbers:
+        """The block of the finite part at which the stairs end."""
+        rest, basis = self._finite
+        step = basis @ self.balanced.inputs(B)
+        while len(rest) and step.shape[1]:
+            self._on_step()
+            left, values, _ = np.linalg.svd(step, full_matrices=False)
+            if (rank := int((values > self.precision).sum())) == 0:
+                break
+            rest = _reflected(rest, left[:, :rank])
+            rest, step = rest[rank:, rank:], rest[rank:, :rank]
+        return rest
+
+    @cached_property
+    def _finite(self) -> tuple[Numbers, Numbers]:
+        """A matrix of norm 1 at most that the inputs must control, and the rows that it acts on.
+
+        For N = F (A - sF)⁻¹, the rows of its high powers span the eigenvectors of the finite modes.
+        """
+        if self._is_standard:
+            return self.balanced.A.toarray(), np.eye(self.n)
+        N = np.linalg.solve(
+            self.balanced.pencil(self._shift).T.toarray(), self.balanced.F.T.toarray()
+        ).T
+        self._size = np.linalg.norm(N, 2) or 1.0
+        N, basis = N / self._size, np.eye(self.n)
+        while len(N):
+            self._on_step()
+            _, values, right = np.linalg.svd(N)
+            if (rank := int((values > max(self.precision, 1e-10)).sum())) == len(N):
+                break
+            N, basis = right[:rank] @ N @ right[:rank].conj().T, right[:rank] @ basis
+        return N, basis
+
+    def _eigenvalue(self, of_N: complex) -> complex:
+        return complex(self._shift + 1 / (of_N * self._size or 1e-100))
+
+    def _unmoved_by_feedback(self, B: Sparse) -> Numbers:
+        """Eigenvalues of a closed loop whose left vectors the inputs hardly touch."""
+        matrix, basis = self._finite
+        inputs = basis @ self.balanced.inputs(B)
+        gain = self._random.normal(size=inputs.shape[::-1]) / np.sqrt(max(inputs.shape))
+        values, vectors = eig(matrix + inputs @ gain, left=True, right=False)
+        touch = np.linalg.norm(vectors.conj().T @ inputs, axis=1)
+        order = np.argsort(touch)[:MOST_TRIED]
+        return np.asarray(values[order[touch[order] <= np.sqrt(self.precision) * 100]])
+
+    def _gains(self, pattern: Any) -> Sparse:
+        gains = self._random.uniform(1, 2, pattern.shape) * self._random.choice(
+            [-1, 1], pattern.shape
+        )
+        is_full = (
+            pattern.shape[1] >= (filled := pattern.any(axis=1)).sum() and pattern[filled].all()
+        )
+        if is_full:  # then an input for each row is the best
+            return sp.csr_array(np.eye(self.n)[:, filled])
+        return sp.csr_array(gains * pattern / self.balanced.rows[:, None])
+
+
+def _reflected(matrix: Numbers, directions: Numbers) -> Numbers:
+    """In an orthonormal basis that starts with these directions, by Householder reflections."""
+    packed, factors = np.linalg.qr(directions, mode="raw")
+    matrix = matrix.astype(np.result_type(matrix, directions))
+    for k, factor in enumerate(factors):
+        v = np.concatenate([[1], packed[k, k + 1 :]])
+        matrix[k:] -= np.outer(np.conj(factor) * v, v.conj() @ matrix[k:])
+        matrix[:, k:] -= np.outer(matrix[:, k:] @ v, factor * v.conj())
+    return matrix
+
+
+def _by_lapack(A: Sparse) -> Units:
+    with np.errstate(invalid="ignore"):  # SciPy also reads the factors as a permutation
+        factors = matrix_balance(A.toarray(), permute=False, separate=True)[1][0]
+    return Units(1 / factors, factors, 1.0)
+
+
+def _by_logarithms(A: Sparse, F: Sparse) -> Units:
+    """Bring the logarithms of all entries near 0, by least squares."""
+    from scipy.sparse.linalg import lsqr
+
+    n, A, F = A.shape[0], A.tocoo(), F.tocoo()
+    one = sp.eye_array(2 * n + 1, format="csr")
+    terms = [one[A.row] + one[n + A.col], one[F.row] + one[n + F.col] + one[[2 * n] * F.nnz]]
+    logarithms = np.log(abs(np.concatenate([A.data, F.data])))
+    factors = (
+        np.exp(lsqr(sp.vstack(terms), -logarithms)[0]) if len(logarithms) else np.ones(2 * n + 1)
+    )
+    return Units(factors[:n], factors[n:-1], float(factors[-1]))

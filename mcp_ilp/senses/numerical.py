@@ -1,0 +1,209 @@
+"""The numerical sense: for the model's numbers, and all that are within a precision of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.margin import DEFAULT_PRECISION
+from mcp_ilp.answers.placement import actuated_rows
+from mcp_ilp.answers.proof import Proof
+from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
+from mcp_ilp.answers.rank_verdict import RankVerdict
+from mcp_ilp.answers.report import on_unused_weights
+from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.best_set import BestSet
+from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.settings import Settings
+from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.judges import exhaustive
+from mcp_ilp.judges.comparing import objections
+from mcp_ilp.judges.rank import verdict_on
+from mcp_ilp.limits import MAX_NUMERICAL_EQUATIONS, MAX_NUMERICAL_ORDER, MAX_RANK_EQUATIONS
+from mcp_ilp.problem.arrays import filled_rows, mask_of
+from mcp_ilp.problem.floats import require_numbers
+from mcp_ilp.problem.problem import Problem
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+from mcp_ilp.senses.sense import Judgement, Judges, Sense
+
+if TYPE_CHECKING:
+    from mcp_ilp.backends.milp.adapter import Solver
+    from mcp_ilp.backends.milp.covering import Tester
+
+CLEAR = 1e3  # times the precision; above such a margin the two methods must agree
+QUICK_TO_WIDEN = 300  # equations
+
+
+class Numerical(Sense):
+    proof = SingularVectors
+    meaning = "with a margin for rounding"
+    uses_values = True
+    quick_up_to = 200
+    verified_up_to = MAX_RANK_EQUATIONS
+    studied_up_to = MAX_NUMERICAL_ORDER
+
+    def __init__(self, precision: float = DEFAULT_PRECISION) -> None:
+        self.precision = precision
+        super().__init__({"pbh": self._pbh})
+
+    def with_precision(self, precision: object) -> Sense:
+        if (
+            isinstance(precision, bool)
+            or not isinstance(precision, Real)
+            or not 0 < float(precision) < 1
+        ):
+            raise InputError(f"the precision must be a number between 0 and 1, not {precision!r}")
+        return Numerical(float(precision))
+
+    def as_in(self, proof: Proof) -> Sense:
+        return Numerical(SingularVectors.converted(proof).precision)
+
+    def require(self, problem: Problem, B: Values | None = None) -> None:
+        system = problem.system
+        sizes = {
+            "equations with a derivative": (filled_rows(system.F).sum(), MAX_NUMERICAL_ORDER),
+            "equations": (system.n, MAX_NUMERICAL_EQUATIONS),
+        }
+        for what, (size, limit) in sizes.items():
+            if size > limit:
+                raise LimitError(
+                    f"the numerical sense takes at most {limit:,} {what}, not {size:,}; the exact "
+                    "sense takes more, and the structural one any number"
+                )
+        require_numbers(system, B)
+
+    def load(self) -> None:
+        from mcp_ilp.backends.pbh import placement, widest  # noqa: F401
+
+    def check(self, problem: Problem, B: Values, method: str, seed: int, clock: Clock) -> Check:
+        self.require(problem, B)
+        if method == "rank":
+            from mcp_ilp.judges.staircase import Staircase
+
+            judge = Staircase(problem.system, self.precision, seed, on_step=clock.check)
+            findings = judge.findings(B)
+        else:
+            from mcp_ilp.backends.pbh import inputs
+
+            method, findings = (
+                self.compared[0],
+                inputs.check(problem.system, B, self.precision, clock),
+            )
+        has_choice = B.data is None and np.bincount(B.entries().columns).max(initial=0) > 1
+        return self._checked(problem, method, findings | {"uses_values": not has_choice})
+
+    def margin(self, system: System, inputs: Sequence[Values], clock: Clock) -> float:
+        """The least that any of these `B` has."""
+        from mcp_ilp.backends.pbh.inputs import analysed, tried
+
+        if isinstance(model := analysed(system, self.precision, clock), Solution):
+            return 0.0
+        return min(tried(model, B).margin for B in inputs)
+
+    def tester(self, problem: Problem, solver: Solver) -> Solution | Tester:
+        from mcp_ilp.backends.pbh import placement
+
+        self.require(problem)
+        return placement.tester(problem.system, problem.weights, self.precision, solver)
+
+    def place(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
+        return self.cheapest(problem, backend, settings)
+
+    def cheapest(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
+        """Then, where that is quick, another set of the same cost if its margin is larger."""
+        from mcp_ilp.backends.pbh import placement, widest
+        from mcp_ilp.backends.sets.surviving import Surviving
+
+        system, costs, clock = problem.system, problem.weights, Clock(settings.time_limit)
+        found = super().cheapest(problem, backend, settings)
+        if found.solution.B is None or system.n > QUICK_TO_WIDEN:
+            return found
+        if isinstance(tester := placement.tester(system, costs, self.precision, clock), Solution):
+            return found
+        with suppress(TimeUp):
+            chosen = mask_of(actuated_rows(found.solution), system.n)
+            is_fit = Surviving(tester, problem.survive, costs, clock).works
+            better = widest.widest(tester.model, chosen, costs, is_fit)
+            found = found._replace(solution=tester.with_input_each(better))
+        return found
+
+    def can_verify(self, result: Solution | Check, quickly: bool = False) -> bool:
+        """A no takes one product."""
+        is_no = not (result.controllable if isinstance(result, Check) else result.B is not None)
+        return is_no or super().can_verify(result, quickly)
+
+    def confirm(self, system: System, solution: Solution) -> None:
+        from mcp_ilp.judges.by_residuals import ResidualChecker
+
+        ResidualChecker(system, solution).run()
+
+    def confirm_check(self, system: System, check: Check) -> None:
+        from mcp_ilp.judges import by_residuals
+
+        by_residuals.confirm_check(system, check)
+
+    def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
+        from mcp_ilp.judges.staircase import Staircase
+
+        return exhaustive.by_ranks(Staircase(system, self.precision, seed))
+
+    def rank_test(self, system: System, seed: int) -> RankVerdict:
+        from mcp_ilp.judges.staircase import Staircase
+
+        verdict = verdict_on(system, Staircase(system, self.precision, seed))
+        vars(verdict)["_warning"] = on_unused_weights(system)
+        return verdict
+
+    def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
+        """Its checker runs the staircase on every yes, and a no proves itself."""
+        problems = []
+        if by.rank_test and by.n_inputs:
+            verdict = self.rank_test(system, 0)
+            problems = [x for each in solutions.items() for x in self._objections(*each, verdict)]
+        is_verified = by.rank_test or system.n <= self.quick_up_to
+        return Judgement("staircase" if is_verified else "", problems=problems)
+
+    def cross_validate(
+        self, problem: Problem, backends: Sequence[str], settings: Settings
+    ) -> CrossValidation:
+        """The one back end against the staircase, all within the one time limit."""
+        from mcp_ilp.judges.staircase import Staircase
+
+        system, clock, [name] = problem.system, Clock(settings.time_limit), backends
+        Staircase.require_size(system.n)
+        solution = self.solve(problem, name, settings)
+        verdict, problems = RankVerdict(status="unknown", sense=self.name), []
+        with suppress(TimeUp):
+            clock.report("running the staircase reduction")
+            verdict = verdict_on(system, Staircase(system, self.precision, on_step=clock.check))
+            problems += self._objections(name, solution, verdict)
+            problems += (
+                objections(name, self.confirm, system, solution) if solution.is_claim else []
+            )
+        return CrossValidation(
+            solutions={name: solution},
+            verdicts={self.proof.judge: verdict},
+            problems=tuple(problems),
+        )
+
+    def _objections(self, name: str, solution: Solution, verdict: RankVerdict) -> list[str]:
+        """The staircase may overlook what a witness proves, but not deny a clear margin."""
+        fewest = np.inf if verdict.n_inputs is None else verdict.n_inputs
+        is_clear = (solution.margin or 0) > CLEAR * self.precision
+        if is_clear and solution.n_inputs is not None and solution.n_inputs < fewest:
+            theirs = verdict.n_inputs or verdict.status
+            return [f"n_inputs: {name} has {solution.n_inputs}, {self.proof.judge} has {theirs}"]
+        return []
+
+    def _pbh(self, system: System, settings: Settings) -> Solution:
+        from mcp_ilp.backends.pbh import inputs
+
+        self.require(Problem(system))
+        return inputs.solve(system, self.precision, Clock(settings.time_limit))
