@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg import lapack, qr
 
 from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.backends.pbh.search import DOUBT, Search, Weakness
@@ -13,6 +13,7 @@ from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
 from mcp_ilp.backends.pbh.spectrum import Spectrum
 from mcp_ilp.problem.arrays import Numbers
 
+NEAR = 1e3  # an eigenvalue with a lower share adds no more error than the precision allows
 APART = 0.3  # the sine of an angle at which a vector is surely a new one
 
 
@@ -25,43 +26,84 @@ def dimensions(search: Search, failures: Sequence[Weakness]) -> Dimensions:
 
 
 def _unreached(search: Search, failures: Sequence[Weakness]) -> int:
-    """A weak eigenvalue need not be a dimension of its own: the two of a pair may share one."""
-    matrix, found = search.finite, [mode.finite for mode in failures]
+    """A weak eigenvalue is a dimension if it lies apart. Close ones may share one, or hide more."""
+    spectrum, found = search.model.spectrum, [mode.finite for mode in failures]
     worst = max(each.values[-1] for each in found)
     precision = search.precision if worst <= search.precision else 10 * worst
     if search.is_real:
-        found += [_conjugate(search, each) for each in found if abs(each.z.imag) > FLOOR]
+        found += [_conjugate(spectrum, each) for each in found if _has_twin(spectrum, each.z)]
+    apart = {spectrum.nearest(x.z): x for x in found if spectrum.is_apart(x.z, DOUBT * precision)}
+    if apart and not _are_independent(list(apart.values()), precision):
+        apart = {}
+    found = [each for each in found if spectrum.nearest(each.z) not in apart]
     weak = np.array([each.z for each in found])
-    rescued = np.array([np.inf, *search.rescued, *np.conj(search.rescued) * search.is_real])
+    rescued = [*search.rescued, *(np.conj(search.rescued) if search.is_real else ())]
+    others = np.array([np.inf, *rescued, *(each.z for each in apart.values())])
 
-    def is_weak_as_given(z: complex) -> bool:
-        return bool(abs(weak - z).min() <= abs(rescued - z).min())
+    def is_wanted(z: complex) -> bool:
+        return bool(abs(weak - z).min() <= abs(others - z).min())
 
+    return len(apart) + _deflated(*_nearby(spectrum, search.finite, found), precision, is_wanted)
+
+
+def _nearby(
+    spectrum: Spectrum, matrix: PbhMatrix, found: list[Least]
+) -> tuple[PbhMatrix, list[Least]]:
+    """The same for just the eigenvalues that matter to these modes, if those are few."""
+    is_near = np.any([spectrum.shares(each.z) > NEAR for each in found], axis=0)
+    if not 0 < (count := int(is_near.sum())) <= matrix.n / 2:
+        return matrix, found
+    one = np.eye(matrix.n, dtype=complex)
+    T, S, _, _, _, Z, *_, failed = lapack.ztgsen(is_near, matrix.A, matrix.F, one, one, ijob=0)
+    Z = Z[:, :count]
+    part = PbhMatrix(T[:count, :count], S[:count, :count], matrix.C @ Z, matrix.clock, True)
+    moved = [part.within(each.z, Z.conj().T @ each.vectors) for each in found]
+    is_as_weak = (
+        new.values[-1] <= old.values[-1] + 10 * FLOOR for new, old in zip(moved, found, strict=True)
+    )
+    return (part, moved) if not failed and all(is_as_weak) else (matrix, found)
+
+
+def _deflated(
+    matrix: PbhMatrix, found: list[Least], precision: float, is_wanted: Callable[[complex], bool]
+) -> int:
+    """How many dimensions go with these vectors, and with those that then turn out weak."""
+    order, clock, doubt = matrix.n, matrix.clock, DOUBT * precision
     while found:
-        search.clock.report(f"counting: {search.finite.n - matrix.n:,} dimensions are missed")
+        clock.report(f"counting: {order - matrix.n:,} dimensions are missed so far")
         A, F, C = _without(matrix, found, precision)
-        spectrum = Spectrum(A, F, search.clock)
-        matrix = _without_idle_start(spectrum.matrix(C), precision, is_weak_as_given)
-        if matrix.n < spectrum.order:
-            spectrum = Spectrum(matrix.A, matrix.F, search.clock)
-            matrix = spectrum.matrix(matrix.C)
+        spectrum = Spectrum(A, F, clock)
+        matrix = spectrum.matrix(C)
+        if idle := _idle_start(matrix, spectrum.eigenvalues, precision, is_wanted):
+            spectrum = Spectrum(matrix.A[idle:, idle:], matrix.F[idle:, idle:], clock)
+            matrix = spectrum.matrix(matrix.C[:, idle:])
         found = []
-        for each in spectrum.doubtful(matrix, precision, DOUBT * precision) if matrix.n else ():
+        for each in spectrum.doubtful(matrix, precision, doubt) if matrix.n else ():
             is_new = all(abs(each.z - other.z) > precision / 10 for other in found)
-            if each.value <= precision and is_new and is_weak_as_given(each.z):
-                is_simple = spectrum.second_value(each.z) > DOUBT * precision
-                wide = _alone(each) if is_simple else matrix.below(each.z, precision)
-                found.append(wide if len(wide.values) > 1 else _alone(each))
-    return search.finite.n - matrix.n
+            if each.value <= precision and is_new and is_wanted(each.z):
+                wide = (
+                    each.first()
+                    if spectrum.is_apart(each.z, doubt)
+                    else matrix.below(each.z, precision)
+                )
+                found.append(wide if len(wide.values) > 1 else each.first())
+    return order - matrix.n
 
 
-def _alone(found: Least) -> Least:
-    return Least(found.z, found.values[:1], found.vectors[:, :1])
+def _has_twin(spectrum: Spectrum, z: complex) -> bool:
+    return spectrum.nearest(z) != spectrum.nearest(z.conjugate())
 
 
-def _conjugate(search: Search, found: Least) -> Least:
-    U = search.model.spectrum.basis
+def _conjugate(spectrum: Spectrum, found: Least) -> Least:
+    U = spectrum.basis
     return Least(found.z.conjugate(), found.values, (U.T @ (U @ found.vectors)).conj())
+
+
+def _are_independent(found: Sequence[Least], precision: float) -> bool:
+    """So much so that one change within the precision makes all of them missed."""
+    R = qr(np.hstack([each.vectors for each in found]), mode="r", pivoting=True)[0]
+    residual = np.median([each.value for each in found])
+    return bool(abs(R.diagonal()).min() >= min(APART, max(residual, FLOOR) / precision))
 
 
 def _without(
@@ -82,15 +124,13 @@ def _without(
     return left @ matrix.A @ right, F, matrix.C @ right
 
 
-def _without_idle_start(
-    matrix: PbhMatrix, precision: float, counts: Callable[[complex], bool]
-) -> PbhMatrix:
-    """The first unknowns of a triangle that no input sees go at once, as a long chain does."""
-    idle = np.cumsum(np.linalg.norm(matrix.C, axis=0) ** 2) <= precision**2
-    z = matrix.A.diagonal() / matrix.F.diagonal()
-    count = next((k for k in range(matrix.n) if not (idle[k] and counts(z[k]))), matrix.n)
-    A, F = (M[count:, count:] for M in (matrix.A, matrix.F))
-    return PbhMatrix(A, F, matrix.C[:, count:], matrix.clock, True) if count else matrix
+def _idle_start(
+    matrix: PbhMatrix, eigenvalues: Numbers, precision: float, is_wanted: Callable[[complex], bool]
+) -> int:
+    """How many of a triangle's first unknowns no input sees. A long chain then goes at once."""
+    is_idle = np.cumsum(np.linalg.norm(matrix.C, axis=0) ** 2) <= precision**2
+    seen = (k for k, z in enumerate(eigenvalues) if not (is_idle[k] and is_wanted(z)))
+    return next(seen, matrix.n)
 
 
 def _are_stable(search: Search, failures: Sequence[Weakness]) -> bool:
@@ -101,4 +141,6 @@ def _are_stable(search: Search, failures: Sequence[Weakness]) -> bool:
         return False
     border = np.exp(1j * np.angle(found)) if is_discrete else 1j * found.imag
     border = np.where(abs(border.imag) <= FLOOR * rate, border.real, border)
-    return all(search.at(z / rate).margin > search.precision for z in np.unique(border))
+    spectrum, doubt = search.model.spectrum, DOUBT * search.precision
+    near = (z for z in np.unique(border) / rate if not spectrum.is_far(z, doubt))
+    return all(search.at(z).margin > search.precision for z in near)

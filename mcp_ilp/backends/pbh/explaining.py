@@ -74,9 +74,9 @@ def modes(model: Model, failures: Sequence[Weakness]) -> tuple[Mode, ...]:
 
 def _mode(model: Model, mode: Weakness, share: float) -> Mode:
     """A part of the eigenvalue that is mere rounding is left out."""
-    z, eigenvalues = mode.balanced.z, model.spectrum.eigenvalues
+    z = mode.balanced.z
     if mode.margin > model.precision:  # then its z is only near one
-        z = eigenvalues[abs(eigenvalues - z).argmin()]
+        z = model.spectrum.eigenvalues[model.spectrum.nearest(z)]
     noise = 1e-14 * max(1, abs(z))
     real, imaginary = (x * model.balanced.rate if abs(x) > noise else 0.0 for x in (z.real, z.imag))
     return Mode(

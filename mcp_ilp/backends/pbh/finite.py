@@ -79,11 +79,11 @@ def _is_invertible(F: Any, precision: float) -> bool:
 
 def _by_ranks(A: Numbers, F: Numbers, precision: float, clock: Clock) -> FinitePart:
     """Each combination of rows that is zero in F is a constraint; keep the x that obey them all."""
-    basis, error, gap = np.eye(len(A)), ROUNDING, np.inf
+    basis, error, gap, least_kept = np.eye(len(A)), ROUNDING, np.inf, 1.0
     while len(A):
         clock.report("separating the algebraic equations")
         left, values, _ = svd(F, lapack_driver="gesvd" if len(A) <= 200 else "gesdd")
-        rank, width = _rank(values, precision, error)
+        rank, width = _rank(values, precision, min(100 * error, least_kept / 100))
         gap = min(gap, width)
         if rank == len(A):
             break
@@ -94,14 +94,15 @@ def _by_ranks(A: Numbers, F: Numbers, precision: float, clock: Clock) -> FiniteP
             raise Singular
         free = right[len(lost) :].conj().T
         A, F, basis = kept @ A @ free, kept @ F @ free, basis @ free
-        error /= strengths[-1] * (values[rank - 1] if rank else 1)
+        least_kept = min(least_kept, values[rank - 1] if rank else 1)
+        error = min(error / strengths[-1] / (values[rank - 1] if rank else 1), 1)
     return FinitePart(A, F, basis, error, gap >= WIDE)
 
 
 def _rank(values: Floats, precision: float, error: float) -> tuple[int, float]:
     """Where the widest gap is, among the singular values that may be noise; and its width."""
     noise = max(precision / 100, 20 * ROUNDING)
-    doubt = max(noise, precision, min(100 * error, 1_000 * precision))
+    doubt = max(noise, precision, min(error, 1_000 * precision))
     padded = np.maximum([1, *values, 0], noise)
     gaps = np.where(padded[1:] <= doubt, padded[:-1] / padded[1:], 0)
     return int(gaps.argmax()), float(gaps.max())

@@ -19,6 +19,7 @@ from mcp_ilp.backends.pbh import deflation, explaining, rows
 from mcp_ilp.backends.pbh.explaining import NAME
 from mcp_ilp.backends.pbh.finite import Singular
 from mcp_ilp.backends.pbh.search import Model, Search, Weakness
+from mcp_ilp.backends.pbh.singular_values import is_within
 from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
 from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.system import System
@@ -68,7 +69,7 @@ def check(system: System, B: Values, precision: float, clock: Clock) -> dict[str
         why = {"certificate": model.certificate, "at_fault": model.at_fault, "B": as_floats(B)}
         return {"controllable": False, "singular": True, **why}
     search, weakest = trial = tried(model, B)
-    failures = [] if trial.works else _widest_first(search)
+    failures = [] if trial.works or not weakest else _widest_first(search) or [weakest]
     dimensions = None
     with suppress(TimeUp):  # the answer stands without them
         dimensions = deflation.dimensions(search, failures)
@@ -147,7 +148,12 @@ def _bounded(solution: Solution, model: Model, multiple: Weakness | None) -> Sol
 def _widest_first(search: Search) -> list[Weakness]:
     failures = [search.widened(mode) for mode in search.failures()]
     failures.sort(key=lambda mode: (-mode.multiplicity, mode.margin))
-    return [*map(search.plainest, failures[:MOST_MODES]), *failures[MOST_MODES:]]
+    shown = list[Weakness]()
+    while failures and len(shown) < MOST_MODES:  # the eigenvalues of a Jordan block are one mode
+        mode = search.plainest(failures.pop(0))
+        if not any(is_within(mode.balanced.vectors, x.balanced.vectors) for x in shown):
+            shown.append(mode)
+    return sorted(shown, key=lambda mode: -mode.multiplicity) + failures
 
 
 def _on_rows(chosen: Mask, count: int) -> Sparse:

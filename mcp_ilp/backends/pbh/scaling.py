@@ -56,15 +56,22 @@ def by_similarity(A: Sparse) -> Units:
 
 
 def by_rows_and_columns(A: Sparse, F: Sparse) -> Units:
-    """Give |A| + rate |F| like sums in all rows and columns. The rate is that of a middle row."""
+    """Give |A| + rate |F| like sums in all rows and columns. The rate is that of a middle row.
+
+    At a higher index no rate may suit that row, so it is changed only for as long as that helps.
+    """
     A, F = abs(A), abs(F)
-    rate = _middle_rate(A, F, np.ones(A.shape[0]))
-    for _ in range(8):
-        rows, columns = _sinkhorn(A + rate * F)
-        used, rate = rate, _middle_rate(A, F, columns)
-        if used / 2 <= rate <= 2 * used:
+    rate, best, least = _middle_rate(A, F, np.ones(A.shape[0])), None, np.inf
+    while least > 2:
+        rows, columns = np.exp2(np.log2(_sinkhorn(A + rate * F)).round())  # so nothing is rounded
+        units = Units(rows, columns, rate)
+        rate = _middle_rate(A, F, units.columns)
+        misfit = max(rate / units.rate, units.rate / rate)
+        if best is not None and not misfit < least / 2:
             break
-    return Units(np.exp2(np.log2(rows).round()), np.exp2(np.log2(columns).round()), used)
+        best, least = units, misfit
+    assert best is not None
+    return best
 
 
 def _middle_rate(A: Sparse, F: Sparse, columns: Floats) -> float:

@@ -13,7 +13,7 @@ from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.pbh import scaling
 from mcp_ilp.backends.pbh.finite import FinitePart, dense, finite_part
 from mcp_ilp.backends.pbh.scaling import Scaled
-from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
+from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, is_within
 from mcp_ilp.backends.pbh.spectrum import Spectrum
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.floats import as_floats
@@ -21,8 +21,6 @@ from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
 
 DOUBT = 1e4  # a mode is tested if its estimate is within this factor of the precision
-BLUR = 0.01  # how far rounding may have moved an eigenvalue
-SAME_MODE = 0.999  # the cosine between two vectors
 
 
 class Model:
@@ -75,6 +73,7 @@ class Search:
         C = self.balanced.C
         self.finite = model.spectrum.matrix(C if model.is_standard else C @ model.finite.basis)
         self._doubt = DOUBT * max(self.precision, min(model.finite.error, 1e-9))
+        self._whole: dict[complex, Least] = {}
         self.rescued: list[complex] = []  # the z at which only the balanced units are weak
 
     @cached_property
@@ -122,10 +121,10 @@ class Search:
         mode = self._mapped(found)
         if mode.given.value <= max(mode.balanced.value, self.precision):
             return mode
-        mode = mode._replace(given=_first(self.given.least(mode.given.z)))
+        mode = mode._replace(given=self.given.least(mode.given.z).first())
         if mode.given.value <= max(mode.balanced.value, self.precision):
             return mode
-        given = _first(self.given.descend(mode.given.z, max(mode.balanced.value, self.precision)))
+        given = self.given.descend(mode.given.z, max(mode.balanced.value, self.precision)).first()
         z = given.z * self.model.given.rate / self.model.balanced.rate
         other = self._mapped(self.finite.least(z), may_move=False)._replace(given=given)
         return min(mode, other, key=lambda each: each.margin)
@@ -134,7 +133,7 @@ class Search:
         """Without a search. The margin is right if it is under the precision in balanced units."""
         mode = self._mapped(self.finite.least(z), may_move=False)
         if mode.balanced.value <= self.precision < mode.given.value:
-            return mode._replace(given=_first(self.given.least(mode.given.z)))
+            return mode._replace(given=self.given.least(mode.given.z).first())
         return mode
 
     def plainest(self, mode: Weakness) -> Weakness:
@@ -144,45 +143,51 @@ class Search:
         for plain in dict.fromkeys([0j, complex(rounded.real), rounded, complex(z.real)]):
             if 0 < abs(plain - z) <= BLUR * max(1, abs(z)):
                 other = self.at(plain)
-                overlap = np.linalg.norm(mode.balanced.vectors.conj().T @ other.balanced.vectors)
-                is_as_weak = other.margin <= min(2 * mode.margin + FLOOR, self.precision)
-                if is_as_weak and overlap > SAME_MODE:
+                if other.margin <= min(2 * mode.margin + FLOOR, self.precision):
                     other = self.widened(other)
-                    return other if other.multiplicity >= mode.multiplicity else mode
+                    if is_within(mode.balanced.vectors, other.balanced.vectors):
+                        return other
         return mode
 
     def widened(self, mode: Weakness) -> Weakness:
         """With all vectors that are under the precision at its z."""
         z, precision = mode.balanced.z, self.precision
-        if self.model.spectrum.second_value(z) > self._doubt:
+        if self.model.spectrum.is_apart(z, self._doubt):
             return mode
         excess = 10 * mode.finite.value if mode.finite.value > precision else 0
-        finite = self.finite.below(mode.finite.z, max(precision, excess))
+        finite = self.finite.widest_near(mode.finite.z, max(precision, excess))
         if len(finite.values) < 2:
             return mode
+        z = finite.z
         balanced = self.balanced.within(z, self.model.basis @ finite.vectors)
         if balanced.values[-1] > precision:
-            balanced = _first(self.balanced.below(z, precision), len(finite.values))
+            balanced = self.balanced.below(z, precision).first(len(finite.values))
         if len(balanced.values) < 2:
             return mode
         given = self.in_given_units(balanced)
         if given.values[-1] > precision:
             given = self.given.below(given.z, precision)
         count = min(len(balanced.values), len(given.values))
-        return Weakness(*(_first(x, count) for x in (finite, balanced, given))) if count else mode
+        return Weakness(*(x.first(count) for x in (finite, balanced, given))) if count else mode
 
     def _is_in_doubt(self, found: Least) -> bool:
         """Whether the error of the finite part may be all that keeps it above the precision."""
         return self.precision < found.value <= min(100 * self.model.finite.error, 1e-5)
 
     def _mapped(self, found: Least, may_move: bool = True) -> Weakness:
-        found = _first(found)
+        found = found.first()
         balanced = self.balanced.within(found.z, self.model.basis @ found.vectors)
-        if self._is_in_doubt(balanced):
-            whole = self.balanced.descend(found.z) if may_move else self.balanced.least(found.z)
-            if abs(np.vdot(whole.vectors[:, 0], balanced.vectors[:, 0])) > SAME_MODE:
-                balanced = min(balanced, _first(whole), key=lambda each: each.value)
+        whole = self._in_whole(found.z, may_move) if self._is_in_doubt(balanced) else None
+        if whole and whole.value < balanced.value and is_within(whole.vectors, balanced.vectors):
+            balanced = whole
         return Weakness(found, balanced, self.in_given_units(balanced))
+
+    def _in_whole(self, z: complex, may_move: bool) -> Least | None:
+        """Without the error of the finite part. In a large model only for the first few modes."""
+        if z not in self._whole and len(self._whole) < max(6, 1e8 / self.balanced.n**3):
+            found = self.balanced.descend(z) if may_move else self.balanced.least(z)
+            self._whole[z] = found.first()
+        return self._whole.get(z)
 
     def in_given_units(self, found: Least) -> Least:
         model = self.model
@@ -190,7 +195,3 @@ class Search:
             return found
         vectors = scaling.unit_columns(model.balanced.units.rows[:, None] * found.vectors)
         return self.given.within(found.z * model.balanced.rate / model.given.rate, vectors)
-
-
-def _first(found: Least, count: int = 1) -> Least:
-    return found._replace(values=found.values[:count], vectors=found.vectors[:, :count])

@@ -17,6 +17,7 @@ DIRECT = 40  # unknowns, up to which a whole decomposition is quicker than an it
 FLOOR = 4e-15  # a singular value under this is rounding
 MOST_GROWTH = 1e19  # in one solve; beyond it the next singular vectors drown in the first
 MOST_STEPS = 40
+BLUR = 0.01  # how far rounding may have moved an eigenvalue
 
 # For the matrix M: from X to (MᴴM)⁻¹X, and from x to the part of M (MᴴM)⁻¹x in the rows of A.
 Inverse: TypeAlias = tuple[Callable[[Numbers], Numbers], Callable[[Numbers], Numbers]]
@@ -31,6 +32,9 @@ class Least(NamedTuple):
     @property
     def value(self) -> float:
         return float(self.values[0])
+
+    def first(self, count: int = 1) -> Least:
+        return self._replace(values=self.values[:count], vectors=self.vectors[:, :count])
 
 
 class PbhMatrix:
@@ -73,26 +77,53 @@ class PbhMatrix:
         while found.values[-1] <= precision and len(found.values) < self.n:
             found = self.least(z, 4 * len(found.values))
         count = int((found.values <= precision).sum())
-        return Least(z, found.values[:count], found.vectors[:, :count])
+        return found.first(count)
 
-    def descend(self, z: complex, floor: float = FLOOR) -> Least:
-        """Newton steps towards 0. Where one falls short, the parabola through the square helps."""
-        best = self.least(z)
+    def descend(self, z: complex, floor: float = FLOOR, skip: int = 0) -> Least:
+        """Newton steps towards 0, for the least value after so many.
+
+        Where a step falls short, the parabola through the value's square gives a better one.
+        """
+        best = self._least_after(z, skip)
         for _ in range(MOST_STEPS):
             value, slope = best.value, abs(best.slope)
             if value <= floor or slope == 0:
                 break
             length = min(value / slope, max(1, abs(best.z)) / 2)
             direction = best.slope.conjugate() / slope
-            trials = [self.least(best.z + length * direction)]
+            trials = [self._least_after(best.z + length * direction, skip)]
             if trials[0].value > value / 2:
                 bend = (trials[0].value ** 2 - value**2 + 2 * value * slope * length) / length**2
                 if bend > 0 and slope**2 / bend > 0.02:  # else next to nothing is to be gained
-                    trials.append(self.least(best.z + value * slope / bend * direction))
+                    trials.append(
+                        self._least_after(best.z + value * slope / bend * direction, skip)
+                    )
             best = min(best, *trials, key=lambda each: each.value)
             if best.value > 0.95 * value:
                 break
         return best
+
+    def widest_near(self, z: complex, precision: float) -> Least:
+        """As `below`, but z may move to where there are more. A Jordan block leaves it vague."""
+        found = self.below(z, precision)
+        while 0 < (count := len(found.values)) < self.n:
+            if self._least_after(found.z, count).value > BLUR / 10:
+                break
+            if (lower := self.descend(found.z, precision / 10, count)).value > precision:
+                break
+            wider = self.below(lower.z, precision)
+            if len(wider.values) <= count or not is_within(found.vectors, wider.vectors):
+                break
+            found = wider
+        return found
+
+    def _least_after(self, z: complex, skip: int) -> Least:
+        found = self.least(z, skip + 2)
+        if skip == 0:
+            return found
+        rest = Least(z, found.values[skip:], found.vectors[:, skip:])
+        residual = self.times(z, rest.vectors[:, :1])[: self.n, 0]
+        return self._sloped(rest, residual / (rest.value or 1))
 
     def _by_inverse_iteration(self, z: complex, top: Any, count: int) -> Least | None:
         step, left_of = self._sparse_inverse(top) if sp.issparse(top) else self._inverse(top)
@@ -141,6 +172,11 @@ class PbhMatrix:
     def _sloped(self, found: Least, left: Numbers) -> Least:
         slope = np.vdot(left, self.F @ found.vectors[:, 0]) / max(1, abs(found.z))
         return found._replace(slope=complex(slope) if np.isfinite(slope) else 0)
+
+
+def is_within(X: Numbers, Y: Numbers) -> bool:
+    """Whether orthonormal columns lie nearly in the span of others, as those of one mode do."""
+    return bool(np.linalg.norm(Y.conj().T @ X, axis=0).min() > 0.999)
 
 
 def _orthonormal(X: Numbers) -> Numbers:

@@ -71,12 +71,24 @@ class Spectrum:
                 return
             yield self.minimum(matrix, mode, precision)
 
-    def second_value(self, z: complex) -> float:
-        """About a lower bound on the second singular value at z, from the other eigenvalues."""
-        distances = abs(self.eigenvalues - z) / max(1, abs(z))
-        distances[distances.argmin()] = np.inf
+    def nearest(self, z: complex) -> int:
+        return int(abs(self.eigenvalues - z).argmin())
+
+    def is_far(self, z: complex, doubt: float, but_from: int | None = None) -> bool:
+        """Whether the eigenvalues' distances, over their conditions, keep A - zF above `doubt`."""
+        shares = self.shares(z)
+        shares[[] if but_from is None else but_from] = 0
+        return bool(shares.sum() * doubt < 1)
+
+    def shares(self, z: complex) -> Floats:
+        """Each eigenvalue's part in the norm of (A - zF)⁻¹."""
         with np.errstate(all="ignore"):
-            return float(np.nan_to_num(1 / (self._conditions / distances).sum()))
+            shares = self._conditions * max(1, abs(z)) / abs(self.eigenvalues - z)
+        return np.where(shares < 1e100, shares, 1e100)
+
+    def is_apart(self, z: complex, doubt: float) -> bool:
+        """Whether just one eigenvalue is near."""
+        return self.is_far(z, doubt, self.nearest(z))
 
     def _estimates(self, C: Numbers) -> Floats:
         """|C x| for each eigenvector x, over how much a small change of the model can alter that.
