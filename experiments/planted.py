@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg import block_diag, expm
 
-from mcp_ilp import System
+from mcp_ilp import System, check
+from mcp_ilp.answers.margin import DEFAULT_PRECISION
+from mcp_ilp.judges.staircase import Staircase
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.floats import as_floats
 
 
 class Planted(NamedTuple):
@@ -140,3 +143,43 @@ WAYS: dict[str, Callable[[Generator, int, bool], Planted]] = {
     **{f"index-{index}": partial(descriptor, index) for index in (1, 2, 3)},
     "circuit": circuit,
 }
+
+
+def _says_yes(system: System, **keywords: Any) -> bool:
+    return check(system, **keywords).controllable
+
+
+# The study's metrics: whether each test calls the model's own B enough.
+
+
+def structural(system: System, _: object) -> bool:
+    return _says_yes(system)
+
+
+def exact(system: System, _: object) -> bool:
+    return _says_yes(system, sense="exact")
+
+
+def strong(system: System, _: object) -> bool:
+    return _says_yes(system, sense="strong")
+
+
+def numerical(system: System, _: object) -> bool:
+    return _says_yes(system, sense="numerical")
+
+
+def staircase(system: System, _: object) -> bool:
+    """The reduction alone, without the eigenvalues that the judge tries besides."""
+    assert system.values.B is not None
+    return len(Staircase(system, DEFAULT_PRECISION).unreached(as_floats(system.values.B))) == 0
+
+
+def ctrb(system: System, _: object) -> bool | None:
+    """NumPy's rank of [B, AB, ...]. There is no such matrix if F mixes algebraic equations in."""
+    A, F, B, _C = system.to_numpy()
+    if B is None or np.count_nonzero(F - np.diag(F.diagonal())):
+        return None
+    A, B = eliminated(A, F, B)
+    with np.errstate(all="ignore"):
+        kalman = np.hstack([np.linalg.matrix_power(A, k) @ B for k in range(len(A))])
+    return bool(np.isfinite(kalman).all() and np.linalg.matrix_rank(kalman) == len(A))

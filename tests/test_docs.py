@@ -13,7 +13,14 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 
 @pytest.mark.parametrize(
-    ("page", "count"), [("README.md", 1), ("tutorial.md", 8), ("formats.md", 1), ("networks.md", 3)]
+    ("page", "count"),
+    [
+        ("README.md", 1),
+        ("tutorial.md", 8),
+        ("formats.md", 1),
+        ("networks.md", 3),
+        ("rounding.md", 2),
+    ],
 )
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
     monkeypatch.chdir(ROOT)
@@ -24,7 +31,8 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "interface.md", "own-code.md", "networks.md", "problems.md"]
+    "page",
+    ["README.md", "interface.md", "own-code.md", "networks.md", "problems.md", "rounding.md"],
 )
 def test_python_examples(monkeypatch, page):
     monkeypatch.chdir(ROOT)

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, questions, strong, whole
+from experiments.benchmark import kernels, numerical, questions, strong, whole
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.host.files import write_text
 from mcp_ilp.host.machine import environment
@@ -19,6 +19,8 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "reading": whole.reading,
     "milp": whole.milp,
     "exact": whole.exact,
+    "numerical": numerical.checking,
+    "guard": numerical.guarding,
     "place": questions.beside_solve,
     "deletion": questions.deleting_and_drawing,
     "forcing": strong.zero_forcing,

@@ -14,6 +14,7 @@ from mcp_ilp.problem.floats import coarsest_rounding
 from mcp_ilp.problem.system import System
 
 DEFAULT_PRECISION = 1e-12
+NOISE = 1e-13  # the digits of a smaller margin mean nothing
 SMALL_MARGIN = 1e-9  # under which a yes gets a warning
 
 
@@ -82,6 +83,10 @@ def margin_from_json(document: dict[str, Any]) -> float | None:
     return math.inf if margin == np.finfo(float).max else margin
 
 
+def shown_margin(margin: float) -> str:
+    return f"under {NOISE:g}" if margin < NOISE else f"about {margin:.2g}"
+
+
 def small_margin(system: System) -> float:
     """Numbers that were stored in single precision break a tie by more."""
     return max(SMALL_MARGIN, 10 ** math.ceil(math.log10(10 * coarsest_rounding(*system.values))))
@@ -103,6 +108,6 @@ class Guard(NamedTuple):
             return ""
         option = f" --precision {small:g}" if self.margin > DEFAULT_PRECISION else ""
         return (
-            f"Warning: the margin is only {self.margin:.0e}, so this yes may rest on rounding; use "
-            f"--sense numerical{option}."
+            f"Warning: the margin is {shown_margin(self.margin)}, so this yes may rest on "
+            f"rounding; use --sense numerical{option}."
         )

@@ -50,12 +50,14 @@ _TAKEN |= {"agree", "disagree", "unknown", "crashed", "unchecked", "feasible", "
 _TAKEN |= {"singular", "matching", "reachability", "both", "mode", "fort", "polynomial", "compared"}
 _TAKEN |= {"forbidden_share", "time_ratio", "B_tried", "B_fails", "gap", "gap_max"}
 _TAKEN |= {"feasible_in_all", f"{DEFAULT_SENSE}_feasible"}
+_OF_A_SENSE = ("n_D", "cost", "feasible", "infeasible", "singular", "more", "less")
+_TAKEN |= {f"{sense}_{end}" for sense in SENSES if sense != DEFAULT_SENSE for end in _OF_A_SENSE}
 
 
 def is_taken(name: str) -> bool:
     """Whether the rows or the summary may have a column of their own of this name."""
     ends = ("_seconds", "_status", "_wrong", "_mean", "_ci95")
-    starts = ("given_", *(f"{sense}_" for sense in SENSES if sense != DEFAULT_SENSE))
+    starts = ("given_", *(f"{sense}_" for sense in SENSES if SENSES[sense].reserves_prefix))
     return name in _TAKEN or name.endswith(ends) or name.startswith(starts)
 
 

@@ -191,6 +191,8 @@ def _out_of_range(table: Grid) -> str | None:
     for sense in table["sense"]:
         if max(table["n"]) > (largest := SENSES[sense].studied_up_to):
             return f"the {sense} sense takes random systems up to n = {largest:,}"
+        if SENSES[sense].needs_numbers and family_of(table).has_symbols:
+            return f"the {sense} sense needs numbers, and this family has free parameters"
     if "milp" in table["backends"] and size > MAX_MILP_SIZE:
         return (
             f'n = {max(table["n"]):,} is too large for the MILP; set backends = ["combinatorial"]'

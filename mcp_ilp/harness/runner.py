@@ -34,7 +34,7 @@ from mcp_ilp.harness.running.scheduling import execute, preflight
 from mcp_ilp.harness.study import Study
 from mcp_ilp.host.machine import available_cores
 from mcp_ilp.problem.system import System
-from mcp_ilp.senses import SENSES
+from mcp_ilp.senses import senses_with
 
 Progress = Callable[[int, int], object]
 
@@ -125,7 +125,8 @@ def run(
     folder, cases = Path(out), study.cases()
     settings = Settings(study["time_limit"], study["solver"])
     limits = study["rank_test_up_to"], study["exhaustive_up_to"]
-    plan = Plan(study["task"], settings, *limits, SENSES, tuple(study["metrics"]))
+    senses = senses_with(study["precision"])
+    plan = Plan(study["task"], settings, *limits, senses, tuple(study["metrics"]))
     preflight(plan, cases)
     pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
     with closing(pool), storage.claim(folder, study, scheduler is not None) as log:

@@ -23,7 +23,7 @@ from mcp_ilp.harness.families import DRAWN, PARAMETER_NAMES, Case, files
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
 from mcp_ilp.harness.tasks import TASKS
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
-from mcp_ilp.senses import SENSES
+from mcp_ilp.senses import SENSES, senses_with
 from mcp_ilp.words import counted, listed, printable
 
 FORMAT = 1
@@ -41,7 +41,8 @@ SETTINGS = {
 REPORTING = ("group_by", "table", "printed_theorem")  # the keys on which no row depends
 _SHARED = ("backends", "sense", "trials")  # with each family
 _OWN = ("format", *(key for key in SETTINGS if key not in _SHARED), "family", "metrics", *REPORTING)
-_OPTIONAL = {"metrics": [], "table": [], "printed_theorem": False}  # stored only if they are set
+# These are stored only if they are set.
+_OPTIONAL = {"metrics": [], "table": [], "printed_theorem": False, "precision": None}
 
 
 class Study(Report):
@@ -71,7 +72,9 @@ class Study(Report):
         self._data = Path(data).absolute()
         tables = grids.entries(keys.get("family", DEFAULT_FAMILIES), self._data)
         offered = {key for table in tables for key in grids.family_of(table).parameters} - {"item"}
-        known = [*_OWN, *_SHARED]
+        # A user's family may have a parameter of this name, and then keeps it.
+        precision = None if "precision" in offered else keys.pop("precision", None)
+        known = [*_OWN, *_SHARED, "precision"]
         refuse_unknown(
             keys, dict.fromkeys([*known, *PARAMETER_NAMES, *sorted(offered)]), "the study"
         )
@@ -83,6 +86,8 @@ class Study(Report):
         shared = {key: value for key, value in keys.items() if key not in _OWN}
         self._keys["family"] = self._completed(tables, shared | {"trials": self["trials"]})
         self._refuse_conflicts(keys)
+        if precision is not None:
+            self._keys["precision"] = self._precision(precision)
         self._keys["group_by"] = self._grouping(keys.get("group_by"))
         if metrics := self._metrics(keys.get("metrics", [])):
             self._keys["metrics"] = metrics
@@ -262,6 +267,13 @@ class Study(Report):
                 f"all families or none must run the {min(firsts, key=list(SENSES).index)} sense; "
                 "split the study"
             )
+
+    def _precision(self, given: Any) -> float:
+        senses = senses_with(precision := Parameter(float).checked(given, "precision"))
+        used = {name for table in self._keys["family"] for name in table["sense"]}
+        if not any("precision" in senses[name].keywords for name in used):
+            raise InputError("precision needs the numerical sense")
+        return float(precision)
 
     def _groups(self) -> list[str]:
         """The keys by which systems can be grouped."""

@@ -15,7 +15,7 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.judges.claim import Claim, require
 from mcp_ilp.judges.residuals import Measure, in_floats
 from mcp_ilp.judges.staircase import Staircase
-from mcp_ilp.problem.arrays import Indices, Sparse, filled_rows, mask_of
+from mcp_ilp.problem.arrays import Indices, Sparse, mask_of
 from mcp_ilp.problem.floats import require_numbers
 from mcp_ilp.problem.system import System
 
@@ -56,7 +56,8 @@ class ResidualChecker(Claim):
 def confirm_check(system: System, check: Check) -> None:
     proof, B = SingularVectors.converted(check.certificate), check.B
     require(sp.issparse(B) and B is not None and B.shape[0] == system.n, "shape", "B does not fit")
-    entered = np.flatnonzero(system.forbidden_mask & filled_rows(sp.csr_array(B)))
+    assert B is not None
+    entered = np.flatnonzero(system.forbidden_mask & (abs(B).sum(axis=1) > 0))
     is_listed = check.forbidden_entered == system.equations.take(entered)
     require(is_listed, "forbidden-input", "B enters other forbidden equations than those listed")
     model, counted = _Model(system, proof), proof.dimensions

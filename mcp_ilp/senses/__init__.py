@@ -33,6 +33,12 @@ def sense_for(system: System, sense: str, precision: float | None = None) -> Sen
     return (Numerical() if isinstance(sense, _Unsaid) else SENSES[sense]).with_precision(precision)
 
 
+def senses_with(precision: float | None) -> dict[str, Sense]:
+    """The table, for a study that may have a precision of its own."""
+    own = [] if precision is None else [Numerical().with_precision(precision)]
+    return SENSES | {sense.name: sense for sense in own}
+
+
 def backend_names() -> tuple[str, ...]:
     return tuple({name: None for sense in SENSES.values() for name in sense.backends})
 

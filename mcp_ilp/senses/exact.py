@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 class Exact(Sense):
     proof = Eigenvectors
     meaning = "with the file's own numbers"
-    uses_values = is_guarded = is_separable = True
+    uses_values = is_guarded = is_separable = reserves_prefix = True
     stricter_than = ("structural",)
     quick_up_to = 300  # which are verified within about two seconds
     verified_up_to = MAX_RANK_EQUATIONS

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import on_unused_weights
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
@@ -44,7 +45,8 @@ QUICK_TO_WIDEN = 300  # equations
 class Numerical(Sense):
     proof = SingularVectors
     meaning = "with a margin for rounding"
-    uses_values = True
+    uses_values = needs_numbers = True
+    stricter_than = ("structural",)
     quick_up_to = 200
     verified_up_to = MAX_RANK_EQUATIONS
     studied_up_to = MAX_NUMERICAL_ORDER
@@ -52,6 +54,10 @@ class Numerical(Sense):
     def __init__(self, precision: float = DEFAULT_PRECISION) -> None:
         self.precision = precision
         super().__init__({"pbh": self._pbh})
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return super().keywords | {"precision": self.precision}
 
     def with_precision(self, precision: object) -> Sense:
         if (
@@ -169,6 +175,10 @@ class Numerical(Sense):
             problems = [x for each in solutions.items() for x in self._objections(*each, verdict)]
         is_verified = by.rank_test or system.n <= self.quick_up_to
         return Judgement("staircase" if is_verified else "", problems=problems)
+
+    def excuses(self, system: System, solution: Solution, may_rank: bool) -> bool:
+        """Its B fails on the pattern only by reachability, which ties can cancel."""
+        return set(combinatorial.check(system, solution.B != 0)["at_fault"]) == {"reachability"}
 
     def cross_validate(
         self, problem: Problem, backends: Sequence[str], settings: Settings

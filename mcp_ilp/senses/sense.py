@@ -53,10 +53,12 @@ class Sense(ABC):
     meaning: str  # for a caption
     is_generic = False  # it answers for almost all values on a pattern, so a model may differ
     uses_values = False  # those of the model
+    needs_numbers = False  # so that no parameter may be free
     is_guarded = False  # a yes is for their very digits, and so is tried numerically too
     is_np_hard = False  # to find n_D
     is_separable = False  # a surviving set may be put together from those of independent parts
     has_milp_export = False
+    reserves_prefix = False  # all columns of a study that start with its name; never for a new one
     stricter_than: tuple[str, ...] = ()  # the senses in which its inputs work too
     quick_up_to = verified_up_to = studied_up_to = math.inf  # equations
 
@@ -67,6 +69,11 @@ class Sense(ABC):
     @property
     def name(self) -> str:
         return self.proof.sense
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those with which a public call chooses it."""
+        return {"sense": self.name}
 
     def with_precision(self, precision: object) -> Sense:
         raise NotApplicableError(

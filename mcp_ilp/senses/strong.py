@@ -32,7 +32,7 @@ NO_RANK_TEST = "the rank test tries one choice of values, and the strong sense i
 class Strong(Sense):
     proof = ForcingOrders
     meaning = "for all nonzero values"
-    is_np_hard = is_separable = True
+    is_np_hard = is_separable = reserves_prefix = True
     stricter_than = ("structural", "exact")
 
     def __init__(self) -> None:

@@ -220,7 +220,8 @@ def test_other_structural_answers(cli, tmp_path):
 
     assert last_line(np.diag([1, 2])) == last_line(np.eye(2)) == "  u1 enters e1, e2"
     assert "A - sF is singular" in last_line([[1, 2], [2, 4]], np.zeros((2, 2)))
-    assert "is for the pattern" in last_line(np.diag(np.arange(200.0)))
+    assert last_line(np.diag(np.arange(200.0))).startswith("  u1 enters")  # it has a margin
+    assert "is for the pattern" in last_line(np.diag(np.arange(700.0)))
     assert "is for the pattern" in last_line([[np.inf]])
 
 

@@ -24,6 +24,7 @@ from mcp_ilp.answers.margin import (
     floats,
     margin_from_json,
     margin_to_json,
+    shown_margin,
     small_margin,
 )
 from mcp_ilp.answers.modes import Mode, decimal, describe_mode, modes_from_json
@@ -136,8 +137,8 @@ class SingularVectors(Proof):
         lines = []
         if self.margin is not None and self.margin < (small := small_margin(system)):
             lines.append(
-                f"Warning: the margin is only {self.margin:.0e}. If the model's numbers are less "
-                f"accurate than that, this yes may rest on their errors; try --precision {small:g}."
+                f"Warning: the margin is small. If the model's numbers are less accurate than "
+                f"{small:g}, this yes may rest on their errors; try --precision {small:g}."
             )
         if self.has_unclear_order:
             lines.append(
@@ -150,11 +151,11 @@ class SingularVectors(Proof):
         if self.margin is None or self.weakest is None:
             return []
         if self.margin <= self.precision:
-            return [f"The margin is {self.margin:.1g}, at the first of these modes."]
+            return [f"The margin is {shown_margin(self.margin)}, at the first of these modes."]
         rows, eigenvalue = self.weakest.equations, decimal(self.weakest.eigenvalues[0])
         where = f"{system.words.equation}{'s' if len(rows) > 1 else ''} {listed(rows, most=6)}"
         lines = [
-            f"The margin is about {self.margin:.2g}. The weakest mode has the eigenvalue "
+            f"The margin is {shown_margin(self.margin)}. The weakest mode has the eigenvalue "
             f"{eigenvalue}, and lies mostly in the {where}."
         ]
         if self.needs_balancing:

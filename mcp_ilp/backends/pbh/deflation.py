@@ -37,8 +37,8 @@ def _unreached(search: Search, failures: Sequence[Weakness]) -> int:
         apart = {}
     found = [each for each in found if spectrum.nearest(each.z) not in apart]
     weak = np.array([each.z for each in found])
-    rescued = [*search.rescued, *(np.conj(search.rescued) if search.is_real else ())]
-    others = np.array([np.inf, *rescued, *(each.z for each in apart.values())])
+    passed = [*search.passed, *(np.conj(search.passed) if search.is_real else ())]
+    others = np.array([np.inf, *passed, *(each.z for each in apart.values())])
 
     def is_wanted(z: complex) -> bool:
         return bool(abs(weak - z).min() <= abs(others - z).min())
@@ -78,7 +78,10 @@ def _deflated(
             spectrum = Spectrum(matrix.A[idle:, idle:], matrix.F[idle:, idle:], clock)
             matrix = spectrum.matrix(matrix.C[:, idle:])
         found = []
-        for each in spectrum.doubtful(matrix, precision, doubt) if matrix.n else ():
+        for start in spectrum.doubtful(matrix, doubt) if matrix.n else ():
+            if not is_wanted(spectrum.eigenvalues[start]):
+                continue
+            each = spectrum.minimum(matrix, start, precision)
             is_new = all(abs(each.z - other.z) > precision / 10 for other in found)
             if each.value <= precision and is_new and is_wanted(each.z):
                 wide = (

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import svd
 
-from mcp_ilp.answers.margin import Witness
+from mcp_ilp.answers.margin import NOISE, Witness
 from mcp_ilp.answers.modes import MOST_MODES, Mode
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.pbh.finite import dense
-from mcp_ilp.backends.pbh.search import Model, Weakness
+from mcp_ilp.backends.pbh.search import Model, Search, Weakness
+from mcp_ilp.backends.pbh.singular_values import BLUR, is_within
 from mcp_ilp.problem.arrays import Indices, Sparse
 
 NAME = "pbh"
@@ -68,8 +69,27 @@ def witness(model: Model, mode: Weakness) -> Witness:
     return Witness(z, mode.given.vectors.T, mode.balanced.vectors.T)
 
 
-def modes(model: Model, failures: Sequence[Weakness]) -> tuple[Mode, ...]:
-    return tuple(_mode(model, each, AT_ALL) for each in failures[:MOST_MODES])
+def to_show(search: Search, failures: Sequence[Weakness]) -> list[Weakness]:
+    """A few, the most multiple first. The eigenvalues of a Jordan block are one mode."""
+    is_discrete, shown = search.model.system.dt is not None, list[Weakness]()
+
+    def urgency(mode: Weakness) -> tuple[float, ...]:
+        z = mode.balanced.z
+        return -mode.multiplicity, max(mode.margin, NOISE), -abs(z) if is_discrete else -z.real
+
+    for mode in sorted(failures, key=urgency):
+        if len(shown) < MOST_MODES and not any(_is_same(mode, other) for other in shown):
+            shown.append(search.plainest(mode))
+    return sorted(shown, key=lambda each: -each.multiplicity)
+
+
+def modes(model: Model, shown: Sequence[Weakness]) -> tuple[Mode, ...]:
+    return tuple(_mode(model, each, AT_ALL) for each in shown)
+
+
+def _is_same(mode: Weakness, other: Weakness) -> bool:
+    is_near = abs(mode.balanced.z - other.balanced.z) <= BLUR * max(1, abs(mode.balanced.z))
+    return is_near and is_within(mode.balanced.vectors, other.balanced.vectors)
 
 
 def _mode(model: Model, mode: Weakness, share: float) -> Mode:

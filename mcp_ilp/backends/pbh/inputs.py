@@ -19,7 +19,6 @@ from mcp_ilp.backends.pbh import deflation, explaining, rows
 from mcp_ilp.backends.pbh.explaining import NAME
 from mcp_ilp.backends.pbh.finite import Singular
 from mcp_ilp.backends.pbh.search import Model, Search, Weakness
-from mcp_ilp.backends.pbh.singular_values import is_within
 from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
 from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.system import System
@@ -69,16 +68,16 @@ def check(system: System, B: Values, precision: float, clock: Clock) -> dict[str
         why = {"certificate": model.certificate, "at_fault": model.at_fault, "B": as_floats(B)}
         return {"controllable": False, "singular": True, **why}
     search, weakest = trial = tried(model, B)
-    failures = [] if trial.works or not weakest else _widest_first(search) or [weakest]
-    dimensions = None
+    failures = [] if trial.works or not weakest else _failures(search) or [weakest]
+    shown, dimensions = explaining.to_show(search, failures), None
     with suppress(TimeUp):  # the answer stands without them
         dimensions = deflation.dimensions(search, failures)
-    proof = explaining.proof(model, failures[0] if failures else weakest, failures)
+    proof = explaining.proof(model, shown[0] if shown else weakest, failures)
     return {
         "controllable": trial.works,
-        "missing_inputs": failures[0].multiplicity if failures else 0,
+        "missing_inputs": shown[0].multiplicity if shown else 0,
         "at_fault": {key: system.equations.take(x) for key, x in proof.witnesses.items()},
-        "modes": explaining.modes(model, failures),
+        "modes": explaining.modes(model, shown),
         "B": search.B,
         "certificate": replace(proof, dimensions=dimensions),
     }
@@ -97,15 +96,13 @@ def solve(system: System, precision: float, clock: Clock) -> Solution:
 def refusal(model: Model) -> Solution | None:
     """Why an input in each allowed equation is not enough, if so."""
     allowed = ~model.system.forbidden_mask
-    if allowed.all() or not (failures := _widest_first(rows.search_with(model, allowed))):
+    if allowed.all() or not (failures := _failures(search := rows.search_with(model, allowed))):
         return None
-    at_fault = rows.needed(model, failures[0], allowed)
-    for mode in failures[1:]:
-        at_fault |= rows.needed(model, mode, allowed)
-    proof = replace(
-        explaining.proof(model, failures[0]), witnesses={"mode": np.flatnonzero(at_fault)}
-    )
-    return replace(unsolvable(model.system, NAME, proof), modes=explaining.modes(model, failures))
+    shown = explaining.to_show(search, failures)
+    needed = [rows.needed(model, mode, allowed) for mode in shown]
+    witnesses = {"mode": np.flatnonzero(np.any(needed, axis=0))}
+    proof = replace(explaining.proof(model, shown[0]), witnesses=witnesses)
+    return replace(unsolvable(model.system, NAME, proof), modes=explaining.modes(model, shown))
 
 
 def _fewest(model: Model) -> Solution:
@@ -145,15 +142,8 @@ def _bounded(solution: Solution, model: Model, multiple: Weakness | None) -> Sol
     return replace(solution, status="optimal", lower_bound=bound, modes=modes)
 
 
-def _widest_first(search: Search) -> list[Weakness]:
-    failures = [search.widened(mode) for mode in search.failures()]
-    failures.sort(key=lambda mode: (-mode.multiplicity, mode.margin))
-    shown = list[Weakness]()
-    while failures and len(shown) < MOST_MODES:  # the eigenvalues of a Jordan block are one mode
-        mode = search.plainest(failures.pop(0))
-        if not any(is_within(mode.balanced.vectors, x.balanced.vectors) for x in shown):
-            shown.append(mode)
-    return sorted(shown, key=lambda mode: -mode.multiplicity) + failures
+def _failures(search: Search) -> list[Weakness]:
+    return [search.widened(mode) for mode in search.failures()]
 
 
 def _on_rows(chosen: Mask, count: int) -> Sparse:

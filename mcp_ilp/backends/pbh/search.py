@@ -20,6 +20,7 @@ from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
 
+MOST_WORK = 2_000  # modes beyond doubt that are tested for the margin, times all modes
 DOUBT = 1e4  # a mode is tested if its estimate is within this factor of the precision
 
 
@@ -74,7 +75,7 @@ class Search:
         self.finite = model.spectrum.matrix(C if model.is_standard else C @ model.finite.basis)
         self._doubt = DOUBT * max(self.precision, min(model.finite.error, 1e-9))
         self._whole: dict[complex, Least] = {}
-        self.rescued: list[complex] = []  # the z at which only the balanced units are weak
+        self.passed: list[complex] = []  # the z that `failures` has doubted, and found sound
 
     @cached_property
     def given(self) -> PbhMatrix:
@@ -83,43 +84,39 @@ class Search:
 
     def weakest(self) -> Weakness | None:
         """The first that is found under the precision, or else the least. None without modes."""
-        spectrum, spare = self.model.spectrum, max(4, 2_000 // max(self.finite.n, 1))
+        spectrum, spare = self.model.spectrum, max(4, MOST_WORK // max(self.finite.n, 1))
         best: Weakness | None = None
         for estimate, start in spectrum.starts(self.finite, self.is_real):
-            if (
-                best
-                and estimate > self._doubt
-                and (estimate > best.margin or (spare := spare - 1) < 0)
-            ):
+            spare -= estimate > self._doubt
+            if best and estimate > self._doubt and (estimate > best.margin or spare < 0):
                 break
             found = spectrum.minimum(self.finite, start, self.precision)
-            if best is None or found.value < best.margin or self._is_in_doubt(found):
-                mode = self.examined(found)
-                best = mode if best is None or mode.margin < best.margin else best
-                if best.margin <= self.precision:
-                    break
+            mode = self.examined(found, best.margin if best else np.inf)
+            best = mode if best is None or mode.margin < best.margin else best
+            if best.margin <= self.precision:
+                break
         return best
 
     def failures(self) -> Iterator[Weakness]:
         """Those under the precision. Of two conjugate ones, and of two that are one, the first."""
-        seen: list[complex] = []
-        for found in self.model.spectrum.doubtful(
-            self.finite, self.precision, self._doubt, self.is_real
-        ):
-            if found.value > self.precision and not self._is_in_doubt(found):
+        seen: list[complex] = [np.inf]
+        for start in self.model.spectrum.doubtful(self.finite, self._doubt, self.is_real):
+            found = self.model.spectrum.minimum(self.finite, start, self.precision)
+            if np.abs(np.subtract(seen, found.z)).min() <= self.precision / 10:
                 continue
-            if seen and np.abs(np.subtract(seen, found.z)).min() <= self.precision / 10:
-                continue
-            seen.append(found.z)
-            if (mode := self.examined(found)).margin <= self.precision:
+            mode = self.examined(found, self.precision)
+            if mode.margin <= self.precision:
+                seen.append(found.z)
                 yield mode
-            elif mode.balanced.value <= self.precision:
-                self.rescued.append(found.z)
+            elif mode.balanced.value <= self.precision or found.value > 100 * self.precision:
+                self.passed.append(found.z)
 
-    def examined(self, found: Least) -> Weakness:
-        """A minimum in balanced units, and what the given ones make of it."""
+    def examined(self, found: Least, ceiling: float) -> Weakness:
+        """A minimum in balanced units, and unless that is above `ceiling`, in the given ones."""
         mode = self._mapped(found)
-        if mode.given.value <= max(mode.balanced.value, self.precision):
+        if mode.balanced.value > ceiling or mode.given.value <= max(
+            mode.balanced.value, self.precision
+        ):
             return mode
         mode = mode._replace(given=self.given.least(mode.given.z).first())
         if mode.given.value <= max(mode.balanced.value, self.precision):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 import subprocess
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -62,14 +63,10 @@ class Spectrum:
         found = matrix.within(complex(self.eigenvalues[mode]), self._vectors[:, [mode]])
         return found if found.value <= enough else matrix.descend(found.z, enough)
 
-    def doubtful(
-        self, matrix: PbhMatrix, precision: float, doubt: float, is_real: bool = False
-    ) -> Iterator[Least]:
-        """The minima whose estimates are up to `doubt`."""
-        for estimate, mode in self.starts(matrix, is_real):
-            if estimate > doubt:
-                return
-            yield self.minimum(matrix, mode, precision)
+    def doubtful(self, matrix: PbhMatrix, doubt: float, is_real: bool = False) -> Iterator[int]:
+        """The starts whose estimates are up to `doubt`."""
+        starts = takewhile(lambda start: start[0] <= doubt, self.starts(matrix, is_real))
+        return (mode for _, mode in starts)
 
     def nearest(self, z: complex) -> int:
         return int(abs(self.eigenvalues - z).argmin())

@@ -48,6 +48,7 @@ class Family:
     own: Mapping[str, Parameter]
     generate: Callable[..., System] | None = None  # None if the family is not random
     forbidden: float | None = 0.3  # None if its systems keep their own set unless a share is given
+    has_symbols: bool = False  # free parameters
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -98,11 +99,13 @@ FAMILIES = {
         {"n": _size(1), "density": _density(1.5, 1), "identical": _share(0)},
         physical.circuit,
         forbidden=0.1,
+        has_symbols=True,
     ),
     "masses": Family(
         {"n": _size(2), "density": _density(1.2), "dampers": _share(0.3), "identical": _share(0)},
         physical.masses,
         forbidden=0.1,
+        has_symbols=True,
     ),
     "census": Family({"n": Parameter(int, [1, 2], 1, census.LARGEST)}),
     "file": Family(

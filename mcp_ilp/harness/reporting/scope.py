@@ -99,13 +99,14 @@ class Scope:
 
     @property
     def later_on_values(self) -> str | None:
-        """A sense after the first that uses the model's values."""
-        return next((name for name in self.senses[1:] if SENSES[name].uses_values), None)
+        """The first sense that uses the model's values, where the first of all does not."""
+        later = [] if self.first_sense.uses_values else self.senses[1:]
+        return next((name for name in later if SENSES[name].uses_values), None)
 
     @property
-    def later_on_pattern(self) -> str | None:
-        """The last of the senses after the first that do not."""
-        return next((name for name in self.senses[:0:-1] if not SENSES[name].uses_values), None)
+    def last_side_by_side(self) -> str | None:
+        """The last sense, if there is one beyond the first and `later_on_values`."""
+        return self.senses[-1] if len(self.senses) > 1 + bool(self.later_on_values) else None
 
     @property
     def in_its_sense(self) -> str:

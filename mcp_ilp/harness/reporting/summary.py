@@ -45,7 +45,7 @@ def statistics(scope: Scope, group: pd.DataFrame) -> dict[str, Any]:
     row["forbidden_share"] = mean_and_interval(group, group["forbidden_share"])[0]
     if scope.later_on_values:
         row |= gaps(scope, group)
-    if scope.later_on_pattern:
+    if scope.last_side_by_side:
         row |= side_by_side(scope, group)
     timed = dict.fromkeys([*COMPARED, *scope.backends])
     row |= {f"{name}_seconds": median(group[f"{name}_seconds"]) for name in timed}
@@ -110,7 +110,7 @@ def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
         row[f"{sense}_feasible"] = int(weight[values[sense].notna()].sum())
         mean = mean_and_interval(systems, values[sense].where(is_common))
         row[f"{sense}_mean"], row[f"{sense}_ci95"] = mean
-    last = str(scope.later_on_pattern)
+    last = str(scope.last_side_by_side)
     is_more = is_common & (values[last] > values.drop(columns=last).max(axis=1))
     return row | {f"{last}_more": int(weight[is_more].sum())}
 

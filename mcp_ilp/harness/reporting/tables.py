@@ -158,7 +158,7 @@ def _senses(scope: Scope) -> Table | None:
 
 
 def _side_by_side(scope: Scope) -> Table | None:
-    if not (last := scope.later_on_pattern):
+    if not (last := scope.last_side_by_side):
         return None
     what = "the cost" if scope.task.choose else "n_D"
     caption = (

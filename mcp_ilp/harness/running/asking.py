@@ -79,7 +79,7 @@ def questions_for(
 
 
 def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str) -> Reply:
-    options: dict[str, Any] = {**vars(plan.settings), "sense": sense}
+    options: dict[str, Any] = {**vars(plan.settings), **plan.senses[sense].keywords}
     answer: Solution | Choice
     B = None
     try:
