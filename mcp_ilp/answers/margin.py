@@ -16,6 +16,10 @@ from mcp_ilp.problem.system import System
 DEFAULT_PRECISION = 1e-12
 NOISE = 1e-13  # the digits of a smaller margin mean nothing
 SMALL_MARGIN = 1e-9  # under which a yes gets a warning
+ON_NOISE = (
+    "Warning: this yes rests on entries under 1e-15 of the largest. If they are what rounding has "
+    "left of zeros, drop them with --tolerance."
+)
 
 
 class Units(NamedTuple):
@@ -96,6 +100,7 @@ class Guard(NamedTuple):
     """What the numerical test makes of a yes in another sense."""
 
     margin: float | None  # None if it was not tried
+    rests_on_noise: bool = False
 
     def remark(self, system: System) -> str:
         """Nothing if the margin is good."""
@@ -105,7 +110,7 @@ class Guard(NamedTuple):
                 "is not seen; --sense numerical looks for one."
             )
         if self.margin >= (small := small_margin(system)):
-            return ""
+            return ON_NOISE if self.rests_on_noise else ""
         option = f" --precision {small:g}" if self.margin > DEFAULT_PRECISION else ""
         return (
             f"Warning: the margin is {shown_margin(self.margin)}, so this yes may rest on "

@@ -86,7 +86,9 @@ class _Model:
     def fails(self, witness: Witness | None, B: Sparse, count: int, rule: str) -> Witness:
         """That so many directions of one mode are under the precision."""
         witness = self._well_formed(witness, rule)
-        require(len(witness.given) >= count, rule, f"the witness has fewer than {count} vectors")
+        require(
+            len(witness.given) >= count >= 1, rule, f"the witness does not show {count} vectors"
+        )
         residual = self._residual(witness, B)
         is_small = residual <= LEEWAY * self.proof.precision + NOISE
         require(is_small, rule, f"the witness leaves {residual:.1e}, more than the precision")

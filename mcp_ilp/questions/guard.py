@@ -72,5 +72,5 @@ def try_numerically(system: System, B: Any, survive: int = 0) -> Guard | None:
         kept = combinations(range(count), max(count - survive, 0))
         rests = [inputs.take(None, np.array(each, dtype=np.int64)) for each in kept]
         with suppress(TimeUp):
-            return Guard(Numerical().margin(system, rests, Clock(SECONDS)))
+            return Numerical().guard(system, rests, Clock(SECONDS))
     return Guard(None)

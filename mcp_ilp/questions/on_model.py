@@ -104,8 +104,7 @@ def sets_on_model(placements: Sequence[Placement]) -> OnModel | None:
     messages = [_warning(f"these sets fail: {listed(failing)}").message] if failing else []
     if weak:
         messages.append(
-            f"Warning: the margin is so small that these sets may rest on rounding: "
-            f"{listed(weak)}; use --sense numerical."
+            f"Warning: these sets may rest on rounding: {listed(weak)}; use --sense numerical."
         )
     if messages:
         return OnModel(False, "\n".join(messages), is_rounding=not failing)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.cross_validation import CrossValidation
-from mcp_ilp.answers.margin import DEFAULT_PRECISION
+from mcp_ilp.answers.margin import DEFAULT_PRECISION, Guard
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
@@ -105,13 +105,15 @@ class Numerical(Sense):
         has_choice = B.data is None and np.bincount(B.entries().columns).max(initial=0) > 1
         return self._checked(problem, method, findings | {"uses_values": not has_choice})
 
-    def margin(self, system: System, inputs: Sequence[Values], clock: Clock) -> float:
-        """The least that any of these `B` has."""
+    def guard(self, system: System, inputs: Sequence[Values], clock: Clock) -> Guard:
+        """With the least margin that any of these `B` has."""
         from mcp_ilp.backends.pbh.inputs import analysed, tried
+        from mcp_ilp.backends.pbh.noise import rests_on_noise
 
         if isinstance(model := analysed(system, self.precision, clock), Solution):
-            return 0.0
-        return min(tried(model, B).margin for B in inputs)
+            return Guard(0.0)
+        worst = min((tried(model, B) for B in inputs), key=lambda trial: trial.margin)
+        return Guard(worst.margin, worst.works and rests_on_noise(model, worst.search.B))
 
     def tester(self, problem: Problem, solver: Solver) -> Solution | Tester:
         from mcp_ilp.backends.pbh import placement

@@ -17,6 +17,7 @@ from mcp_ilp.answers.documents import NULL, entry
 from mcp_ilp.answers.gains import gains_from_json, gains_to_json
 from mcp_ilp.answers.margin import (
     DEFAULT_PRECISION,
+    ON_NOISE,
     Units,
     Witness,
     complex_from_json,
@@ -37,7 +38,7 @@ from mcp_ilp.problem.exactness import has_values
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed
 
-_FLAGS = ("needs_balancing", "has_unclear_order")
+_FLAGS = ("rests_on_noise", "has_unclear_order")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,7 +57,7 @@ class SingularVectors(Proof):
     witness: Witness | None = None  # of the margin; for a no it has a row for each missing input
     multiple: Witness | None = None  # a row for each input that any B needs
     weakest: Mode | None = None  # that of the witness
-    needs_balancing: bool = False  # as given, the margin is under the precision
+    rests_on_noise: bool = False  # the inputs fail without the entries as small as rounding
     has_unclear_order: bool = False  # no gap sets the finite modes apart
     dimensions: Dimensions | None = None
 
@@ -134,7 +135,7 @@ class SingularVectors(Proof):
         return [line for mode in result.modes for line in describe_mode(mode, result.system)]
 
     def beside_yes(self, system: System) -> list[str]:
-        lines = []
+        lines = [ON_NOISE] if self.rests_on_noise else []
         if self.margin is not None and self.margin < (small := small_margin(system)):
             lines.append(
                 f"Warning: the margin is small. If the model's numbers are less accurate than "
@@ -154,16 +155,10 @@ class SingularVectors(Proof):
             return [f"The margin is {shown_margin(self.margin)}, at the first of these modes."]
         rows, eigenvalue = self.weakest.equations, decimal(self.weakest.eigenvalues[0])
         where = f"{system.words.equation}{'s' if len(rows) > 1 else ''} {listed(rows, most=6)}"
-        lines = [
+        return [
             f"The margin is {shown_margin(self.margin)}. The weakest mode has the eigenvalue "
             f"{eigenvalue}, and lies mostly in the {where}."
         ]
-        if self.needs_balancing:
-            lines.append(
-                "That margin is in balanced units, and takes even the smallest entries to be "
-                "meant; --tolerance drops any that are noise."
-            )
-        return lines
 
     def describe_basis(self, system: System, chance: float | None, B: Any = None) -> list[str]:
         warnings = [f"Warning: {text}."] if (text := on_unused_weights(system)) else []

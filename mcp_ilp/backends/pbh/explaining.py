@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import svd
@@ -13,6 +14,7 @@ from mcp_ilp.answers.modes import MOST_MODES, Mode
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.pbh.finite import dense
+from mcp_ilp.backends.pbh.noise import rests_on_noise
 from mcp_ilp.backends.pbh.search import Model, Search, Weakness
 from mcp_ilp.backends.pbh.singular_values import BLUR, is_within
 from mcp_ilp.problem.arrays import Indices, Sparse
@@ -27,7 +29,6 @@ def proof(
 ) -> SingularVectors:
     """With the margin of this mode. Without any, nothing can fail."""
     at_fault = [_involved(each, AT_ALL) for each in failures]
-    is_lopsided = mode is not None and mode.given.value <= model.precision < mode.margin
     return SingularVectors(
         witnesses={"mode": np.unique(np.concatenate(at_fault))} if at_fault else {},
         precision=model.precision,
@@ -35,7 +36,6 @@ def proof(
         units=model.balanced.units,
         witness=None if mode is None else witness(model, mode),
         weakest=None if mode is None else _mode(model, mode, MOSTLY),
-        needs_balancing=is_lopsided,
         has_unclear_order=not model.finite.is_clear,
     )
 
@@ -48,7 +48,7 @@ def solution(model: Model, B: Sparse, weakest: Weakness | None) -> Solution:
         status="unknown",
         n_inputs=B.shape[1],
         B=B,
-        certificate=proof(model, weakest),
+        certificate=replace(proof(model, weakest), rests_on_noise=rests_on_noise(model, B)),
         sense=SingularVectors.sense,
     )
 

@@ -18,6 +18,7 @@ from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.pbh import deflation, explaining, rows
 from mcp_ilp.backends.pbh.explaining import NAME
 from mcp_ilp.backends.pbh.finite import Singular
+from mcp_ilp.backends.pbh.noise import rests_on_noise
 from mcp_ilp.backends.pbh.search import Model, Search, Weakness
 from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
 from mcp_ilp.problem.floats import as_floats
@@ -73,13 +74,14 @@ def check(system: System, B: Values, precision: float, clock: Clock) -> dict[str
     with suppress(TimeUp):  # the answer stands without them
         dimensions = deflation.dimensions(search, failures)
     proof = explaining.proof(model, shown[0] if shown else weakest, failures)
+    is_doubtful = trial.works and rests_on_noise(model, search.B)
     return {
         "controllable": trial.works,
         "missing_inputs": shown[0].multiplicity if shown else 0,
         "at_fault": {key: system.equations.take(x) for key, x in proof.witnesses.items()},
         "modes": explaining.modes(model, shown),
         "B": search.B,
-        "certificate": replace(proof, dimensions=dimensions),
+        "certificate": replace(proof, dimensions=dimensions, rests_on_noise=is_doubtful),
     }
 
 

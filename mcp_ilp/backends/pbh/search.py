@@ -134,10 +134,11 @@ class Search:
         return mode
 
     def plainest(self, mode: Weakness) -> Weakness:
-        """A failure at 0, or at a rounder z, if it is there too. A Jordan block blurs its z."""
-        z, rate = mode.balanced.z, self.model.balanced.rate
-        rounded = complex(*(float(f"{x * rate:.4g}") / rate for x in (z.real, z.imag)))
-        for plain in dict.fromkeys([0j, complex(rounded.real), rounded, complex(z.real)]):
+        """A failure at a plainer z, if it is there too. Rounding scatters a Jordan block."""
+        z, spectrum = mode.balanced.z, self.model.spectrum
+        scattered = spectrum.eigenvalues[spectrum.shares(z) * self._doubt > 1]
+        centre = complex(scattered.mean()) if len(scattered) > 1 else z
+        for plain in dict.fromkeys([0j, complex(centre.real), centre, complex(z.real)]):
             if 0 < abs(plain - z) <= BLUR * max(1, abs(z)):
                 other = self.at(plain)
                 if other.margin <= min(2 * mode.margin + FLOOR, self.precision):
