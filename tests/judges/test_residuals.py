@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from experiments import planted
 from mcp_ilp import CertificateError, System, audit, check, cross_validate, solve, verify
 from mcp_ilp.answers.margin import Units, Witness
-from mcp_ilp.backends.pbh import spectrum
+from mcp_ilp.backends.pbh.minima import Minima
 from mcp_ilp.judges.staircase import Staircase
 
 TWINS = System([[-0.3, 0], [0, -0.1 - 0.2]], B=[1, 1])
@@ -91,12 +91,10 @@ def test_feedback_finds_what_the_staircase_overlooks():
 
 def test_a_back_end_that_skips_a_mode_is_caught(monkeypatch):
     system = System(np.diag([-0.3, -0.1 - 0.2, 1]))
-    starts = spectrum.Spectrum.starts
-
-    def fewer(self, *arguments):
-        return (x for x in starts(self, *arguments) if self.eigenvalues[x[1]].real > 0)
-
-    monkeypatch.setattr(spectrum.Spectrum, "starts", fewer)
+    search = Minima.search
+    monkeypatch.setattr(
+        Minima, "search", lambda self, _, real: search(self, lambda _, z: z.real > 0, real)
+    )
     problems = cross_validate(system, sense="numerical").problems
     assert "pbh has 1, the staircase reduction has 2" in problems[0]
     assert "rule 'works' fails" in problems[1]

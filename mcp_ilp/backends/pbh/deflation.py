@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import lapack, qr
 
 from mcp_ilp.answers.dimensions import Dimensions
+from mcp_ilp.backends.pbh.minima import Minima
 from mcp_ilp.backends.pbh.search import DOUBT, Search, Weakness
 from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
 from mcp_ilp.backends.pbh.spectrum import Spectrum
@@ -36,8 +37,10 @@ def _unreached(search: Search, failures: Sequence[Weakness]) -> int:
     if apart and not _are_independent(list(apart.values()), precision):
         apart = {}
     found = [each for each in found if spectrum.nearest(each.z) not in apart]
-    weak = np.array([each.z for each in found])
-    passed = [*search.passed, *(np.conj(search.passed) if search.is_real else ())]
+    merged, passed = (
+        [*z, *(np.conj(z) if search.is_real else ())] for z in (search.merged, search.passed)
+    )
+    weak = np.array([*merged, *(each.z for each in found)])
     others = np.array([np.inf, *passed, *(each.z for each in apart.values())])
 
     def is_wanted(z: complex) -> bool:
@@ -77,18 +80,12 @@ def _deflated(
         if idle := _idle_start(matrix, spectrum.eigenvalues, precision, is_wanted):
             spectrum = Spectrum(matrix.A[idle:, idle:], matrix.F[idle:, idle:], clock)
             matrix = spectrum.matrix(matrix.C[:, idle:])
-        found = []
-        for start in spectrum.doubtful(matrix, doubt) if matrix.n else ():
-            if not is_wanted(spectrum.eigenvalues[start]):
-                continue
-            each = spectrum.minimum(matrix, start, precision)
-            is_new = all(abs(each.z - other.z) > precision / 10 for other in found)
-            if each.value <= precision and is_new and is_wanted(each.z):
-                wide = (
-                    each.first()
-                    if spectrum.is_apart(each.z, doubt)
-                    else matrix.below(each.z, precision)
-                )
+        found, minima = [], Minima(spectrum, matrix, precision)
+        for each in minima.search(lambda estimate, z: estimate <= doubt and is_wanted(z), False):
+            if each.value <= precision and is_wanted(each.z):
+                minima.fail_at(each.z)
+                is_simple = spectrum.is_apart(each.z, doubt)
+                wide = each.first() if is_simple else matrix.below(each.z, precision)
                 found.append(wide if len(wide.values) > 1 else each.first())
     return order - matrix.n
 

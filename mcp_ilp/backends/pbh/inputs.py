@@ -69,7 +69,7 @@ def check(system: System, B: Values, precision: float, clock: Clock) -> dict[str
         why = {"certificate": model.certificate, "at_fault": model.at_fault, "B": as_floats(B)}
         return {"controllable": False, "singular": True, **why}
     search, weakest = trial = tried(model, B)
-    failures = [] if trial.works or not weakest else _failures(search) or [weakest]
+    failures = [] if trial.works or not weakest else search.wide_failures() or [weakest]
     shown, dimensions = explaining.to_show(search, failures), None
     with suppress(TimeUp):  # the answer stands without them
         dimensions = deflation.dimensions(search, failures)
@@ -98,7 +98,9 @@ def solve(system: System, precision: float, clock: Clock) -> Solution:
 def refusal(model: Model) -> Solution | None:
     """Why an input in each allowed equation is not enough, if so."""
     allowed = ~model.system.forbidden_mask
-    if allowed.all() or not (failures := _failures(search := rows.search_with(model, allowed))):
+    if allowed.all():
+        return None
+    if not (failures := (search := rows.search_with(model, allowed)).wide_failures()):
         return None
     shown = explaining.to_show(search, failures)
     needed = [rows.needed(model, mode, allowed) for mode in shown]
@@ -142,10 +144,6 @@ def _bounded(solution: Solution, model: Model, multiple: Weakness | None) -> Sol
         return replace(solution, lower_bound=bound, limit="precision")
     modes = explaining.modes(model, [multiple] if multiple else [])
     return replace(solution, status="optimal", lower_bound=bound, modes=modes)
-
-
-def _failures(search: Search) -> list[Weakness]:
-    return [search.widened(mode) for mode in search.failures()]
 
 
 def _on_rows(chosen: Mask, count: int) -> Sparse:

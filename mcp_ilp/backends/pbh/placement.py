@@ -46,8 +46,8 @@ class WeakModes:
 
     def missed(self, chosen: Mask) -> list[Obstruction]:
         search, found = rows.search_with(self.model, chosen), set[Obstruction]()
-        for failure in search.failures():
-            for mode in (wide := search.widened(failure), *_in_echelon_form(search, wide)):
+        for wide in search.wide_failures():
+            for mode in (wide, *_in_echelon_form(search, wide)):
                 needed = rows.needed(self.model, mode, chosen) & self.allowed
                 need = min(mode.multiplicity, int(needed.sum()))
                 found.add(Obstruction(tuple(np.flatnonzero(needed).tolist()), need))

@@ -36,8 +36,7 @@ def completed(model: Model, chosen: Mask, pool: Mask, costs: Floats) -> Mask:
     chosen = chosen.copy()
     prices = costs + (costs[costs > 0].min(initial=1.0) * 1e-6)
     while (pool & ~chosen).any():
-        search = search_with(model, chosen)
-        if not (failures := [search.widened(mode) for mode in search.failures()]):
+        if not (failures := search_with(model, chosen).wide_failures()):
             break
         free = np.flatnonzero(pool & ~chosen)
         chosen[free[_cover([mode.balanced.vectors[free] for mode in failures], prices[free])]] = (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from mcp_ilp.answers.margin import Units
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.pbh import scaling
 from mcp_ilp.backends.pbh.finite import FinitePart, dense, finite_part
+from mcp_ilp.backends.pbh.minima import Minima
 from mcp_ilp.backends.pbh.scaling import Scaled
 from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, is_within
 from mcp_ilp.backends.pbh.spectrum import Spectrum
@@ -76,6 +78,7 @@ class Search:
         self._doubt = DOUBT * max(self.precision, min(model.finite.error, 1e-9))
         self._whole: dict[complex, Least] = {}
         self.passed: list[complex] = []  # the z that `failures` has doubted, and found sound
+        self.merged: list[complex] = []  # the eigenvalues that it has taken for a known failure
 
     @cached_property
     def given(self) -> PbhMatrix:
@@ -84,13 +87,16 @@ class Search:
 
     def weakest(self) -> Weakness | None:
         """The first that is found under the precision, or else the least. None without modes."""
-        spectrum, spare = self.model.spectrum, max(4, MOST_WORK // max(self.finite.n, 1))
+        spare = max(6, MOST_WORK // max(self.finite.n, 1))
         best: Weakness | None = None
-        for estimate, start in spectrum.starts(self.finite, self.is_real):
-            spare -= estimate > self._doubt
-            if best and estimate > self._doubt and (estimate > best.margin or spare < 0):
-                break
-            found = spectrum.minimum(self.finite, start, self.precision)
+
+        def is_wanted(estimate: float, _: complex) -> bool:
+            if best is None or estimate <= self._doubt:
+                return True
+            return estimate <= 3 * best.margin and next(counter) < spare
+
+        counter, minima = count(), Minima(self.model.spectrum, self.finite, self.precision)
+        for found in minima.search(is_wanted, self.is_real):
             mode = self.examined(found, best.margin if best else np.inf)
             best = mode if best is None or mode.margin < best.margin else best
             if best.margin <= self.precision:
@@ -99,17 +105,18 @@ class Search:
 
     def failures(self) -> Iterator[Weakness]:
         """Those under the precision. Of two conjugate ones, and of two that are one, the first."""
-        seen: list[complex] = [np.inf]
-        for start in self.model.spectrum.doubtful(self.finite, self._doubt, self.is_real):
-            found = self.model.spectrum.minimum(self.finite, start, self.precision)
-            if np.abs(np.subtract(seen, found.z)).min() <= self.precision / 10:
-                continue
+        minima = Minima(self.model.spectrum, self.finite, self.precision)
+        self.merged = minima.merged
+        for found in minima.search(lambda estimate, _: estimate <= self._doubt, self.is_real):
             mode = self.examined(found, self.precision)
             if mode.margin <= self.precision:
-                seen.append(found.z)
+                minima.fail_at(found.z)
                 yield mode
             elif mode.balanced.value <= self.precision or found.value > 100 * self.precision:
                 self.passed.append(found.z)
+
+    def wide_failures(self) -> list[Weakness]:
+        return [self.widened(mode) for mode in self.failures()]
 
     def examined(self, found: Least, ceiling: float) -> Weakness:
         """A minimum in balanced units, and unless that is above `ceiling`, in the given ones."""
@@ -165,8 +172,8 @@ class Search:
         given = self.in_given_units(balanced)
         if given.values[-1] > precision:
             given = self.given.below(given.z, precision)
-        count = min(len(balanced.values), len(given.values))
-        return Weakness(*(x.first(count) for x in (finite, balanced, given))) if count else mode
+        size = min(len(balanced.values), len(given.values))
+        return Weakness(*(x.first(size) for x in (finite, balanced, given))) if size else mode
 
     def _is_in_doubt(self, found: Least) -> bool:
         """Whether the error of the finite part may be all that keeps it above the precision."""

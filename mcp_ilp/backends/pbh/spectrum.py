@@ -1,11 +1,9 @@
-"""The eigenvalues of a finite part, and a first estimate of how well inputs move each."""
+"""The eigenvalues of a finite part, and how a small change of the model moves their vectors."""
 
 from __future__ import annotations
 
 import pickle
 import subprocess
-from collections.abc import Iterator
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +12,14 @@ from scipy.linalg import blas, eig, lapack
 
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.pbh import schur
-from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
+from mcp_ilp.backends.pbh.singular_values import FLOOR, PbhMatrix
 from mcp_ilp.errors import SolverError
 from mcp_ilp.host.processes import run_script
 from mcp_ilp.problem.arrays import Floats, Numbers
 
 QUICK = 1_100  # states, whose Schur form takes a second or two; for a pencil half as many
-MIXED = 2  # random combinations of the inputs stand for all in the estimates
+PROBES = 3  # random residuals, which stand for all changes of the model
+CANCELLING = 1e6  # a sum over eigenvectors with a larger term may be far above the truth
 
 
 class Spectrum:
@@ -33,49 +32,45 @@ class Spectrum:
         clock.report(f"finding {len(A):,} eigenvalues")
         T, S, self.basis = self._triangular(A, F)
         self.T, self.S = np.asfortranarray(T), np.asfortranarray(S)
-        clock.check()
         self.eigenvalues: Numbers = T.diagonal() / S.diagonal()
-        self._vectors = self._inverse = self.T
+        self.copies = (abs(self.eigenvalues - self.eigenvalues[:, None]) <= FLOOR).sum(axis=0)
+        self._probes = np.random.default_rng(0).normal(size=(len(A), PROBES, 2)) @ [1, 1j] / 2**0.5
+        self.vectors, self._changes = self.T, np.zeros((PROBES, *A.shape), dtype=complex)
         if self.order:
-            self._find_eigenvectors()
+            clock.report("finding the eigenvectors")
+            with np.errstate(all="ignore"):
+                self._find_vectors()
 
     def matrix(self, C: Any) -> PbhMatrix:
         """For inputs as the pencil that it was made from has them."""
         return PbhMatrix(self.T, self.S, C @ self.basis, self.clock, is_triangular=True)
 
-    def starts(self, matrix: PbhMatrix, is_real: bool = False) -> Iterator[tuple[float, int]]:
-        """An estimate and a position for each distinct eigenvalue, the lowest estimate first.
+    def estimates(self, C: Numbers) -> Floats:
+        """|C x| for each eigenvector x, over how much a small change of the model can alter that.
 
-        If all `is_real`, the conjugate of a minimum is one too, and is left out.
+        To first order, and for one input, this is about the least singular value near the
+        eigenvalue. For more it is lower. Where eigenvalues nearly coincide it is near 0.
         """
-        self.clock.check()
-        estimates, z = self._estimates(matrix.C), self.eigenvalues
-        is_open = z.imag >= -FLOOR if is_real else np.ones(len(z), dtype=np.bool_)
-        for number, mode in enumerate(np.argsort(estimates, kind="stable").tolist(), 1):
-            if is_open[mode]:
-                self.clock.report(f"testing mode {number:,}")
-                is_open &= abs(z - z[mode]) > FLOOR * abs(z[mode])
-                yield estimates[mode], mode
-
-    def minimum(self, matrix: PbhMatrix, mode: int, precision: float) -> Least:
-        """The nearest to an eigenvalue. Well under the precision it is not pursued."""
-        enough = min(precision / 10, 5 * FLOOR)
-        found = matrix.within(complex(self.eigenvalues[mode]), self._vectors[:, [mode]])
-        return found if found.value <= enough else matrix.descend(found.z, enough)
-
-    def doubtful(self, matrix: PbhMatrix, doubt: float, is_real: bool = False) -> Iterator[int]:
-        """The starts whose estimates are up to `doubt`."""
-        starts = takewhile(lambda start: start[0] <= doubt, self.starts(matrix, is_real))
-        return (mode for _, mode in starts)
+        with np.errstate(all="ignore"):
+            squares = (abs(C @ self._changes) ** 2).sum(axis=1).mean(axis=0)
+            estimates = np.linalg.norm(C @ self.vectors, axis=0) / np.sqrt(1 + squares)
+        return np.where(np.isfinite(estimates), estimates, 0)
 
     def nearest(self, z: complex) -> int:
         return int(abs(self.eigenvalues - z).argmin())
 
-    def is_far(self, z: complex, doubt: float, but_from: int | None = None) -> bool:
-        """Whether the eigenvalues' distances, over their conditions, keep A - zF above `doubt`."""
-        shares = self.shares(z)
-        shares[[] if but_from is None else but_from] = 0
-        return bool(shares.sum() * doubt < 1)
+    def is_apart(self, z: complex, doubt: float) -> bool:
+        """Whether the nearest eigenvalue stays simple under changes of the size `doubt`."""
+        mode = self.nearest(z)
+        with np.errstate(all="ignore"):
+            change = np.linalg.norm(self._changes[:, :, mode]) / PROBES**0.5
+            return bool(change * self._conditions[mode] * doubt < 1)
+
+    def is_far(self, z: complex, doubt: float) -> bool:
+        """Whether the least singular value of A - zF alone is above `doubt`."""
+        with np.errstate(all="ignore"):
+            solved = blas.ztrsm(max(1, abs(z)), self.T - z * self.S, self._probes)
+            return bool(np.linalg.norm(solved) / PROBES**0.5 * doubt < 1)
 
     def shares(self, z: complex) -> Floats:
         """Each eigenvalue's part in the norm of (A - zF)⁻¹."""
@@ -83,38 +78,34 @@ class Spectrum:
             shares = self._conditions * max(1, abs(z)) / abs(self.eigenvalues - z)
         return np.where(shares < 1e100, shares, 1e100)
 
-    def is_apart(self, z: complex, doubt: float) -> bool:
-        """Whether just one eigenvalue is near."""
-        return self.is_far(z, doubt, self.nearest(z))
-
-    def _estimates(self, C: Numbers) -> Floats:
-        """|C x| for each eigenvector x, over how much a small change of the model can alter that.
-
-        To first order, and for one input, this is the least singular value near the eigenvalue. For
-        more it is lower. Where eigenvalues nearly coincide it is near 0, so they are all tested.
-        """
-        z, seen = self.eigenvalues, C @ self._vectors
-        mixed = seen
-        if len(C) > MIXED:
-            mixed = np.random.default_rng(0).normal(size=(MIXED, len(C))) @ seen
-        with np.errstate(all="ignore"):
-            gaps = z - z[:, None]
-            np.fill_diagonal(gaps, np.inf)
-            weights = np.maximum(1, abs(z))[:, None] / gaps
-            changes = (blas.ztrmm(1, self._inverse, weights * row, side=1) for row in mixed)
-            squares = sum((np.linalg.norm(each, axis=1) ** 2 for each in changes), start=z.real * 0)
-            estimates = np.linalg.norm(seen, axis=0) / np.sqrt(1 + squares)
-        return np.where(np.isfinite(estimates), estimates, 0)
-
-    def _find_eigenvectors(self) -> None:
-        """Those of a triangle make a triangle X. Keep it, and the inverse of S X."""
-        K = self.T if self.is_standard else blas.ztrsm(1, self.S, self.T)
-        self._vectors = X = eig(K, check_finite=False)[1]
+    def _find_vectors(self) -> None:
+        """The eigenvectors of a triangle make a triangle X, and all changes are sums of them."""
+        z, K = self.eigenvalues, self.T if self.is_standard else blas.ztrsm(1, self.S, self.T)
+        self.vectors = X = np.asfortranarray(eig(K, check_finite=False)[1])
         self.clock.check()
         inverse, failed = lapack.ztrtri(X if self.is_standard else blas.ztrmm(1, self.S, X))
-        self._inverse = np.full_like(X, np.nan) if failed else inverse
-        with np.errstate(all="ignore"):
-            self._conditions = np.linalg.norm(self._inverse, axis=1)
+        inverse = np.full_like(X, np.nan) if failed else inverse
+        self._conditions = np.linalg.norm(inverse, axis=1)
+        gaps = z[:, None] - z
+        np.fill_diagonal(gaps, np.inf)
+        weights = np.maximum(1, abs(z)) / gaps
+        for change, parts in zip(self._changes, (inverse @ self._probes).T, strict=True):
+            change[:] = blas.ztrmm(1, X, parts[:, None] * weights)
+        is_sound = (self._conditions[:, None] * abs(weights)).max(axis=0) < CANCELLING
+        self._changes[:, :, self.copies > 1] = np.inf
+        for mode in self.clock.through(np.flatnonzero(~is_sound & (self.copies == 1)).tolist()):
+            self._solve_for_change(mode)
+
+    def _solve_for_change(self, mode: int) -> None:
+        """(T - zS) d = probe - dz S x, by substitution, which a Jordan block elsewhere allows."""
+        z, x = self.eigenvalues[mode], self.vectors[:, mode]
+        shifted = self.T - z * self.S
+        shifted[mode, mode] = 1
+        solved = blas.ztrsm(1, shifted, np.column_stack([self._probes, self.S @ x]))
+        steps = solved[mode, :-1] / solved[mode, -1]
+        changes = solved[:, :-1] - np.outer(solved[:, -1], steps)
+        self._changes[:, :, mode] = (changes - np.outer(x, x.conj() @ changes)).T * max(1, abs(z))
+        self._conditions[mode] = np.linalg.norm(steps) / PROBES**0.5
 
     def _triangular(self, A: Numbers, F: Numbers) -> tuple[Numbers, Numbers, Numbers]:
         """A large one in another process, since LAPACK cannot be interrupted."""
