@@ -11,6 +11,7 @@ class Dimensions(NamedTuple):
     controllable: int
     total: int  # the finite eigenvalues, with their repeats
     is_stable: bool | None = None  # all that is missed dies away; None if that is not known
+    is_clear: bool = True  # in floating point, no further dimension is nearly missed
 
     def describe(self, words: Words) -> list[str]:
         """A line, if something is missed."""
@@ -23,4 +24,5 @@ class Dimensions(NamedTuple):
         }
         share = f"{self.controllable:,} of {counted(self.total, 'dimension')}"
         verb = "is" if 1 in (self.controllable, self.total) else "are"
-        return [f"  {share} {verb} {words.controllable}. {stability[self.is_stable]}"]
+        doubt = "" if self.is_clear else ", or perhaps fewer"
+        return [f"  {share} {verb} {words.controllable}{doubt}. {stability[self.is_stable]}"]

@@ -11,14 +11,15 @@ from mcp_ilp.answers.documents import NULL, entry
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Floats, Numbers
 from mcp_ilp.problem.floats import coarsest_rounding
+from mcp_ilp.problem.noise import TINY
 from mcp_ilp.problem.system import System
 
 DEFAULT_PRECISION = 1e-12
 NOISE = 1e-13  # the digits of a smaller margin mean nothing
 SMALL_MARGIN = 1e-9  # under which a yes gets a warning
 ON_NOISE = (
-    "Warning: this yes rests on entries under 1e-15 of the largest. If they are what rounding has "
-    "left of zeros, drop them with --tolerance."
+    f"Warning: this yes rests on entries under {TINY:g} of the largest. If they are what rounding "
+    "has left of zeros, drop them with --tolerance."
 )
 
 

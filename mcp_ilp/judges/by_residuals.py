@@ -17,6 +17,7 @@ from mcp_ilp.judges.residuals import Measure, in_floats
 from mcp_ilp.judges.staircase import Staircase
 from mcp_ilp.problem.arrays import Indices, Sparse, mask_of
 from mcp_ilp.problem.floats import require_numbers
+from mcp_ilp.problem.noise import without_noise
 from mcp_ilp.problem.system import System
 
 LEEWAY = 1.1  # for a norm that is estimated
@@ -46,7 +47,7 @@ class ResidualChecker(Claim):
     def infeasible(self, reasons: tuple[str, ...]) -> None:
         others = ~mask_of(self.forbidden_witness("mode"), self.system.n)
         everywhere = sp.eye_array(self.system.n, format="csc")[:, others]
-        self.model.fails(self.proof.witness, everywhere, 1, "mode-witness")
+        self.model.misses(everywhere, 1)
 
     def _needs(self, count: int) -> None:
         if count > 1 or self.proof.multiple is not None:
@@ -63,6 +64,7 @@ def confirm_check(system: System, check: Check) -> None:
     model, counted = _Model(system, proof), proof.dimensions
     is_whole = check.controllable if counted is None else counted.controllable == counted.total
     fits = check.controllable == is_whole == (not check.singular and not check.missing_inputs)
+    fits &= not (is_whole and counted and not counted.is_stable)
     require(fits, "status", "the verdict does not fit what is said to be missing")
     if check.singular:
         rows = np.asarray(proof.witnesses.get("singular", ()), dtype=np.int64)
@@ -71,7 +73,7 @@ def confirm_check(system: System, check: Check) -> None:
     elif check.controllable:
         model.works(B)
     else:
-        model.has_margin(B, model.fails(proof.witness, B, check.missing_inputs, "mode-witness"))
+        model.misses(B, check.missing_inputs)
 
 
 class _Model:
@@ -79,11 +81,11 @@ class _Model:
         require_numbers(system)
         require(0 < proof.precision < 1, "status", "the precision is not between 0 and 1")
         self.system, self.proof = system, proof
-        A, F = in_floats(system.values.A), in_floats(system.values.F)
-        self.units = _balanced(A, F, proof.units)
+        quiet, F, _ = without_noise(A := in_floats(system.values.A), in_floats(system.values.F))
+        self.units = _balanced(quiet, F, proof.units)
         self.given, self.balanced = Measure(A, F), Measure(A, F, self.units)
 
-    def fails(self, witness: Witness | None, B: Sparse, count: int, rule: str) -> Witness:
+    def fails(self, witness: Witness | None, B: Sparse, count: int, rule: str) -> None:
         """That so many directions of one mode are under the precision."""
         witness = self._well_formed(witness, rule)
         require(
@@ -94,7 +96,12 @@ class _Model:
         require(is_small, rule, f"the witness leaves {residual:.1e}, more than the precision")
         is_finite = self.balanced.is_finite(witness.z, witness.balanced[0])
         require(is_finite, rule, "the witness is an algebraic equation, and no mode")
-        return witness
+
+    def misses(self, B: Sparse, count: int) -> None:
+        self.fails(self.proof.witness, B, count, "mode-witness")
+        margin = self.proof.margin
+        is_small = margin is not None and 0 <= margin <= self.proof.precision
+        require(is_small, "margin", "it is not within the precision")
 
     def works(self, B: Sparse) -> None:
         proof = self.proof
@@ -104,13 +111,12 @@ class _Model:
         if (z := staircase.missed_mode(B, slack=10)) is not None:
             require(False, "works", f"B does not move the mode at {decimal(z)}")
         if proof.margin != math.inf or staircase.order:
-            self.has_margin(B, self._well_formed(proof.witness, "margin"))
+            self._has_margin(B, self._well_formed(proof.witness, "margin"))
 
-    def has_margin(self, B: Sparse, witness: Witness) -> None:
+    def _has_margin(self, B: Sparse, witness: Witness) -> None:
         stated = self.proof.margin or 0
-        residual = self._residual(witness, B) if len(witness.given) == 1 else stated
-        noise = 10 * NOISE if stated > self.proof.precision else self.proof.precision
-        is_close = math.isclose(residual, stated, rel_tol=LEEWAY - 1, abs_tol=noise)
+        residual = self._residual(witness, B)
+        is_close = math.isclose(residual, stated, rel_tol=LEEWAY - 1, abs_tol=10 * NOISE)
         require(is_close, "margin", f"the weakest mode has {residual:.2g}, not {stated:.2g}")
 
     def singular(self, rows: Indices) -> None:

@@ -7,7 +7,7 @@ missed mode, so it also tries the eigenvalues that a random feedback leaves in p
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from mcp_ilp.judges.residuals import Measure, in_floats
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Numbers, Sparse
 from mcp_ilp.problem.floats import require_numbers
+from mcp_ilp.problem.noise import without_noise
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
@@ -45,9 +46,9 @@ class Staircase:
         require_numbers(system)
         self.n, self.precision, self._on_step = system.n, precision, on_step
         self._random = np.random.default_rng(require_count("the seed", seed))
-        A, F = in_floats(system.values.A), in_floats(system.values.F)
+        quiet, F, _ = without_noise(A := in_floats(system.values.A), in_floats(system.values.F))
         self._is_standard = (sp.eye_array(self.n) != F).nnz == 0
-        units = units or (_by_lapack(A) if self._is_standard else _by_logarithms(A, F))
+        units = units or (_by_lapack(quiet) if self._is_standard else _by_logarithms(quiet, F))
         self.given, self.balanced = Measure(A, F), Measure(A, F, units)
         shifts = self.balanced.rate * np.exp(1j * np.array([0.9, 1.7, 2.5]))
         self._shift, self.is_singular = 0j, False
@@ -95,10 +96,14 @@ class Staircase:
         if self.order == 0:
             return None
         suspects = np.linalg.eigvals(self.unreached(B))[:MOST_TRIED]
+        by_qz = cache(lambda: self._closed_loop(B))
         for suspect in (*suspects, *self._unmoved_by_feedback(B)):
             self._on_step()
             z = suspect * self.balanced.rate if self._is_standard else self._eigenvalue(suspect)
             value, w = self.balanced.least(z, B)
+            if not self._is_standard and self.precision / slack < value < self.precision**0.4:
+                z = by_qz()[abs(by_qz() - z).argmin()]
+                value, w = self.balanced.least(z, B)
             is_weak = value <= self.precision / slack and self.balanced.is_finite(z, w)
             if is_weak and self.given.least(z, B)[0] <= self.precision / slack:
                 return complex(z)
@@ -145,11 +150,20 @@ class Staircase:
         """Eigenvalues of a closed loop whose left vectors the inputs hardly touch."""
         matrix, basis = self._finite
         inputs = basis @ self.balanced.inputs(B)
-        gain = self._random.normal(size=inputs.shape[::-1]) / np.sqrt(max(inputs.shape))
-        values, vectors = eig(matrix + inputs @ gain, left=True, right=False)
+        values, vectors = eig(matrix + inputs @ self._feedback(inputs), left=True, right=False)
         touch = np.linalg.norm(vectors.conj().T @ inputs, axis=1)
         order = np.argsort(touch)[:MOST_TRIED]
         return np.asarray(values[order[touch[order] <= np.sqrt(self.precision) * 100]])
+
+    def _closed_loop(self, B: Sparse) -> Numbers:
+        """Eigenvalues from the pencil itself. Those from N lose digits in a stiff model."""
+        A, F, inputs = self.balanced.A, self.balanced.F, self.balanced.inputs(B)
+        closed = A.toarray() + inputs @ self._feedback(inputs)
+        above, below = eig(closed, F.toarray(), right=False, homogeneous_eigvals=True)
+        return np.asarray(above / np.where(below == 0, 1e-100, below))
+
+    def _feedback(self, inputs: Any) -> Numbers:
+        return np.asarray(self._random.normal(size=inputs.shape[::-1]) / np.sqrt(max(inputs.shape)))
 
     def _gains(self, pattern: Any) -> Sparse:
         gains = self._random.uniform(1, 2, pattern.shape) * self._random.choice(
@@ -180,11 +194,20 @@ def _by_lapack(A: Sparse) -> Units:
     return Units(1 / factors, factors, 1.0)
 
 
+def _notable(matrix: Sparse) -> Sparse:
+    """The entries that are not dwarfed in their row or column, as each has a vote on the units."""
+    entries = abs(matrix).tocoo()
+    by_row, by_column = (entries.max(axis=side).toarray().ravel() for side in (1, 0))
+    entries.data[entries.data < 1e-11 * np.maximum(by_row[entries.row], by_column[entries.col])] = 0
+    entries.eliminate_zeros()
+    return entries
+
+
 def _by_logarithms(A: Sparse, F: Sparse) -> Units:
     """Bring the logarithms of all entries near 0, by least squares."""
     from scipy.sparse.linalg import lsqr
 
-    n, A, F = A.shape[0], A.tocoo(), F.tocoo()
+    n, A, F = A.shape[0], _notable(A), _notable(F)
     one = sp.eye_array(2 * n + 1, format="csr")
     terms = [one[A.row] + one[n + A.col], one[F.row] + one[n + F.col] + one[[2 * n] * F.nnz]]
     logarithms = np.log(abs(np.concatenate([A.data, F.data])))

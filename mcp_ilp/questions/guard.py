@@ -16,11 +16,13 @@ from mcp_ilp.answers.placement import Choice, Placement
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import Clock, TimeUp
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, SolverError
 from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.exactness import is_model
 from mcp_ilp.problem.floats import require_numbers
 from mcp_ilp.problem.matrices import as_values
+from mcp_ilp.problem.patterns import is_identity
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.senses import SENSES
@@ -32,6 +34,7 @@ Result = TypeVar("Result", bound=Solution | Choice | Check)
 MOST_EQUATIONS, MOST_WITH_F = 600, 300
 MOST_LOSSES = 200
 SECONDS = 3.0  # for the few models of that size that take much longer
+_MISHAPS = (TimeUp, np.linalg.LinAlgError, SolverError)  # which must not cost the answer
 
 
 def guarded(result: Result) -> Result:
@@ -46,6 +49,9 @@ def guarded(result: Result) -> Result:
         found = _with_guard(result, result.B)
     elif result.controllable:
         found = _with_guard(result, result._inputs)
+    elif result.missed_are_stable and _is_on_border(result):
+        found = _noted(result, is_on_border=True)
+    if isinstance(result, Check):
         vars(found)["_inputs"] = result._inputs
     return found  # type: ignore[no-any-return]
 
@@ -53,24 +59,44 @@ def guarded(result: Result) -> Result:
 def _with_guard(result: Any, B: Any, survive: int = 0) -> Any:
     if B is None:
         return result
-    guard = try_numerically(result.system, B, survive)
-    return replace(result, certificate=replace(Proof.of(result), guard=guard))  # type: ignore[call-arg]
+    return _noted(result, guard=try_numerically(result.system, B, survive))
+
+
+def _noted(result: Any, **findings: Any) -> Any:
+    return replace(result, certificate=replace(Proof.of(result), **findings))
 
 
 def try_numerically(system: System, B: Any, survive: int = 0) -> Guard | None:
     """The least margin after the loss of so many inputs. None for a model without numbers."""
-    inputs = as_values(B, "B")
-    if not is_model(system, B if isinstance(B, Values) else None):
+    if not _has_numbers(system, B):
         return None
-    try:
-        require_numbers(system, inputs)
-    except InputError:
-        return None
-    count, order = inputs.shape[1], filled_rows(system.F).sum()
-    is_small = system.n <= MOST_EQUATIONS and (system.assumed_identity or order <= MOST_WITH_F)
-    if is_small and math.comb(count, survive) <= MOST_LOSSES:
+    count = (inputs := as_values(B, "B")).shape[1]
+    if _is_small(system) and math.comb(count, survive) <= MOST_LOSSES:
         kept = combinations(range(count), max(count - survive, 0))
         rests = [inputs.take(None, np.array(each, dtype=np.int64)) for each in kept]
-        with suppress(TimeUp):
+        with suppress(*_MISHAPS):
             return Numerical().guard(system, rests, Clock(SECONDS))
     return Guard(None)
+
+
+def _is_on_border(check: Check) -> bool:
+    """Whether what is missed is stable by its digits alone, as a rounded conservation law is."""
+    system, B = check.system, check._inputs
+    with suppress(*_MISHAPS):
+        if B is not None and _is_small(system) and _has_numbers(system, B):
+            found = Numerical().check(Problem(system), B, "graph", 0, Clock(SECONDS))
+            return found.missed_are_stable is False
+    return False
+
+
+def _has_numbers(system: System, B: Any) -> bool:
+    with suppress(InputError):
+        if is_model(system, B if isinstance(B, Values) else None):
+            require_numbers(system, B if isinstance(B, Values) else None)
+            return True
+    return False
+
+
+def _is_small(system: System) -> bool:
+    has_no_F = is_identity(system.F) and system.values.F.are_ones
+    return system.n <= MOST_EQUATIONS and (has_no_F or filled_rows(system.F).sum() <= MOST_WITH_F)

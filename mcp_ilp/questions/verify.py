@@ -206,7 +206,7 @@ def _require_result(system: object, result: object) -> None:
     if not isinstance(system, System) or not (has_proof or isinstance(result, Solution | Choice)):
         raise InputError(
             "verify takes a System and a result of solve, place or repair, or of a strong check, "
-            "or of a numerical one by the default method"
+            "or of a numerical one that was not made by the rank method"
         )
     assert isinstance(result, Solution | Choice | Check)
     require(result.sense in SENSES, "status", f"there is no sense {result.sense!r}")

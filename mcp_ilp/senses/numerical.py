@@ -14,7 +14,7 @@ from mcp_ilp.answers.cross_validation import CrossValidation
 from mcp_ilp.answers.margin import DEFAULT_PRECISION, Guard
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.proof import Proof
-from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
+from mcp_ilp.answers.proofs.singular_vectors import ON_STAIRCASE, SingularVectors
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import on_unused_weights
 from mcp_ilp.answers.solution import Solution
@@ -166,7 +166,8 @@ class Numerical(Sense):
         from mcp_ilp.judges.staircase import Staircase
 
         verdict = verdict_on(system, Staircase(system, self.precision, seed))
-        vars(verdict)["_warning"] = on_unused_weights(system)
+        warnings = (on_unused_weights(system), ON_STAIRCASE if verdict.n_inputs else None)
+        vars(verdict)["_warning"] = "; ".join(filter(None, warnings))
         return verdict
 
     def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:

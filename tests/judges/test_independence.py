@@ -24,6 +24,7 @@ from tests.support import ROOT, entries_of, looped
 
 HALF, THIRD, k = Fraction(1, 2), Fraction(1, 3), sympy.Symbol("k")
 SHARED = {"entry_rows", "mask_of", "radicands_of", "repaired_by", "require_exact", "union"}
+SHARED |= {"without_noise"}  # which tests/problem/test_noise.py holds to examples
 
 
 def test_no_further_function_is_shared():

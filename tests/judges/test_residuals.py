@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.linalg import block_diag
 
 from experiments import planted
-from mcp_ilp import CertificateError, System, audit, check, cross_validate, solve, verify
+from mcp_ilp import CertificateError, System, audit, check, cross_validate, rank_test, solve, verify
 from mcp_ilp.answers.margin import Units, Witness
 from mcp_ilp.backends.pbh.minima import Minima
 from mcp_ilp.judges.staircase import Staircase
@@ -89,6 +90,26 @@ def test_feedback_finds_what_the_staircase_overlooks():
     assert all(judge.missed_mode(B) is not None for judge, B in pairs)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_judge_finds_a_missed_mode_of_a_stiff_model_of_index_3(seed):
+    rng = np.random.default_rng(seed)
+    A = np.diag(-(10 ** rng.uniform(0, 3, 6))) + np.triu(rng.normal(size=(6, 6)), 1)
+    P, Q = np.linalg.qr(rng.normal(size=(2, 9, 9))).Q
+    A, F = (P @ block_diag(*blocks) @ Q for blocks in [(A, np.eye(3)), (np.eye(6), np.eye(3, k=1))])
+    B = rng.normal(size=9)
+    assert check(System(A, F, B=P @ B), None, "rank", sense="numerical")
+    B[5] = 0
+    assert not check(System(A, F, B=P @ B), None, "rank", sense="numerical")
+
+
+def test_only_a_yes_of_the_judge_warns_of_its_limits():
+    for system in (TWINS, UNLIKE):
+        by_rank, by_pbh = (check(system, None, way, sense="numerical") for way in ("rank", "graph"))
+        assert ("overlook" in str(by_rank), "overlook" in str(by_pbh)) == (system is UNLIKE, False)
+    assert "overlook" in str(rank_test(UNLIKE, sense="numerical"))
+    assert "overlook" not in str(rank_test(TWINS.with_forbidden(["e1"]), sense="numerical"))
+
+
 def test_a_back_end_that_skips_a_mode_is_caught(monkeypatch):
     system = System(np.diag([-0.3, -0.1 - 0.2, 1]))
     search = Minima.search
@@ -103,7 +124,7 @@ def test_a_back_end_that_skips_a_mode_is_caught(monkeypatch):
 def test_an_audit_calls_a_yes_an_estimate():
     found = audit(TWINS, solve(TWINS, sense="numerical"))
     assert "fewer inputs than 2 fail" in found.proved
-    assert found.unchecked == ("the margin is no smaller, which is an estimate",)
+    assert found.unchecked[0] == "the margin is no smaller, which is an estimate"
 
 
 @pytest.mark.parametrize("junk", [None, "x", [], [[1]], {}, -1, 1e308, [[1, 2], [3]]], ids=str)

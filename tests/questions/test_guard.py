@@ -70,6 +70,13 @@ def test_a_no_a_pattern_and_symbols_need_no_caveat():
     assert [(x.margin, "rounding" in str(x)) for x in results] == [(None, False)] * 3
 
 
+def test_a_conserved_quantity_is_stable_only_by_rounding():
+    """Two insulated rooms, and a third that is heated."""
+    for loss, warns in ((0.1 + 0.2, True), (0.4, False)):
+        found = check(System([[-loss, 0.3, 0], [0.3, -0.3, 0], [0, 0, -1]]), ["e3"], sense="exact")
+        assert (found.missed_are_stable, "rest on rounding" in str(found)) == (True, warns)
+
+
 def test_single_precision_breaks_a_tie_by_more():
     A = np.diag(np.array([0.3, np.nextafter(np.float32(0.3), 1)], dtype=np.float32))
     for sense in ("exact", "numerical"):

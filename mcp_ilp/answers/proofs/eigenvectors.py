@@ -31,6 +31,7 @@ class Eigenvectors(Proof):
     }
     dimensions: Dimensions | None = None
     guard: Guard | None = None
+    is_on_border: bool = False  # the missed modes are stable, but not numerically
 
     @property
     def margin(self) -> float | None:  # type: ignore[override]
@@ -70,7 +71,9 @@ class Eigenvectors(Proof):
         return f"the {subject} {fact} with these values, so det(A - sF) is zero for every s."
 
     def describe_failure(self, result: Solution | Check) -> list[str]:
-        return [line for mode in result.modes for line in describe_mode(mode, result.system)]
+        lines = [line for mode in result.modes for line in describe_mode(mode, result.system)]
+        warning = "Warning: that they are stable may rest on rounding; use --sense numerical."
+        return [warning, *lines] if self.is_on_border else lines
 
     def describe_basis(self, system: System, chance: float | None, B: Any = None) -> list[str]:
         doubt = "" if chance is None else f" The chance of error is below {chance:.0e}."

@@ -35,10 +35,16 @@ from mcp_ilp.answers.solution import Solution, limit_from_json
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.exactness import has_values
+from mcp_ilp.problem.noise import TINY
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed
 
-_FLAGS = ("rests_on_noise", "has_unclear_order")
+_FLAGS = ("rests_on_noise", "has_noise", "has_unclear_order")
+ON_STAIRCASE = "the staircase reduction can overlook a small margin, which the method pbh finds"
+_ON_ORDER = (
+    "Warning: F is so nearly of lower rank that its fastest modes cannot be told from algebraic "
+    "equations. This answer does not cover those that were taken as such."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,6 +64,7 @@ class SingularVectors(Proof):
     multiple: Witness | None = None  # a row for each input that any B needs
     weakest: Mode | None = None  # that of the witness
     rests_on_noise: bool = False  # the inputs fail without the entries as small as rounding
+    has_noise: bool = False  # some entries were taken for it
     has_unclear_order: bool = False  # no gap sets the finite modes apart
     dimensions: Dimensions | None = None
 
@@ -132,21 +139,19 @@ class SingularVectors(Proof):
         return f"the {subject} {fact}, to within the precision, so det(A - sF) is zero for every s."
 
     def describe_failure(self, result: Solution | Check) -> list[str]:
-        return [line for mode in result.modes for line in describe_mode(mode, result.system)]
+        lines = [line for mode in result.modes for line in describe_mode(mode, result.system)]
+        return [*lines, _ON_ORDER] if self.has_unclear_order and result.modes else lines
 
     def beside_yes(self, system: System) -> list[str]:
         lines = [ON_NOISE] if self.rests_on_noise else []
-        if self.margin is not None and self.margin < (small := small_margin(system)):
+        if self.margin is None:
+            lines.append(f"Warning: {ON_STAIRCASE}.")
+        elif self.margin < (small := small_margin(system)):
             lines.append(
                 f"Warning: the margin is small. If the model's numbers are less accurate than "
                 f"{small:g}, this yes may rest on their errors; try --precision {small:g}."
             )
-        if self.has_unclear_order:
-            lines.append(
-                "Warning: F is so nearly of lower rank that its fastest modes cannot be told from "
-                "algebraic equations. This yes does not cover those that were taken as such."
-            )
-        return lines
+        return [*lines, _ON_ORDER] if self.has_unclear_order else lines
 
     def describe_margin(self, system: System) -> list[str]:
         if self.margin is None or self.weakest is None:
@@ -163,7 +168,12 @@ class SingularVectors(Proof):
     def describe_basis(self, system: System, chance: float | None, B: Any = None) -> list[str]:
         warnings = [f"Warning: {text}."] if (text := on_unused_weights(system)) else []
         ones = "" if has_values(system) else " Every nonzero of A and F has the value 1."
-        return [*warnings, f"This is numerical: a margin must be above {self.precision:g}.{ones}"]
+        noise = f" Entries under {TINY:g} of the largest were taken for rounding noise."
+        remarks = ones + (noise if self.has_noise else "")
+        return [
+            *warnings,
+            f"This is numerical: a margin must be above {self.precision:g}.{remarks}",
+        ]
 
     def audit(self, solution: Solution, is_choice: bool) -> Audit:
         words, count = solution.system.words, solution.n_inputs or 0
@@ -188,6 +198,8 @@ class SingularVectors(Proof):
         """With the `inputs` that are said to work, which no witness can prove."""
         if inputs:
             proved = [f"{self.judge} finds no mode that {inputs} misses", *proved]
+        if self.weakest is not None:
+            doubts = [*doubts, "the modes are as described"]
         if inputs and self.margin is not None and math.isfinite(self.margin):
             proved.append(f"the margin is at most {self.margin:.2g}")
             doubts = ["the margin is no smaller, which is an estimate", *doubts]

@@ -15,6 +15,7 @@ from mcp_ilp.backends.pbh.spectrum import Spectrum
 from mcp_ilp.problem.arrays import Numbers
 
 NEAR = 1e3  # an eigenvalue with a lower share adds no more error than the precision allows
+GROWTH = 1e3  # of an error, from one round to the next
 APART = 0.3  # the sine of an angle at which a vector is surely a new one
 
 
@@ -23,10 +24,11 @@ def dimensions(search: Search, failures: Sequence[Weakness]) -> Dimensions:
     order = search.finite.n
     if not failures:
         return Dimensions(order, order, True)
-    return Dimensions(order - _unreached(search, failures), order, _are_stable(search, failures))
+    missed, is_clear = _unreached(search, failures)
+    return Dimensions(order - missed, order, _are_stable(search, failures), is_clear)
 
 
-def _unreached(search: Search, failures: Sequence[Weakness]) -> int:
+def _unreached(search: Search, failures: Sequence[Weakness]) -> tuple[int, bool]:
     """A weak eigenvalue is a dimension if it lies apart. Close ones may share one, or hide more."""
     spectrum, found = search.model.spectrum, [mode.finite for mode in failures]
     worst = max(each.values[-1] for each in found)
@@ -46,7 +48,8 @@ def _unreached(search: Search, failures: Sequence[Weakness]) -> int:
     def is_wanted(z: complex) -> bool:
         return bool(abs(weak - z).min() <= abs(others - z).min())
 
-    return len(apart) + _deflated(*_nearby(spectrum, search.finite, found), precision, is_wanted)
+    count, is_clear = _deflated(*_nearby(spectrum, search.finite, found), precision, is_wanted)
+    return len(apart) + count, is_clear
 
 
 def _nearby(
@@ -69,25 +72,43 @@ def _nearby(
 
 def _deflated(
     matrix: PbhMatrix, found: list[Least], precision: float, is_wanted: Callable[[complex], bool]
-) -> int:
-    """How many dimensions go with these vectors, and with those that then turn out weak."""
-    order, clock, doubt = matrix.n, matrix.clock, DOUBT * precision
+) -> tuple[int, bool]:
+    """How many dimensions go with these vectors and those that then turn out weak; and if surely.
+
+    Along a Jordan chain each round inherits the errors of the last, so the tolerance follows them.
+    """
+    order, clock, tolerance, least_kept = matrix.n, matrix.clock, precision, np.inf
     while found:
         clock.report(f"counting: {order - matrix.n:,} dimensions are missed so far")
         A, F, C = _without(matrix, found, precision)
+        residual = max(each.values[-1] for each in found)
+        tolerance = max(tolerance, min(GROWTH * residual, DOUBT * precision))
         spectrum = Spectrum(A, F, clock)
         matrix = spectrum.matrix(C)
         if idle := _idle_start(matrix, spectrum.eigenvalues, precision, is_wanted):
             spectrum = Spectrum(matrix.A[idle:, idle:], matrix.F[idle:, idle:], clock)
             matrix = spectrum.matrix(matrix.C[:, idle:])
-        found, minima = [], Minima(spectrum, matrix, precision)
-        for each in minima.search(lambda estimate, z: estimate <= doubt and is_wanted(z), False):
-            if each.value <= precision and is_wanted(each.z):
-                minima.fail_at(each.z)
-                is_simple = spectrum.is_apart(each.z, doubt)
-                wide = each.first() if is_simple else matrix.below(each.z, precision)
-                found.append(wide if len(wide.values) > 1 else each.first())
-    return order - matrix.n
+        found, least_kept = _weak(spectrum, matrix, precision, is_wanted)
+        if not found and least_kept <= tolerance:
+            found, least_kept = _weak(spectrum, matrix, 2 * least_kept, is_wanted)
+    return order - matrix.n, least_kept > DOUBT * tolerance
+
+
+def _weak(
+    spectrum: Spectrum, matrix: PbhMatrix, precision: float, is_wanted: Callable[[complex], bool]
+) -> tuple[list[Least], float]:
+    """The minima under the precision, and the least of the others."""
+    found, least_kept, doubt = [], np.inf, DOUBT**1.5 * precision
+    minima = Minima(spectrum, matrix, precision)
+    for each in minima.search(lambda estimate, z: estimate <= doubt and is_wanted(z), False):
+        if is_wanted(each.z) and each.value > precision:
+            least_kept = min(least_kept, each.value)
+        elif is_wanted(each.z):
+            minima.fail_at(each.z)
+            is_simple = spectrum.is_apart(each.z, DOUBT * precision)
+            wide = each.first() if is_simple else matrix.below(each.z, precision)
+            found.append(wide if len(wide.values) > 1 else each.first())
+    return found, least_kept
 
 
 def _has_twin(spectrum: Spectrum, z: complex) -> bool:

@@ -36,6 +36,7 @@ def proof(
         units=model.balanced.units,
         witness=None if mode is None else witness(model, mode),
         weakest=None if mode is None else _mode(model, mode, MOSTLY),
+        has_noise=model.has_noise,
         has_unclear_order=not model.finite.is_clear,
     )
 

@@ -33,8 +33,14 @@ class FinitePart(NamedTuple):
 
 def finite_part(A: Any, F: Any, precision: float, clock: Clock) -> FinitePart:
     """For matrices of norm 1. Ranks are decided only where the zero pattern does not tell."""
-    if found := _by_elimination(sp.csr_array(A), sp.csr_array(F), precision):
+    found = _by_elimination(sp.csr_array(A), sp.csr_array(F), precision)
+    if found and (len(found.F) == 0 or _condition(found.F) < 0.1 / ROUNDING):
         return found
+    if found:  # some modes are so fast that no decomposition finds their eigenvalues
+        rest = _by_ranks(found.A, found.F, precision, clock)
+        return FinitePart(
+            rest.A, rest.F, found.basis @ rest.basis, max(found.error, rest.error), False
+        )
     if (n := A.shape[0]) > MAX_NUMERICAL_ORDER:
         raise LimitError(
             f"the numerical sense takes at most {MAX_NUMERICAL_ORDER:,} equations, not {n:,}, "
@@ -106,6 +112,12 @@ def _rank(values: Floats, precision: float, error: float) -> tuple[int, float]:
     padded = np.maximum([1, *values, 0], noise)
     gaps = np.where(padded[1:] <= doubt, padded[:-1] / padded[1:], 0)
     return int(gaps.argmax()), float(gaps.max())
+
+
+def _condition(F: Numbers) -> float:
+    """An estimate, from a QR decomposition with pivots."""
+    diagonal = abs(qr(F, mode="r", pivoting=True)[0].diagonal())
+    return float(diagonal[0] / diagonal[-1]) if diagonal[-1] else np.inf
 
 
 def dense(matrix: Any) -> Numbers:

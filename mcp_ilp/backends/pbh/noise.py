@@ -1,4 +1,4 @@
-"""Balancing can blow up an entry that is only what rounding has left of a zero."""
+"""Scaling can blow up a tiny entry. Where it is unclear whether that is noise, a yes says so."""
 
 from __future__ import annotations
 
@@ -8,31 +8,27 @@ from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.pbh.finite import Singular
 from mcp_ilp.backends.pbh.search import Model, Search
 from mcp_ilp.errors import LimitError
-from mcp_ilp.problem.arrays import Floats, Sparse, entry_rows
+from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.floats import as_floats
+from mcp_ilp.problem.noise import TINY, dropped
 from mcp_ilp.problem.system import System
 
-NOISE = 1e-15  # of the largest entry
+SMALL = 1e-6  # in itself; a larger entry is taken to be meant, however large the others are
 
 
 def rests_on_noise(model: Model, B: Sparse) -> bool:
     """Whether inputs that work would fail without the entries that are as small as rounding."""
-    if model.is_balanced or B.nnz == 0:
-        return False
     A, F = as_floats(model.system.values.A), as_floats(model.system.values.F)
-    by_row = (abs(A) + model.balanced.units.rate * abs(F)).max(axis=1).toarray()
-    largest = abs(A.data).max(initial=0) if model.is_standard else by_row.ravel()[entry_rows(A)]
-    cleaned = _above(A, largest), _above(B, abs(B).max(axis=0).toarray().ravel()[B.indices])
-    if (cleaned[0].nnz, cleaned[1].nnz) == (A.nnz, B.nnz):
+    quiet_A, quiet_B = A if model.is_balanced else _without_tiny(A), _without_tiny(B)
+    if (quiet_A.nnz, quiet_B.nnz) == (A.nnz, B.nnz):
         return False
     with suppress(TimeUp, Singular, LimitError):
-        (other := Model(System(cleaned[0], F), model.precision, model.clock)).analyse()
-        return next(Search(other, cleaned[1]).failures(), None) is not None
+        if quiet_A.nnz < A.nnz:
+            (model := Model(System(quiet_A, F), model.precision, model.clock)).analyse()
+        return next(Search(model, quiet_B).failures(), None) is not None
     return False
 
 
-def _above(matrix: Sparse, largest: Floats) -> Sparse:
-    kept = matrix.copy()
-    kept.data[abs(kept.data) <= NOISE * largest] = 0
-    kept.eliminate_zeros()
-    return kept
+def _without_tiny(matrix: Sparse) -> Sparse:
+    sizes = abs(matrix.data)
+    return dropped(matrix, sizes <= min(TINY * sizes.max(initial=0), SMALL))

@@ -34,6 +34,8 @@ def triangular(A: Any, F: Any) -> tuple[Any, Any, Any]:
             M[pair] = left.conj().T @ M[pair]
         for M in (T, S, U):
             M[:, pair] = M[:, pair] @ right
+    flushed = np.flatnonzero(S.diagonal() == 0)  # LAPACK does that to what is under its rounding
+    S[flushed, flushed] = np.finfo(float).eps * values[0]
     return np.triu(T), np.triu(S), U
 
 

@@ -19,6 +19,7 @@ from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, 
 from mcp_ilp.backends.pbh.spectrum import Spectrum
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.floats import as_floats
+from mcp_ilp.problem.noise import without_noise
 from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
 
@@ -33,7 +34,12 @@ class Model:
         self.system, self.precision, self.clock = system, precision, clock
         A, F, ones = as_floats(system.values.A), as_floats(system.values.F), np.ones(system.n)
         self.is_standard = is_identity(system.F) and system.values.F.are_ones
-        units = scaling.by_similarity(A) if self.is_standard else scaling.by_rows_and_columns(A, F)
+        quiet, F, self.has_noise = without_noise(A, F)
+        units = (
+            scaling.by_similarity(quiet)
+            if self.is_standard
+            else scaling.by_rows_and_columns(quiet, F)
+        )
         self.is_balanced = not (np.ptp(units.rows) or np.ptp(units.columns))
         self.balanced = Scaled(A, F, units)
         self.given = self.balanced if self.is_balanced else Scaled(A, F, Units(ones, ones, 1.0))

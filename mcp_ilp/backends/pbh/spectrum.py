@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, eig, lapack
+from scipy.linalg import blas, eig, lapack, svdvals
 
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.pbh import schur
@@ -54,7 +54,8 @@ class Spectrum:
         with np.errstate(all="ignore"):
             squares = (abs(C @ self._changes) ** 2).sum(axis=1).mean(axis=0)
             estimates = np.linalg.norm(C @ self.vectors, axis=0) / np.sqrt(1 + squares)
-        return np.where(np.isfinite(estimates), estimates, 0)
+        at_least = svdvals(C)[-1] if len(C) >= self.order > 0 else 0
+        return np.asarray(np.maximum(np.where(np.isfinite(estimates), estimates, 0), at_least))
 
     def nearest(self, z: complex) -> int:
         return int(abs(self.eigenvalues - z).argmin())

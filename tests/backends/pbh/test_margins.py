@@ -102,17 +102,6 @@ def test_each_of_the_two_units_saves_a_model():
     assert numerically(System([[0, 1, 0], [1e-30, 0, 0], [0, 0, -1]], B=[0, 1, 1])).margin > 0.1
 
 
-@pytest.mark.parametrize("sense", ["exact", "numerical"])
-def test_a_yes_that_balancing_makes_of_noise_has_a_warning(sense):
-    system = System([[1e-17, 1], [2e-17, 0]])
-    assert "Warning" in str(check(system, [1, 0], sense=sense))
-    assert "Warning" not in str(check(system, [0, 1], sense=sense))
-
-
-def test_noise_in_the_place_of_zeros_steers_nothing():
-    assert not numerically(System([[-1, 1], [1e-17, -2]], B=[1, 1e-17]))
-
-
 @pytest.mark.parametrize(
     ("missed", "dt", "is_stable"),
     [
@@ -148,6 +137,12 @@ def test_a_multiple_eigenvalue_is_seen_beside_a_jordan_block():
         A = block_diag(np.eye(3, k=1), np.eye(2, k=1), [[0]], [[1]]) + np.pi * np.eye(7)
         system = rotated(A, np.eye(7)[-1], seed)
         assert numerically(system).missing_inputs == solve(system, sense="numerical").n_inputs == 3
+
+
+@pytest.mark.parametrize("n", [4, 6, 8])
+def test_a_rotated_chain_is_counted(n):
+    for seed in range(5):
+        assert counts(numerically(rotated(np.eye(n, k=1), np.eye(n)[1], seed))) == (2, n, False)
 
 
 def test_a_long_chain_is_counted():
