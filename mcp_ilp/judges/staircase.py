@@ -26,6 +26,7 @@ from mcp_ilp.problem.noise import without_noise
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
+DRAWS = 3
 MOST_TRIED = 6  # eigenvalues of each of the two kinds, as each costs a dense decomposition
 
 
@@ -72,12 +73,14 @@ class Staircase:
 
     def findings(self, B: Values) -> dict[str, Any]:
         """The fields of a `Check`."""
-        inputs = self._gains(B.upright().pattern.toarray()) if B.data is None else in_floats(B)
+        if B.data is None:
+            inputs, fails = self._best_gains(B.upright().pattern.toarray())
+        else:
+            fails = self._fails(inputs := in_floats(B))
         if self.is_singular:
             proof = SingularVectors(precision=self.precision)
             return {"controllable": False, "singular": True, "B": inputs, "certificate": proof}
-        fails, order = self.missed_mode(inputs) is not None, self.order
-        missed = len(self.unreached(inputs)) if fails else 0
+        order, missed = self.order, len(self.unreached(inputs)) if fails else 0
         counted = Dimensions(order - missed, order, None if fails else True)
         proof = SingularVectors(
             precision=self.precision, dimensions=counted if fails <= missed else None
@@ -89,7 +92,7 @@ class Staircase:
 
     def uncontrollable_modes(self, B: Any) -> int:
         """1 if there is any, since no more is asked."""
-        return int(self.missed_mode(self._gains(B)) is not None)
+        return int(self._best_gains(B)[1])
 
     def missed_mode(self, B: Sparse, slack: float = 1.0) -> complex | None:
         """A z at which the least singular value is under the precision, in both units."""
@@ -164,6 +167,16 @@ class Staircase:
 
     def _feedback(self, inputs: Any) -> Numbers:
         return np.asarray(self._random.normal(size=inputs.shape[::-1]) / np.sqrt(max(inputs.shape)))
+
+    def _fails(self, B: Sparse) -> bool:
+        return self.is_singular or self.missed_mode(B) is not None
+
+    def _best_gains(self, pattern: Any) -> tuple[Sparse, bool]:
+        """And whether even they fail. One draw may all but miss the end of a Jordan chain."""
+        for _ in range(DRAWS if pattern.sum(axis=0).max(initial=0) > 1 else 1):
+            if not self._fails(B := self._gains(pattern)):
+                return B, False
+        return B, True
 
     def _gains(self, pattern: Any) -> Sparse:
         gains = self._random.uniform(1, 2, pattern.shape) * self._random.choice(

@@ -13,7 +13,7 @@ from mcp_ilp import InputError, cross_validate, place, read, solve
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.harness import Study, rebuild, regenerate, run, tasks
 from mcp_ilp.harness.families.generators import overlap
-from mcp_ilp.harness.running import asking, judging
+from mcp_ilp.harness.running import asking, disagreements, judging
 from mcp_ilp.harness.running.folder import claim
 from mcp_ilp.harness.running.log import read_runs
 from mcp_ilp.senses import SENSES
@@ -155,6 +155,16 @@ def test_the_default_study_catches_and_shrinks_a_planted_fault(
         assert "milp" in path.with_suffix(".txt").read_text()
     monkeypatch.undo()
     assert all(cross_validate(read(path)).agree for path in saved)
+
+
+@pytest.mark.usefixtures("_no_figures")
+def test_shrinking_has_a_time_limit(monkeypatch, tmp_path):
+    monkeypatch.setitem(SENSES["structural"].backends, "milp", faults.one_too_many)
+    monkeypatch.setattr(disagreements, "SECONDS", 0)
+    results = run(Study(family=[paper_example()]), tmp_path, jobs=1)
+    assert results.disagreements == (paper_example(),)
+    [report] = (tmp_path / "disagreements").glob("*.txt")
+    assert "Shrinking stopped" in report.read_text()
 
 
 @pytest.mark.usefixtures("_no_figures")

@@ -12,6 +12,7 @@ from experiments import planted
 from mcp_ilp import CertificateError, System, audit, check, cross_validate, rank_test, solve, verify
 from mcp_ilp.answers.margin import Units, Witness
 from mcp_ilp.backends.pbh.minima import Minima
+from mcp_ilp.judges import staircase
 from mcp_ilp.judges.staircase import Staircase
 
 TWINS = System([[-0.3, 0], [0, -0.1 - 0.2]], B=[1, 1])
@@ -100,6 +101,13 @@ def test_the_judge_finds_a_missed_mode_of_a_stiff_model_of_index_3(seed):
     assert check(System(A, F, B=P @ B), None, "rank", sense="numerical")
     B[5] = 0
     assert not check(System(A, F, B=P @ B), None, "rank", sense="numerical")
+
+
+def test_one_unlucky_draw_of_gains_does_not_decide(monkeypatch):
+    system = planted.jordan(np.random.default_rng(94341224679125), 50, False).system
+    assert rank_test(system, sense="numerical").n_inputs == 1  # no two blocks share an eigenvalue
+    monkeypatch.setattr(staircase, "DRAWS", 1)
+    assert rank_test(system, sense="numerical").n_inputs == 2
 
 
 def test_only_a_yes_of_the_judge_warns_of_its_limits():

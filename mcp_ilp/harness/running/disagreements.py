@@ -6,6 +6,7 @@ import csv
 import io
 import re
 import sys
+import time
 from contextlib import redirect_stdout
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from mcp_ilp.problem.system import System
 
 SUBFOLDER = "disagreements"
 MOST = 3  # one fault usually shows in many systems, and each takes many solves to shrink
+SECONDS = 60  # for each; a dense model in floating point would take hours
 
 
 def save_disagreements(folder: Path, plan: Plan, cases: list[Case], runs: pd.DataFrame) -> None:
@@ -54,9 +56,15 @@ def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
     report = [f"Not shrunk, because the back ends and judges agree when run again: {message}"]
     if problems(system):
         # A solver that was never meant for singular systems would shrink to a trivial one.
-        was_singular = _is_singular(system)
-        system = shrink(system, lambda x: _is_singular(x) <= was_singular and bool(problems(x)))
-        report = problems(system)
+        was_singular, end = _is_singular(system), time.monotonic() + SECONDS
+
+        def fails(part: System) -> bool:
+            is_in_time = time.monotonic() < end
+            return is_in_time and _is_singular(part) <= was_singular and bool(problems(part))
+
+        system = shrink(system, fails)
+        stop = [f"Shrinking stopped after {SECONDS} s."] if time.monotonic() >= end else []
+        report = [*problems(system), *stop]
     if (kept := costs_of(system)) is not None:
         writer = csv.writer(text := io.StringIO(), lineterminator="\n")
         writer.writerows([("equation", "cost"), *zip(system.equations, kept.tolist(), strict=True)])
