@@ -34,10 +34,11 @@ _UNGUARDED = (
 
 
 def checking() -> Table:
-    rng = np.random.default_rng(1)
+    rng, again = np.random.default_rng(1), np.random.default_rng(1)
     systems = {
         "rotated": planted.rotated(rng, STATES, True).system,
         "rotated, not controllable": planted.rotated(rng, STATES, False).system,
+        "rotated, much is missed": planted.rotated(again, STATES, False).system,
         "other units": planted.units(rng, STATES, True).system,
         "sampled": planted.sampled(rng, STATES, True).system,
     }

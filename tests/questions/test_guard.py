@@ -75,6 +75,7 @@ def test_a_conserved_quantity_is_stable_only_by_rounding():
     for loss, warns in ((0.1 + 0.2, True), (0.4, False)):
         found = check(System([[-loss, 0.3, 0], [0.3, -0.3, 0], [0, 0, -1]]), ["e3"], sense="exact")
         assert (found.missed_are_stable, "rest on rounding" in str(found)) == (True, warns)
+        assert found.to_dict().get("is_on_border", False) == warns
 
 
 def test_single_precision_breaks_a_tie_by_more():

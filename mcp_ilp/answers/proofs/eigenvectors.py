@@ -48,7 +48,8 @@ class Eigenvectors(Proof):
         }
 
     def check_to_json(self, check: Check) -> dict[str, Any]:
-        return {"uses_values": check.uses_values, **self._findings(check)}
+        doubt = {"is_on_border": True} if self.is_on_border else {}
+        return {"uses_values": check.uses_values, **self._findings(check), **doubt}
 
     def _findings(self, result: Solution | Check) -> dict[str, Any]:
         modes = [mode.to_dict() for mode in result.modes]

@@ -71,7 +71,9 @@ class SingularVectors(Proof):
     def to_json(self) -> dict[str, Any]:
         parts = {"units": self.units, "witness": self.witness, "multiple": self.multiple}
         document = {key: None if part is None else part.to_json() for key, part in parts.items()}
-        return {**document, **{flag: getattr(self, flag) for flag in _FLAGS}}
+        flags = {flag: getattr(self, flag) for flag in _FLAGS}
+        is_unclear = self.dimensions is not None and not self.dimensions.is_clear
+        return {**document, **flags, "has_unclear_count": is_unclear}
 
     @classmethod
     def from_json(cls, document: dict[str, Any], system: System, B: Sparse | None = None) -> Self:
@@ -85,6 +87,7 @@ class SingularVectors(Proof):
                 entry(document, "controllable_dimension", int),
                 entry(document, "dimension", int),
                 entry(document, "missed_are_stable", bool, NULL),
+                not entry(given, "has_unclear_count", bool, NULL),
             )
         if (weakest := entry(document, "weakest_mode", dict, NULL)) is not None:
             [parts["weakest"]] = modes_from_json([weakest])

@@ -10,8 +10,8 @@ from scipy.linalg import lapack, qr
 from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.backends.pbh.minima import Minima
 from mcp_ilp.backends.pbh.search import DOUBT, Search, Weakness
-from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
-from mcp_ilp.backends.pbh.spectrum import Spectrum
+from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix, product
+from mcp_ilp.backends.pbh.spectrum import SIMPLE, Spectrum
 from mcp_ilp.problem.arrays import Numbers
 
 NEAR = 1e3  # an eigenvalue with a lower share adds no more error than the precision allows
@@ -35,7 +35,7 @@ def _unreached(search: Search, failures: Sequence[Weakness]) -> tuple[int, bool]
     precision = search.precision if worst <= search.precision else 10 * worst
     if search.is_real:
         found += [_conjugate(spectrum, each) for each in found if _has_twin(spectrum, each.z)]
-    apart = {spectrum.nearest(x.z): x for x in found if spectrum.is_apart(x.z, DOUBT * precision)}
+    apart = {spectrum.nearest(x.z): x for x in found if spectrum.is_apart(x.z, SIMPLE * precision)}
     if apart and not _are_independent(list(apart.values()), precision):
         apart = {}
     found = [each for each in found if spectrum.nearest(each.z) not in apart]
@@ -60,7 +60,10 @@ def _nearby(
     if not 0 < (count := int(is_near.sum())) <= matrix.n / 2:
         return matrix, found
     one = np.eye(matrix.n, dtype=complex)
-    T, S, _, _, _, Z, *_, failed = lapack.ztgsen(is_near, matrix.A, matrix.F, one, one, ijob=0)
+    if spectrum.is_standard:  # which is several times as fast
+        S, (T, Z, *_, failed) = matrix.F, lapack.ztrsen(is_near, matrix.A, one, job="N")
+    else:
+        T, S, _, _, _, Z, *_, failed = lapack.ztgsen(is_near, matrix.A, matrix.F, one, one, ijob=0)
     Z = Z[:, :count]
     part = PbhMatrix(T[:count, :count], S[:count, :count], matrix.C @ Z, matrix.clock, True)
     moved = [part.within(each.z, Z.conj().T @ each.vectors) for each in found]
@@ -91,7 +94,7 @@ def _deflated(
         found, least_kept = _weak(spectrum, matrix, precision, is_wanted)
         if not found and least_kept <= tolerance:
             found, least_kept = _weak(spectrum, matrix, 2 * least_kept, is_wanted)
-    return order - matrix.n, least_kept > DOUBT * tolerance
+    return order - matrix.n, bool(least_kept > DOUBT * tolerance)
 
 
 def _weak(
@@ -105,7 +108,7 @@ def _weak(
             least_kept = min(least_kept, each.value)
         elif is_wanted(each.z):
             minima.fail_at(each.z)
-            is_simple = spectrum.is_apart(each.z, DOUBT * precision)
+            is_simple = spectrum.is_apart(each.z, SIMPLE * precision)
             wide = each.first() if is_simple else matrix.below(each.z, precision)
             found.append(wide if len(wide.values) > 1 else each.first())
     return found, least_kept
@@ -117,7 +120,7 @@ def _has_twin(spectrum: Spectrum, z: complex) -> bool:
 
 def _conjugate(spectrum: Spectrum, found: Least) -> Least:
     U = spectrum.basis
-    return Least(found.z.conjugate(), found.values, (U.T @ (U @ found.vectors)).conj())
+    return Least(found.z.conjugate(), found.values, product(U.T, product(U, found.vectors)).conj())
 
 
 def _are_independent(found: Sequence[Least], precision: float) -> bool:

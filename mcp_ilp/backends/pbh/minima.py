@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mcp_ilp.backends.pbh.singular_values import FLOOR, Least, PbhMatrix
-from mcp_ilp.backends.pbh.spectrum import Spectrum
+from mcp_ilp.backends.pbh.spectrum import SIMPLE, Spectrum
 
 
 class Minima:
@@ -59,7 +59,7 @@ class Minima:
         step = min((point - z for point in self._failed), key=abs)
         if abs(step) <= self._precision / 10:
             return True
-        if self._spectrum.is_apart(z, 100 * self._precision):
+        if self._spectrum.is_apart(z, SIMPLE * self._precision):
             return False
         places = (z + share * step for share in (0.38, 0.07))
         return all(self._matrix.least(place).value <= self._precision for place in places)

@@ -15,8 +15,8 @@ from mcp_ilp.backends.pbh import scaling
 from mcp_ilp.backends.pbh.finite import FinitePart, dense, finite_part
 from mcp_ilp.backends.pbh.minima import Minima
 from mcp_ilp.backends.pbh.scaling import Scaled
-from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, is_within
-from mcp_ilp.backends.pbh.spectrum import Spectrum
+from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, is_within, product
+from mcp_ilp.backends.pbh.spectrum import SIMPLE, Spectrum
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.noise import without_noise
@@ -163,14 +163,14 @@ class Search:
     def widened(self, mode: Weakness) -> Weakness:
         """With all vectors that are under the precision at its z."""
         z, precision = mode.balanced.z, self.precision
-        if self.model.spectrum.is_apart(z, self._doubt):
+        if self.model.spectrum.is_apart(z, self._doubt * SIMPLE / DOUBT):
             return mode
         excess = 10 * mode.finite.value if mode.finite.value > precision else 0
         finite = self.finite.widest_near(mode.finite.z, max(precision, excess))
         if len(finite.values) < 2:
             return mode
         z = finite.z
-        balanced = self.balanced.within(z, self.model.basis @ finite.vectors)
+        balanced = self.balanced.within(z, product(self.model.basis, finite.vectors))
         if balanced.values[-1] > precision:
             balanced = self.balanced.below(z, precision).first(len(finite.values))
         if len(balanced.values) < 2:
@@ -187,7 +187,7 @@ class Search:
 
     def _mapped(self, found: Least, may_move: bool = True) -> Weakness:
         found = found.first()
-        balanced = self.balanced.within(found.z, self.model.basis @ found.vectors)
+        balanced = self.balanced.within(found.z, product(self.model.basis, found.vectors))
         whole = self._in_whole(found.z, may_move) if self._is_in_doubt(balanced) else None
         if whole and whole.value < balanced.value and is_within(whole.vectors, balanced.vectors):
             balanced = whole

@@ -43,13 +43,17 @@ class PbhMatrix:
     def __init__(self, A: Any, F: Any, C: Any, clock: Clock, is_triangular: bool = False):
         self.A, self.F, self.clock, self.is_triangular = A, F, clock, is_triangular
         self.n: int = A.shape[0]
+        self._is_diagonal = not sp.issparse(F) and np.count_nonzero(F) == self.n == (
+            np.count_nonzero(F.diagonal())
+        )
         self.C = (
             qr(C, mode="r")[0][: self.n] if C.shape[0] > self.n > 0 and not sp.issparse(C) else C
         )
 
     def times(self, z: Any, X: Numbers) -> Numbers:
         """There may be a z for each column."""
-        return np.vstack([(self.A @ X - self.F @ X * z) / np.maximum(1, abs(z)), self.C @ X])
+        top = (product(self.A, X) - self._times_F(X) * z) / np.maximum(1, abs(z))
+        return np.vstack([top, product(self.C, X)])
 
     def within(self, z: complex, X: Numbers) -> Least:
         """The best that combinations of these columns can do."""
@@ -63,7 +67,7 @@ class PbhMatrix:
     def least(self, z: complex, count: int = 2) -> Least:
         """At least so many values, if there are as many."""
         self.clock.check()
-        top = (self.A - z * self.F) / max(1, abs(z))
+        top = self._pencil(z)
         if sp.issparse(top) or self.n > max(DIRECT, 3 * count):
             with np.errstate(all="ignore"):
                 if found := self._by_inverse_iteration(z, top, min(count, self.n)):
@@ -116,6 +120,19 @@ class PbhMatrix:
                 break
             found = wider
         return found
+
+    def _times_F(self, X: Numbers) -> Numbers:
+        return self.F.diagonal()[:, None] * X if self._is_diagonal else product(self.F, X)
+
+    def _pencil(self, z: complex) -> Any:
+        scale = 1 / max(1, abs(z))
+        if self._is_diagonal:
+            top = self.A * np.result_type(self.A, self.F, z).type(scale)
+            top[np.diag_indices(self.n)] -= z * scale * self.F.diagonal()
+            return top
+        top = self.A - z * self.F
+        top *= scale
+        return top
 
     def _least_after(self, z: complex, skip: int) -> Least:
         found = self.least(z, skip + 2)
@@ -170,8 +187,19 @@ class PbhMatrix:
         return lambda X: -solved(X)[height:] / a, lambda x: solved(x)[: self.n]
 
     def _sloped(self, found: Least, left: Numbers) -> Least:
-        slope = np.vdot(left, self.F @ found.vectors[:, 0]) / max(1, abs(found.z))
+        slope = np.vdot(left, self._times_F(found.vectors[:, :1])) / max(1, abs(found.z))
         return found._replace(slope=complex(slope) if np.isfinite(slope) else 0)
+
+
+def product(matrix: Any, X: Numbers) -> Numbers:
+    """NumPy would copy a real matrix to a complex one, and its threads would slow down SciPy's."""
+    if sp.issparse(matrix) or matrix.size < 2_000 or X.size == 0:
+        return np.asarray(matrix @ X)
+    if np.isrealobj(matrix) and np.iscomplexobj(X):
+        real, imaginary = np.hsplit(product(matrix, np.hstack([X.real, X.imag])), 2)
+        return np.asarray(real + 1j * imaginary)
+    gemm, by_rows = blas.get_blas_funcs("gemm", (matrix, X)), matrix.flags.c_contiguous
+    return np.asarray(gemm(1, matrix.T if by_rows else matrix, X, trans_a=by_rows))
 
 
 def is_within(X: Numbers, Y: Numbers) -> bool:

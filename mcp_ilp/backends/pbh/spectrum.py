@@ -12,13 +12,14 @@ from scipy.linalg import blas, eig, lapack, svdvals
 
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.pbh import schur
-from mcp_ilp.backends.pbh.singular_values import FLOOR, PbhMatrix
+from mcp_ilp.backends.pbh.singular_values import FLOOR, PbhMatrix, product
 from mcp_ilp.errors import SolverError
 from mcp_ilp.host.processes import run_script
 from mcp_ilp.problem.arrays import Floats, Numbers
 
 QUICK = 1_100  # states, whose Schur form takes a second or two; for a pencil half as many
 PROBES = 3  # random residuals, which stand for all changes of the model
+SIMPLE = 100  # times the precision: an eigenvalue is simple if such a change merges it with none
 CANCELLING = 1e6  # a sum over eigenvectors with a larger term may be far above the truth
 
 
@@ -102,7 +103,9 @@ class Spectrum:
         z, x = self.eigenvalues[mode], self.vectors[:, mode]
         shifted = self.T - z * self.S
         shifted[mode, mode] = 1
-        solved = blas.ztrsm(1, shifted, np.column_stack([self._probes, self.S @ x]))
+        solved = blas.ztrsm(
+            1, shifted, np.column_stack([self._probes, product(self.S, x[:, None])])
+        )
         steps = solved[mode, :-1] / solved[mode, -1]
         changes = solved[:, :-1] - np.outer(solved[:, -1], steps)
         self._changes[:, :, mode] = (changes - np.outer(x, x.conj() @ changes)).T * max(1, abs(z))

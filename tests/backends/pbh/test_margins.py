@@ -1,5 +1,6 @@
 """The numerical `check`, against planted answers and against brute force."""
 
+import json
 import math
 
 import numpy as np
@@ -10,9 +11,10 @@ from scipy.optimize import minimize
 
 from experiments.planted import WAYS
 from mcp_ilp import InputError, LimitError, System, check, read, solve, verify
+from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.backends.clock import Clock, listening
 from mcp_ilp.backends.pbh import schur, spectrum
-from mcp_ilp.backends.pbh.singular_values import PbhMatrix
+from mcp_ilp.backends.pbh.singular_values import PbhMatrix, product
 from tests.support import DATA, needs_data
 
 
@@ -143,6 +145,30 @@ def test_a_multiple_eigenvalue_is_seen_beside_a_jordan_block():
 def test_a_rotated_chain_is_counted(n):
     for seed in range(5):
         assert counts(numerically(rotated(np.eye(n, k=1), np.eye(n)[1], seed))) == (2, n, False)
+
+
+def test_a_nearly_missed_dimension_puts_the_count_in_doubt():
+    for coupling, is_unclear in ((1e-10, True), (1, False)):
+        A = [[1, 0, 0], [coupling, 0, 1], [0, 0, 0]]
+        found = numerically(system := rotated(A, [1, 0, 0]))
+        assert (found.controllable_dimension, "perhaps fewer" in str(found)) == (2, is_unclear)
+        stored = SingularVectors.from_json(json.loads(json.dumps(found.to_dict())), system)
+        assert stored.dimensions == found.certificate.dimensions
+
+
+@pytest.mark.parametrize("gap", [0, 1e-11, 1e-9, 1e-6])
+def test_close_eigenvalues_are_counted_once_each(gap):
+    A = block_diag([[1, 1], [-1, 0]], np.diag(0.3 + gap * np.arange(3)))
+    A[:2, 2:] = [[1, 2, 3], [-1, 1, 2]]
+    assert counts(numerically(rotated(A, np.eye(5)[0]))) == (2, 5, False)
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize(("left", "right"), [(1, 1), (1, 1 + 2j), (1 + 2j, 1), (1j, 2 - 1j)])
+def test_the_product_is_numpys(order, left, right):
+    rng = np.random.default_rng(0)
+    matrix, X = np.asarray(rng.normal(size=(50, 60)) * left, order=order), rng.normal(size=(60, 2))
+    assert product(matrix, X * right) == pytest.approx(matrix @ X * right)
 
 
 def test_a_long_chain_is_counted():
