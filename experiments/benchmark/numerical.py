@@ -66,16 +66,18 @@ def guarding() -> Table:
     rows = []
     for command in COMMANDS:
         times: dict[str, list[float]] = {_UNGUARDED + _RUN: [], _RUN: []}
-        for code in [*times] * 15:
+        for code in [*times] * 40:
             start = time.perf_counter()
             subprocess.check_output([sys.executable, "-c", code, *command.split()], cwd=ROOT)
             times[code].append(time.perf_counter() - start)
         without, with_guard = map(median, times.values())
-        figures = {"without": without, "with": with_guard, "ratio": with_guard / without}
+        ratios = (later / earlier for earlier, later in zip(*times.values(), strict=True))
+        figures = {"without": without, "with": with_guard, "ratio": median(ratios)}
         name = command.partition("=")[0].removesuffix(" L").replace("examples/", "")
         rows.append({"command": name, **{key: f"{x:.2f}" for key, x in figures.items()}})
     caption = (
         "Seconds for a whole command on the examples with numbers, without and with the numerical "
-        "test of its yes (target: a ratio of 1.33)."
+        "test of its yes (target: a ratio of 1.33). Each figure is the median over 40 pairs of "
+        "runs, since the machine's speed drifts."
     )
     return table("The numerical test of a yes", caption, rows)
