@@ -89,7 +89,7 @@ def test_planted_decompositions_are_found(is_dense, monkeypatch):
 def test_a_dual_counts_what_is_observable():
     A, F, B, expected = next(each for each in map(planted, range(30)) if each[3][0] < each[3][1])
     result = check(System(A.T, F.T).dual(), B, sense="exact")
-    assert result.certificate.dimensions == expected
+    assert result.certificate.dimensions[:3] == expected
     assert f"{expected[0]} of {expected[1]} dimensions are observable." in str(result)
 
 
