@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -27,6 +27,8 @@ from mcp_ilp.words import counted, listed, loss_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Plain = TypeVar("Plain")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -327,8 +329,9 @@ class Repair(Choice):
         return f"allow {what}: {named(self.system.equations, rows)}"
 
 
-def solution_of(answer: Solution | Choice) -> Solution:
-    return answer if isinstance(answer, Solution) else answer.solution
+def solution_of(answer: Plain | Choice) -> Plain | Solution:
+    """That of a choice. Any other answer stands for itself."""
+    return answer.solution if isinstance(answer, Choice) else answer
 
 
 def inner_status(status: str, is_found: bool, sense: str, survive: int) -> str:

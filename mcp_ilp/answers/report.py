@@ -60,6 +60,15 @@ def on_unused_weights(system: System) -> str | None:
     return printable(f"the graph's weights were ignored, for want of {system._unused_weights}")
 
 
+def explain_with_values(system: System, reason: str, rows: Indices, proviso: str) -> str:
+    """A no for the model's own numbers. The proviso says how nearly the rows are dependent."""
+    words, subject = system.words, equations_named(system, rows)
+    if reason == "mode":
+        return f"No allowed {words.input} can {words.move} a mode of the forbidden {subject}."
+    fact = "is zero" if len(rows) == 1 else "depend on each other"
+    return f"the {subject} {fact}{proviso}, so det(A - sF) is zero for every s."
+
+
 def equations_named(system: System, rows: Indices) -> str:
     return f"{system.words.equation}{'' if len(rows) == 1 else 's'} {named(system.equations, rows)}"
 

@@ -10,6 +10,7 @@ import numpy as np
 from mcp_ilp.errors import LimitError
 from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_EXACT_EQUATIONS, MAX_EXACT_NONZEROS
 from mcp_ilp.problem.arrays import filled_rows
+from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.usable import require_usable
 from mcp_ilp.problem.values import Data, Value, Values, as_fraction, is_formula
@@ -18,6 +19,11 @@ from mcp_ilp.problem.values import Data, Value, Values, as_fraction, is_formula
 def has_values(system: System) -> bool:
     """Whether `A` and `F` hold more than their patterns say."""
     return not (system.values.A.are_ones and system.values.F.are_ones)
+
+
+def is_standard(system: System) -> bool:
+    """Whether `F` is the identity, in its values too."""
+    return is_identity(system.F) and system.values.F.are_ones
 
 
 def is_model(system: System, B: Values | None = None) -> bool:

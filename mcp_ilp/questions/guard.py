@@ -18,10 +18,9 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.errors import InputError, SolverError
 from mcp_ilp.problem.arrays import filled_rows
-from mcp_ilp.problem.exactness import is_model
+from mcp_ilp.problem.exactness import is_model, is_standard
 from mcp_ilp.problem.floats import require_numbers
 from mcp_ilp.problem.matrices import as_values
-from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
@@ -98,5 +97,5 @@ def _has_numbers(system: System, B: Any) -> bool:
 
 
 def _is_small(system: System) -> bool:
-    has_no_F = is_identity(system.F) and system.values.F.are_ones
-    return system.n <= MOST_EQUATIONS and (has_no_F or filled_rows(system.F).sum() <= MOST_WITH_F)
+    order = filled_rows(system.F).sum()
+    return system.n <= MOST_EQUATIONS and (is_standard(system) or order <= MOST_WITH_F)

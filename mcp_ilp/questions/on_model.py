@@ -50,9 +50,9 @@ def on_model(system: System, B: Any, works: bool, survive: int = 0) -> OnModel |
     tried = _tried_exactly(system, B, works)
     if not works or tried.holds is False or not (guard := try_numerically(system, B, survive)):
         return tried
-    if guard.margin is None:
-        return OnModel(None, f"{tried.message} {guard.remark(system)}".lstrip())
     remark = guard.remark(system)
+    if guard.margin is None:
+        return OnModel(None, f"{tried.message} {remark}".lstrip())
     return OnModel(not remark, remark, is_rounding=bool(remark))
 
 

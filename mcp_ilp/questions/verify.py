@@ -176,7 +176,7 @@ def is_claim(result: Solution | Choice | Check) -> bool:
 
 def is_verified_by_default(result: Solution | Choice | Check) -> bool:
     """Whether there is a claim, and verifying it is quick."""
-    is_quick = SENSES[result.sense].can_verify(_core(result), quickly=True)
+    is_quick = SENSES[result.sense].can_verify(solution_of(result), quickly=True)
     if isinstance(result, Placement) and result.survive and result.found:
         return is_quick and losses.is_quick(result)
     return is_quick and is_claim(result)
@@ -190,15 +190,11 @@ def verify_if_quick(system: System, result: Solution | Choice | Check) -> None:
 def why_not_verifiable(result: Solution | Choice | Check) -> str | None:
     """Why `verify` does not take a result of this size, if so."""
     sense = SENSES[result.sense]
-    fits = sense.can_verify(_core(result))
+    fits = sense.can_verify(solution_of(result))
     if isinstance(result, Placement) and result.survive:
         fits = losses.is_possible(result) if result.found else fits
         return None if fits else "there are too many equations or losses to try them all"
     return None if fits else f"{sense.proof.judge} takes at most {sense.verified_up_to:,} equations"
-
-
-def _core(result: Solution | Choice | Check) -> Solution | Check:
-    return result.solution if isinstance(result, Choice) else result
 
 
 def _require_result(system: object, result: object) -> None:

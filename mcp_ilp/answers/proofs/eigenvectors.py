@@ -14,7 +14,7 @@ from mcp_ilp.answers.gains import gains_from_json, gains_to_json
 from mcp_ilp.answers.margin import Guard, margin_to_json
 from mcp_ilp.answers.modes import describe_mode, modes_from_json
 from mcp_ilp.answers.proof import Proof
-from mcp_ilp.answers.report import equations_named, on_unused_weights
+from mcp_ilp.answers.report import explain_with_values, on_unused_weights
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.exactness import chance_of_error, has_values
 from mcp_ilp.problem.matrices import as_values
@@ -64,12 +64,7 @@ class Eigenvectors(Proof):
         return f"{which} values of {super().checked_matrix(check)}"
 
     def explain(self, system: System, reason: str) -> str:
-        words, rows = system.words, self.witnesses[reason]
-        subject = equations_named(system, rows)
-        if reason == "mode":
-            return f"No allowed {words.input} can {words.move} a mode of the forbidden {subject}."
-        fact = "is zero" if len(rows) == 1 else "depend on each other"
-        return f"the {subject} {fact} with these values, so det(A - sF) is zero for every s."
+        return explain_with_values(system, reason, self.witnesses[reason], " with these values")
 
     def describe_failure(self, result: Solution | Check) -> list[str]:
         lines = [line for mode in result.modes for line in describe_mode(mode, result.system)]

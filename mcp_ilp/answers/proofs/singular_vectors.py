@@ -30,7 +30,7 @@ from mcp_ilp.answers.margin import (
 )
 from mcp_ilp.answers.modes import Mode, decimal, describe_mode, modes_from_json
 from mcp_ilp.answers.proof import Proof
-from mcp_ilp.answers.report import equations_named, on_unused_weights
+from mcp_ilp.answers.report import explain_with_values, on_unused_weights
 from mcp_ilp.answers.solution import Solution, limit_from_json
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Sparse
@@ -134,12 +134,9 @@ class SingularVectors(Proof):
         return matrix if check.uses_values else f"gains that were chosen for {matrix}"
 
     def explain(self, system: System, reason: str) -> str:
-        words, rows = system.words, self.witnesses[reason]
-        subject = equations_named(system, rows)
-        if reason == "mode":
-            return f"No allowed {words.input} can {words.move} a mode of the forbidden {subject}."
-        fact = "is zero" if len(rows) == 1 else "depend on each other"
-        return f"the {subject} {fact}, to within the precision, so det(A - sF) is zero for every s."
+        return explain_with_values(
+            system, reason, self.witnesses[reason], ", to within the precision"
+        )
 
     def describe_failure(self, result: Solution | Check) -> list[str]:
         lines = [line for mode in result.modes for line in describe_mode(mode, result.system)]

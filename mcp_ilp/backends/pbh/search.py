@@ -18,9 +18,9 @@ from mcp_ilp.backends.pbh.scaling import Scaled
 from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, is_within, product
 from mcp_ilp.backends.pbh.spectrum import SIMPLE, Spectrum
 from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.exactness import is_standard
 from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.noise import without_noise
-from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
 
 MOST_WORK = 2_000  # modes beyond doubt that are tested for the margin, times all modes
@@ -33,7 +33,7 @@ class Model:
     def __init__(self, system: System, precision: float, clock: Clock) -> None:
         self.system, self.precision, self.clock = system, precision, clock
         A, F, ones = as_floats(system.values.A), as_floats(system.values.F), np.ones(system.n)
-        self.is_standard = is_identity(system.F) and system.values.F.are_ones
+        self.is_standard = is_standard(system)
         quiet, F, self.has_noise = without_noise(A, F)
         units = (
             scaling.by_similarity(quiet)
@@ -81,7 +81,8 @@ class Search:
         self.balanced = PbhMatrix(scaled.A, scaled.F, scaled.inputs(B), self.clock)
         C = self.balanced.C
         self.finite = model.spectrum.matrix(C if model.is_standard else C @ model.finite.basis)
-        self._doubt = DOUBT * max(self.precision, min(model.finite.error, 1e-9))
+        self._error = max(self.precision, min(model.finite.error, 1e-9))
+        self._doubt = DOUBT * self._error
         self._whole: dict[complex, Least] = {}
         self.passed: list[complex] = []  # the z that `failures` has doubted, and found sound
         self.merged: list[complex] = []  # the eigenvalues that it has taken for a known failure
@@ -163,7 +164,7 @@ class Search:
     def widened(self, mode: Weakness) -> Weakness:
         """With all vectors that are under the precision at its z."""
         z, precision = mode.balanced.z, self.precision
-        if self.model.spectrum.is_apart(z, self._doubt * SIMPLE / DOUBT):
+        if self.model.spectrum.is_apart(z, SIMPLE * self._error):
             return mode
         excess = 10 * mode.finite.value if mode.finite.value > precision else 0
         finite = self.finite.widest_near(mode.finite.z, max(precision, excess))

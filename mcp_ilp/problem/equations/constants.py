@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -73,7 +72,7 @@ def nearest_floats(
     numbers: dict[Formula, complex] = {}
     pending = set(formulas)
     for bits in _PRECISIONS:
-        with _precision(bits):
+        with ctx.workprec(bits):
             boxes = _Boxes(terms)
             for formula in pending:
                 box = boxes.of(formula)
@@ -94,15 +93,6 @@ def _rounded(box: Interval, bits: int) -> complex | None:
         else:
             return None
     return complex(*parts) or (0.0 if box.contains(0) else math.ulp(0.0))
-
-
-@contextmanager
-def _precision(bits: int) -> Iterator[None]:
-    before, ctx.prec = ctx.prec, bits
-    try:
-        yield
-    finally:
-        ctx.prec = before
 
 
 def factors_of(number: int) -> dict[int, int]:
