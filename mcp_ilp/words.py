@@ -28,15 +28,16 @@ class Words(NamedTuple):
     controllable: str
     move: str  # what a signal does to a mode
     device: str
+    stabilisable: str
 
 
 CONTROL = Words(
     *("equation", "state", "input", "u", "B", "enters", "actuate"),
-    *("involve", "involves", "are fed by", "controllable", "move", "actuator"),
+    *("involve", "involves", "are fed by", "controllable", "move", "actuator", "stabilisable"),
 )
 OBSERVE = Words(
     *("state", "equation", "output", "y", "C", "measures", "measure"),
-    *("occur in", "occurs in", "act on", "observable", "see", "sensor"),
+    *("occur in", "occurs in", "act on", "observable", "see", "sensor", "detectable"),
 )
 
 

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.impulses import Impulses
 from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.proof import Certificate, Proof
 from mcp_ilp.answers.report import Report, warn_of_linearising
 from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.goals import Goal
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed
@@ -33,7 +37,7 @@ class Check(Report):
     method : str
         The one that answered.
     controllable : bool
-        The verdict, which ignores the forbidden set.
+        The verdict on the goal, which ignores the forbidden set.
     singular : bool
         The equations do not determine the states, whatever `B` is.
     missing_inputs : int
@@ -42,7 +46,8 @@ class Check(Report):
     uncontrollable_modes : int or None
         Their number, by the rank method.
     at_fault : dict
-        The names of the equations at fault, by reason; not by the rank method.
+        The names of the equations at fault, by reason; not by the rank method. Under "targets" it
+        has those among which some are missed.
     forbidden_entered : list of str
         The forbidden equations that `B` enters.
     sense : str
@@ -73,7 +78,19 @@ class Check(Report):
     error_chance: float | None = None
     B: Sparse | None = None
     certificate: Certificate = field(default_factory=Certificate)
-    _inputs: ClassVar[Values | None] = None  # B, for the report; a field would show in `astuple`
+    # These are attached to an instance, as a field would show in `astuple`.
+    _inputs: ClassVar[Values | None] = None  # B, for the report
+    _find_impulses: ClassVar[Callable[[], Impulses | None] | None] = None  # when they are asked for
+
+    @property
+    def goal(self) -> str:
+        """What the inputs are to achieve: "control", "stabilise" or "impulse"."""
+        return Proof.of(self).goal.name
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The states that matter, unless all do."""
+        return Proof.of(self).goal.targets
 
     @property
     def margin(self) -> float | None:
@@ -103,6 +120,34 @@ class Check(Report):
         found = Proof.of(self).dimensions
         return None if found is None else found.is_stable
 
+    @property
+    def index(self) -> int | None:
+        """The index of `A - sF`: 0 if `F` is invertible, and above 1 if there can be impulses.
+
+        In a sense without values it is that for almost all. It is None if the system is singular,
+        or if finding it would take more than a few seconds.
+        """
+        return self._impulses and self._impulses.nilpotency
+
+    @property
+    def uncontrolled_impulses(self) -> int | None:
+        """How many independent impulses no feedback through `B` can remove; None as `index` is."""
+        return self._impulses and self._impulses.missed
+
+    @cached_property
+    def _impulses(self) -> Impulses | None:
+        find = vars(self).get("_find_impulses")
+        return None if find is None else find()
+
+    def _attached(self, **private: Any) -> Check:
+        vars(self).update(private)
+        return self
+
+    def _replaced(self, **fields: Any) -> Check:
+        """With what is attached."""
+        private = {key: value for key, value in vars(self).items() if key.startswith("_")}
+        return replace(self, **fields)._attached(**private)
+
     def __bool__(self) -> bool:
         """Whether `B` is enough and enters no forbidden equation."""
         return self.controllable and not self.forbidden_entered
@@ -124,8 +169,10 @@ class Check(Report):
         common = {key: getattr(self, key) for key in _KEYS}
         if Proof.of(self).dimensions is not None:
             common |= {key: getattr(self, key) for key in _DIMENSIONS}
+        if self._impulses is not None and self.index != 0:
+            common |= self._impulses.to_json()
         own = Proof.of(self).check_to_json(self)
-        return header("check", self.system, self.sense) | common | own
+        return header("check", self.system, self.sense, Goal.of(self)) | common | own
 
     def __str__(self) -> str:
         return _describe(self)
@@ -135,9 +182,17 @@ class Check(Report):
 
 
 def _describe(check: Check) -> str:
-    words, faults, proof = check.system.words, check.at_fault, Proof.of(check)
-    verdict = f"{'' if check.controllable else 'not '}{check.sense}ly {words.controllable}"
-    lines = [f"{verdict.capitalize()} with {proof.checked_matrix(check)} ({check.method} method)."]
+    adjective = Goal.of(check).adjective(check.system)
+    verdict = f"{'' if check.controllable else 'not '}{check.sense}ly {adjective}".capitalize()
+    matrix = Proof.of(check).checked_matrix(check)
+    return "\n".join(
+        [f"{verdict} with {matrix} ({check.method} method).", *describe_findings(check)]
+    )
+
+
+def describe_findings(check: Check) -> list[str]:
+    """All that follows the verdict."""
+    words, faults, proof, lines = check.system.words, check.at_fault, Proof.of(check), list[str]()
     if check.controllable:
         lines += warn_of_linearising(check.system) + proof.beside_yes(check.system)
     if check.singular:
@@ -150,6 +205,8 @@ def _describe(check: Check) -> str:
     if "reachability" in faults:
         names = listed(faults["reachability"])
         lines.append(f"  No {words.input} is connected to the dynamics of {names}.")
+    if "targets" in faults:
+        lines.append(f"  It misses some of the targets {listed(faults['targets'])}.")
     lines += proof.dimensions.describe(words) if proof.dimensions else []
     lines += proof.describe_failure(check)
     if modes := check.uncontrollable_modes:
@@ -160,6 +217,8 @@ def _describe(check: Check) -> str:
     if entered := check.forbidden_entered:
         what = counted(len(entered), f"forbidden {words.equation}")
         lines.append(f"Not admissible: {words.matrix} {words.enters} {what}: {listed(entered)}")
+    if check._impulses is not None:
+        proviso = "" if proof.has_values else " for almost all values"
+        lines += check._impulses.describe(words, proviso, "impulse" in Goal.of(check).reasons)
     lines += proof.describe_margin(check.system)
-    lines += proof.describe_basis(check.system, check.error_chance, check._inputs)
-    return "\n".join(lines)
+    return lines + proof.describe_basis(check.system, check.error_chance, check._inputs)

@@ -18,11 +18,12 @@ class Dimensions(NamedTuple):
         if self.controllable == self.total:
             return []
         stability = {
-            True: "The others are stable: they die away by themselves.",
+            True: "The others are stable: they die away by themselves, so the model is {}.",
             False: "The others are not all stable.",
             None: "Whether the others are stable is not known.",
         }
         share = f"{self.controllable:,} of {counted(self.total, 'dimension')}"
         verb = "is" if 1 in (self.controllable, self.total) else "are"
+        verdict = stability[self.is_stable].format(words.stabilisable)
         doubt = "" if self.is_clear else ", or perhaps fewer"
-        return [f"  {share} {verb} {words.controllable}{doubt}. {stability[self.is_stable]}"]
+        return [f"  {share} {verb} {words.controllable}{doubt}. {verdict}"]

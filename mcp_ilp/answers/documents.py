@@ -8,14 +8,19 @@ import numpy as np
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices
+from mcp_ilp.problem.goals import CONTROL, Goal
 from mcp_ilp.problem.system import System
 
-FORMAT = 2  # with a sense; a result in the default sense is written as format 1, which means that
+# A result is written in the oldest format that holds it, so that no older reader overlooks a part.
+WITH_SENSE, WITH_GOAL = 2, 3  # the first also with losses, and the second also with candidates
+FORMAT = WITH_GOAL
 DEFAULT_SENSE = "structural"  # of whatever is stored without one
 NULL = type(None)
 
 
-def header(kind: str, system: System, sense: str = DEFAULT_SENSE) -> dict[str, Any]:
+def header(
+    kind: str, system: System, sense: str = DEFAULT_SENSE, goal: Goal = CONTROL
+) -> dict[str, Any]:
     """The keys with which every result opens."""
     read = {
         "nonzeros_A": system.A.nnz,
@@ -23,7 +28,9 @@ def header(kind: str, system: System, sense: str = DEFAULT_SENSE) -> dict[str, A
         "F_is_assumed_identity": system.assumed_identity,
         "notes": [*system.notes, *system.assumptions],
     }
-    opening = {"format": 1 if sense == DEFAULT_SENSE else FORMAT, "kind": kind, "sense": sense}
+    opening = {"format": 1 if sense == DEFAULT_SENSE else WITH_SENSE, "kind": kind, "sense": sense}
+    if goal != CONTROL:
+        opening |= {"format": WITH_GOAL, "goal": goal.name, "targets": list(goal.targets)}
     return {**opening, "n": system.n, "observe": system.is_dual, "read": read}
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mcp_ilp.answers.documents import FORMAT, header
+from mcp_ilp.answers.documents import WITH_SENSE, header
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.placement import Placement
-from mcp_ilp.answers.solution import beside_yes, closing_lines
+from mcp_ilp.answers.solution import beside_yes
 from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.problem.goals import Goal, purpose_of
 from mcp_ilp.words import listed, loss_of, whole_lists
 
 if TYPE_CHECKING:
@@ -22,14 +23,14 @@ class Listing(NamedTuple):
 
     def __str__(self) -> str:
         first = self.placements[0]
-        system = first.solution.system
-        kind = f"of {system.words.equation}s to {system.words.actuate}"
+        system = first._items
+        kind = f"of {system.words.equation}s to {system.words.actuate}{purpose_of(first.solution)}"
         if first.survive:
             kind += f" that survive {loss_of(first.survive, system.words)}"
         lines = [f"Minimal sets {kind}, the cheapest first:"]
         with whole_lists():  # sets that are cut short may look alike
             for each in self.placements:
-                names = listed(each.equations) or "none"
+                names = listed(each.chosen) or "none"
                 margin = f", margin {each.margin:.2g}" if each.solution.weakest_mode else ""
                 lines.append(f"  {each.rank:,}. cost {each.cost:.15g}{margin}: {names}")
                 lines += [f"     {line}" for line in beside_yes(each.solution)]
@@ -38,23 +39,22 @@ class Listing(NamedTuple):
             True: "There are more; --limit says how many are listed.",
             None: "The time limit passed, so there may be more.",
         }
-        closing = closing_lines(first.solution, with_margin=False)
-        return "\n".join([*lines, ending[self.has_more], *closing])
+        return "\n".join([*lines, ending[self.has_more], *first._basis()])
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each equation, and a column for each set."""
         first = self.placements[0]
-        system = first.solution.system
-        sets = {f"set_{each.rank}": mask_of(each.positions, system.n) for each in self.placements}
+        system = first._items
+        sets = {f"set_{each.rank}": mask_of(each._picked, system.n) for each in self.placements}
         return equation_frame(system, **sets).join(first.to_frame().filter(["cost"]))
 
     def to_dict(self) -> dict[str, Any]:
-        first = self.placements[0]
+        first, documents = self.placements[0], [each.to_dict() for each in self.placements]
         return {
-            **header("placements", first.solution.system, first.sense),
-            "format": FORMAT,
+            **header("placements", first.solution.system, first.sense, Goal.of(first.solution)),
+            "format": max(documents[0]["format"], WITH_SENSE),
             "status": "unknown" if self.has_more is None else "optimal",
             "has_more": self.has_more,
             "forbidden": first.solution.system.forbidden,
-            "placements": [each.to_dict() for each in self.placements],
+            "placements": documents,
         }

@@ -102,9 +102,15 @@ class Guard(NamedTuple):
 
     margin: float | None  # None if it was not tried
     rests_on_noise: bool = False
+    loses_dimensions: bool = False  # the inputs for targets reach fewer numerically than exactly
 
     def remark(self, system: System) -> str:
         """Nothing if the margin is good."""
+        if self.loses_dimensions:
+            return (
+                "Warning: some of what these inputs reach has no margin, so this yes may rest on "
+                "rounding; check without targets shows it in the numerical sense."
+            )
         if self.margin is None:
             return (
                 "The numerical test was not tried at this size, so a tie that rounding has broken "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from mcp_ilp.answers.documents import FORMAT
+from mcp_ilp.answers.documents import WITH_SENSE
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import (
@@ -22,7 +22,9 @@ from mcp_ilp.answers.solution import (
 )
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse, filled_rows, mask_of
+from mcp_ilp.problem.goals import CONTROL, Goal, purpose_of
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
 from mcp_ilp.words import counted, listed, loss_of
 
 if TYPE_CHECKING:
@@ -51,6 +53,16 @@ class Choice(Report):
     def sense(self) -> str:
         """The sense of the answer."""
         return self.solution.sense
+
+    @property
+    def goal(self) -> str:
+        """What the inputs are to achieve."""
+        return self.solution.goal
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The states that matter, unless all do."""
+        return self.solution.targets
 
     @property
     def margin(self) -> float | None:
@@ -88,18 +100,21 @@ class Choice(Report):
     def __str__(self) -> str:
         if not self.found:
             return str(self.solution)
-        solution, lines = self.solution, [f"{self._verdict()}: {self._action()}"]
-        if self.status != "optimal":
-            why = LIMITS[solution.limit or "time"]
-            lines = [
-                f"Not proved optimal: {why}. The best found is to {self._action()}",
-                f"The optimum is at least {self.lower_bound:.15g}.",
-            ]
-        lines += beside_yes(solution) + self._inputs()
-        return "\n".join(lines + closing_lines(solution))
+        lines = self._headlines() + beside_yes(self.solution) + self._inputs()
+        return "\n".join(lines + closing_lines(self.solution))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.status}, backend={self.backend!r}>"
+
+    def _headlines(self) -> list[str]:
+        purpose = purpose_of(self.solution)
+        if self.status == "optimal":
+            return [f"{self._verdict()}{purpose}: {self._action()}"]
+        why = LIMITS[self.solution.limit or "time"]
+        return [
+            f"Not proved optimal{purpose}: {why}. The best found is to {self._action()}",
+            f"The optimum is at least {self.lower_bound:.15g}.",
+        ]
 
     def _verdict(self) -> str:
         return "Optimal"
@@ -129,16 +144,17 @@ class Placement(Choice):
         It is "unknown" if a limit stopped the search. Where `found` is true, the best set so far is
         still given.
     solution : Solution
-        It shows that the set works, or why none does. In the strong and the numerical sense, and
-        for a set that survives losses, it has an input for each equation; then its status is
-        "unknown", because fewer inputs might do.
+        It shows that the set works, or why none does. In the strong and the numerical sense, for
+        a set that survives losses, and for a goal or targets, it has an input for each equation;
+        then its status is "unknown", because fewer inputs might do. Of a choice among the model's
+        own inputs it has just the pattern `B`.
     lower_bound : float or None
         No set costs less. For an optimal set that is its cost, unless the costs have so many digits
         that the solver can vouch only for one part in 10⁹.
     cost : float or None
         That of the set, or its size if there are no costs.
     costs : ndarray or None
-        That of every equation.
+        That of every equation, or of every input that could be chosen.
     survive : int
         The set works after the loss of any so many of its equations.
     lost : tuple of str
@@ -178,6 +194,65 @@ class Placement(Choice):
         """The names of the equations to actuate."""
         return self.solution.system.equations.take(self.positions)
 
+    @property
+    def among(self) -> str:
+        """What was chosen from: "equations", or the model's own "inputs" or "outputs"."""
+        return "equations"
+
+    @property
+    def chosen(self) -> list[str]:
+        """The names of the chosen equations, inputs or outputs."""
+        return self._items.equations.take(self._picked)
+
+    @property
+    def _items(self) -> System:
+        """A system with a row for each thing that could be chosen."""
+        return self.solution.system
+
+    @property
+    def _picked(self) -> Indices:
+        return self.positions
+
+    def to_control(self) -> Any:
+        """Give the model with the chosen inputs as python-control's `StateSpace`.
+
+        Each chosen equation or input is an input of that name. The outputs are the model's own, or
+        else its states. For sensors, the outputs are the chosen ones and the inputs the model's
+        own. A `System` keeps no `D`, so `D` has only what algebraic equations pass on at once.
+
+        With a singular `F` it is the finite part. Its states are as many of the model's as can
+        move independently, and have their names. One that would jump with the inputs is taken
+        without that jump, and has " (slow part)" after its name.
+
+        Returns
+        -------
+        control.StateSpace
+            It has the system's `dt`.
+
+        Raises
+        ------
+        InputError
+            If there is no set, a parameter has no value, or python-control is not installed.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System, place
+        >>> place(System([[0, 1], [0, 0]])).to_control().input_labels  # doctest: +SKIP
+        ['e2']
+        """
+        from mcp_ilp.questions.state_space import state_space
+
+        return state_space(self)
+
+    def _basis(self) -> list[str]:
+        """For which model and which values it holds."""
+        return closing_lines(self.solution, with_margin=False)
+
+    def _chosen_inputs(self) -> Values:
+        """A column for each that is `chosen`."""
+        rows = self.positions
+        return Values.of(rows, np.arange(len(rows)), None, (self.solution.system.n, len(rows)))
+
     def to_dict(self) -> dict[str, Any]:
         """Give the result in the form that `save` and `--json` write.
 
@@ -198,7 +273,11 @@ class Placement(Choice):
         if self.survive or self.rank > 1:  # which a reader of format 1 would overlook
             terms = {"survive": self.survive, "lost": list(self.lost), "rank": self.rank}
             forbidden = [name for name in document["forbidden"] if name not in self.lost]
-            document |= {"format": FORMAT, "forbidden": forbidden, **terms}
+            document |= {
+                "format": max(document["format"], WITH_SENSE),
+                "forbidden": forbidden,
+                **terms,
+            }
         return document
 
     def to_frame(self) -> pd.DataFrame:
@@ -243,7 +322,7 @@ class Placement(Choice):
             return super().__str__()
         solution, words = self.solution, self.solution.system.words
         headline = (
-            f"Infeasible: no set survives {loss_of(self.survive, words)}. "
+            f"Infeasible{purpose_of(solution)}: no set survives {loss_of(self.survive, words)}. "
             f"Without {listed(self.lost)} nothing works, as if that were forbidden too:"
         )
         return "\n".join([headline, *describe_faults(solution), *closing_lines(solution)])
@@ -265,7 +344,7 @@ class Placement(Choice):
         ]
 
     def _action(self) -> str:
-        system, rows = self.solution.system, self.positions
+        system, rows = self._items, self._picked
         price = "" if self.costs is None else f" at a cost of {self.cost:.15g}"
         names = f": {named(system.equations, rows)}" if len(rows) else "."
         return f"{system.words.actuate} {counted(len(rows), system.words.equation)}{price}{names}"
@@ -334,11 +413,12 @@ def solution_of(answer: Plain | Choice) -> Plain | Solution:
     return answer.solution if isinstance(answer, Choice) else answer
 
 
-def inner_status(status: str, is_found: bool, sense: str, survive: int) -> str:
+def inner_status(status: str, is_found: bool, sense: str, goal: Goal, survive: int) -> str:
     """That of a choice's solution, which is "unknown" if it has an input for each equation."""
     if not is_found or status not in ("optimal", "unknown"):
         return status
-    return "optimal" if Proof.kind(sense).proves_fewest and not survive else "unknown"
+    is_fewest = Proof.kind(sense).proves_fewest and goal == CONTROL and not survive
+    return "optimal" if is_fewest else "unknown"
 
 
 def actuated_rows(solution: Solution) -> Indices:

@@ -16,6 +16,7 @@ from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.report import explain_shortage
 from mcp_ilp.formats.system_json import texts
 from mcp_ilp.problem.arrays import Indices, Sparse
+from mcp_ilp.problem.goals import CONTROL, Goal
 from mcp_ilp.problem.selection import select
 from mcp_ilp.problem.system import System
 
@@ -72,8 +73,13 @@ class Certificate:
         return Proof.kind(sense).converted(self).to_json()
 
 
-class Proof(Certificate):
-    """A certificate of one sense, with its JSON and its sentences.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ForGoal(Certificate):
+    goal: Goal = CONTROL
+
+
+class Proof(_ForGoal):
+    """A certificate of one sense and one goal, with its JSON and its sentences.
 
     The fields of `Certificate`, `Solution` and `Check` are released, so they stay where they are.
     A new kind of proof is a dataclass that keeps its data in fields of its own.
@@ -85,6 +91,7 @@ class Proof(Certificate):
     proves_fewest: ClassVar[bool] = True  # and not only that the inputs work
     certifies_checks: ClassVar[bool] = False  # a `Check` carries one
     shares_equations: ClassVar[bool] = True  # several inputs may have to enter one equation
+    has_values: ClassVar[bool] = False  # it is about those of the model
     _kinds: ClassVar[dict[str, type[Proof]]] = {}
     # Fields of the kinds that have them:
     dimensions: Dimensions | None = None
@@ -140,6 +147,10 @@ class Proof(Certificate):
 
     def check_from_json(self, document: dict[str, Any], system: System) -> dict[str, Any]:
         return {}
+
+    def for_inputs_of(self, check: Check) -> Proof:
+        """That of the same solution with the other inputs that a check has accepted."""
+        return self
 
     def checked_matrix(self, check: Check) -> str:
         """What the verdict of a check is about."""

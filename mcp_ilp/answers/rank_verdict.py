@@ -46,6 +46,6 @@ class RankVerdict(Report):
         if self.status == "singular":
             return f"Singular by {judge}: det(A - sF) is zero for every s."
         headline = f"Infeasible by {judge} ({', '.join(self.reasons)})."
-        causes = [f"  {kind.reasons[reason]}" for reason in self.reasons]
+        causes = [f"  {kind.reasons[each]}" for each in self.reasons if each in kind.reasons]
         advice = f"{judge.capitalize()} does not say where; solve does."
         return "\n".join([headline, *causes, advice])

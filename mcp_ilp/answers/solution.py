@@ -13,10 +13,11 @@ from mcp_ilp.answers.documents import NULL, entry, header
 from mcp_ilp.answers.frames import equation_frame, link_frame
 from mcp_ilp.answers.modes import Mode, combination, describe_mode
 from mcp_ilp.answers.proof import Certificate, Proof
-from mcp_ilp.answers.report import Report, named, warn_of_linearising
+from mcp_ilp.answers.report import Report, equations_named, named, warn_of_linearising
 from mcp_ilp.errors import require_choice
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Sparse, entry_rows, mask_of
+from mcp_ilp.problem.goals import WORDINGS, Goal, purpose_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed, printable, shown_of
 
@@ -58,7 +59,7 @@ class Solution(Report):
         equation may need several inputs.
     reasons : tuple of str
         Why it is infeasible: "matching" or "reachability" or both, "mode" if exact or numerical,
-        or "fort" if strong.
+        "fort" if strong, or "impulse" or "targets" for these goals.
     certificate : Certificate
         The proof.
     paper_refuses : bool or None
@@ -100,6 +101,16 @@ class Solution(Report):
         """The names of the equations at fault, under each reason or under "singular"."""
         witnesses = self.certificate.witnesses
         return {reason: self.system.equations.take(rows) for reason, rows in witnesses.items()}
+
+    @property
+    def goal(self) -> str:
+        """What the inputs are to achieve: "control", "stabilise" or "impulse"."""
+        return Proof.of(self).goal.name
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The states that matter, unless all do."""
+        return Proof.of(self).goal.targets
 
     @property
     def margin(self) -> float | None:
@@ -217,26 +228,26 @@ def unsolvable(system: System, backend: str, proof: Proof) -> Solution:
 
 
 def _describe(solution: Solution) -> str:
-    system, words = solution.system, solution.system.words
+    system, words, purpose = solution.system, solution.system.words, purpose_of(solution)
     if not solution.is_claim:
         return "Unknown: the solver reached its time limit before it had an answer."
     if solution.status == "unknown":
         why = f": {LIMITS[solution.limit]}" if solution.limit else ""
         headline = (
-            f"Not proved optimal{why}. n_D is at least {solution.lower_bound or 1}, and at most "
-            f"{solution.n_inputs}, as these {words.input}s work:"
+            f"Not proved optimal{purpose}{why}. n_D is at least {solution.lower_bound or 1}, and "
+            f"at most {solution.n_inputs}, as these {words.input}s work:"
         )
         return "\n".join([headline, *beside_yes(solution), *describe_inputs(solution)])
     if solution.B is None and not solution.certificate.witnesses:  # the word of a user's solver
         answer = solution.status if solution.n_inputs is None else f"n_D = {solution.n_inputs}"
         return f"{printable(solution.backend)} answers {answer}, without a proof."
     if solution.status == "optimal":
-        headline = f"Optimal: n_D = {solution.n_inputs}, the fewest {words.input}s."
+        headline = f"Optimal{purpose}: n_D = {solution.n_inputs}, the fewest {words.input}s."
         return "\n".join([headline, *beside_yes(solution), *describe_inputs(solution)])
     if solution.status == "singular":
         return f"Singular: {Proof.of(solution).explain(system, 'singular')}"
 
-    lines = [f"Infeasible ({', '.join(solution.reasons)}).", *describe_faults(solution)]
+    lines = [f"Infeasible{purpose} ({', '.join(solution.reasons)}).", *describe_faults(solution)]
     if solution.paper_refuses:
         return "\n".join([*lines, f"{PAPER_REFUSES} Use the combinatorial back end."])
     advice = (
@@ -271,6 +282,9 @@ def describe_faults(solution: Solution) -> list[str]:
         if reason == "reachability" and solution.backend == "paper":
             names = named(system.equations, rows)
             lines.append(f"  Theorem 1(a) as printed needs an allowed {words.equation} in {names}.")
+        elif reason in Goal.of(solution).reasons:
+            facts = {**words._asdict(), "at_fault": equations_named(system, rows)}
+            lines.append(f"  {WORDINGS[reason].refusal.format(**facts)}")
         else:
             lines.append(f"  {proof.explain(system, reason)}")
     return lines + proof.describe_failure(solution)
@@ -281,9 +295,10 @@ def describe_inputs(solution: Solution) -> list[str]:
     system, words = solution.system, solution.system.words
     assert solution.B is not None
     if solution.B.nnz == 0:
+        why = WORDINGS[Goal.of(solution).kind].without_inputs
         return [
-            f"  No {words.input} is needed, because det(A - sF) is constant. By convention "
-            f"n_D = 1, and {words.matrix} is all zero."
+            f"  No {words.input} is needed, because {why}. By convention n_D = 1, and "
+            f"{words.matrix} is all zero."
         ]
     B = solution.B[:, : shown_of(solution.B.shape[1])].tocsc()
     lines = []
@@ -307,7 +322,7 @@ def describe_inputs(solution: Solution) -> list[str]:
 def _document(solution: Solution) -> dict[str, Any]:
     proof = Proof.of(solution)
     return {
-        **header("solution", solution.system, solution.sense),
+        **header("solution", solution.system, solution.sense, Goal.of(solution)),
         "backend": solution.backend,
         "status": solution.status,
         "n_inputs": solution.n_inputs,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -50,6 +51,9 @@ class Clock:
         """Say what is being done now, if there is still time for it."""
         self.check()
         _listener.get()(stage)
+
+
+ENDLESS = Clock(math.inf)
 
 
 @contextmanager

@@ -9,15 +9,16 @@ from mcp_ilp.cli import options
 from mcp_ilp.cli.inputs import LIST, Loaded
 from mcp_ilp.cli.options import choice, option
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, searching, show, unverified
-from mcp_ilp.formats.lists.equations import rows_listed
+from mcp_ilp.formats.lists.equations import items_of, rows_listed
 from mcp_ilp.formats.reading import read_matrix
 from mcp_ilp.problem.labelled import aligned_values, without_default_index
 from mcp_ilp.problem.patterns import one_each
 from mcp_ilp.problem.values import ONLY_PATTERN, Values
 from mcp_ilp.questions.check import METHODS
-from mcp_ilp.questions.on_model import on_model
+from mcp_ilp.questions.given_inputs import split_own, with_own
+from mcp_ilp.questions.on_model import check_on_model
 from mcp_ilp.questions.verify import verify_if_quick
-from mcp_ilp.senses import SENSES
+from mcp_ilp.words import listed
 
 
 def check(
@@ -27,7 +28,8 @@ def check(
     ),
     entered: list[str] | None = option(
         "LIST",
-        f"In place of B, equations that each get an input of their own: {LIST}.",
+        "In place of B, some of the model's own inputs by name, or equations that each get an "
+        f"input of their own: {LIST}.",
         "--inputs",
         "--outputs",
     ),
@@ -39,6 +41,8 @@ def check(
     ),
     sense: str = options.SENSE,
     precision: float | None = options.PRECISION,
+    goal: str = options.GOAL,
+    targets: list[str] | None = options.TARGETS,
     time_limit: float = options.TIME_LIMIT,
     as_json: bool = options.AS_JSON,
 ) -> int:
@@ -47,6 +51,7 @@ def check(
     B has a row for each equation and a column for each input. If it does not make the system
     controllable, the report says what is missing.
     """
+    loaded, aim = loaded.aimed(goal, targets)
     system = loaded.system
     if matrix is not None and entered:
         raise mcp_ilp.InputError(
@@ -54,22 +59,30 @@ def check(
         )
     inputs, notes = (system.values.B, []) if matrix is None else _read(loaded, matrix)
     if entered:
-        mask, notes = rows_listed(
-            system, ",".join(entered), "forbid", encoding=loaded.options.encoding
-        )
-        inputs = Values(one_each(np.flatnonzero(mask), system.n))
+        inputs, notes = _listed(loaded, ",".join(entered))
     system = system._noted(*notes)
     with searching(time_limit):
         result = mcp_ilp.check(
-            system, inputs, method, sense=sense, precision=precision, time_limit=time_limit
+            system, inputs, method, sense=sense, precision=precision, time_limit=time_limit, **aim
         )
         verify_if_quick(system, result)
-    tried = None
-    holds_always = result.singular or result.missing_inputs
-    if SENSES[result.sense].is_generic and not holds_always and inputs is not None:
-        tried = on_model(system, inputs, result.controllable)
+    tried = check_on_model(result)
     show(system, as_json, lambda: f"{result}{unverified(result)}", result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
+
+
+def _listed(loaded: Loaded, text: str) -> tuple[Values, list[str]]:
+    """The inputs of a LIST, and notes on it."""
+    system = loaded.system
+    own, rest, remark = split_own(system, items_of(text, system.equations, system.input_names))
+    try:
+        mask, notes = rows_listed(system, rest, "forbid", encoding=loaded.options.encoding)
+    except mcp_ilp.InputError as error:
+        names = f"; the model's own {system.words.input}s are {listed(system.input_names)}"
+        raise type(error)(f"{error}{names if system.input_names else ''}") from None
+    dedicated = Values(one_each(rows := np.flatnonzero(mask), system.n))
+    others = dedicated.take(None, np.arange(len(rows))) if own else dedicated
+    return with_own(system, own, others), [*notes, *filter(None, [remark])]
 
 
 def _read(loaded: Loaded, matrix: Path) -> tuple[Values, list[str]]:

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import re
 import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -106,6 +107,8 @@ def _values(key: str, text: str) -> Any:
     """One value, or a list if there are commas. What looks like a number is one."""
     if key in ("name", "forbid", "allow", "where"):
         return text
+    if key == "targets":
+        return float(text) if re.fullmatch(r"[01]?\.\d+", text) else text
     values: list[Any] = [part.strip() for part in text.split(",")]
     for place, value in enumerate(values):
         values[place] = {"true": True, "false": False}.get(value, value)

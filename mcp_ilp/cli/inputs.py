@@ -16,10 +16,11 @@ from mcp_ilp.cli.options import option, switch
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.bundles import set_of
-from mcp_ilp.formats.lists.equations import apply_lists, files_in
+from mcp_ilp.formats.lists.equations import apply_lists, files_in, targets_listed
 from mcp_ilp.formats.options import Options, conditions
 from mcp_ilp.formats.registry import NAMES
 from mcp_ilp.host.files import require_writable
+from mcp_ilp.problem.candidates import OUTPUTS
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed, whole_lists
 
@@ -34,6 +35,16 @@ class Loaded:
     system: System
     options: Options  # for the command's further files
     paths: tuple[Path, ...]
+
+    def aimed(self, goal: str, lists: list[str] | None) -> tuple["Loaded", dict[str, Any]]:
+        """With the files of --targets, and the keywords for that option and for --goal."""
+        if lists is None:
+            return self, {"goal": goal}
+        text = ",".join(lists)
+        targets, notes = targets_listed(self.system, text, encoding=self.options.encoding)
+        paths = (*self.paths, *map(Path, files_in(text)))
+        loaded = Loaded(self.system._noted(*notes), self.options, paths)
+        return loaded, {"goal": goal, "targets": targets}
 
     def protect(self, *outputs: Path | None, others: Sequence[Path | None] = ()) -> None:
         """Refuse outputs that cannot be written, or are input files or the command's `others`."""
@@ -203,6 +214,7 @@ def on_system(command: Callable[..., int]) -> Callable[..., None]:
     @wraps(command)
     def run(file: Any, full: bool, **arguments: Any) -> None:
         options = {each.name: arguments.pop(each.name) for each in shared}
+        options["observe"] |= arguments.get("among") == OUTPUTS
         with whole_lists(full):
             files = [x for each in ([file] if takes_one else file) for x in _matching(each)]
             if takes_one and len(files) > 1:

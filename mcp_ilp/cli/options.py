@@ -12,6 +12,7 @@ from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, SOLVERS
 from mcp_ilp.formats.exports import SUFFIXES
 from mcp_ilp.formats.matrices.writing import MATRICES
 from mcp_ilp.host.files import require_suffix
+from mcp_ilp.problem.goals import CONTROL, NAMES
 from mcp_ilp.senses import SENSES, UNSAID
 
 
@@ -78,6 +79,15 @@ PRECISION = option(
     "SIZE",
     f"The margin that inputs must exceed in the numerical sense, which this chooses; by default "
     f"{DEFAULT_PRECISION:g}.",
+)
+GOAL = choice(
+    NAMES,
+    "Move every mode; only those that do not die away (with --observe that is detectability), "
+    "which chooses the numerical sense; or every mode and every impulse.",
+    CONTROL.name,
+)
+TARGETS = option(
+    "LIST", "Steer, or with --observe estimate, only these states. A list as for --forbid."
 )
 SAVE_MATRIX = option(
     "FILE",

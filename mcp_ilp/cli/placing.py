@@ -12,7 +12,9 @@ from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.options import choice, option, switch
 from mcp_ilp.cli.output import EXIT, SUCCESS, UNSETTLED, searching, show, unverified, write_outputs
 from mcp_ilp.errors import TimeLimitError
+from mcp_ilp.formats.exports.graphs import GRAPHS
 from mcp_ilp.formats.lists.costs import read_costs
+from mcp_ilp.problem.candidates import AMONG, EQUATIONS, candidates_of, facing
 from mcp_ilp.questions.on_model import answer_on_model, sets_on_model
 from mcp_ilp.senses import placer_names
 
@@ -25,11 +27,19 @@ PLACER = choice(
 def place(
     loaded: Loaded,
     cost: Path | None = option("FILE", "A file with an equation and its cost on each line."),
+    among: str = choice(
+        AMONG,
+        "Choose among the allowed equations, the model's own inputs, or its own outputs, which "
+        "implies --observe. --cost then names these.",
+        EQUATIONS,
+    ),
     survive: int = option("K", "Still work after the loss of any K actuators.", default=0),
     every: bool = switch("--all", "List the sets with no equation to spare, the cheapest first."),
     limit: int | None = option("COUNT", f"How many sets --all lists at most; by default {LISTED}."),
     sense: str = options.SENSE,
     precision: float | None = options.PRECISION,
+    goal: str = options.GOAL,
+    targets: list[str] | None = options.TARGETS,
     backend: str = PLACER,
     time_limit: float = options.TIME_LIMIT,
     solver: str = options.SOLVER,
@@ -48,10 +58,18 @@ def place(
         raise mcp_ilp.InputError(
             f"--save-{loaded.system.words.matrix} writes one set, so it does not go with --all"
         )
+    loaded, keywords = loaded.aimed(goal, targets)
     loaded.protect(save, *outputs or (), others=[cost])
-    system = loaded.system
-    costs = None if cost is None else read_costs(system, cost, loaded.options.encoding)
-    keywords: dict[str, Any] = {"cost": costs, "backend": backend, "survive": survive}
+    system = facing(loaded.system, among)
+    items = system if among == EQUATIONS else candidates_of(system)
+    if among != EQUATIONS and (
+        save or any(path.suffix.lower() in GRAPHS for path in outputs or ())
+    ):
+        raise mcp_ilp.InputError(
+            f"a choice among {among} is no matrix and no part of a graph; write it with -o FILE.csv"
+        )
+    costs = None if cost is None else read_costs(items, cost, loaded.options.encoding)
+    keywords |= {"cost": costs, "backend": backend, "survive": survive, "among": among}
     keywords |= {"time_limit": time_limit, "solver": solver, "sense": sense, "precision": precision}
     listing = _listing(system, keywords, limit or LISTED) if every else Listing([], False)
     if listing.placements:
@@ -87,6 +105,8 @@ def repair(
     loaded: Loaded,
     sense: str = options.SENSE,
     precision: float | None = options.PRECISION,
+    goal: str = options.GOAL,
+    targets: list[str] | None = options.TARGETS,
     backend: str = PLACER,
     time_limit: float = options.TIME_LIMIT,
     solver: str = options.SOLVER,
@@ -96,6 +116,7 @@ def repair(
 
     Use it when solve says "infeasible", which means that no choice of inputs works.
     """
+    loaded, aim = loaded.aimed(goal, targets)
     with searching(time_limit):
         result = mcp_ilp.repair(
             loaded.system,
@@ -104,6 +125,7 @@ def repair(
             solver=solver,
             sense=sense,
             precision=precision,
+            **aim,
         )
     _show(loaded.system, result, as_json)
     return EXIT[result.status]

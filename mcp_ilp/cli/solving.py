@@ -23,6 +23,8 @@ def solve(
     loaded: Loaded,
     sense: str = options.SENSE,
     precision: float | None = options.PRECISION,
+    goal: str = options.GOAL,
+    targets: list[str] | None = options.TARGETS,
     backend: str = choice(
         (*backend_names(), "both"),
         "The method. paper is the algorithm as printed, with its error; both compares two methods. "
@@ -43,12 +45,15 @@ def solve(
     way to control the system, the report says which of them are the cause.
     """
     require_choice("back end", backend, (*backend_names(), "both"))
+    loaded, aim = loaded.aimed(goal, targets)
     loaded.protect(save, export, *outputs or ())
     system = loaded.system
-    chosen = sense_for(system, sense, precision)
-    keywords: dict[str, Any] = {"sense": sense, "precision": precision, "solver": solver}
+    chosen = sense_for(system, sense, precision, **aim)
+    keywords: dict[str, Any] = {"sense": sense, "precision": precision, "solver": solver, **aim}
     if export is not None and not chosen.has_milp_export:
-        raise mcp_ilp.InputError("--export writes the MILP of the structural sense; leave one out")
+        raise mcp_ilp.InputError(
+            "--export writes the MILP of the structural sense, for plain control; leave one out"
+        )
     if export is not None:
         try:
             with searching(time_limit):

@@ -216,6 +216,7 @@ def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> Sy
     if isinstance(content, Workspace):
         overruled = {**options.variables, "F": ""} if F is not None else options.variables
         parts = choose_variables(source, content, replace(options, variables=overruled))
+    signals = parts.pop("inputs", None), parts.pop("outputs", None)
     matrices = [value for value in (*parts.values(), F) if sp.issparse(value)]
     if sp.issparse(main := parts["K" if "K" in parts else "A"]):
         require_filled(main.shape[0], 2 * sum(matrix.nnz for matrix in matrices))
@@ -225,11 +226,14 @@ def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> Sy
         if given_step(options.dt) is not None:
             raise InputError(f"M q'' + D q' + K q has derivatives, so {STAYS_CONTINUOUS}")
         source.notes.append("second order: the equations x' = v come first, forbidden by default")
-        return System.from_second_order(**{"D": None, **parts}, tolerance=options.tolerance)
+        system = System.from_second_order(**{"D": None, **parts}, tolerance=options.tolerance)
+        system._name_signals(*signals)
+        return system
     parts |= {} if F is None else {"F": F}
     if options.transpose:
         parts |= {key: parts[key].T for key in parts.keys() & {"A", "F"}}
     system = System(**parts, tolerance=options.tolerance)
+    system._name_signals(*signals)
     if "states" in parts and "equations" not in parts and system.F.nnz == system.F.diagonal().sum():
         system = system._with(equations=system.states)
         source.notes.append("F is diagonal, so each equation has the label of its state")

@@ -21,7 +21,9 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.time_steps import as_step
 from mcp_ilp.problem.values import Value, Values, is_formula
 
-FORMAT = 3  # 2 adds values and 3 adds dt; a system is written in the oldest one that holds it
+# 2 adds values, and 3 dt and the names of signals. A system is written in the oldest that holds it.
+FORMAT = 3
+_SIGNAL_NAMES = ("input_names", "output_names")
 KEYS = (
     "format",
     "equations",
@@ -39,6 +41,7 @@ KEYS = (
     "network",
     "assumptions",
     "dt",
+    *_SIGNAL_NAMES,
 )
 
 
@@ -71,7 +74,9 @@ def read(source: Source, options: Options) -> System:
     fields["C"] = fields["C"] if outputs is None else outputs
     flags = {"is_dual": bool(fields.pop("dual")), "is_network": bool(fields.pop("network"))}
     assumptions, _ = fields.pop("assumptions"), fields.pop("parameters")
+    signals = [fields.pop(key) for key in _SIGNAL_NAMES]
     system = System(**fields)._with(assumptions=tuple(assumptions), **flags)
+    system._name_signals(*signals)
     source.notes.insert(0, "JSON system file")
     return system
 
@@ -91,6 +96,8 @@ def _field(key: str, document: dict[str, Any], fields: dict[str, Any], tolerance
         return None
     if key == "dt":
         return as_step(value, "true")
+    if key in _SIGNAL_NAMES:
+        return Names.of(texts(value, key), key.replace("_names", "s"))
     equations, states = fields["equations"], fields["states"]
     if key in ("dual", "network"):
         if not isinstance(value, bool):
@@ -172,7 +179,7 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
     has_values = any(M is not None and M.data is not None for M in (A, F, B, C))
     version = 2 if has_values or system.assumptions else 1
     document: dict[str, Any] = {
-        "format": version if system.dt is None else 3,
+        "format": version if system.dt is None and not any(system._signals) else 3,
         "equations": list(system.equations),
         "states": list(system.states),
     }
@@ -191,6 +198,7 @@ def write_system(system: System, path: str | os.PathLike[str]) -> None:
         "network": system.is_network,
         "assumptions": system.assumptions,
         "dt": system.dt,
+        **{key: list(x or ()) for key, x in zip(_SIGNAL_NAMES, system._signals, strict=True)},
     }
     write_json(path, document | {key: value for key, value in extras.items() if value}, depth=2)
 

@@ -25,6 +25,7 @@ GIVEN_N = "given_n"  # the parameter n of a user's family, whose systems may hav
 def of_backend(name: str, sense: str, first_sense: str) -> str:
     """What sets a back end's answer apart, where it also answers in an earlier sense."""
     is_shared = any(name in SENSES[other].backends for other in takewhile(sense.__ne__, SENSES))
+    is_shared |= name not in SENSES[sense].backends  # that of a goal
     return f"{sense}_{name}" if is_shared and sense != first_sense else name
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 from mcp_ilp.answers.report import Report
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError
+from mcp_ilp.harness.aims import Aim
 from mcp_ilp.harness.code import Code, freeze, is_code
 from mcp_ilp.harness.families import files
 from mcp_ilp.harness.parameters import Parameter
@@ -126,7 +127,9 @@ def run(
     settings = Settings(study["time_limit"], study["solver"])
     limits = study["rank_test_up_to"], study["exhaustive_up_to"]
     senses = senses_with(study["precision"])
-    plan = Plan(study["task"], settings, *limits, senses, tuple(study["metrics"]))
+    plan = Plan(
+        study["task"], settings, *limits, senses, tuple(study["metrics"]), Aim.of(study.to_dict())
+    )
     preflight(plan, cases)
     pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
     with closing(pool), storage.claim(folder, study, scheduler is not None) as log:

@@ -15,6 +15,7 @@ from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.formats.json_files import require_version
 from mcp_ilp.formats.source import Source
 from mcp_ilp.harness import columns, grids
+from mcp_ilp.harness.aims import Aim
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
 from mcp_ilp.harness.code import Code, freeze, is_code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
@@ -23,7 +24,8 @@ from mcp_ilp.harness.families import DRAWN, PARAMETER_NAMES, Case, files
 from mcp_ilp.harness.parameters import Parameter, as_list, refuse_unknown
 from mcp_ilp.harness.tasks import TASKS
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, MAX_STUDY_SYSTEMS
-from mcp_ilp.senses import SENSES, senses_with
+from mcp_ilp.problem.goals import Goal
+from mcp_ilp.senses import SENSES, default_sense, senses_with
 from mcp_ilp.words import counted, listed, printable
 
 FORMAT = 1
@@ -42,7 +44,13 @@ REPORTING = ("group_by", "table", "printed_theorem")  # the keys on which no row
 _SHARED = ("backends", "sense", "trials")  # with each family
 _OWN = ("format", *(key for key in SETTINGS if key not in _SHARED), "family", "metrics", *REPORTING)
 # These are stored only if they are set.
-_OPTIONAL = {"metrics": [], "table": [], "printed_theorem": False, "precision": None}
+_OPTIONAL = {
+    "metrics": [],
+    "table": [],
+    "printed_theorem": False,
+    "precision": None,
+    **Aim()._asdict(),
+}
 
 
 class Study(Report):
@@ -74,7 +82,8 @@ class Study(Report):
         offered = {key for table in tables for key in grids.family_of(table).parameters} - {"item"}
         # A user's family may have a parameter of this name, and then keeps it.
         precision = None if "precision" in offered else keys.pop("precision", None)
-        known = [*_OWN, *_SHARED, "precision"]
+        aim = Aim.taken_from(keys, offered)
+        known = [*_OWN, *_SHARED, "precision", *Aim._fields]
         refuse_unknown(
             keys, dict.fromkeys([*known, *PARAMETER_NAMES, *sorted(offered)]), "the study"
         )
@@ -84,8 +93,11 @@ class Study(Report):
         for key, setting in SETTINGS.items():
             self._keys[key] = setting.checked(keys.get(key, setting.default), key)
         shared = {key: value for key, value in keys.items() if key not in _OWN}
-        self._keys["family"] = self._completed(tables, shared | {"trials": self["trials"]})
+        shared = {"sense": default_sense(aim.kind), **shared, "trials": self["trials"]}
+        self._keys["family"] = self._completed(tables, shared)
         self._refuse_conflicts(keys)
+        aim.require_fit(TASKS[self["task"]], self._keys["family"])
+        self._keys |= aim.keys
         if precision is not None:
             self._keys["precision"] = self._precision(precision)
         self._keys["group_by"] = self._grouping(keys.get("group_by"))
@@ -155,6 +167,7 @@ class Study(Report):
             choices |= {"sense": table["sense"]} if table["sense"] != [DEFAULT_SENSE] else {}
             for key, values in {**grids.parameters_of(table), **choices}.items():
                 lines.append(f"    {key} = {listed([str(value) for value in values])}")
+        lines += filter(None, [printable(Aim.of(keys).sentence)])
         if "metrics" in keys:
             lines.append(f"Each answer is measured by {listed(keys['metrics'])}.")
         lines.append(f"Each MILP run has {keys['time_limit']:g} s with {keys['solver']}.")
@@ -220,7 +233,8 @@ class Study(Report):
         >>> list(Study(family="file", path="examples/spring.json").file_digests())
         ['examples/spring.json']
         """
-        return files.digests(_file_cells(self._keys["family"]), self._data)
+        cells = _file_cells(self._keys["family"], aim := Aim.of(self._keys))
+        return files.digests(cells, self._data, aim.files())
 
     def _completed(self, tables: list[grids.Grid], shared: dict[str, Any]) -> list[grids.Grid]:
         """Beside a random family of ours, files take a forbidden share only in their own table.
@@ -305,6 +319,7 @@ class Study(Report):
                 raise InputError(f"metrics lists functions, or MODULE:FUNCTION, not {each!r:.60}")
             name = (code := Code.of(each, self._data)).short
             taken = {*PARAMETER_NAMES, *self._groups(), *(x.short for x in metrics)}
+            taken |= set(Goal(Aim.of(self._keys).kind).reasons)
             if name in taken or not name.isidentifier() or columns.is_taken(name):
                 raise InputError(
                     f"the metric {code} cannot have the column {name!r}; rename the function"
@@ -342,11 +357,11 @@ def code_digests(study: Study) -> dict[str, str]:
 
 def files_read(study: Study, tables: list[grids.Grid]) -> set[str]:
     """The files of systems that these families would read now, in the study's folder."""
-    return files.read_by(_file_cells(tables), study._data)
+    return files.read_by(_file_cells(tables, Aim.of(study._keys)), study._data)
 
 
-def _file_cells(tables: list[grids.Grid]) -> list[dict[str, Any]]:
-    return [cell for table in tables if table["name"] == "file" for cell in grids.cells(table)]
+def _file_cells(tables: list[grids.Grid], aim: Aim) -> list[dict[str, Any]]:
+    return [x | aim.keys for table in tables if table["name"] == "file" for x in grids.cells(table)]
 
 
 def _overridden(table: grids.Grid, overrides: dict[str, Any]) -> grids.Grid:

@@ -1,4 +1,4 @@
-"""The checker for the exact sense, which has the rank test try each claim on the model."""
+"""The checker for answers without a certificate, which has the rank test try each claim."""
 
 from __future__ import annotations
 
@@ -6,25 +6,28 @@ import numpy as np
 
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.judges.claim import Claim, require
-from mcp_ilp.judges.rank import Instance
+from mcp_ilp.judges.rank import Instance, Ranks
 from mcp_ilp.problem.arrays import Mask, mask_of
-from mcp_ilp.problem.exactness import require_exact
+from mcp_ilp.problem.goals import Goal
 from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.usable import require_usable
 
 
 class RankChecker(Claim):
-    def __init__(self, system: System, solution: Solution, instance: Instance) -> None:
+    def __init__(self, system: System, solution: Solution, instance: Ranks) -> None:
         super().__init__(system, solution)
         self.instance = instance
+        purpose = Goal.of(solution).purpose(system.is_dual)
+        self._failure = f"fails{purpose}" if purpose else "leaves a mode unmoved"
 
     def works(self) -> None:
         count = self.solution.n_inputs or 0
         require(count >= 1, "count", "n_D is at least 1")
         B = as_values(self.admissible_inputs(count), "B")
-        require_exact(self.system, B)
+        require_usable(self.system, {"B": B}, "the rank test")
         self.regular()
-        require(not self.instance.uncontrollable_modes(B), "works", "B leaves a mode unmoved")
+        require(not self.instance.uncontrollable_modes(B), "works", f"B {self._failure}")
 
     def optimal(self) -> None:
         self.works()
@@ -33,14 +36,15 @@ class RankChecker(Claim):
             require(not enough, "fewest", f"fewer inputs than {count} are enough")
 
     def singular(self) -> None:
+        assert isinstance(self.instance, Instance)  # a goal leaves this to its sense
         dependent = self.instance.are_dependent(self.witness("singular"))
         require(dependent, "singular-witness", "the equations at fault are independent")
 
     def infeasible(self, reasons: tuple[str, ...]) -> None:
-        others = ~mask_of(self.forbidden_witness("mode"), self.system.n)
+        others = ~mask_of(self.forbidden_witness(reason := reasons[0]), self.system.n)
         self.regular()
         enough = self.suffice(others, max(int(others.sum()), 1))
-        require(not enough, "mode-witness", "inputs outside the equations at fault are enough")
+        require(not enough, f"{reason}-witness", "inputs outside the equations at fault are enough")
 
     def regular(self) -> None:
         require(not self.instance.is_singular, "regular", "det(A - sF) is zero for every s")

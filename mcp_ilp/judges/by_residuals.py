@@ -13,7 +13,7 @@ from mcp_ilp.answers.modes import decimal
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.judges.claim import Claim, require
-from mcp_ilp.judges.residuals import Measure, in_floats
+from mcp_ilp.judges.residuals import Measure, destabilised, in_floats
 from mcp_ilp.judges.staircase import Staircase
 from mcp_ilp.problem.arrays import Indices, Sparse, mask_of
 from mcp_ilp.problem.floats import require_numbers
@@ -26,10 +26,10 @@ SPREAD = 100  # between the sums of rows and columns that count as balanced
 
 
 class ResidualChecker(Claim):
-    def __init__(self, system: System, solution: Solution) -> None:
+    def __init__(self, system: System, solution: Solution, is_stabilising: bool = False) -> None:
         super().__init__(system, solution)
         self.proof = SingularVectors.converted(solution.certificate)
-        self.model = _Model(system, self.proof)
+        self.model = _Model(system, self.proof, is_stabilising)
 
     def works(self) -> None:
         count = self.solution.n_inputs or 0
@@ -54,15 +54,19 @@ class ResidualChecker(Claim):
             self.model.fails(self.proof.multiple, sp.csr_array((self.system.n, 0)), count, "fewest")
 
 
-def confirm_check(system: System, check: Check) -> None:
+def confirm_check(system: System, check: Check, is_stabilising: bool = False) -> None:
     proof, B = SingularVectors.converted(check.certificate), check.B
     require(sp.issparse(B) and B is not None and B.shape[0] == system.n, "shape", "B does not fit")
     assert B is not None
     entered = np.flatnonzero(system.forbidden_mask & (abs(B).sum(axis=1) > 0))
     is_listed = check.forbidden_entered == system.equations.take(entered)
     require(is_listed, "forbidden-input", "B enters other forbidden equations than those listed")
-    model, counted = _Model(system, proof), proof.dimensions
-    is_whole = check.controllable if counted is None else counted.controllable == counted.total
+    model, counted = _Model(system, proof, is_stabilising), proof.dimensions
+    is_whole = check.controllable
+    if counted is not None:
+        is_whole = (
+            bool(counted.is_stable) if is_stabilising else counted.controllable == counted.total
+        )
     fits = check.controllable == is_whole == (not check.singular and not check.missing_inputs)
     fits &= not (is_whole and counted and not counted.is_stable)
     require(fits, "status", "the verdict does not fit what is said to be missing")
@@ -77,10 +81,10 @@ def confirm_check(system: System, check: Check) -> None:
 
 
 class _Model:
-    def __init__(self, system: System, proof: SingularVectors) -> None:
+    def __init__(self, system: System, proof: SingularVectors, is_stabilising: bool) -> None:
         require_numbers(system)
         require(0 < proof.precision < 1, "status", "the precision is not between 0 and 1")
-        self.system, self.proof = system, proof
+        self.system, self.proof, self.is_stabilising = system, proof, is_stabilising
         quiet, F, _ = without_noise(A := in_floats(system.values.A), in_floats(system.values.F))
         self.units = _balanced(quiet, F, proof.units)
         self.given, self.balanced = Measure(A, F), Measure(A, F, self.units)
@@ -106,7 +110,9 @@ class _Model:
     def works(self, B: Sparse) -> None:
         proof = self.proof
         require((proof.margin or 0) > proof.precision, "margin", "it is not above the precision")
-        staircase = Staircase(self.system, proof.precision, units=self.units)
+        staircase = Staircase(
+            self.system, proof.precision, units=self.units, is_stabilising=self.is_stabilising
+        )
         require(not staircase.is_singular, "regular", "det(A - sF) is zero for every s")
         if (z := staircase.missed_mode(B, slack=10)) is not None:
             require(False, "works", f"B does not move the mode at {decimal(z)}")
@@ -140,6 +146,9 @@ class _Model:
         (count, n), shape = witness.given.shape, witness.balanced.shape
         fits = shape == (count, n) and 1 <= count <= n == self.system.n
         require(fits, "shape", f"the witness is not made of vectors of length {self.system.n}")
+        if self.is_stabilising:
+            gap = abs(destabilised(witness.z, self.system.dt is not None) - witness.z)
+            require(gap <= NOISE * abs(witness.z), rule, "the mode of the witness dies away")
         return witness
 
 

@@ -8,12 +8,14 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
+from mcp_ilp.answers.candidate_set import CandidateSet
 from mcp_ilp.answers.placement import Choice, Placement, Repair, inner_status
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.judges import losses
 from mcp_ilp.judges.claim import require
 from mcp_ilp.judges.exhaustive import Test
+from mcp_ilp.problem.goals import Goal
 from mcp_ilp.problem.problem import repaired_by
 from mcp_ilp.problem.selection import select
 from mcp_ilp.problem.system import System
@@ -27,7 +29,9 @@ def confirm(
 ) -> None:
     """With the two judges of its sense: that of solutions, and that of sets, which takes a seed."""
     survive = result.survive if isinstance(result, Placement) else 0
-    inner = inner_status(result.status, result.found, result.sense, survive)
+    inner = inner_status(
+        result.status, result.found, result.sense, Goal.of(result.solution), survive
+    )
     require(inner == result.solution.status, "status", "two statuses are given")
     if isinstance(result, Repair):
         require(result.original.n == system.n, "shape", f"the system has {system.n} equations")
@@ -37,13 +41,33 @@ def confirm(
         system = _after_losses(system, result)
     confirm_solution(system, result.solution)
     if isinstance(result, Placement) and result.found:
-        _check_price(result)
+        if not Proof.of(result.solution).shares_equations:
+            is_plain = sp.csr_array(result.B).nnz == len(result.positions)
+            require(is_plain, "one-entry", "an actuated equation has several entries in B")
         if survive:
-            losses.confirm(system, result, test_of)
-    if result.found and result.lower_bound is not None:
-        price = (result.cost or 0) if isinstance(result, Placement) else len(result.positions)
-        fits = result.lower_bound <= price * (1 + 1e-6)
-        require(fits, "cost", f"the lower bound is above the set's own cost, {price}")
+            losses.confirm(result, lambda seed: test_of(system, seed))
+    if result.found:
+        _check_price(result)
+
+
+def confirm_candidates(candidates: System, result: CandidateSet, works: Test) -> None:
+    """With a test of columns of the model's own `B`, so that the reduction plays no part."""
+    listed = result._items.equations == candidates.equations
+    require(listed, "shape", f"the model has other {candidates.words.equation}s")
+    lost = select(result.lost, candidates.equations, candidates.words.equation)
+    most = result.survive if result.status == "infeasible" else 0
+    require(lost.sum() <= most, "survives", "too many are lost")
+    require(result.found == (result.status in ("optimal", "unknown")), "status", "it does not fit")
+    if not result.found:
+        rest = np.flatnonzero(~candidates.forbidden_mask & ~lost).tolist()
+        require(not works(rest), "works", "those that are left are enough")
+        return
+    is_admissible = not candidates.forbidden_mask[result._picked].any()
+    require(is_admissible, "forbidden-input", "one that is chosen enters a forbidden equation")
+    require(works(result._picked.tolist()), "works", "those that are chosen are not enough")
+    if result.survive:
+        losses.confirm(result, lambda _: works)
+    _check_price(result)
 
 
 def _after_losses(system: System, placement: Placement) -> System:
@@ -58,10 +82,11 @@ def _after_losses(system: System, placement: Placement) -> System:
     return system.with_forbidden(system.forbidden_mask | lost)
 
 
-def _check_price(placement: Placement) -> None:
-    rows, costs = placement.positions, placement.costs
-    if not Proof.of(placement.solution).shares_equations:
-        is_plain = sp.csr_array(placement.B).nnz == len(rows)
-        require(is_plain, "one-entry", "an actuated equation has several entries in B")
-    price = len(rows) if costs is None else math.fsum(np.take(costs, rows))
-    require(placement.cost == price, "cost", f"the set costs {price}, not {placement.cost}")
+def _check_price(result: Choice) -> None:
+    price: float = len(result.positions)
+    if isinstance(result, Placement):
+        rows, costs = result._picked, result.costs
+        price = len(rows) if costs is None else math.fsum(np.take(costs, rows))
+        require(result.cost == price, "cost", f"the set costs {price}, not {result.cost}")
+    fits = (result.lower_bound or 0) <= price * (1 + 1e-6)
+    require(fits, "cost", f"the lower bound is above the set's own cost, {price}")

@@ -11,6 +11,7 @@ from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import CertificateError
 from mcp_ilp.problem.arrays import Indices, Mask, Sparse, mask_of
+from mcp_ilp.problem.goals import Goal
 from mcp_ilp.problem.system import System
 
 
@@ -32,7 +33,7 @@ class Claim(ABC):
         require(claims is not None, "status", f"the status {status!r} claims nothing to verify")
         require(
             bool(reasons) == (status == "infeasible")
-            and set(reasons) <= set(Proof.of(self.solution).reasons)
+            and set(reasons) <= {*Proof.of(self.solution).reasons, *Goal.of(self.solution).reasons}
             and sorted(claims or ()) == sorted(self.solution.certificate.witnesses)
             and (self.solution.B is None) == (self.solution.n_inputs is None) == bool(claims),
             "status",

@@ -20,15 +20,16 @@ from mcp_ilp.words import listed
 QUICK = 3e8  # losses times the cube of the size, which take a few seconds
 
 
-def confirm(system: System, placement: Placement, test_of: Callable[[System, int], Test]) -> None:
+def confirm(placement: Placement, test_of: Callable[[int], Test]) -> None:
+    """The test is made from a seed."""
     if not is_possible(placement):
         raise LimitError(
             f"a surviving placement is verified for at most {MAX_LOSSES:,} different losses and "
             f"{MAX_RANK_EQUATIONS:,} equations"
         )
-    works = test_of(system, secrets.randbits(128))
-    lost = fatal_loss(works, placement.positions.tolist(), placement.survive)
-    names = listed(system.equations.take(np.array(lost or (), dtype=np.int64)))
+    works = test_of(secrets.randbits(128))
+    lost = fatal_loss(works, placement._picked.tolist(), placement.survive)
+    names = listed(placement._items.equations.take(np.array(lost or (), dtype=np.int64)))
     require(lost is None, "survives", f"the set fails without {names}")
 
 
@@ -41,7 +42,7 @@ def is_quick(placement: Placement) -> bool:
 
 
 def _count(placement: Placement) -> int:
-    return math.comb(len(placement.positions), max(placement.survive, 0))
+    return math.comb(len(placement._picked), max(placement.survive, 0))
 
 
 def leaves_no_fort(system: System) -> Test:

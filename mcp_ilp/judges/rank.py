@@ -8,7 +8,7 @@ involved. What has no value of its own gets a random one, modulo a prime of at l
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from random import Random
 from typing import Any, Protocol
 
@@ -33,10 +33,18 @@ class Ranks(Protocol):
 
     sense: str
     n: int
-    is_singular: bool
 
+    @property
+    def is_singular(self) -> bool: ...
     def uncontrollable_modes(self, B: Any) -> int: ...
     def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]: ...
+
+
+class ControlRanks(Ranks, Protocol):
+    """One for plain control, on which other goals build."""
+
+    def impulses(self, B: Any) -> tuple[int, int]:
+        """The index, and by how much the rank of [F 0 0; A F B] is under n + rank F."""
 
 
 def verdict_on(system: System, instance: Ranks) -> RankVerdict:
@@ -67,30 +75,38 @@ class Instance:
 
     sense = "structural"
     alternative = "the graph method of check, and verify, work at any size"
+    uses_values = False
     _prime: int | None = PRIME  # None for rational arithmetic
-    _on_step: Callable[[], object] = staticmethod(lambda: None)  # between the long steps
 
-    def __init__(self, A: Sparse | Values, F: Sparse | Values, seed: int = 0) -> None:
-        self.n, self._seed = A.shape[0], _checked(seed)
-        self.require_size(self.n)
+    def __init__(
+        self,
+        A: Sparse | Values,
+        F: Sparse | Values,
+        seed: int = 0,
+        on_step: Callable[[], object] = lambda: None,  # between the long steps
+        most: int = MAX_RANK_EQUATIONS,
+    ) -> None:
+        self.n, self._seed, self._on_step = A.shape[0], _checked(seed), on_step
+        self.require_size(self.n, most)
         self._random = np.random.default_rng(self._seed)
-        self._A, values_F = self._matrix(A), self._matrix(F)
-        self._S = self._A - values_F * int(_draw(self._random, self._prime, ()))
-        self.is_singular: bool = self._S.rank() < self.n
-        if not self.is_singular:
-            self._inverse = self._S.inv()
-            self._powers = [self._inverse * values_F]  # M, M², M⁴, ... up to the n-th or beyond
-            while 2 ** (len(self._powers) - 1) < self.n:
-                self._on_step()
-                self._powers.append(self._powers[-1] * self._powers[-1])
+        self.A, self._F = self._matrix(A), self._matrix(F)
+        self._S = self.A - self._F * int(_draw(self._random, self._prime, ()))
 
     @classmethod
-    def require_size(cls, n: int) -> None:
-        if n > MAX_RANK_EQUATIONS:
+    def require_size(cls, n: int, most: int = MAX_RANK_EQUATIONS) -> None:
+        if n > most:
             raise LimitError(
-                f"the rank test takes at most {MAX_RANK_EQUATIONS:,} equations, not {n:,}; "
-                f"{cls.alternative}"
+                f"the rank test takes at most {most:,} equations, not {n:,}; {cls.alternative}"
             )
+
+    @cached_property
+    def is_singular(self) -> bool:
+        return bool(self._S.rank() < self.n)
+
+    @property
+    def finite(self) -> Any:
+        """Mⁿ, or a higher power."""
+        return self._powers[-1]
 
     def findings(self, B: Values) -> dict[str, Any]:
         """The fields of a `Check`."""
@@ -120,25 +136,38 @@ class Instance:
 
     def uncontrollable_modes(self, B: Any) -> int:
         """How many finite eigenvalues the inputs cannot move."""
-        span = self._inverse * self._inputs(B)
-        rank = span.rank()
-        for step, power in enumerate(self._powers[:-1], 1):  # each doubles the number of terms
-            span, before = self._sum_of_ranges(span, power * span, step), rank
-            if (rank := span.rank()) in (before, self.n):  # once it stops growing, it is complete
-                break
-        if rank == self.n:
-            return 0
-        return int(self._sum_of_ranges(span, self._powers[-1]).rank() - rank)
+        span, rank = self._krylov_space(self.inputs(B))
+        return 0 if rank == self.n else int(self.sum_of_ranges(span, self.finite).rank() - rank)
+
+    def reached(self, inputs: Any) -> Any:
+        """A matrix whose range is the span of C, MC, M²C, ..."""
+        return self._krylov_space(inputs)[0]
+
+    def impulses(self, B: Any) -> tuple[int, int]:
+        index, rank, power = 0, self.n, self._F
+        while (lower := power.rank()) < rank:  # F Mᵏ has the rank of the next power of M
+            self._on_step()
+            index, rank, power = index + 1, lower, power * (self._inverse * self._F)
+        if index < 2:
+            return index, 0
+        A, F, inputs = (matrix.tolist() for matrix in (self.A, self._F, self.inputs(B)))
+        rows = [row + [0] * (self.n + len(inputs[0])) for row in F]
+        rows += [a + f + b for a, f, b in zip(A, F, inputs, strict=True)]
+        return index, int(self.n + self._F.rank() - self.of_rows(rows, len(rows[0])).rank())
+
+    def of_rows(self, rows: list[list[Any]], width: int) -> Any:
+        entries = np.array([x for row in rows for x in row], dtype=object)
+        return _of_numbers(self._prime, entries.reshape(len(rows), width))
 
     def rank_at_zero(self, B: Any) -> int:
         """The rank of [A | B]."""
-        return int(self._sum_of_ranges(self._A, self._inputs(B)).rank())
+        return int(self.sum_of_ranges(self.A, self.inputs(B)).rank())
 
     def are_dependent(self, rows: Indices) -> bool:
         """Whether these rows of A - sF are, for every s."""
         return bool((self._fill(np.eye(self.n, dtype=np.bool_)[rows]) * self._S).rank() < len(rows))
 
-    def _sum_of_ranges(self, left: Any, right: Any, step: int = 0) -> Any:
+    def sum_of_ranges(self, left: Any, right: Any, step: int = 0) -> Any:
         """A matrix of at most n columns whose range is, generically, the sum of both ranges.
 
         Sums that build on each other must differ in their `step`, which picks the random numbers.
@@ -150,12 +179,35 @@ class Instance:
             left = left * dense(self._prime, (self._seed, step, 1), (left.ncols(), width))
         return left + right * dense(self._prime, (self._seed, step, 2), (right.ncols(), width))
 
+    def inputs(self, B: Any) -> Any:
+        return self._matrix(B.upright().pattern if isinstance(B, Values) and B.data is None else B)
+
+    @cached_property
+    def _inverse(self) -> Any:
+        return self._S.inv()
+
+    @cached_property
+    def _powers(self) -> list[Any]:
+        """M, M², M⁴, ... up to the n-th or beyond."""
+        powers = [self._inverse * self._F]
+        while 2 ** (len(powers) - 1) < self.n:
+            self._on_step()
+            powers.append(powers[-1] * powers[-1])
+        return powers
+
+    def _krylov_space(self, inputs: Any) -> tuple[Any, int]:
+        """And its dimension."""
+        span = self._inverse * inputs
+        rank = span.rank()
+        for step, power in enumerate(self._powers[:-1], 1):  # each doubles the number of terms
+            span, before = self.sum_of_ranges(span, power * span, step), rank
+            if (rank := span.rank()) in (before, self.n):  # once it stops growing, it is complete
+                break
+        return span, rank
+
     def _matrix(self, given: Any) -> Any:
         pattern = given.upright().pattern if isinstance(given, Values) else given
         return self._fill(pattern if isinstance(pattern, np.ndarray) else pattern.toarray())
-
-    def _inputs(self, B: Any) -> Any:
-        return self._matrix(B.upright().pattern if isinstance(B, Values) and B.data is None else B)
 
     def _fill(self, pattern: Any) -> Any:
         return _of_numbers(self._prime, _draw(self._random, self._prime, pattern.shape) * pattern)
@@ -165,6 +217,7 @@ class ExactInstance(Instance):
     """With the model's own values, in a field in which those of `B` exist too."""
 
     sense = "exact"
+    uses_values = True
     alternative = "in the exact sense, nothing else can confirm the back end's answer"
 
     def __init__(
@@ -174,18 +227,19 @@ class ExactInstance(Instance):
         B: Values | None = None,
         is_rational: bool = False,
         on_step: Callable[[], object] = lambda: None,
+        most: int = MAX_RANK_EQUATIONS,
     ) -> None:
-        self.require_size(system.n)
+        self.require_size(system.n, most)
         require_exact(system, B)
         self._field = Field(Random(_checked(seed)), radicands_of(system, B), is_rational)
-        self._prime, self._on_step = self._field.prime, on_step
-        super().__init__(system.values.A, system.values.F, seed)
+        self._prime = self._field.prime
+        super().__init__(system.values.A, system.values.F, seed, on_step, most)
 
     def findings(self, B: Values) -> dict[str, Any]:
         """With "dimensions" too. The rank of Mⁿ is the number of finite eigenvalues."""
         found = super().findings(B)
         if not self.is_singular:
-            total, missed = int(self._powers[-1].rank()), found["uncontrollable_modes"]
+            total, missed = int(self.finite.rank()), found["uncontrollable_modes"]
             found["dimensions"] = Dimensions(total - missed, total, None if missed else True)
         return found
 

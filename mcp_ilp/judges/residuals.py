@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,31 @@ class Measure:
         except RuntimeError:  # it is singular
             return False
         return bool(np.linalg.norm(image - w) <= np.linalg.norm(w) / 2)
+
+
+def destabilised(z: complex, is_discrete: bool) -> complex:
+    """The nearest eigenvalue that does not die away."""
+    if is_discrete:
+        return z if abs(z) >= 1 else cmath.rect(1, cmath.phase(z))
+    return z if z.real >= 0 else complex(0, z.imag)
+
+
+def uncontrolled_impulses(model: Measure, B: Sparse, precision: float) -> int:
+    """What the rank of [F 0 0; A F B] lacks, once both F are eliminated from it.
+
+    That leaves [Z A N | Z B], where the rows of Z and the columns of N span the kernels of F.
+    """
+    F, factors = model.F.toarray(), [np.ones(model.n), np.ones(model.n)]
+    for side in (0, 1):  # so that the rank does not depend on the units
+        largest = abs(F).max(axis=1)
+        factors[side] = 1 / np.where(largest > 0, largest, 1)
+        F = (F * factors[side][:, None]).T
+    left, values, right = np.linalg.svd(F)
+    rank = int((values > precision * values[0]).sum())
+    Z = np.linalg.qr(factors[0][:, None] * left[:, rank:]).Q.conj().T
+    N = np.linalg.qr(factors[1][:, None] * right[rank:].conj().T).Q
+    rest = np.hstack([Z @ (model.A @ N), Z @ model.inputs(B)])
+    return int((np.linalg.svd(rest, compute_uv=False) <= precision).sum()) if len(Z) else 0
 
 
 def _divided(B: Sparse, sizes: Any) -> Sparse:

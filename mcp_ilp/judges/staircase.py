@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,7 +18,7 @@ from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.margin import Units
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.errors import LimitError, require_count
-from mcp_ilp.judges.residuals import Measure, in_floats
+from mcp_ilp.judges.residuals import Measure, destabilised, in_floats, uncontrolled_impulses
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Numbers, Sparse
 from mcp_ilp.problem.floats import require_numbers
@@ -28,6 +28,12 @@ from mcp_ilp.problem.values import Values
 
 DRAWS = 3
 MOST_TRIED = 6  # eigenvalues of each of the two kinds, as each costs a dense decomposition
+
+
+class _Finite(NamedTuple):
+    matrix: Numbers
+    basis: Numbers
+    steps: int  # that took something away, which is the index
 
 
 class Staircase:
@@ -42,7 +48,9 @@ class Staircase:
         seed: int = 0,
         units: Units | None = None,
         on_step: Callable[[], object] = lambda: None,
+        is_stabilising: bool = False,
     ) -> None:
+        self._is_stabilising, self._is_discrete = is_stabilising, system.dt is not None
         self.require_size(system.n)
         require_numbers(system)
         self.n, self.precision, self._on_step = system.n, precision, on_step
@@ -82,8 +90,9 @@ class Staircase:
             return {"controllable": False, "singular": True, "B": inputs, "certificate": proof}
         order, missed = self.order, len(self.unreached(inputs)) if fails else 0
         counted = Dimensions(order - missed, order, None if fails else True)
+        is_counted = fails <= missed and not self._is_stabilising
         proof = SingularVectors(
-            precision=self.precision, dimensions=counted if fails <= missed else None
+            precision=self.precision, dimensions=counted if is_counted else None
         )
         return {"controllable": not fails, "B": inputs, "certificate": proof}
 
@@ -92,20 +101,30 @@ class Staircase:
 
     def uncontrollable_modes(self, B: Any) -> int:
         """1 if there is any, since no more is asked."""
+        if isinstance(B, Values):
+            return int(not self.findings(B)["controllable"])
         return int(self._best_gains(B)[1])
+
+    def impulses(self, B: Any) -> tuple[int, int]:
+        if self._is_standard:
+            return 0, 0
+        if isinstance(B, Values) and B.data is not None:
+            inputs = in_floats(B)
+        else:
+            inputs = self._gains(B.upright().pattern.toarray() if isinstance(B, Values) else B)
+        return self._finite.steps, uncontrolled_impulses(self.balanced, inputs, self.precision)
 
     def missed_mode(self, B: Sparse, slack: float = 1.0) -> complex | None:
         """A z at which the least singular value is under the precision, in both units."""
         if self.order == 0:
             return None
-        suspects = np.linalg.eigvals(self.unreached(B))[:MOST_TRIED]
+        kinds = np.linalg.eigvals(self.unreached(B)), self._unmoved_by_feedback(B)
         by_qz = cache(lambda: self._closed_loop(B))
-        for suspect in (*suspects, *self._unmoved_by_feedback(B)):
+        for z in (z for suspects in kinds for z in self._worth_trying(suspects)):
             self._on_step()
-            z = suspect * self.balanced.rate if self._is_standard else self._eigenvalue(suspect)
             value, w = self.balanced.least(z, B)
             if not self._is_standard and self.precision / slack < value < self.precision**0.4:
-                z = by_qz()[abs(by_qz() - z).argmin()]
+                z = self._where_it_counts(by_qz()[abs(by_qz() - z).argmin()])
                 value, w = self.balanced.least(z, B)
             is_weak = value <= self.precision / slack and self.balanced.is_finite(z, w)
             if is_weak and self.given.least(z, B)[0] <= self.precision / slack:
@@ -114,7 +133,7 @@ class Staircase:
 
     def unreached(self, B: Sparse) -> Numbers:
         """The block of the finite part at which the stairs end."""
-        rest, basis = self._finite
+        rest, basis, _ = self._finite
         step = basis @ self.balanced.inputs(B)
         while len(rest) and step.shape[1]:
             self._on_step()
@@ -126,36 +145,49 @@ class Staircase:
         return rest
 
     @cached_property
-    def _finite(self) -> tuple[Numbers, Numbers]:
+    def _finite(self) -> _Finite:
         """A matrix of norm 1 at most that the inputs must control, and the rows that it acts on.
 
         For N = F (A - sF)⁻¹, the rows of its high powers span the eigenvectors of the finite modes.
         """
         if self._is_standard:
-            return self.balanced.A.toarray(), np.eye(self.n)
+            return _Finite(self.balanced.A.toarray(), np.eye(self.n), 0)
         N = np.linalg.solve(
             self.balanced.pencil(self._shift).T.toarray(), self.balanced.F.T.toarray()
         ).T
         self._size = np.linalg.norm(N, 2) or 1.0
-        N, basis = N / self._size, np.eye(self.n)
+        N, basis, index = N / self._size, np.eye(self.n), 0
         while len(N):
             self._on_step()
             _, values, right = np.linalg.svd(N)
             if (rank := int((values > max(self.precision, 1e-10)).sum())) == len(N):
                 break
             N, basis = right[:rank] @ N @ right[:rank].conj().T, right[:rank] @ basis
-        return N, basis
+            index += 1
+        return _Finite(N, basis, index)
+
+    def _worth_trying(self, suspects: Numbers) -> list[complex]:
+        """The first few. To stabilise, the first unstable ones, and the border near the next."""
+        found = [self._eigenvalue(each) for each in suspects]
+        kept = [z for z in found if self._where_it_counts(z) == z]
+        others = sorted(set(found) - set(kept), key=lambda z: abs(self._where_it_counts(z) - z))
+        return [*kept[:MOST_TRIED], *map(self._where_it_counts, others[:MOST_TRIED])]
+
+    def _where_it_counts(self, z: complex) -> complex:
+        return destabilised(z, self._is_discrete) if self._is_stabilising else z
 
     def _eigenvalue(self, of_N: complex) -> complex:
+        if self._is_standard:
+            return complex(of_N * self.balanced.rate)
         return complex(self._shift + 1 / (of_N * self._size or 1e-100))
 
     def _unmoved_by_feedback(self, B: Sparse) -> Numbers:
         """Eigenvalues of a closed loop whose left vectors the inputs hardly touch."""
-        matrix, basis = self._finite
+        matrix, basis, _ = self._finite
         inputs = basis @ self.balanced.inputs(B)
         values, vectors = eig(matrix + inputs @ self._feedback(inputs), left=True, right=False)
         touch = np.linalg.norm(vectors.conj().T @ inputs, axis=1)
-        order = np.argsort(touch)[:MOST_TRIED]
+        order = np.argsort(touch)
         return np.asarray(values[order[touch[order] <= np.sqrt(self.precision) * 100]])
 
     def _closed_loop(self, B: Sparse) -> Numbers:

@@ -44,6 +44,12 @@ def radicands_of(system: System, B: Values | None = None) -> set[int]:
 
 def require_exact(system: System, B: Values | None = None) -> None:
     """Refuse at once what the exact sense cannot answer."""
+    advice = "; the structural sense works at any size, and its n_D is a lower bound"
+    require_algebraic_size(system, "the exact sense", advice)
+    require_usable(system, {"A": system.values.A, "F": system.values.F, "B": B}, "the exact sense")
+
+
+def require_algebraic_size(system: System, subject: str, advice: str = "") -> None:
     differential = np.count_nonzero(filled_rows(system.F))
     sizes = {
         "equations": (system.n, MAX_EXACT_EQUATIONS),
@@ -52,11 +58,7 @@ def require_exact(system: System, B: Values | None = None) -> None:
     }
     for what, (size, limit) in sizes.items():
         if size > limit:
-            raise LimitError(
-                f"the exact sense takes at most {limit:,} {what}, not {size:,}; the structural "
-                "sense works at any size, and its n_D is a lower bound"
-            )
-    require_usable(system, {"A": system.values.A, "F": system.values.F, "B": B}, "the exact sense")
+            raise LimitError(f"{subject} takes at most {limit:,} {what}, not {size:,}{advice}")
 
 
 def chance_of_error(system: System) -> float:

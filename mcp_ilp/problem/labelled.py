@@ -41,6 +41,20 @@ def labels_of(matrix: Any, name: str) -> tuple[Names | None, Names | None]:
     return rows, columns
 
 
+def signal_labels(model: Any, B: Any, C: Any) -> tuple[Any, Any]:
+    """Those of the inputs and of the outputs: a DataFrame's, or where none is given the model's."""
+
+    def of_model(attribute: str, letter: str, side: int) -> Any:
+        labels = getattr(model, attribute, None) if is_state_space(model) else None
+        shape = getattr(getattr(model, letter, None), "shape", ()) if labels else ()
+        return labels if labels and len(shape) == 2 and shape[side] == len(labels) else None
+
+    return (
+        of_model("input_labels", "B", 1) if B is None else labels_of(B, "B")[1],
+        of_model("output_labels", "C", 0) if C is None else labels_of(C, "C")[0],
+    )
+
+
 def aligned(matrix: Any, name: str, rows: Names | None, columns: Names | None) -> Any:
     """A DataFrame with its labelled axes in the given order. Anything else is returned as it is."""
     own_rows, own_columns = labels_of(matrix, name)

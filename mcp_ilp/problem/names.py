@@ -15,6 +15,19 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices, Sparse
 
 
+def made_distinct(labels: Sequence[str]) -> list[str]:
+    """A label that is blank or repeated gets its number.
+
+    >>> made_distinct(["a", "", "b", "b"])
+    ['a', '[2]', 'b [3]', 'b [4]']
+    """
+    counts = Counter(labels)
+    return [
+        label if label and counts[label] == 1 else f"{label} [{number}]".lstrip()
+        for number, label in enumerate(labels, 1)
+    ]
+
+
 class Names(Sequence[str]):
     """An immutable sequence of distinct strings that equals a list or tuple of the same.
 

@@ -37,7 +37,7 @@ class System:
     """The model `F x' = A x + B u`, with the equations that no input may enter.
 
     A system is read-only, and the caller's data is copied. `==` compares the patterns, the names
-    and the forbidden set, and ignores the values and `dt`.
+    of equations and states, and the forbidden set. It ignores the values and `dt`.
 
     Parameters
     ----------
@@ -61,6 +61,9 @@ class System:
     dt : float or True, optional
         The time step, if the model is `F x[k+1] = A x[k] + B u[k]`, or True if that step is
         unknown. 0 is continuous time, as is the default unless `A` is a model with a `dt`.
+    input_names, output_names : list, optional
+        Those of the columns of `B` and of the rows of `C`. By default a model's or a DataFrame's
+        labels, or else u1..um and y1..yp.
 
     Attributes
     ----------
@@ -108,6 +111,8 @@ class System:
     notes: tuple[str, ...]
     assumptions: tuple[str, ...]
     dt: float | bool | None = None
+    _signals: tuple[Names | None, Names | None] = (None, None)  # any names of inputs and outputs
+    _words: Words | None = None  # if its rows stand for other things than equations or states
     _derivation: Derivation | None = None  # if it was made from equations
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
     _unused_weights: str | None = None  # the option that would have taken that graph's weights
@@ -125,9 +130,11 @@ class System:
         C: Any = None,
         tolerance: float = 0.0,
         dt: float | bool | None = None,
+        input_names: Iterable[Any] | None = None,
+        output_names: Iterable[Any] | None = None,
     ) -> None:
         notes: tuple[str, ...] = ()
-        step = as_step(dt)
+        step, labels = as_step(dt), labelled.signal_labels(A, B, C)
         if labelled.is_state_space(A):
             if dt is None:
                 step, notes = step_of_model(A)
@@ -155,6 +162,7 @@ class System:
         self._set(A=main.pattern, F=F.pattern, B=B and B.pattern, C=C and C.pattern)
         self._set(dt=step, notes=notes, assumptions=(), forbidden_mask=np.zeros(n, dtype=np.bool_))
         self._set(forbidden_mask=self._mask(forbidden, allowed))
+        self._name_signals(_first(input_names, labels[0]), _first(output_names, labels[1]))
 
     @classmethod
     def from_networkx(
@@ -249,6 +257,7 @@ class System:
         """
         parts = first_order_form(M, D, K, B, C, tolerance)
         system = cls(**parts, forbidden=np.arange(len(parts["states"]) // 2))
+        system._name_signals(*labelled.signal_labels(None, B, C))
         if forbidden is None and allowed is None:
             return system
         return system.with_forbidden(forbidden, allowed=allowed)
@@ -370,9 +379,21 @@ class System:
         return self.equations.take(np.flatnonzero(~self.forbidden_mask))
 
     @property
+    def input_names(self) -> Names:
+        """The names of the columns of `B`. In a dual system these are the model's outputs."""
+        count = 0 if self.B is None else self.B.shape[1]
+        return self._signals[0] or Names.numbered(self.words.signal, count)
+
+    @property
+    def output_names(self) -> Names:
+        """The names of the rows of `C`."""
+        count = 0 if self.C is None else self.C.shape[0]
+        return self._signals[1] or Names.numbered("u" if self.is_dual else "y", count)
+
+    @property
     def words(self) -> Words:
         """What reports call the rows, the columns and the signals."""
-        return OBSERVE if self.is_dual else CONTROL
+        return self._words or (OBSERVE if self.is_dual else CONTROL)
 
     def with_forbidden(
         self, forbidden: Selection | None = None, *, allowed: Selection | None = None
@@ -500,6 +521,7 @@ class System:
             equations=self.states,
             states=self.equations,
             is_dual=not self.is_dual,
+            _signals=self._signals[::-1],
             forbidden_mask=np.zeros(self.n, dtype=np.bool_),
         )
         return other.with_forbidden(forbidden, allowed=allowed)
@@ -588,6 +610,17 @@ class System:
 
     def _noted(self, *notes: str) -> System:
         return self._with(notes=(*self.notes, *notes))
+
+    def _name_signals(self, inputs: Iterable[Any] | None, outputs: Iterable[Any] | None) -> None:
+        """Only while it is being made. Names that are the default ones are not kept."""
+        signals = []
+        for labels, default, what in (
+            (inputs, self.input_names, "inputs"),
+            (outputs, self.output_names, "outputs"),
+        ):
+            names = default if labels is None else _names(labels, "", what, len(default))
+            signals.append(None if names == default else names)
+        self._set(_signals=tuple(signals))
 
     def _set(self, **attributes: Any) -> None:
         """Only while it is being made. The arrays that say what it is cannot be written to."""

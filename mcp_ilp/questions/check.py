@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.impulses import Impulses
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import TimeLimitError, require_choice
+from mcp_ilp.errors import LimitError, TimeLimitError, require_choice
 from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
@@ -22,6 +24,7 @@ from mcp_ilp.senses.sense import Sense
 from mcp_ilp.words import listed
 
 METHODS = ("graph", "rank")
+SECONDS_FOR_INDEX = 3.0
 
 
 def check(
@@ -32,6 +35,8 @@ def check(
     seed: int = 0,
     sense: str = UNSAID,
     precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Check:
     """Test whether given inputs make a system controllable.
@@ -43,10 +48,11 @@ def check(
     B : matrix or list, optional
         By default the system's own. A list has an item for each input: `["e1", "e2"]` is two
         inputs, and `[["e1", "e2"]]` is one that enters both, as in `Solution.inputs`. A group gives
-        an input to each of its equations. Numbers make a matrix, except that in a network they may
-        be nodes, in a set or in a list that is not n long. In the exact and the numerical sense the
-        values of a matrix count, unless it is Boolean; then the answer is for almost all values, or
-        for the best of a few that are tried.
+        an input to each of its equations, and the name of one of the model's own inputs stands for
+        its column. Numbers make a matrix, except that in a network they may be nodes, in a set or
+        in a list that is not n long. In the exact and the numerical sense the values of a matrix
+        count, unless it is Boolean; then the answer is for almost all values, or for the best of a
+        few that are tried.
     method : {"graph", "rank"}
         The first is the sense's usual one: matchings, eigenvectors, singular values or zero
         forcing. The second is the rank test, or in the numerical sense the staircase reduction; it
@@ -59,6 +65,12 @@ def check(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
     time_limit : float
         Seconds for an exact or a numerical answer.
 
@@ -83,10 +95,22 @@ def check(
     >>> bool(check(twins, sense="exact")), check(twins, sense="numerical").controllable_dimension
     (True, 1)
     """
-    chosen = sense_for(system, sense, precision)
+    chosen = sense_for(system, sense, precision, goal, targets)
     require_choice("method", method, METHODS)
     seconds = Settings(time_limit).time_limit
-    return guarded(checked(chosen, system, given_inputs(system, B), method, seed, seconds))
+    found = guarded(
+        checked(chosen, system, inputs := given_inputs(system, B), method, seed, seconds)
+    )
+    if found.singular:
+        return found
+    return found._attached(_find_impulses=partial(_impulses, chosen, system, inputs, method, seed))
+
+
+def _impulses(sense: Sense, system: System, B: Values, method: str, seed: int) -> Impulses | None:
+    """The verdict stands without them. None if `F` may well be invertible."""
+    with suppress(TimeUp, LimitError):
+        return sense.impulses(system, B, method, seed, Clock(SECONDS_FOR_INDEX))
+    return Impulses(None) if not (sense.uses_values and filled_rows(system.F).all()) else None
 
 
 def checked(
@@ -103,9 +127,9 @@ def checked(
     except TimeUp:
         raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
     entered = np.flatnonzero(system.forbidden_mask & filled_rows(inputs.pattern))
-    found = replace(found, forbidden_entered=system.equations.take(entered))
-    vars(found)["_inputs"] = inputs
-    return found
+    return found._replaced(forbidden_entered=system.equations.take(entered))._attached(
+        _inputs=inputs
+    )
 
 
 def objections_to_inputs(name: str, system: System, B: Values, sense: Sense) -> list[str]:

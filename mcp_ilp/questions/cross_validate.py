@@ -31,6 +31,8 @@ def cross_validate(
     solver: str = "cbc",
     sense: str = UNSAID,
     precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
     backends: Any = None,
 ) -> CrossValidation:
     """Solve by independent methods, verify the answers and compare them.
@@ -53,6 +55,12 @@ def cross_validate(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
     backends : list, optional
         Those to compare, among them solvers of your own, as functions of a system or as
         "MODULE:FUNCTION". If it names none of ours, the default one is added.
@@ -70,7 +78,7 @@ def cross_validate(
     >>> cross_validate(System([[0, 0], [0, 0]]), backends=[lambda system: 1]).agree
     False
     """
-    chosen = sense_for(system, sense, precision)
+    chosen = sense_for(system, sense, precision, goal, targets)
     ours, theirs = _chosen(backends, chosen.compared)
     found = chosen.cross_validate(Problem(system), ours, Settings(time_limit, solver))
     if len(ours) + len(theirs) + len(found.verdicts) < 2:

@@ -13,11 +13,13 @@ import scipy.sparse as sp
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
+from mcp_ilp.problem.candidates import own_inputs
 from mcp_ilp.problem.labelled import aligned_values, without_default_index
 from mcp_ilp.problem.patterns import from_entries
 from mcp_ilp.problem.selection import is_group, position_of
 from mcp_ilp.problem.system import System
-from mcp_ilp.problem.values import Values
+from mcp_ilp.problem.values import Values, joined
+from mcp_ilp.words import listed
 
 
 def given_inputs(system: System, B: Any) -> Values:
@@ -27,10 +29,13 @@ def given_inputs(system: System, B: Any) -> Values:
     if isinstance(B, Solution | Choice):
         raise InputError("to check a result, give its B, or the inputs of its solution")
     if (items := _listed(system, B)) is not None:
+        own, items, remark = split_own(system, items)
+        if remark:
+            warnings.warn(remark, stacklevel=3)
         inputs = [rows for item in items for rows in _inputs(system, item)]
         rows = np.array([row for each in inputs for row in each], dtype=np.int64)
         columns = np.arange(len(inputs)).repeat([len(each) for each in inputs])
-        return Values(from_entries(rows, columns, (system.n, len(inputs))))
+        return with_own(system, own, Values(from_entries(rows, columns, (system.n, len(inputs)))))
     if isinstance(B, list | tuple) and len(B) != system.n and all(map(_is_number, B)):
         advice = f"list {system.words.equation}s by their names"
         if system.is_network:
@@ -43,6 +48,45 @@ def given_inputs(system: System, B: Any) -> Values:
     if system.is_network:  # its nodes may be 0, 1, ... in any order, without a frame meaning them
         B = without_default_index(B)
     return aligned_values(system.values.B if B is None else B, "B", system.equations, None)
+
+
+def split_own(system: System, items: list[Any]) -> tuple[list[int], list[Any], str]:
+    """The columns of the model's `B` that the items name, the other items, and any remark.
+
+    A name that an equation has too means the input only if the list needs that to be all inputs.
+    """
+    names, words = system.input_names, system.words
+    named = [item for item in items if isinstance(item, str) and item in names]
+    both = [name for name in named if name in system.equations]
+    if len(both) < len(named) == len(items):
+        both = []
+    own = [names.find(name) or 0 for name in dict.fromkeys(named) if name not in both]
+    rest = [x for x in items if not isinstance(x, str) or x not in named or x in both]
+    unclear = [name for name in both if not _is_dedicated(system, name)]
+    remark = f"{listed(unclear)}: taken as the {words.equation}, not the {words.input} of that name"
+    return own, rest, remark if unclear else ""
+
+
+def with_own(system: System, own: list[int], others: Values) -> Values:
+    """These columns of the model's `B`, and then the others."""
+    if not own:
+        return others
+    B = own_inputs(system, np.array(own))
+    whole = joined((system.n, len(own) + others.shape[1]), (0, 0, 1, B), (0, len(own), 1, others))
+    if B.data is None:
+        return Values(whole.pattern)
+    if np.bincount(others.pattern.indices).max(initial=0) > 1:
+        raise InputError(
+            f"the model's own {system.words.input}s have gains, and one that is given by a list of "
+            f"{system.words.equation}s has none; give all of them as a matrix"
+        )
+    return whole if others.shape[1] else B
+
+
+def _is_dedicated(system: System, name: str) -> bool:
+    """Whether the input of this name enters just the equation of this name."""
+    column = own_inputs(system, np.array([system.input_names.find(name)]))
+    return system.equations.take(column.entries().rows) == [name]
 
 
 def _listed(system: System, B: Any) -> list[Any] | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import TimeLimitError, require_count
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_as_placement, candidates_of, facing
 from mcp_ilp.problem.costs import cost_vector, whole_bound
 from mcp_ilp.problem.problem import Problem
-from mcp_ilp.problem.system import System
+from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.questions.candidates import Candidates
 from mcp_ilp.questions.guard import guarded
 from mcp_ilp.questions.verify import verify_if_quick
 from mcp_ilp.senses import UNSAID, require_placer, sense_for
@@ -31,7 +34,10 @@ def place(
     solver: str = "cbc",
     sense: str = UNSAID,
     precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
     survive: int = 0,
+    among: str = "equations",
 ) -> Placement:
     """Find the fewest, or the cheapest, equations to actuate.
 
@@ -61,8 +67,18 @@ def place(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
     survive : int
-        The set must still work after the loss of any so many of its equations.
+        The set must still work after the loss of any so many of its members.
+    among : {"equations", "inputs", "outputs"}
+        What to choose from: the allowed equations, the columns of the model's `B`, or the rows of
+        its `C`, which asks the dual question. Costs then go by these. An input that enters a
+        forbidden equation is left out.
 
     Returns
     -------
@@ -78,10 +94,15 @@ def place(
     ['e2']
     >>> place(System([[0, 1], [1, 0]]), survive=1).equations
     ['e1', 'e2']
+    >>> saddle = System([[1, 0], [0, -1]], B=[[1, 0], [0, 1]], input_names=["pump", "fan"])
+    >>> place(saddle, among="inputs", goal="stabilise").chosen
+    ['pump']
     """
-    require_placer(chosen := sense_for(system, sense, precision), backend)
-    settings, problem = Settings(time_limit, solver), _problem(system, cost, survive)
-    return _placement(problem, chosen.place(problem, backend, settings))
+    require_system(system)
+    chosen = sense_for(system := facing(system, among), sense, precision, goal, targets)
+    require_placer(chosen, backend)
+    asked = _Asked(chosen, system, among, cost, survive, Settings(time_limit, solver))
+    return asked.refusal() or asked.answer(chosen.place(asked.problem, backend, asked.settings))
 
 
 def placements(
@@ -93,7 +114,10 @@ def placements(
     solver: str = "cbc",
     sense: str = UNSAID,
     precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
     survive: int = 0,
+    among: str = "equations",
 ) -> Iterator[Placement]:
     """List every set that works and has no equation to spare, the cheapest first.
 
@@ -119,8 +143,18 @@ def placements(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
     survive : int
-        The set must still work after the loss of any so many of its equations.
+        The set must still work after the loss of any so many of its members.
+    among : {"equations", "inputs", "outputs"}
+        What to choose from: the allowed equations, the columns of the model's `B`, or the rows of
+        its `C`, which asks the dual question. Costs then go by these. An input that enters a
+        forbidden equation is left out.
 
     Returns
     -------
@@ -138,38 +172,74 @@ def placements(
     >>> sorted(each.equations for each in placements(System([[0, 1], [1, 0]])))
     [['e1'], ['e2']]
     """
-    require_placer(chosen := sense_for(system, sense, precision), backend)
-    settings, problem = Settings(time_limit, solver), _problem(system, cost, survive)
+    require_system(system)
+    chosen = sense_for(system := facing(system, among), sense, precision, goal, targets)
+    require_placer(chosen, backend)
+    asked = _Asked(chosen, system, among, cost, survive, Settings(time_limit, solver))
     require_milp(backend, "it finds one set, and not all")
-    return _in_turn(chosen, problem, settings)
+    return _in_turn(asked)
 
 
-def _problem(system: System, cost: Any, survive: int) -> Problem:
-    costs = None if cost is None else cost_vector(system, cost)
-    return Problem(system, costs, require_count("the number of losses to survive", survive))
+class _Asked:
+    """The question as a `problem` of choosing equations, and the way back from its answer."""
+
+    def __init__(
+        self, sense: Sense, system: System, among: str, cost: Any, survive: int, settings: Settings
+    ) -> None:
+        self.sense, self.system, self.settings = sense, system, settings
+        items = system if among == EQUATIONS else candidates_of(system)
+        costs = None if cost is None else cost_vector(items, cost)
+        self._given = Problem(
+            items, costs, require_count("the number of losses to survive", survive)
+        )
+        self._own = None
+        if among != EQUATIONS:
+            self._own = Candidates(sense, system, self._given, settings.time_limit)
+
+    @cached_property
+    def problem(self) -> Problem:
+        if self._own is None:
+            return self._given
+        return candidates_as_placement(self.system, self._given, self.sense.needs_numbers)
+
+    def refusal(self) -> Placement | None:
+        return self._verified(found) if self._own and (found := self._own.refusal()) else None
+
+    def answer(self, found: BestSet, rank: int = 1) -> Placement:
+        found = found._replace(solution=self.sense.for_goal(found.solution))
+        placement = _placement(self.problem, found, rank)
+        return self._verified(self._own.inverted(placement) if self._own else placement)
+
+    def _verified(self, placement: Placement) -> Placement:
+        verify_if_quick(self.system, placement)
+        return guarded(placement)
 
 
-def _in_turn(sense: Sense, problem: Problem, settings: Settings) -> Iterator[Placement]:
+def _in_turn(asked: _Asked) -> Iterator[Placement]:
     from mcp_ilp.backends.sets.finding import minimal_sets  # imports PuLP
 
     rank = 0
     try:
-        for rank, found in enumerate(minimal_sets(sense, problem, settings), 1):
-            yield _placement(problem, found, rank)
+        if refusal := asked.refusal():
+            if refusal.status == "unknown":
+                raise TimeUp
+            return
+        for rank, found in enumerate(minimal_sets(asked.sense, asked.problem, asked.settings), 1):
+            yield asked.answer(found, rank)
     except TimeUp:
         raise TimeLimitError(
             f"set number {rank + 1:,} was neither found nor ruled out within "
-            f"{settings.time_limit:g} seconds"
+            f"{asked.settings.time_limit:g} seconds"
         ) from None
 
 
-def _placement(problem: Problem, found: BestSet, rank: int = 1) -> Placement:
+def _placement(problem: Problem, found: BestSet, rank: int) -> Placement:
     system, costs, price, bound = problem.system, problem.costs, None, found.bound
     if found.solution.B is not None:
         rows = actuated_rows(found.solution)
         price = len(rows) if costs is None else math.fsum(costs[rows])
     lost = np.flatnonzero(found.solution.system.forbidden_mask & ~system.forbidden_mask)
-    placement = Placement(
+    return Placement(
         status=found.status,
         solution=found.solution,
         cost=price,
@@ -179,5 +249,3 @@ def _placement(problem: Problem, found: BestSet, rank: int = 1) -> Placement:
         lost=tuple(system.equations.take(lost)) if found.status == "infeasible" else (),
         rank=rank,
     )
-    verify_if_quick(system, placement)
-    return guarded(placement)

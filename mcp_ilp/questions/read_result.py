@@ -11,18 +11,24 @@ import numpy as np
 
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.documents import DEFAULT_SENSE, FORMAT, NULL, entry
+from mcp_ilp.answers.impulses import Impulses
 from mcp_ilp.answers.placement import Placement, Repair, inner_status
 from mcp_ilp.answers.solution import Solution
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.formats.json_files import load_document
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.system_json import name_lists, texts
 from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_of, facing
 from mcp_ilp.problem.costs import cost_vector
+from mcp_ilp.problem.goals import CONTROL, Goal
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.selection import select
 from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.questions.candidates import Candidates
 from mcp_ilp.questions.guard import guarded
-from mcp_ilp.senses import SENSES
+from mcp_ilp.senses import SENSES, require_meaning, sense_for
 
 Result: TypeAlias = Solution | Placement | Repair | Check
 
@@ -79,6 +85,8 @@ class Stored:
             results = [_result(part, self._system) for part in (*(own or [None]), *others)]
             if {(type(x), x.sense) for x in results} != {(type(results[0]), self.sense)}:
                 raise InputError("it holds results of different kinds or senses")
+            if len({(x.goal, x.targets) for x in results}) > 1:
+                raise InputError("it holds results for different goals")
             if is_listing:
                 _require_listing(results)
         return results
@@ -90,7 +98,7 @@ def _require_listing(results: list[Result]) -> None:
     if (
         [each.rank for each in sets] != list(range(1, len(results) + 1))
         or len({each.survive for each in sets}) > 1
-        or len({tuple(each.equations) for each in sets}) < len(sets)
+        or len({tuple(each.chosen) for each in sets}) < len(sets)
         or any(later < earlier * (1 - 1e-6) for earlier, later in pairwise(costs))
     ):
         raise CertificateError("listing", "these are not different sets in the order of cost")
@@ -112,6 +120,7 @@ def _result(document: Any, system: System) -> Result:
         )
     if (n := entry(document, "n", int)) != system.n:
         raise InputError(f"the result is for {n:,} equations, but the system has {system.n:,}")
+    system = facing(system, among := entry(document, "among", str, NULL) or EQUATIONS)
     if bool(entry(document, "observe", bool, NULL)) != system.is_dual:
         raise InputError(f"the result was made {'without' if system.is_dual else 'with'} --observe")
     if is_check:
@@ -126,8 +135,10 @@ def _result(document: Any, system: System) -> Result:
     survive = entry(document, "survive", int, NULL) or 0
     if survive < 0:
         raise InputError('"survive" must be 0 or more')
+    if among != EQUATIONS:
+        return _candidate_set(document, system, survive)
     is_found = document.get("n_inputs") is not None
-    inner = inner_status(status, is_found, _sense(document), survive)
+    inner = inner_status(status, is_found, _sense(document), _goal(document, system), survive)
     chosen = select(texts(document.get("equations"), "equations"), system.equations, "equation")
     common = {"status": status, "lower_bound": entry(document, "lower_bound", int, float, NULL)}
     result: Placement | Repair
@@ -152,6 +163,26 @@ def _result(document: Any, system: System) -> Result:
     return result
 
 
+def _candidate_set(document: dict[str, Any], system: System, survive: int) -> Placement:
+    """Its check is made anew, so that the report says nothing that the file has made up."""
+    items, costs = candidates_of(system), entry(document, "costs", list, NULL)
+    if items.equations != texts(document.get("candidates"), "candidates"):
+        raise InputError(f"the result is for other {system.words.input}s than the system has")
+    precision = entry(entry(document, "check", dict, NULL) or {}, "precision", float, NULL)
+    goal = _goal(document, system)
+    sense = sense_for(system, _sense(document), precision, goal.name, goal.targets or None)
+    among = Problem(items, None if costs is None else cost_vector(items, costs), survive)
+    chosen, lost = (
+        np.flatnonzero(select(texts(document.get(key), key), items.equations, items.words.equation))
+        for key in ("chosen", "lost")
+    )
+    terms = {key: entry(document, key, str) for key in ("backend", "status")}
+    terms |= {key: entry(document, key, int, float, NULL) for key in ("cost", "lower_bound")}
+    terms["rank"] = entry(document, "rank", int, NULL) or 1
+    own = Candidates(sense, system, among, DEFAULT_TIME_LIMIT)
+    return own.restored(chosen, lost, terms["cost"] is not None, **terms)
+
+
 def _solution(document: dict[str, Any], system: System, status: Any) -> Solution:
     sense = _sense(document)
     proof, B = SENSES[sense].proof.from_json(document, system), _inputs(document, system)
@@ -164,7 +195,7 @@ def _solution(document: dict[str, Any], system: System, status: Any) -> Solution
         reasons=tuple(texts(document.get("reasons"), "reasons")),
         paper_refuses=entry(document, "paper_refuses", bool, NULL),
         sense=sense,
-        certificate=proof,
+        certificate=replace(proof, goal=_goal(document, system)),
     )
     return replace(solution, **proof.solution_from_json(document, system))
 
@@ -181,14 +212,22 @@ def _check(document: dict[str, Any], system: System) -> Check:
         forbidden_entered=list(texts(document.get("forbidden_entered"), "forbidden_entered")),
         sense=sense,
         B=B,
-        certificate=proof,
+        certificate=replace(proof, goal=_goal(document, system)),
     )
-    return replace(check, **proof.check_from_json(document, system))
+    check = replace(check, **proof.check_from_json(document, system))
+    return check._attached(_impulses=Impulses.from_json(document))
 
 
 def _inputs(document: dict[str, Any], system: System) -> Sparse:
     inputs = name_lists(document.get("inputs"), "inputs", system.equations, "equation")
     return inputs.pattern.T.tocsr()
+
+
+def _goal(document: dict[str, Any], system: System) -> Goal:
+    targets = texts(document.get("targets", []), "targets")
+    goal = Goal.asked(system, document.get("goal", CONTROL.name), targets or None)
+    require_meaning(_sense(document), goal.kind)
+    return goal
 
 
 def _sense(document: dict[str, Any]) -> str:

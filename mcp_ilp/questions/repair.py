@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from mcp_ilp.answers.placement import Repair
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.problem.costs import whole_bound
@@ -19,6 +21,8 @@ def repair(
     solver: str = "cbc",
     sense: str = UNSAID,
     precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
 ) -> Repair:
     """Find the fewest forbidden equations to allow, so that some inputs work.
 
@@ -40,6 +44,12 @@ def repair(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
 
     Returns
     -------
@@ -52,13 +62,13 @@ def repair(
     >>> repair(System([[0, 1], [0, 0]], forbidden=["e1", "e2"])).equations
     ['e2']
     """
-    require_placer(chosen := sense_for(system, sense, precision), backend)
+    require_placer(chosen := sense_for(system, sense, precision, goal, targets), backend)
     found = chosen.repair(system, backend, Settings(time_limit, solver))
     count = int((system.forbidden_mask & ~found.solution.system.forbidden_mask).sum())
     proved = count if found.solution.B is not None else None
     result = Repair(
         status=found.status,
-        solution=found.solution,
+        solution=chosen.for_goal(found.solution),
         original=system,
         lower_bound=proved if found.bound is None else whole_bound(found.bound),
     )

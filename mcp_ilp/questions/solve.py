@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import require_choice
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.guard import guarded
-from mcp_ilp.senses import UNSAID, backend_names, require_backend, sense_for
+from mcp_ilp.senses import UNSAID, require_backend, sense_for
 
 
 def solve(
@@ -19,6 +20,8 @@ def solve(
     solver: str = "cbc",
     sense: str = UNSAID,
     precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
 ) -> Solution:
     """Find the fewest inputs that make a system controllable.
 
@@ -34,7 +37,7 @@ def solve(
         corrected), "milp", or "paper" (that algorithm as printed, with its error). The exact sense
         has "algebraic" and the numerical one "pbh", for which the default then stands. The strong
         sense has "combinatorial", "milp", and "auto", which lets the second go on where the first
-        gives up; in other senses "auto" means the default.
+        gives up; in other senses "auto" means the default. Targets have "krylov" alone.
     time_limit : float
         Seconds after which all but the structural combinatorial back end stop. A strong answer then
         still has a `B` and a `lower_bound`.
@@ -46,6 +49,12 @@ def solve(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
 
     Returns
     -------
@@ -64,8 +73,7 @@ def solve(
     >>> solve(System([[1, 0], [0, 1]]), sense="strong").n_inputs  # as they might be twins
     2
     """
-    chosen = sense_for(system, sense, precision)
-    require_choice("back end", backend, backend_names())
+    chosen = sense_for(system, sense, precision, goal, targets)
     if backend in ("combinatorial", "auto") and backend not in chosen.backends:
         backend = chosen.compared[0]
     require_backend(chosen, backend)

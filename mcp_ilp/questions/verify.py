@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from mcp_ilp.answers.audit import CHEAPEST, Audit, confirmed
+from mcp_ilp.answers.candidate_set import CandidateSet
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.placement import Choice, Placement, has_claim, solution_of
 from mcp_ilp.answers.proof import Proof
@@ -15,10 +17,14 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.judges import choices, losses
 from mcp_ilp.judges.claim import require
+from mcp_ilp.limits import MAX_RANK_EQUATIONS, QUICK_RANK_EQUATIONS
+from mcp_ilp.problem.candidates import candidates_of, facing
 from mcp_ilp.problem.exactness import is_model
+from mcp_ilp.problem.goals import purpose_of
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.candidates import column_test
 from mcp_ilp.questions.guard import guarded
-from mcp_ilp.senses import SENSES, UNSAID, sense_for
+from mcp_ilp.senses import SENSES, UNSAID, sense_for, sense_of
 from mcp_ilp.words import loss_of
 
 
@@ -30,7 +36,8 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
     structural result is proved in linear time. So is a strong one, except that no fewer columns do.
     An exact one is tried by the rank test, which does not look at the `modes`. A numerical no is
     proved by its witness, and a yes is tried by the staircase reduction. For a surviving placement
-    every loss is tried. `audit` says which of this applies.
+    every loss is tried. The rank test also tries a structural result for impulses, targets or a
+    choice among the model's own inputs. `audit` says which of this applies.
 
     Parameters
     ----------
@@ -57,17 +64,20 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
     mcp_ilp.errors.CertificateError: rule 'forbidden-matched' fails: 'e2' is left unmatched
     """
     _require_result(system, result)
-    sense = SENSES[result.sense]
+    sense = sense_of(solution_of(result))
     if isinstance(result, Check):
         sense.confirm_check(system, result)
+    elif isinstance(result, CandidateSet):
+        require(has_claim(result), "status", "the status 'unknown' claims nothing to verify")
+        system = facing(system, result.among)
+        choices.confirm_candidates(candidates_of(system), result, column_test(sense, system))
     elif isinstance(result, Solution):
         require(has_claim(result), "status", "the status 'unknown' claims nothing to verify")
         sense.confirm(system, result)
         is_below = (result.lower_bound or 0) <= (result.n_inputs or 0)
         require(is_below, "count", "the lower bound is above the number of inputs")
     else:
-        set_test = sense.as_in(Proof.of(result.solution)).set_test
-        choices.confirm(system, result, sense.confirm, set_test)
+        choices.confirm(system, result, sense.confirm, sense.set_test)
 
 
 def audit(system: System, result: Solution | Choice | Check) -> Audit:
@@ -107,16 +117,19 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
         text = f"Nothing is confirmed: {cause}."
         return Audit(unchecked=(f"the whole result, as {cause}",), _text=text)
     verify(system, result)
+    sense = sense_of(solution_of(result))
+    system = facing(system, result.among) if isinstance(result, Placement) else system
     if isinstance(result, Check):
-        proof = Proof.of(result)
-        return _with_proviso(proof.audit_check(result), system, proof, result.controllable)
+        return _with_proviso(
+            sense.audit_check(result), system, Proof.of(result), result.controllable
+        )
     solution = solution_of(guarded(result))
-    if isinstance(result, Placement) and result.survive and result.status != "singular":
-        loss = loss_of(result.survive, system.words)
-        fact = f"the set survives {loss}" if result.found else f"no set survives {loss}"
-        found = confirmed(fact, CHEAPEST if result.found else "", result.sense)
+    if isinstance(result, Placement) and (fact := _fact_by_trial(result)):
+        found = confirmed(
+            fact + purpose_of(solution), CHEAPEST if result.found else "", result.sense
+        )
     else:
-        found = Proof.of(solution).audit(solution, isinstance(result, Choice))
+        found = sense.audit(solution, isinstance(result, Choice))
     unchecked = [_optimality(result) if claim == CHEAPEST else claim for claim in found.unchecked]
     if SENSES[result.sense].is_generic and solution.B is not None and is_model(system):
         unchecked.append("it holds for the model's own values")
@@ -133,7 +146,13 @@ def audit_of_listing(sets: Sequence[Placement]) -> Audit:
 
 
 def rank_test(
-    system: System, *, seed: int = 0, sense: str = UNSAID, precision: float | None = None
+    system: System,
+    *,
+    seed: int = 0,
+    sense: str = UNSAID,
+    precision: float | None = None,
+    goal: str = "control",
+    targets: Any = None,
 ) -> RankVerdict:
     """Find the fewest inputs by the definition of controllability, as a second opinion.
 
@@ -152,6 +171,12 @@ def rank_test(
     precision : float, optional
         In the numerical sense, the margin that inputs must exceed; by default 1e-12. Without a
         `sense` it chooses that one.
+    goal : {"control", "stabilise", "impulse"}
+        Whether inputs must move every mode; only those that do not die away, which chooses the
+        numerical sense and may be spelt "stabilize"; or every mode and every impulse.
+    targets : list, optional
+        The only states to steer, or in a dual system to estimate, listed as forbidden equations
+        are. For the structural and the exact sense.
 
     Returns
     -------
@@ -164,7 +189,7 @@ def rank_test(
     >>> print(rank_test(System([[0, 1], [0, 0]])))
     Optimal by the rank test: n_D = 1.
     """
-    return sense_for(system, sense, precision).rank_test(system, seed)
+    return sense_for(system, sense, precision, goal, targets).rank_test(system, seed)
 
 
 def is_claim(result: Solution | Choice | Check) -> bool:
@@ -176,7 +201,7 @@ def is_claim(result: Solution | Choice | Check) -> bool:
 
 def is_verified_by_default(result: Solution | Choice | Check) -> bool:
     """Whether there is a claim, and verifying it is quick."""
-    is_quick = SENSES[result.sense].can_verify(solution_of(result), quickly=True)
+    is_quick = _can_verify(result, quickly=True)
     if isinstance(result, Placement) and result.survive and result.found:
         return is_quick and losses.is_quick(result)
     return is_quick and is_claim(result)
@@ -189,12 +214,32 @@ def verify_if_quick(system: System, result: Solution | Choice | Check) -> None:
 
 def why_not_verifiable(result: Solution | Choice | Check) -> str | None:
     """Why `verify` does not take a result of this size, if so."""
-    sense = SENSES[result.sense]
-    fits = sense.can_verify(solution_of(result))
+    sense, fits = sense_of(solution_of(result)), _can_verify(result)
     if isinstance(result, Placement) and result.survive:
         fits = losses.is_possible(result) if result.found else fits
         return None if fits else "there are too many equations or losses to try them all"
-    return None if fits else f"{sense.proof.judge} takes at most {sense.verified_up_to:,} equations"
+    most = MAX_RANK_EQUATIONS if isinstance(result, CandidateSet) else sense.verified_up_to
+    return None if fits else f"{sense.proof.judge} takes at most {most:,} equations"
+
+
+def _can_verify(result: Solution | Choice | Check, quickly: bool = False) -> bool:
+    """A choice among candidates rests on a check, and where that has no proof on the rank test."""
+    sense, solution = sense_of(solution_of(result)), solution_of(result)
+    if not isinstance(result, CandidateSet) or result.check is None:
+        return sense.can_verify(solution, quickly)
+    if sense.proof.certifies_checks:
+        return sense.can_verify(result.check, quickly)
+    return solution.system.n <= (QUICK_RANK_EQUATIONS if quickly else MAX_RANK_EQUATIONS)
+
+
+def _fact_by_trial(placement: Placement) -> str:
+    """What has been shown by trying sets, if that is how it was verified."""
+    if placement.survive and placement.status != "singular":
+        loss = loss_of(placement.survive, placement.solution.system.words)
+        return f"the set survives {loss}" if placement.found else f"no set survives {loss}"
+    if not isinstance(placement, CandidateSet):
+        return ""
+    return "the set works" if placement.found else f"no set of the {placement.among} works"
 
 
 def _require_result(system: object, result: object) -> None:

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.documents import DEFAULT_SENSE
+from mcp_ilp.answers.proof import Proof
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import NotApplicableError, require_choice
+from mcp_ilp.problem.goals import CONTROL, Goal
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.senses.exact import Exact
+from mcp_ilp.senses.goals import GOALS
 from mcp_ilp.senses.numerical import Numerical
 from mcp_ilp.senses.sense import Sense
 from mcp_ilp.senses.strong import Strong
@@ -24,13 +31,44 @@ class _Unsaid(str):
 UNSAID = _Unsaid(DEFAULT_SENSE)
 
 
-def sense_for(system: System, sense: str, precision: float | None = None) -> Sense:
-    """The sense of that name, once all are checked. A precision alone names the numerical one."""
+def sense_for(
+    system: System,
+    sense: str,
+    precision: float | None = None,
+    goal: str = CONTROL.name,
+    targets: Any = None,
+) -> Sense:
+    """The sense of that name, once all are checked. A precision or a goal alone may name one."""
     require_system(system)
     require_choice("sense", sense, tuple(SENSES))
-    if precision is None:
-        return SENSES[sense]
-    return (Numerical() if isinstance(sense, _Unsaid) else SENSES[sense]).with_precision(precision)
+    asked = Goal.asked(system, goal, targets)
+    if isinstance(sense, _Unsaid):
+        sense = default_sense(asked.kind) if precision is None else Numerical.proof.sense
+    found = SENSES[sense]
+    return toward(found if precision is None else found.with_precision(precision), asked)
+
+
+def default_sense(kind_of_goal: str) -> str:
+    return GOALS[kind_of_goal][1][0] if kind_of_goal in GOALS else DEFAULT_SENSE
+
+
+def require_meaning(sense: str, kind_of_goal: str) -> None:
+    if kind_of_goal in GOALS and sense not in (senses := GOALS[kind_of_goal][1]):
+        subject = "targets have" if kind_of_goal == "targets" else f"the goal {kind_of_goal} has"
+        raise NotApplicableError(
+            f"{subject} no meaning in the {sense} sense; use the {' or the '.join(senses)} one"
+        )
+
+
+def toward(sense: Sense, goal: Goal) -> Sense:
+    """The sense that answers for this goal."""
+    require_meaning(sense.name, goal.kind)
+    return sense if goal == CONTROL else GOALS[goal.kind][0](sense, goal)
+
+
+def sense_of(result: Solution | Check) -> Sense:
+    """With the settings and the goal that it was made with."""
+    return toward(SENSES[result.sense].as_in(Proof.of(result)), Goal.of(result))
 
 
 def senses_with(precision: float | None) -> dict[str, Sense]:
@@ -48,7 +86,12 @@ def placer_names() -> tuple[str, ...]:
 
 
 def require_backend(sense: Sense, backend: str) -> None:
+    require_choice("back end", backend, tuple(dict.fromkeys([*backend_names(), *sense.backends])))
     if backend not in sense.backends:
+        if sense.goal != CONTROL:
+            raise NotApplicableError(
+                f"the back end {backend} does not have this goal; leave it out"
+            )
         own = next(other.name for other in SENSES.values() if backend in other.backends)
         raise NotApplicableError(
             f"the back end {backend} answers in the {own} sense; for the {sense.name} one leave "
@@ -58,6 +101,6 @@ def require_backend(sense: Sense, backend: str) -> None:
 
 def require_placer(sense: Sense, backend: str) -> None:
     """Every sense can place with the MILP."""
-    require_choice("back end", backend, placer_names())
+    require_choice("back end", backend, tuple(dict.fromkeys([*placer_names(), *sense.compared])))
     if backend not in ("auto", "milp"):
         require_backend(sense, backend)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -18,12 +17,17 @@ from mcp_ilp.answers.report import on_unused_weights
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.best_set import BestSet
-from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.judges import by_ranks, exhaustive
 from mcp_ilp.judges.comparing import RANK_TEST, differences, objections
 from mcp_ilp.judges.rank import ExactInstance, Instance, verdict_on
-from mcp_ilp.limits import MAX_EXACT_DIFFERENTIAL, MAX_RANK_EQUATIONS, MAX_RATIONAL_EQUATIONS
+from mcp_ilp.limits import (
+    MAX_EXACT_DIFFERENTIAL,
+    MAX_RANK_EQUATIONS,
+    MAX_RATIONAL_EQUATIONS,
+    QUICK_RANK_EQUATIONS,
+)
 from mcp_ilp.problem.exactness import chance_of_error, radicands_of, require_exact
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
@@ -40,7 +44,7 @@ class Exact(Sense):
     meaning = "with the file's own numbers"
     uses_values = is_guarded = is_separable = reserves_prefix = True
     stricter_than = ("structural",)
-    quick_up_to = 300  # which are verified within about two seconds
+    quick_up_to = QUICK_RANK_EQUATIONS
     verified_up_to = MAX_RANK_EQUATIONS
     studied_up_to = MAX_EXACT_DIFFERENTIAL
 
@@ -80,16 +84,21 @@ class Exact(Sense):
         by_ranks.RankChecker(system, solution, ExactInstance(system, secrets.randbits(128))).run()
 
     def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
-        return exhaustive.by_ranks(ExactInstance(system, seed))
+        return exhaustive.by_ranks(self.ranks(system, seed))
+
+    def control_ranks(
+        self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None
+    ) -> Instance:
+        return ExactInstance(system, seed, B, on_step=clock.check)
 
     def rank_test(self, system: System, seed: int) -> RankVerdict:
-        verdict = verdict_on(system, ExactInstance(system, seed))
+        verdict = super().rank_test(system, seed)
         vars(verdict)["_warning"] = on_unused_weights(system)
         return verdict
 
     def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
         """Its checker is the rank test, so a verified answer is a judged one."""
-        instances = _instances(system, Clock(math.inf)) if by.rank_test and by.n_inputs else {}
+        instances = _instances(system, ENDLESS) if by.rank_test and by.n_inputs else {}
         verdicts = {name: verdict_on(system, each) for name, each in instances.items()}
         is_verified = by.rank_test or system.n <= self.quick_up_to
         return Judgement("rank test" if is_verified else "", verdicts)

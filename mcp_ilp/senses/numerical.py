@@ -20,12 +20,11 @@ from mcp_ilp.answers.report import on_unused_weights
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.best_set import BestSet
-from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
+from mcp_ilp.backends.impulses import ImpulseSpace
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.judges import exhaustive
-from mcp_ilp.judges.comparing import objections
-from mcp_ilp.judges.rank import verdict_on
 from mcp_ilp.limits import MAX_NUMERICAL_EQUATIONS, MAX_NUMERICAL_ORDER, MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import filled_rows, mask_of
 from mcp_ilp.problem.floats import require_numbers
@@ -37,6 +36,8 @@ from mcp_ilp.senses.sense import Judgement, Judges, Sense
 if TYPE_CHECKING:
     from mcp_ilp.backends.milp.adapter import Solver
     from mcp_ilp.backends.milp.covering import Tester
+    from mcp_ilp.backends.pbh.search import Model
+    from mcp_ilp.judges.staircase import Staircase
 
 CLEAR = 1e3  # times the precision; above such a margin the two methods must agree
 QUICK_TO_WIDEN = 300  # equations
@@ -47,6 +48,7 @@ class Numerical(Sense):
     meaning = "with a margin for rounding"
     uses_values = needs_numbers = True
     stricter_than = ("structural",)
+    is_stabilising = False  # only modes that do not die away count
     quick_up_to = 200
     verified_up_to = MAX_RANK_EQUATIONS
     studied_up_to = MAX_NUMERICAL_ORDER
@@ -71,6 +73,9 @@ class Numerical(Sense):
     def as_in(self, proof: Proof) -> Sense:
         return Numerical(SingularVectors.converted(proof).precision)
 
+    def new_proof(self, **fields: Any) -> Proof:
+        return SingularVectors(precision=self.precision, **fields)
+
     def require(self, problem: Problem, B: Values | None = None) -> None:
         system = problem.system
         sizes = {
@@ -91,17 +96,11 @@ class Numerical(Sense):
     def check(self, problem: Problem, B: Values, method: str, seed: int, clock: Clock) -> Check:
         self.require(problem, B)
         if method == "rank":
-            from mcp_ilp.judges.staircase import Staircase
-
-            judge = Staircase(problem.system, self.precision, seed, on_step=clock.check)
-            findings = judge.findings(B)
+            findings = self.control_ranks(problem.system, seed, clock).findings(B)
         else:
             from mcp_ilp.backends.pbh import inputs
 
-            method, findings = (
-                self.compared[0],
-                inputs.check(problem.system, B, self.precision, clock),
-            )
+            method, findings = self.compared[0], inputs.check(self._model(problem.system, clock), B)
         has_choice = B.data is None and np.bincount(B.entries().columns).max(initial=0) > 1
         return self._checked(problem, method, findings | {"uses_values": not has_choice})
 
@@ -110,7 +109,7 @@ class Numerical(Sense):
         from mcp_ilp.backends.pbh.inputs import analysed, tried
         from mcp_ilp.backends.pbh.noise import rests_on_noise
 
-        if isinstance(model := analysed(system, self.precision, clock), Solution):
+        if isinstance(model := analysed(self._model(system, clock)), Solution):
             return Guard(0.0)
         worst = min((tried(model, B) for B in inputs), key=lambda trial: trial.margin)
         return Guard(worst.margin, worst.works and rests_on_noise(model, worst.search.B))
@@ -119,7 +118,12 @@ class Numerical(Sense):
         from mcp_ilp.backends.pbh import placement
 
         self.require(problem)
-        return placement.tester(problem.system, problem.weights, self.precision, solver)
+        return placement.tester(self._model(problem.system, solver), problem.weights)
+
+    def impulse_space(self, system: System, clock: Clock, B: Values | None = None) -> ImpulseSpace:
+        from mcp_ilp.backends.pbh.impulses import SingularImpulses
+
+        return SingularImpulses(self._model(system, clock))
 
     def place(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
         return self.cheapest(problem, backend, settings)
@@ -133,7 +137,7 @@ class Numerical(Sense):
         found = super().cheapest(problem, backend, settings)
         if found.solution.B is None or system.n > QUICK_TO_WIDEN:
             return found
-        if isinstance(tester := placement.tester(system, costs, self.precision, clock), Solution):
+        if isinstance(tester := placement.tester(self._model(system, clock), costs), Solution):
             return found
         with suppress(TimeUp):
             chosen = mask_of(actuated_rows(found.solution), system.n)
@@ -150,22 +154,25 @@ class Numerical(Sense):
     def confirm(self, system: System, solution: Solution) -> None:
         from mcp_ilp.judges.by_residuals import ResidualChecker
 
-        ResidualChecker(system, solution).run()
+        ResidualChecker(system, solution, self.is_stabilising).run()
 
     def confirm_check(self, system: System, check: Check) -> None:
         from mcp_ilp.judges import by_residuals
 
-        by_residuals.confirm_check(system, check)
+        by_residuals.confirm_check(system, check, self.is_stabilising)
 
     def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
+        return exhaustive.by_ranks(self.ranks(system, seed))
+
+    def control_ranks(
+        self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None
+    ) -> Staircase:
         from mcp_ilp.judges.staircase import Staircase
 
-        return exhaustive.by_ranks(Staircase(system, self.precision, seed))
+        return Staircase(system, self.precision, seed, None, clock.check, self.is_stabilising)
 
     def rank_test(self, system: System, seed: int) -> RankVerdict:
-        from mcp_ilp.judges.staircase import Staircase
-
-        verdict = verdict_on(system, Staircase(system, self.precision, seed))
+        verdict = super().rank_test(system, seed)
         warnings = (on_unused_weights(system), ON_STAIRCASE if verdict.n_inputs else None)
         vars(verdict)["_warning"] = "; ".join(filter(None, warnings))
         return verdict
@@ -175,7 +182,7 @@ class Numerical(Sense):
         problems = []
         if by.rank_test and by.n_inputs:
             verdict = self.rank_test(system, 0)
-            problems = [x for each in solutions.items() for x in self._objections(*each, verdict)]
+            problems = [x for each in solutions.items() for x in self.differences(*each, verdict)]
         is_verified = by.rank_test or system.n <= self.quick_up_to
         return Judgement("staircase" if is_verified else "", problems=problems)
 
@@ -186,27 +193,9 @@ class Numerical(Sense):
     def cross_validate(
         self, problem: Problem, backends: Sequence[str], settings: Settings
     ) -> CrossValidation:
-        """The one back end against the staircase, all within the one time limit."""
-        from mcp_ilp.judges.staircase import Staircase
+        return self._against_ranks(problem, backends, settings)
 
-        system, clock, [name] = problem.system, Clock(settings.time_limit), backends
-        Staircase.require_size(system.n)
-        solution = self.solve(problem, name, settings)
-        verdict, problems = RankVerdict(status="unknown", sense=self.name), []
-        with suppress(TimeUp):
-            clock.report("running the staircase reduction")
-            verdict = verdict_on(system, Staircase(system, self.precision, on_step=clock.check))
-            problems += self._objections(name, solution, verdict)
-            problems += (
-                objections(name, self.confirm, system, solution) if solution.is_claim else []
-            )
-        return CrossValidation(
-            solutions={name: solution},
-            verdicts={self.proof.judge: verdict},
-            problems=tuple(problems),
-        )
-
-    def _objections(self, name: str, solution: Solution, verdict: RankVerdict) -> list[str]:
+    def differences(self, name: str, solution: Solution, verdict: RankVerdict) -> list[str]:
         """The staircase may overlook what a witness proves, but not deny a clear margin."""
         fewest = np.inf if verdict.n_inputs is None else verdict.n_inputs
         is_clear = (solution.margin or 0) > CLEAR * self.precision
@@ -219,4 +208,9 @@ class Numerical(Sense):
         from mcp_ilp.backends.pbh import inputs
 
         self.require(Problem(system))
-        return inputs.solve(system, self.precision, Clock(settings.time_limit))
+        return inputs.solve(self._model(system, Clock(settings.time_limit)))
+
+    def _model(self, system: System, clock: Clock) -> Model:
+        from mcp_ilp.backends.pbh.search import Model
+
+        return Model(system, self.precision, clock, self.is_stabilising)

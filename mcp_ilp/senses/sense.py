@@ -8,21 +8,33 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
+from combinatorial import maximum_matching
+from mcp_ilp.answers.audit import Audit
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.impulses import Impulses
+from mcp_ilp.answers.margin import Guard
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.best_set import BestSet
-from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
+from mcp_ilp.backends.impulses import ImpulseSpace
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.judges.comparing import differences, finished, objections
 from mcp_ilp.judges.exhaustive import Test
+from mcp_ilp.judges.rank import ControlRanks, Ranks, verdict_on
+from mcp_ilp.problem.exactness import require_algebraic_size
+from mcp_ilp.problem.goals import CONTROL
+from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.problem import Problem, repair_as_placement, repaired_by
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
@@ -31,6 +43,7 @@ if TYPE_CHECKING:
     from mcp_ilp.backends.milp.adapter import Solver
     from mcp_ilp.backends.milp.covering import Tester
 
+Result = TypeVar("Result", Solution, Check)
 Backend: TypeAlias = Callable[[System, Settings], Solution]
 
 
@@ -51,6 +64,7 @@ class Judgement(NamedTuple):
 class Sense(ABC):
     proof: type[Proof]
     meaning: str  # for a caption
+    goal = CONTROL
     is_generic = False  # it answers for almost all values on a pattern, so a model may differ
     uses_values = False  # those of the model
     needs_numbers = False  # so that no parameter may be free
@@ -73,7 +87,7 @@ class Sense(ABC):
     @property
     def keywords(self) -> dict[str, Any]:
         """Those with which a public call chooses it."""
-        return {"sense": self.name}
+        return {"sense": self.name, "goal": self.goal.name, "targets": self.goal.targets or None}
 
     def with_precision(self, precision: object) -> Sense:
         raise NotApplicableError(
@@ -84,6 +98,9 @@ class Sense(ABC):
         """With the settings that an answer was made with."""
         return self
 
+    def new_proof(self, **fields: Any) -> Proof:
+        return self.proof(**fields)
+
     # Finding answers
 
     def require(self, problem: Problem) -> None:  # noqa: B027
@@ -93,7 +110,13 @@ class Sense(ABC):
         """Import the back ends now, so that none is timed with its import."""
 
     def solve(self, problem: Problem, backend: str | None, settings: Settings) -> Solution:
-        return self.backends[backend or self.compared[0]](problem.system, settings)
+        return self.for_goal(self.backends[backend or self.compared[0]](problem.system, settings))
+
+    def for_goal(self, result: Result) -> Result:
+        """A back end does not say which it had."""
+        if self.goal == CONTROL:
+            return result
+        return replace(result, certificate=replace(Proof.of(result), goal=self.goal))
 
     @abstractmethod
     def check(self, problem: Problem, B: Values, method: str, seed: int, clock: Clock) -> Check:
@@ -116,6 +139,28 @@ class Sense(ABC):
 
         return cheapest_set(self, problem, settings)
 
+    def impulses(self, system: System, B: Values, method: str, seed: int, clock: Clock) -> Impulses:
+        """The index of a system that is not singular, and what `B` leaves."""
+        if is_identity(system.F):
+            return Impulses(0, 0)
+        if method == "rank":
+            return Impulses(*self.control_ranks(system, seed, clock, B).impulses(B))
+        if not self.uses_values:
+            if (maximum_matching(system.F) >= 0).all():  # at any size
+                return Impulses(0, 0)
+            B = Values(B.upright().pattern)
+        space = self.impulse_space(system, clock, B)
+        missed = list(space.missed(B, np.zeros(system.n)).values())
+        rows = np.unique(np.concatenate([np.empty(0, dtype=np.int64), *missed]))
+        return Impulses(space.index, len(missed), tuple(system.equations.take(rows)))
+
+    def impulse_space(self, system: System, clock: Clock, B: Values | None = None) -> ImpulseSpace:
+        from mcp_ilp.backends.algebraic.impulses import ChainStarts
+        from mcp_ilp.backends.algebraic.pencil import Pencil, at_random
+
+        require_algebraic_size(system, "finding the index")
+        return ChainStarts(Pencil(system if self.uses_values else at_random(system), clock, B))
+
     def repair(self, system: System, backend: str, settings: Settings) -> BestSet:
         """The solution is for the repaired system."""
         problem, is_needed = repair_as_placement(system), system.forbidden_mask.any()
@@ -129,6 +174,10 @@ class Sense(ABC):
     def answering(self, wanted: Sequence[str]) -> list[str]:
         """Those of a study's back ends that it has, or else its own."""
         return [name for name in wanted if name in self.backends] or list(self.compared)
+
+    def guard(self, system: System, inputs: Sequence[Values], clock: Clock) -> Guard:
+        """With the least margin that any of these `B` has, in a sense that has margins."""
+        raise NotImplementedError
 
     # Judging them
 
@@ -151,8 +200,29 @@ class Sense(ABC):
         """For exhaustive search, so it may take exponential time."""
         return self.set_test(system)
 
-    def rank_test(self, system: System, seed: int) -> RankVerdict:
+    def control_ranks(
+        self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None
+    ) -> ControlRanks:
+        """The judge by definition of plain control. It can take the values of this `B`."""
         raise NotApplicableError(f"the {self.name} sense has no rank test")
+
+    def ranks(self, system: System, seed: int = 0, clock: Clock = ENDLESS) -> Ranks:
+        """That of the goal."""
+        return self.control_ranks(system, seed, clock)
+
+    def rank_test(self, system: System, seed: int) -> RankVerdict:
+        return verdict_on(system, self.ranks(system, seed))
+
+    def differences(self, name: str, solution: Solution, verdict: RankVerdict) -> list[str]:
+        """Where a back end's answer and that of the rank test contradict each other."""
+        return differences({**finished({name: solution}), self.proof.judge: verdict})
+
+    def audit(self, solution: Solution, is_choice: bool) -> Audit:
+        """What `confirm` has shown."""
+        return Proof.of(solution).audit(solution, is_choice)
+
+    def audit_check(self, check: Check) -> Audit:
+        return Proof.of(check).audit_check(check)
 
     def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
         """The second opinions of a study."""
@@ -172,8 +242,27 @@ class Sense(ABC):
                 problems += objections(name, self.confirm, problem.system, found)
         return CrossValidation(solutions=solutions, problems=tuple(problems))
 
+    def _against_ranks(
+        self, problem: Problem, backends: Sequence[str], settings: Settings
+    ) -> CrossValidation:
+        """The back ends against the judge by definition, all within the one time limit."""
+        system, clock = problem.system, Clock(settings.time_limit)
+        ranks = self.ranks(system, 0, clock)  # which refuses too large a system at once
+        solutions = {name: self.solve(problem, name, settings) for name in backends}
+        verdict, problems = RankVerdict(status="unknown", sense=self.name), []
+        with suppress(TimeUp):
+            clock.report(f"running {self.proof.judge}")
+            verdict = verdict_on(system, ranks)
+            for name, found in solutions.items():
+                problems += self.differences(name, found, verdict)
+                problems += objections(name, self.confirm, system, found) if found.is_claim else []
+        verdicts = {self.proof.judge: verdict}
+        return CrossValidation(solutions=solutions, verdicts=verdicts, problems=tuple(problems))
+
     def _checked(self, problem: Problem, method: str, findings: dict[str, Any]) -> Check:
-        return Check(system=problem.system, sense=self.name, method=method, **findings)
+        return self.for_goal(
+            Check(system=problem.system, sense=self.name, method=method, **findings)
+        )
 
 
 def require_milp(backend: str, why: str) -> None:

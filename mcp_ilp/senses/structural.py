@@ -10,11 +10,10 @@ import numpy as np
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.placement import actuated_rows
 from mcp_ilp.answers.proofs.matchings import Matchings
-from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.best_set import BestSet
-from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.clock import ENDLESS, Clock
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.judges import certificate, exhaustive
 from mcp_ilp.judges.comparing import RANK_TEST, failing_rank_test
@@ -83,10 +82,12 @@ class Structural(Sense):
         certificate.Checker(system, solution).run()
 
     def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
-        return exhaustive.by_ranks(Instance(system.A, system.F, seed))
+        return exhaustive.by_ranks(self.ranks(system, seed))
 
-    def rank_test(self, system: System, seed: int) -> RankVerdict:
-        return verdict_on(system, Instance(system.A, system.F, seed))
+    def control_ranks(
+        self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None
+    ) -> Instance:
+        return Instance(system.A, system.F, seed, clock.check)
 
     def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
         if not by.rank_test:

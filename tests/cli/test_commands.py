@@ -99,7 +99,7 @@ def test_a_saved_result_is_confirmed(cli, save, command, options):
         ("solve", {"status": "unknown"}, 3, "Nothing to verify"),
         ("solve", {"n": 6}, 2, "for 6 equations"),
         ("solve", {"certificate": None}, 2, '"certificate" is missing'),
-        ("solve", {"format": 3}, 2, "upgrade"),
+        ("solve", {"format": 4}, 2, "upgrade"),
         ("place", {"cost": 1}, 1, "'cost'"),
         ("place", {"equations": ["e1"]}, 1, "'equations'"),
         ("repair", {"equations": ["e1"]}, 1, "'equations'"),

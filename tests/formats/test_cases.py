@@ -39,7 +39,7 @@ def test_it_is_read_rightly_or_refused_with_sound_advice(cli, row):
 
 MODELS = CASES / "models"
 MODEL_ROWS = (MODELS / "cases.tsv").read_text("utf-8").splitlines() if MODELS.is_dir() else []
-TOPICS = ("faults", "numerical")  # those of the rows that the product covers
+TOPICS = ("faults", "numerical", "goals")  # those of the rows that the product covers
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ class Eigenvectors(Proof):
     reasons: ClassVar[Mapping[str, str]] = {
         "mode": "With the model's own values, no input that is allowed can move some mode."
     }
+    has_values = True
     dimensions: Dimensions | None = None
     guard: Guard | None = None
     is_on_border: bool = False  # the missed modes are stable, but not numerically

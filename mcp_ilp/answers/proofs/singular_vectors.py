@@ -35,6 +35,7 @@ from mcp_ilp.answers.solution import Solution, limit_from_json
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.exactness import has_values
+from mcp_ilp.problem.goals import purpose_of
 from mcp_ilp.problem.noise import TINY
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted, listed
@@ -55,7 +56,7 @@ class SingularVectors(Proof):
     }
     judge = "the staircase reduction"
     proves_fewest = False
-    certifies_checks = True
+    certifies_checks = has_values = True
 
     precision: float = DEFAULT_PRECISION
     margin: float | None = None
@@ -129,6 +130,9 @@ class SingularVectors(Proof):
             "uses_values": entry(document, "uses_values", bool),
         }
 
+    def for_inputs_of(self, check: Check) -> Proof:
+        return replace(self.converted(check.certificate), multiple=self.multiple, dimensions=None)
+
     def checked_matrix(self, check: Check) -> str:
         matrix = super().checked_matrix(check)
         return matrix if check.uses_values else f"gains that were chosen for {matrix}"
@@ -178,26 +182,31 @@ class SingularVectors(Proof):
     def audit(self, solution: Solution, is_choice: bool) -> Audit:
         words, count = solution.system.words, solution.n_inputs or 0
         if solution.B is None:
-            return self._audit([f"the system is {solution.status}, to within {self.precision:g}"])
+            fact = f"the system is {solution.status}{purpose_of(solution)}"
+            return self._audit([f"{fact}, to within {self.precision:g}"])
         bound = 1 if self.multiple is None else len(self.multiple.given)
         proved = [f"fewer {words.input}s than {bound:,} fail"] if bound > 1 else []
         doubts = [CHEAPEST] if is_choice else ["no fewer do"] if bound < count else []
-        return self._audit(proved, doubts, f"{words.matrix}, with {counted(count, words.input)},")
+        inputs = f"{words.matrix}, with {counted(count, words.input)},"
+        return self._audit(proved, doubts, inputs, purpose_of(solution))
 
     def audit_check(self, check: Check) -> Audit:
         matrix, within = f"this {check.system.words.matrix}", f"to within {self.precision:g}"
         if check.controllable:
-            return self._audit([], [], matrix)
+            return self._audit([], [], matrix, purpose_of(check))
         if check.singular:
             return self._audit([f"the system is singular, {within}"])
         missed = counted(check.missing_inputs, "direction")
         counts = ["the dimensions are as counted, and as stable"] if self.dimensions else []
         return self._audit([f"{matrix} misses {missed} of one mode, {within}"], counts)
 
-    def _audit(self, proved: list[str], doubts: Any = (), inputs: str = "") -> Audit:
+    def _audit(
+        self, proved: list[str], doubts: Any = (), inputs: str = "", purpose: str = ""
+    ) -> Audit:
         """With the `inputs` that are said to work, which no witness can prove."""
         if inputs:
-            proved = [f"{self.judge} finds no mode that {inputs} misses", *proved]
+            needed = f" and that matters{purpose}" if purpose else ""
+            proved = [f"{self.judge} finds no mode that {inputs} misses{needed}", *proved]
         if self.weakest is not None:
             doubts = [*doubts, "the modes are as described"]
         if inputs and self.margin is not None and math.isfinite(self.margin):

@@ -7,8 +7,10 @@ eigenvalue that count are the chains of [A - zF | B].
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz_mod_poly_ctx
@@ -22,6 +24,21 @@ from mcp_ilp.problem.points import Element
 MANY = 0.05  # a share of new rows for which it pays to choose all pivots anew
 
 
+class Link(NamedTuple):
+    """The next vectors of all Jordan chains that are long enough."""
+
+    width: int  # how many there are
+    # Their weights on the n rows, and from n onwards on the vectors of the links before, in turn.
+    # Ask before the next link is made.
+    vectors: Callable[[], list[Vector]]
+
+
+def chains_at_infinity(pencil: Pencil) -> Iterator[Link]:
+    """The infinite eigenvalues of A - zF are those of F - tA at t = 0."""
+    F = {row: pencil.F[row] for row in range(pencil.system.n)}
+    return _links(pencil, F, pencil.A, pencil.point.whole(1))
+
+
 def finite_eigenvalues(pencil: Pencil, spaces: Sequence[Eigenspace]) -> int:
     """The degree of det(A - zF), from all the eigenspaces."""
     pencil.clock.report("counting the dimensions")
@@ -31,9 +48,7 @@ def finite_eigenvalues(pencil: Pencil, spaces: Sequence[Eigenspace]) -> int:
             * (space.chains.longest if space.chains else space.multiplicity)
             for space in spaces
         )
-    n = pencil.system.n  # less the infinite eigenvalues, which are those of F - tA at t = 0
-    F = {row: pencil.F[row] for row in range(n)}
-    return n - _chain_vectors(pencil, F, pencil.A, pencil.point.whole(1), n)
+    return pencil.system.n - sum(link.width for link in chains_at_infinity(pencil))
 
 
 def uncontrollable_modes(pencil: Pencil, missed: Sequence[Eigenspace], inputs: Rows) -> int:
@@ -51,7 +66,8 @@ def _uncontrollable(pencil: Pencil, space: Eigenspace, inputs: Rows) -> int:
     one, rows = z * 0 + 1, pencil.at(z, np.flatnonzero(chains.vector).tolist())
     for row in rows.keys() & inputs.keys():
         rows[row] |= {pencil.system.n + number: one * x for number, x in inputs[row].items()}
-    return degree * _chain_vectors(pencil, rows, pencil.F, one, chains.longest)
+    links = islice(_links(pencil, rows, pencil.F, one), chains.longest)
+    return degree * sum(link.width for link in links)
 
 
 def _reached(pencil: Pencil, chains: Chains, degree: int, inputs: Rows) -> int:
@@ -71,21 +87,21 @@ def _reached(pencil: Pencil, chains: Chains, degree: int, inputs: Rows) -> int:
     return int(fmpz_mod_poly_ctx(pencil.prime).minpoly(sequence).degree())
 
 
-def _chain_vectors(pencil: Pencil, P: Rows, Q: Rows, one: Element, longest: int) -> int:
-    """The total length of the left Jordan chains of P - tQ at t = 0.
+def _links(pencil: Pencil, P: Rows, Q: Rows, one: Element) -> Iterator[Link]:
+    """The left Jordan chains of P - tQ at t = 0.
 
     A chain starts with w P = 0, and goes on from u to any w with w P = u Q. So each step adds the
     rows u Q to the elimination, and the new dependencies are the next vectors.
     """
     n, rows = pencil.system.n, dict(P)
     elimination = Elimination(_copied(rows, rows), pencil)
-    numbers, found = count(n), elimination.drop_dependent(one)
-    total = len(found)
-    for _ in range(longest - 1):
-        if not found:
-            break
+    numbers = count(n)
+    for _ in range(n):  # those of a singular pencil never end
+        if not (found := elimination.drop_dependent(one)):
+            return
+        yield (link := Link(len(found), cache(partial(elimination.substituted, found))))
         images: Rows = {}
-        for vector in elimination.substituted(found):
+        for vector in link.vectors():
             pencil.clock.check()
             image = images[next(numbers)] = {}
             for row, weight in vector.items():
@@ -97,8 +113,6 @@ def _chain_vectors(pencil: Pencil, P: Rows, Q: Rows, one: Element, longest: int)
             elimination = Elimination(_copied(rows, kept), pencil)
         else:
             elimination.extend(_copied(rows, images))
-        total += len(found := elimination.drop_dependent(one))
-    return total
 
 
 def _copied(rows: Rows, wanted: Iterable[int]) -> Rows:

@@ -32,7 +32,7 @@ class Eigenspace:
     one, and then its entries need no extension of the field.
     """
 
-    polynomial: Polynomial  # in z
+    polynomial: Polynomial  # in z; None at infinity
     basis: list[Vector]
     chains: Chains | None = None  # of the whole eigenvalue, even if `basis` spans only a part
 

@@ -62,10 +62,7 @@ def check(system: System, B: Values, clock: Clock) -> dict[str, Any]:
     except Singular as singular:
         at_fault = {"singular": system.equations.take(np.array(singular.rows))}
         return {"controllable": False, "singular": True, "at_fault": at_fault}
-    inputs = modes.pencil.rows_of(B)
-    if B.data is None:
-        inputs = {row: {j: modes.pencil.draw() for j in inputs[row]} for row in inputs}
-    missed = modes.uncontrollable(inputs)
+    missed = modes.uncontrollable(inputs := modes.pencil.inputs(B))
     findings: dict[str, Any] = {"controllable": not missed}
     if missed:
         findings |= {

@@ -35,8 +35,7 @@ class Program(NamedTuple):
 class Operator:
     def __init__(self, P: Rows, Q: Elimination) -> None:
         self.pencil, self.n, self.prime = Q.pencil, Q.pencil.system.n, Q.pencil.prime
-        inverse = pow(self.prime, -1, 2**64)
-        self._modulus = self.prime, inverse - 2**64 * (inverse >= 2**63)
+        self._modulus = modulus_for(self.prime)
         self._random = np.random.default_rng(self.pencil.random.getrandbits(128))
         self._program = self._compiled(_lines(P, Q, self.n))
 
@@ -89,6 +88,12 @@ class Operator:
         return Program(
             np.array(targets), np.array(starts), *map(np.concatenate, (sources, factors))
         )
+
+
+def modulus_for(prime: int) -> tuple[int, int]:
+    """The last two arguments of `montgomery`."""
+    inverse = pow(prime, -1, 2**64)
+    return prime, inverse - 2**64 * (inverse >= 2**63)
 
 
 def _lines(P: Rows, Q: Elimination, n: int) -> Iterator[tuple[int, Vector]]:

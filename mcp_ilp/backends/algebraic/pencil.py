@@ -11,6 +11,8 @@ from pathlib import Path
 from random import Random
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
+
 from mcp_ilp.backends.algebraic import flint_jobs
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.errors import SolverError
@@ -42,6 +44,13 @@ class Pencil:
             self.clock.check()
             rows[row][column] = self.point(value)
         return rows
+
+    def inputs(self, B: Values) -> Rows:
+        """Its rows. A `B` without values gets random ones."""
+        rows = self.rows_of(B)
+        if B.data is not None:
+            return rows
+        return {row: {number: self.draw() for number in rows[row]} for row in rows}
 
     def draw(self) -> Element:
         return self.point.whole(self.random.randrange(1, self.prime))
@@ -80,6 +89,15 @@ class Pencil:
             raise SolverError(f"FLINT failed with exit status {done.returncode}: {cause}")
         result: T = pickle.loads(done.stdout)
         return result
+
+
+def at_random(system: System) -> System:
+    """The model that stands for almost all on its pattern."""
+    random = np.random.default_rng()
+    A, F = (
+        Values(M, random.integers(1, 2**61, M.nnz).astype(object)) for M in (system.A, system.F)
+    )
+    return system._with(values=system.values._replace(A=A, F=F))
 
 
 def shifted(A: Rows, F: Rows, z: Element, rows: Iterable[int]) -> Rows:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from operator import mul
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -28,6 +29,14 @@ T = TypeVar("T")
 class Obstruction(NamedTuple):
     rows: tuple[int, ...]  # the allowed ones
     need: int = 1  # how many of them every working set has
+    weights: tuple[int, ...] = ()  # how many times each of them counts, if not once
+
+    def unweighted(self) -> Obstruction:
+        """A weaker one. It needs as many rows as the heaviest take to meet this."""
+        if not self.weights:
+            return self
+        sums = np.cumsum(sorted(self.weights, reverse=True))
+        return Obstruction(self.rows, 1 + int(sums.searchsorted(self.need)))
 
 
 class Obstructions(Protocol):
@@ -142,8 +151,9 @@ def search(
     model = Model("placement")
     y = model.variables("y", usable.astype(int).tolist())
     family.constrain(model, y)
-    for rows, need in known:
-        model.require(total([y[row] for row in rows]) >= need)
+    for rows, need, times in known:
+        terms = [y[row] for row in rows]
+        model.require(total(list(map(mul, times, terms)) if times else terms) >= need)
     way_out = model.variables("t", [1] if barred else [])
     for members in barred:
         model.require(total([y[row] for row in members]) - way_out[0] <= len(members) - 1)

@@ -20,12 +20,13 @@ APART = 0.3  # the sine of an angle at which a vector is surely a new one
 
 
 def dimensions(search: Search, failures: Sequence[Weakness]) -> Dimensions:
-    """The failures are all that there are, each widened."""
+    """The failures are all that there are, stable or not, and each widened."""
     order = search.finite.n
     if not failures:
         return Dimensions(order, order, True)
     missed, is_clear = _unreached(search, failures)
-    return Dimensions(order - missed, order, _are_stable(search, failures), is_clear)
+    unstable = Search(search.model, search.B, is_stabilising=True).failures()
+    return Dimensions(order - missed, order, next(unstable, None) is None, is_clear)
 
 
 def _unreached(search: Search, failures: Sequence[Weakness]) -> tuple[int, bool]:
@@ -155,16 +156,3 @@ def _idle_start(
     is_idle = np.cumsum(np.linalg.norm(matrix.C, axis=0) ** 2) <= precision**2
     seen = (k for k, z in enumerate(eigenvalues) if not (is_idle[k] and is_wanted(z)))
     return next(seen, matrix.n)
-
-
-def _are_stable(search: Search, failures: Sequence[Weakness]) -> bool:
-    """A mode that a change within the precision puts on the border of stability is not stable."""
-    rate, is_discrete = search.model.balanced.rate, search.model.system.dt is not None
-    found = np.array([mode.balanced.z for mode in failures]) * rate
-    if (abs(found) >= 1 if is_discrete else found.real >= 0).any():
-        return False
-    border = np.exp(1j * np.angle(found)) if is_discrete else 1j * found.imag
-    border = np.where(abs(border.imag) <= FLOOR * rate, border.real, border)
-    spectrum, doubt = search.model.spectrum, DOUBT * search.precision
-    near = (z for z in np.unique(border) / rate if not spectrum.is_far(z, doubt))
-    return all(search.at(z).margin > search.precision for z in near)

@@ -29,6 +29,8 @@ class FinitePart(NamedTuple):
     basis: Numbers  # orthonormal
     error: float  # about how far rounding may have turned it
     is_clear: bool = True  # each rank was decided at a wide gap
+    nilpotency: int = 0  # the index
+    impulses: Numbers | None = None  # an orthonormal basis of the x with F x = 0 and A x = F y
 
 
 def finite_part(A: Any, F: Any, precision: float, clock: Clock) -> FinitePart:
@@ -38,9 +40,8 @@ def finite_part(A: Any, F: Any, precision: float, clock: Clock) -> FinitePart:
         return found
     if found:  # some modes are so fast that no decomposition finds their eigenvalues
         rest = _by_ranks(found.A, found.F, precision, clock)
-        return FinitePart(
-            rest.A, rest.F, found.basis @ rest.basis, max(found.error, rest.error), False
-        )
+        basis, error = found.basis @ rest.basis, max(found.error, rest.error)
+        return FinitePart(rest.A, rest.F, basis, error, False, found.nilpotency)
     if (n := A.shape[0]) > MAX_NUMERICAL_ORDER:
         raise LimitError(
             f"the numerical sense takes at most {MAX_NUMERICAL_ORDER:,} equations, not {n:,}, "
@@ -69,7 +70,9 @@ def _by_elimination(A: Any, F: Any, precision: float) -> FinitePart | None:
             return None
         basis[~columns] = -factors.solve(A[~rows][:, columns].toarray())
         basis = qr(basis, mode="economic")[0]
-    return FinitePart(A[rows] @ basis, F[rows] @ basis, basis, ROUNDING * growth)
+    return FinitePart(
+        A[rows] @ basis, F[rows] @ basis, basis, ROUNDING * growth, True, int(r < len(rows))
+    )
 
 
 def _is_invertible(F: Any, precision: float) -> bool:
@@ -86,13 +89,16 @@ def _is_invertible(F: Any, precision: float) -> bool:
 def _by_ranks(A: Numbers, F: Numbers, precision: float, clock: Clock) -> FinitePart:
     """Each combination of rows that is zero in F is a constraint; keep the x that obey them all."""
     basis, error, gap, least_kept = np.eye(len(A)), ROUNDING, np.inf, 1.0
+    index, impulses = 0, None
     while len(A):
         clock.report("separating the algebraic equations")
-        left, values, _ = svd(F, lapack_driver="gesvd" if len(A) <= 200 else "gesdd")
+        left, values, unknowns = svd(F, lapack_driver="gesvd" if len(A) <= 200 else "gesdd")
         rank, width = _rank(values, precision, min(100 * error, least_kept / 100))
         gap = min(gap, width)
         if rank == len(A):
             break
+        if (index := index + 1) == 2:
+            impulses = basis @ unknowns[rank:].conj().T
         kept, lost = left[:, :rank].conj().T, left[:, rank:].conj().T
         clock.check()
         _, strengths, right = svd(lost @ A)
@@ -102,7 +108,7 @@ def _by_ranks(A: Numbers, F: Numbers, precision: float, clock: Clock) -> FiniteP
         A, F, basis = kept @ A @ free, kept @ F @ free, basis @ free
         least_kept = min(least_kept, values[rank - 1] if rank else 1)
         error = min(error / strengths[-1] / (values[rank - 1] if rank else 1), 1)
-    return FinitePart(A, F, basis, error, gap >= WIDE)
+    return FinitePart(A, F, basis, error, gap >= WIDE, index, impulses)
 
 
 def _rank(values: Floats, precision: float, error: float) -> tuple[int, float]:

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.modes import MOST_MODES
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.answers.solution import Solution, undecided, unsolvable
-from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.pbh import deflation, explaining, rows
 from mcp_ilp.backends.pbh.explaining import NAME
 from mcp_ilp.backends.pbh.finite import Singular
@@ -22,7 +23,6 @@ from mcp_ilp.backends.pbh.noise import rests_on_noise
 from mcp_ilp.backends.pbh.search import Model, Search, Weakness
 from mcp_ilp.problem.arrays import Mask, Sparse, entry_rows
 from mcp_ilp.problem.floats import as_floats
-from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 
 GOOD = 1e-4  # a margin for whose sake no other gains are tried
@@ -46,13 +46,12 @@ class Trial(NamedTuple):
         return self.margin > self.search.precision
 
 
-def analysed(system: System, precision: float, clock: Clock) -> Model | Solution:
+def analysed(model: Model) -> Model | Solution:
     """Or the solution that says that it is singular."""
-    model = Model(system, precision, clock)
     try:
         model.analyse()
     except Singular:
-        return unsolvable(system, NAME, explaining.proof_of_singularity(model))
+        return unsolvable(model.system, NAME, explaining.proof_of_singularity(model))
     return model
 
 
@@ -63,36 +62,45 @@ def tried(model: Model, B: Values) -> Trial:
     )
 
 
-def check(system: System, B: Values, precision: float, clock: Clock) -> dict[str, Any]:
+def check(model: Model, B: Values) -> dict[str, Any]:
     """The fields of a `Check`."""
-    if isinstance(model := analysed(system, precision, clock), Solution):
-        why = {"certificate": model.certificate, "at_fault": model.at_fault, "B": as_floats(B)}
+    if isinstance(found := analysed(model), Solution):
+        why = {"certificate": found.certificate, "at_fault": found.at_fault, "B": as_floats(B)}
         return {"controllable": False, "singular": True, **why}
     search, weakest = trial = tried(model, B)
     failures = [] if trial.works or not weakest else search.wide_failures() or [weakest]
     shown, dimensions = explaining.to_show(search, failures), None
     with suppress(TimeUp):  # the answer stands without them
-        dimensions = deflation.dimensions(search, failures)
+        dimensions = _dimensions(trial, failures)
     proof = explaining.proof(model, shown[0] if shown else weakest, failures)
     is_doubtful = trial.works and rests_on_noise(model, search.B)
     return {
         "controllable": trial.works,
         "missing_inputs": shown[0].multiplicity if shown else 0,
-        "at_fault": {key: system.equations.take(x) for key, x in proof.witnesses.items()},
+        "at_fault": {key: model.system.equations.take(x) for key, x in proof.witnesses.items()},
         "modes": explaining.modes(model, shown),
         "B": search.B,
         "certificate": replace(proof, dimensions=dimensions, rests_on_noise=is_doubtful),
     }
 
 
-def solve(system: System, precision: float, clock: Clock) -> Solution:
+def _dimensions(trial: Trial, failures: list[Weakness]) -> Dimensions | None:
+    """They are those of plain control, whatever the goal is."""
+    if not trial.search.model.is_stabilising:
+        return deflation.dimensions(trial.search, failures)
+    everywhere = Search(trial.search.model, trial.search.B, is_stabilising=False)
+    counted = deflation.dimensions(everywhere, everywhere.wide_failures())
+    return counted if counted.is_stable == trial.works else None
+
+
+def solve(model: Model) -> Solution:
     """n_D is the largest number of singular values that A - zF has under the precision."""
     try:
-        if isinstance(model := analysed(system, precision, clock), Solution):
-            return model
+        if isinstance(found := analysed(model), Solution):
+            return found
         return refusal(model) or _fewest(model)
     except TimeUp:
-        return undecided(system, NAME, SingularVectors.sense)
+        return undecided(model.system, NAME, SingularVectors.sense)
 
 
 def refusal(model: Model) -> Solution | None:
@@ -130,7 +138,8 @@ def _fewest(model: Model) -> Solution:
     with suppress(TimeUp):  # a B on few rows is of more use
         few = rows.completed(model, np.zeros_like(allowed), allowed, np.ones(len(allowed)))
         sparser = _best_gains(model, _on_rows(few, count))
-        best = sparser if sparser.works and sparser.margin > 1e-3 * min(best.margin, 1) else best
+        is_fair = sparser.margin > 1e-3 * min(best.margin, 1)
+        best = sparser if sparser.works and (is_fair or not few.any()) else best
     return _bounded(explaining.solution(model, best.search.B, best.weakest), model, multiple)
 
 

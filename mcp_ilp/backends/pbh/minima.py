@@ -26,6 +26,10 @@ class Minima:
         spectrum, z = self._spectrum, self._spectrum.eigenvalues
         spectrum.clock.check()
         estimates = spectrum.estimates(self._matrix.C)
+        if (region := self._matrix.region) is not None:  # a mode far from it cannot fail there
+            estimates = np.maximum(
+                estimates, 1 / np.maximum(spectrum.shares(region.nearest(z)), 1e-100)
+            )
         order = np.lexsort([-spectrum.copies, np.maximum(estimates, FLOOR)])
         is_open = z.imag >= -FLOOR if is_real else np.ones(len(z), dtype=np.bool_)
         for number, mode in enumerate(order.tolist(), 1):
@@ -49,7 +53,7 @@ class Minima:
     def _descent(self, mode: int) -> Least:
         """Well under the precision it is not pursued."""
         z, enough = complex(self._spectrum.eigenvalues[mode]), min(self._precision / 10, 5 * FLOOR)
-        found = self._matrix.within(z, self._spectrum.vectors[:, [mode]])
+        found = self._matrix.within(self._matrix.nearest(z), self._spectrum.vectors[:, [mode]])
         return found if found.value <= enough else self._matrix.descend(z, enough)
 
     def _is_known(self, z: complex) -> bool:

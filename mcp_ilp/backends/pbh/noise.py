@@ -24,7 +24,8 @@ def rests_on_noise(model: Model, B: Sparse) -> bool:
         return False
     with suppress(TimeUp, Singular, LimitError):
         if quiet_A.nnz < A.nnz:
-            (model := Model(System(quiet_A, F), model.precision, model.clock)).analyse()
+            quiet = System(quiet_A, F, dt=model.system.dt)
+            (model := Model(quiet, model.precision, model.clock, model.is_stabilising)).analyse()
         return next(Search(model, quiet_B).failures(), None) is not None
     return False
 

@@ -10,26 +10,25 @@ from scipy.linalg import qr, solve
 
 from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.answers.solution import Solution, undecided
-from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp import adapter
 from mcp_ilp.backends.milp.covering import Obstruction, without_spare
 from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.backends.pbh import explaining, inputs, rows
 from mcp_ilp.backends.pbh.search import Model, Search, Weakness
 from mcp_ilp.problem.arrays import Floats, Mask
-from mcp_ilp.problem.system import System
 
 GRACE = 30.0  # seconds to find the margin of a set that is known to work, even past the limit
 
 
-def tester(system: System, costs: Floats, precision: float, clock: Clock) -> Solution | WeakModes:
+def tester(model: Model, costs: Floats) -> Solution | WeakModes:
     """Or the solution that says why no set works."""
     try:
-        if isinstance(model := inputs.analysed(system, precision, clock), Solution):
-            return model
+        if isinstance(found := inputs.analysed(model), Solution):
+            return found
         return inputs.refusal(model) or WeakModes(model, costs)
     except TimeUp:
-        return undecided(system, explaining.NAME, SingularVectors.sense)
+        return undecided(model.system, explaining.NAME, SingularVectors.sense)
 
 
 class WeakModes:
@@ -54,7 +53,12 @@ class WeakModes:
         return sorted(found)
 
     def works(self, chosen: Mask) -> bool:
-        return self._works(chosen.tobytes()) if chosen.any() else self.model.spectrum.order == 0
+        if chosen.any():
+            return self._works(chosen.tobytes())
+        if not self.model.is_stabilising:
+            return self.model.spectrum.order == 0
+        with self.model.clock.at_least(GRACE):
+            return self._works(chosen.tobytes())
 
     def realise(self, chosen: Mask) -> Solution:
         """Rows that cost nothing are clutter, unless they are needed."""

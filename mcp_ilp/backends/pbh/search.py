@@ -14,6 +14,7 @@ from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.pbh import scaling
 from mcp_ilp.backends.pbh.finite import FinitePart, dense, finite_part
 from mcp_ilp.backends.pbh.minima import Minima
+from mcp_ilp.backends.pbh.region import Unstable
 from mcp_ilp.backends.pbh.scaling import Scaled
 from mcp_ilp.backends.pbh.singular_values import BLUR, FLOOR, Least, PbhMatrix, is_within, product
 from mcp_ilp.backends.pbh.spectrum import SIMPLE, Spectrum
@@ -30,8 +31,11 @@ DOUBT = 1e4  # a mode is tested if its estimate is within this factor of the pre
 class Model:
     """What is known before there are inputs. `analyse` must be called, and may raise Singular."""
 
-    def __init__(self, system: System, precision: float, clock: Clock) -> None:
+    def __init__(
+        self, system: System, precision: float, clock: Clock, is_stabilising: bool = False
+    ) -> None:
         self.system, self.precision, self.clock = system, precision, clock
+        self.is_stabilising = is_stabilising  # so only modes that do not die away can fail
         A, F, ones = as_floats(system.values.A), as_floats(system.values.F), np.ones(system.n)
         self.is_standard = is_standard(system)
         quiet, F, self.has_noise = without_noise(A, F)
@@ -44,12 +48,14 @@ class Model:
         self.balanced = Scaled(A, F, units)
         self.given = self.balanced if self.is_balanced else Scaled(A, F, Units(ones, ones, 1.0))
 
-    def analyse(self) -> None:
+    @cached_property
+    def finite(self) -> FinitePart:
         A, F, n = self.balanced.A, self.balanced.F, self.system.n
         if self.is_standard:
-            self.finite = FinitePart(dense(A), np.eye(n), np.eye(n), 0.0)
-        else:
-            self.finite = finite_part(A, F, self.precision, self.clock)
+            return FinitePart(dense(A), np.eye(n), np.eye(n), 0.0)
+        return finite_part(A, F, self.precision, self.clock)
+
+    def analyse(self) -> None:
         self.spectrum = Spectrum(self.finite.A, self.finite.F, self.clock)
         basis = self.spectrum.basis
         self.basis = basis if self.is_standard else self.finite.basis @ basis
@@ -72,15 +78,16 @@ class Weakness(NamedTuple):
 
 
 class Search:
-    """For one `B`."""
+    """For one `B`, and by default for the model's goal."""
 
-    def __init__(self, model: Model, B: Sparse) -> None:
+    def __init__(self, model: Model, B: Sparse, is_stabilising: bool | None = None) -> None:
+        self._is_stabilising = model.is_stabilising if is_stabilising is None else is_stabilising
         self.model, self.B, self.precision, self.clock = model, B, model.precision, model.clock
         self.is_real = model.spectrum.is_real and np.isrealobj(B)
-        scaled = model.balanced
-        self.balanced = PbhMatrix(scaled.A, scaled.F, scaled.inputs(B), self.clock)
+        self.balanced = self._matrix(model.balanced)
         C = self.balanced.C
         self.finite = model.spectrum.matrix(C if model.is_standard else C @ model.finite.basis)
+        self.finite.region = self.balanced.region
         self._error = max(self.precision, min(model.finite.error, 1e-9))
         self._doubt = DOUBT * self._error
         self._whole: dict[complex, Least] = {}
@@ -89,8 +96,7 @@ class Search:
 
     @cached_property
     def given(self) -> PbhMatrix:
-        scaled = self.model.given
-        return PbhMatrix(scaled.A, scaled.F, scaled.inputs(self.B), self.clock)
+        return self._matrix(self.model.given)
 
     def weakest(self) -> Weakness | None:
         """The first that is found under the precision, or else the least. None without modes."""
@@ -152,7 +158,8 @@ class Search:
         z, spectrum = mode.balanced.z, self.model.spectrum
         scattered = spectrum.eigenvalues[spectrum.shares(z) * self._doubt > 1]
         centre = complex(scattered.mean()) if len(scattered) > 1 else z
-        for plain in dict.fromkeys([0j, complex(centre.real), centre, complex(z.real)]):
+        plainer = [0j, complex(centre.real), centre, complex(z.real)]
+        for plain in dict.fromkeys(map(self.finite.nearest, plainer)):
             if 0 < abs(plain - z) <= BLUR * max(1, abs(z)):
                 other = self.at(plain)
                 if other.margin <= min(2 * mode.margin + FLOOR, self.precision):
@@ -181,6 +188,12 @@ class Search:
             given = self.given.below(given.z, precision)
         size = min(len(balanced.values), len(given.values))
         return Weakness(*(x.first(size) for x in (finite, balanced, given))) if size else mode
+
+    def _matrix(self, scaled: Scaled) -> PbhMatrix:
+        matrix = PbhMatrix(scaled.A, scaled.F, scaled.inputs(self.B), self.clock)
+        if self._is_stabilising:
+            matrix.region = Unstable(None if self.model.system.dt is None else 1 / scaled.rate)
+        return matrix
 
     def _is_in_doubt(self, found: Least) -> bool:
         """Whether the error of the finite part may be all that keeps it above the precision."""

@@ -11,6 +11,7 @@ from scipy.linalg import blas, lapack, qr, svd
 
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.pbh.finite import dense
+from mcp_ilp.backends.pbh.region import Unstable
 from mcp_ilp.problem.arrays import Floats, Numbers
 
 DIRECT = 40  # unknowns, up to which a whole decomposition is quicker than an iteration
@@ -40,6 +41,8 @@ class Least(NamedTuple):
 class PbhMatrix:
     """A - zF with C under it. Past |z| = 1 the first is divided by |z|, as F is rounded too."""
 
+    region: Unstable | None = None  # that a descent does not leave
+
     def __init__(self, A: Any, F: Any, C: Any, clock: Clock, is_triangular: bool = False):
         self.A, self.F, self.clock, self.is_triangular = A, F, clock, is_triangular
         self.n: int = A.shape[0]
@@ -49,6 +52,10 @@ class PbhMatrix:
         self.C = (
             qr(C, mode="r")[0][: self.n] if C.shape[0] > self.n > 0 and not sp.issparse(C) else C
         )
+
+    def nearest(self, z: complex) -> complex:
+        """In the region."""
+        return z if self.region is None else complex(self.region.nearest(z))
 
     def times(self, z: Any, X: Numbers) -> Numbers:
         """There may be a z for each column."""
@@ -90,11 +97,10 @@ class PbhMatrix:
         """
         best = self._least_after(z, skip)
         for _ in range(MOST_STEPS):
-            value, slope = best.value, abs(best.slope)
-            if value <= floor or slope == 0:
+            value, (slope, direction) = best.value, self._downhill(best)
+            if value <= floor or slope <= 0:
                 break
             length = min(value / slope, max(1, abs(best.z)) / 2)
-            direction = best.slope.conjugate() / slope
             trials = [self._least_after(best.z + length * direction, skip)]
             if trials[0].value > value / 2:
                 bend = (trials[0].value ** 2 - value**2 + 2 * value * slope * length) / length**2
@@ -121,6 +127,17 @@ class PbhMatrix:
             found = wider
         return found
 
+    def _downhill(self, found: Least) -> tuple[float, complex]:
+        """The slope and the direction. At the border of the region that is along the border."""
+        if (slope := abs(found.slope)) == 0:
+            return 0, 0
+        direction, length = found.slope.conjugate() / slope, 1e-8 * (abs(found.z) or 1)
+        if (end := self.nearest(free := found.z + length * direction)) == free:
+            return slope, direction
+        if abs(step := end - found.z) < 1e-3 * length:
+            return 0, 0
+        return (found.slope * step / abs(step)).real, step / abs(step)
+
     def _times_F(self, X: Numbers) -> Numbers:
         return self.F.diagonal()[:, None] * X if self._is_diagonal else product(self.F, X)
 
@@ -135,7 +152,7 @@ class PbhMatrix:
         return top
 
     def _least_after(self, z: complex, skip: int) -> Least:
-        found = self.least(z, skip + 2)
+        found = self.least(z := self.nearest(z), skip + 2)
         if skip == 0:
             return found
         rest = Least(z, found.values[skip:], found.vectors[:, skip:])

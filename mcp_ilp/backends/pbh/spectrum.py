@@ -37,6 +37,7 @@ class Spectrum:
         self.copies = (abs(self.eigenvalues - self.eigenvalues[:, None]) <= FLOOR).sum(axis=0)
         self._probes = np.random.default_rng(0).normal(size=(len(A), PROBES, 2)) @ [1, 1j] / 2**0.5
         self.vectors, self._changes = self.T, np.zeros((PROBES, *A.shape), dtype=complex)
+        self._conditions = np.ones(self.order)
         if self.order:
             clock.report("finding the eigenvectors")
             with np.errstate(all="ignore"):
@@ -68,16 +69,10 @@ class Spectrum:
             change = np.linalg.norm(self._changes[:, :, mode]) / PROBES**0.5
             return bool(change * self._conditions[mode] * doubt < 1)
 
-    def is_far(self, z: complex, doubt: float) -> bool:
-        """Whether the least singular value of A - zF alone is above `doubt`."""
+    def shares(self, z: Any) -> Floats:
+        """Each eigenvalue's part in the norm of (A - zF)⁻¹. There may be a z for each."""
         with np.errstate(all="ignore"):
-            solved = blas.ztrsm(max(1, abs(z)), self.T - z * self.S, self._probes)
-            return bool(np.linalg.norm(solved) / PROBES**0.5 * doubt < 1)
-
-    def shares(self, z: complex) -> Floats:
-        """Each eigenvalue's part in the norm of (A - zF)⁻¹."""
-        with np.errstate(all="ignore"):
-            shares = self._conditions * max(1, abs(z)) / abs(self.eigenvalues - z)
+            shares = self._conditions * np.maximum(1, abs(z)) / abs(self.eigenvalues - z)
         return np.where(shares < 1e100, shares, 1e100)
 
     def _find_vectors(self) -> None:

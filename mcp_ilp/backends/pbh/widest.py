@@ -23,7 +23,7 @@ BETTER = 1.02  # a smaller gain is within the error of a margin
 def widest(model: Model, chosen: Mask, costs: Floats, is_fit: Callable[[Mask], bool]) -> Mask:
     """Each weakest mode that is found bounds the margin of all other sets, so few are tried."""
     weakest = Trial.of(model, rows.dedicated(chosen)).weakest
-    if weakest is None:
+    if weakest is None or not chosen.any():
         return chosen
     margin, known = weakest.margin, [(chosen, weakest)]
     rivals, bounds = np.empty((0, len(chosen)), dtype=np.bool_), None

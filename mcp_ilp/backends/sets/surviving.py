@@ -56,13 +56,13 @@ class Surviving:
             self.clock.check()
             before = len(found)
             for rest in self._failing(whole.copy(), self.losses, np.zeros_like(chosen)):
-                for rows, need in self.inner.missed(rest):
+                for rows, need, _ in map(Obstruction.unweighted, self.inner.missed(rest)):
                     found[each := Obstruction(rows, need + self.losses)] = None
                     self._meet(each, whole)
         return whole, list(found)
 
     def _meet(self, obstruction: Obstruction, chosen: Mask) -> None:
-        rows, need = obstruction
+        rows, need, _ = obstruction
         if len(rows) < need:
             raise Fatal(rows[: len(rows) - need + self.losses + 1])
         chosen[sorted(rows, key=lambda row: (not chosen[row], self.costs[row]))[:need]] = True

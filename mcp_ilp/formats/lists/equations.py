@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import os
 import re
+from collections.abc import Container
 from pathlib import Path
 
 import numpy as np
@@ -42,10 +43,24 @@ def apply_lists(
     return result._noted(*notes)
 
 
+def targets_listed(
+    system: System, text: str, folder: Path = Path(), encoding: str | None = None
+) -> tuple[Mask, list[str]]:
+    """The states of a LIST, and notes on its files."""
+    return rows_listed(
+        system if system.is_dual else system.dual(), text, "forbid", folder, encoding
+    )
+
+
 def files_in(*texts: str | None) -> list[str]:
     """The files that these LISTs name."""
     items = [item for text in texts if text and "@" in text for item in _split(text)]
     return [os.path.expanduser(item[1:]) for item in items if item.startswith("@")]
+
+
+def items_of(text: str, *names: Container[str]) -> list[str]:
+    """A LIST that is one of the names is not split."""
+    return [text] if any(text in each for each in names) else list(filter(None, _split(text)))
 
 
 def _split(text: str) -> list[str]:
@@ -56,13 +71,16 @@ def _split(text: str) -> list[str]:
 
 
 def rows_listed(
-    system: System, text: str, opposite: str, folder: Path = Path(), encoding: str | None = None
+    system: System,
+    text: str | list[str],
+    opposite: str,
+    folder: Path = Path(),
+    encoding: str | None = None,
 ) -> tuple[Mask, list[str]]:
-    """The rows of a LIST, and notes on its files. No file's heading may say the `opposite`."""
+    """The rows of a LIST or its items, and notes on its files. None is headed `opposite`."""
     notes: list[str] = []
     mask = np.zeros(system.n, dtype=np.bool_)
-    items = [text] if text in system.equations else _split(text)
-    for item in filter(None, items):
+    for item in items_of(text, system.equations) if isinstance(text, str) else text:
         if item in system.equations or item[0] not in ":@":
             mask[rows_named(system, item)] = True
         elif item[0] == ":":

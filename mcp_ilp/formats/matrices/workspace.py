@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from mcp_ilp.formats.matrices.sample_time import find_step
 from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.matrices import on_stack
+from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.words import listed
 
 _NAMES = {
@@ -29,8 +29,12 @@ _NAMES = {
         "name",
     ),
     "equations": ("equations", "equation_names"),
+    "inputs": ("inputs", "inputname", "inputnames", "input_names", "input_labels"),
+    "outputs": ("outputs", "outputname", "outputnames", "output_names", "output_labels"),
 }
-LABELS = (*_NAMES["states"], *_NAMES["equations"])
+_SIGNALS = {"inputs": ("B", 1), "outputs": ("C", 0)}  # the matrix and the axis that they label
+_LISTS = ("states", "equations", *_SIGNALS)
+LABELS = tuple(name for role in _LISTS for name in _NAMES[role])
 _SAVE = "save the model's matrices as plain arrays, as with [A,B,C,D,E] = dssdata(sys)"
 MATPOWER = "a MATPOWER case"
 FROM_MATPOWER = (
@@ -53,7 +57,7 @@ def choose_variables(source: Source, workspace: Workspace, options: Options) -> 
     if unread := _unreadable(workspace.values):
         source.notes.append(f"not read: {listed(list(unread))}")
     values = dict(zip(chosen, workspace.take(list(chosen.values())), strict=True))
-    for role in values.keys() & {"states", "equations"}:
+    for role in (role for role in _LISTS if role in values):
         values[role] = _unique_labels(source, values[role])
     if options.dt is None:
         others = {key: x for key, x in workspace.values.items() if key not in chosen.values()}
@@ -84,7 +88,7 @@ class _Chooser:
         self.names: dict[str, str] = dict(options.variables)  # by role; "" means none
         self.scope, self.n = "", 0
         for role, name in self.names.items():
-            is_labels, value = role in ("states", "equations"), values.get(name)
+            is_labels, value = role in _LISTS, values.get(name)
             if name and not (isinstance(value, list) if is_labels else _is_matrix(value)):
                 kind = "list of labels" if is_labels else "matrix"
                 raise InputError(f"it has no {kind} named {name!r}; it has {self._inventory()}")
@@ -97,11 +101,11 @@ class _Chooser:
         self.names[main] = name
         self.scope, self.n = name[: len(name) - len(_leaf(name))], self.values[name].shape[0]
         wanted = ("A", "F", "states", "equations") if main == "A" else ("K", "M", "D")
-        for role in self.names.keys() - {*wanted, "B", "C"}:
+        for role in self.names.keys() - {*wanted, "B", "C", *_SIGNALS}:
             if self.names[role]:
                 raise InputError(f"--var {role} does not go with a model given by {main}")
         self._refuse_lookalike(main)
-        for role in (*wanted[1:], "B", "C"):
+        for role in (*wanted[1:], "B", "C", *_SIGNALS):
             if role not in self.names:
                 self.names[role] = self._companion(role)
         if main == "K" and not self.names["M"]:
@@ -181,7 +185,7 @@ class _Chooser:
         found = [name for leaf in _NAMES.get(role, (role,)) for name in self._beside(leaf)]
         found = [name for name in found if name not in self.names.values()]
         fitting = [name for name in found if self._fits(role, name)]
-        if role in ("states", "equations"):
+        if role in _LISTS:
             return fitting[0] if fitting else ""
         for name in found if not fitting else ():
             value = self.values[name]
@@ -204,7 +208,11 @@ class _Chooser:
 
     def _fits(self, role: str, name: str) -> bool:
         value, n = self.values[name], self.n
-        if role in ("states", "equations"):
+        if role in _SIGNALS:
+            letter, axis = _SIGNALS[role]
+            shape = self.values[self.names[letter]].shape if self.names[letter] else (0, 0)
+            n = shape[axis] if len(shape) == 2 else 1
+        if role in _LISTS:
             return isinstance(value, list) and len(value) == n and any(map(str.strip, value))
         if not _is_matrix(value):
             return False
@@ -224,14 +232,10 @@ class _Chooser:
 def _unique_labels(source: Source, labels: list[str]) -> list[str]:
     """Labels without their padding. One that is blank or repeated gets its row number."""
     labels = [label.strip(" \0") for label in labels]
-    counts = Counter(labels)
-    unclear = {row for row, label in enumerate(labels) if counts[label] > 1 or not label}
-    if unclear:
-        source.notes.append(f"{len(unclear):,} labels are blank or repeated and have [row] added")
-    return [
-        f"{label} [{row + 1}]".lstrip() if row in unclear else label
-        for row, label in enumerate(labels)
-    ]
+    distinct = made_distinct(labels)
+    if unclear := sum(new != old for new, old in zip(distinct, labels, strict=True)):
+        source.notes.append(f"{unclear:,} labels are blank or repeated and have [row] added")
+    return distinct
 
 
 def _unreadable(values: dict[str, Any]) -> dict[str, str]:

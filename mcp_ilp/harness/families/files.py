@@ -108,11 +108,11 @@ def _one_of_each_set(files: list[str], data: Path) -> list[str]:
     return sorted(leaders)
 
 
-def digests(cells: Iterable[Mapping[str, Any]], data: Path) -> dict[str, str]:
-    """The SHA-256 of each file that is read."""
+def digests(cells: Iterable[Mapping[str, Any]], data: Path, others: list[str]) -> dict[str, str]:
+    """The SHA-256 of each file that is read, the `others` among them."""
     cells = list(cells)
     lists = files_in(*(cell.get(key) for cell in cells for key in ("forbid", "allow")))
-    names = sorted({*read_by(cells, data), *lists})
+    names = sorted({*read_by(cells, data), *lists, *others})
     return {name: hashlib.sha256(Source.open(data / name).data).hexdigest() for name in names}
 
 
@@ -120,10 +120,14 @@ def read_by(cells: Iterable[Mapping[str, Any]], data: Path) -> set[str]:
     """The files of the systems that these combinations of parameters stand for."""
     names = set()
     for cell in cells:
-        lists = [cell.get(key, "") for key in ("forbid", "allow")]
+        lists = [str(cell.get(key, "")) for key in ("forbid", "allow", "targets")]
         names |= {cell[key] for key in ("path", "F") if key in cell}
         uses_B = re.search(":actuated|:measured", "".join(lists))
-        unused = set("C" if uses_B else "BC") - set(cell.get("variables", {}).values())
+        uses_C = cell.get("among") == "outputs" or (uses_B and "targets" in cell)
+        used = {"B": uses_B or cell.get("among") == "inputs", "C": uses_C}
+        unused = {letter for letter in used if not used[letter]} - set(
+            cell.get("variables", {}).values()
+        )
         names |= {
             str(Path(cell["path"]).with_name(file.name))
             for letter, file in set_of(data / cell["path"], "F" in cell).items()

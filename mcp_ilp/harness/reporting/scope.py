@@ -11,6 +11,7 @@ import pandas as pd
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.harness import columns
+from mcp_ilp.harness.aims import Aim
 from mcp_ilp.harness.choices import chosen_tables, statistics_for
 from mcp_ilp.harness.reporting.systems import (
     COUNTS,
@@ -23,6 +24,7 @@ from mcp_ilp.harness.reporting.systems import (
     users_solvers,
 )
 from mcp_ilp.harness.tasks import Task
+from mcp_ilp.problem.goals import Goal
 from mcp_ilp.senses import SENSES
 from mcp_ilp.senses.sense import Sense
 from mcp_ilp.words import counted, listed
@@ -118,7 +120,8 @@ class Scope:
         """Those of answer that the systems are counted by."""
         if self.task.changes_system:
             return ("singular", *REPAIRS)
-        return (*dict.fromkeys([*REFUSALS, *self.first_sense.proof.reasons]), *COUNTS)
+        own = Goal(Aim.of(self.study).kind).reasons
+        return (*dict.fromkeys([*REFUSALS, *self.first_sense.proof.reasons, *own]), *COUNTS)
 
     @property
     def shows_printed_theorem(self) -> bool:
@@ -200,13 +203,13 @@ class Scope:
 
     @cached_property
     def caveats(self) -> list[str]:
-        """Sentences on systems whose answers may not be about the model that was meant."""
+        """Sentences on any goal, and on answers that may not be about the model that was meant."""
         messages = self.systems["message"].astype(str)
         weighted, nonlinear = (
             int(messages.str.contains(text, regex=False).sum())
             for text in (columns.IGNORED_WEIGHTS, columns.NO_EQUILIBRIUM)
         )
-        sentences = []
+        sentences = list(filter(None, [Aim.of(self.study).sentence]))
         if weighted:
             sentences.append(
                 f"For {counted(weighted, 'system')} {columns.IGNORED_WEIGHTS}, so the exact sense "

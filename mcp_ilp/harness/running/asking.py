@@ -6,7 +6,7 @@ import copy
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 from combinatorial import jit
@@ -16,13 +16,17 @@ from mcp_ilp.backends.settings import Settings
 from mcp_ilp.backends.users.importing import described
 from mcp_ilp.backends.users.solvers import claim_of
 from mcp_ilp.errors import CertificateError, NotApplicableError
+from mcp_ilp.harness.aims import Aim
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.columns import of_backend
+from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.tasks import TASKS, Task
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.goals import CONTROL, Goal
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
+from mcp_ilp.senses import toward
 from mcp_ilp.senses.sense import Sense
 
 T = TypeVar("T")
@@ -39,17 +43,27 @@ class Plan:
     exhaustive_up_to: int
     senses: Mapping[str, Sense]  # as the process that runs the study has them
     metrics: tuple[Code, ...] = ()
+    aim: Aim = Aim()  # noqa: RUF009
 
     @property
     def task(self) -> Task:
         return TASKS[self.task_name]
+
+    def for_case(self, case: Case, system: System | None = None) -> Plan:
+        """With the senses for the goal. Without a system, any targets are only a stand-in."""
+        if self.aim.kind == CONTROL.name:
+            return self
+        goal = Goal(self.aim.goal, () if self.aim.targets is None else ("",))
+        if system is not None:
+            goal = self.aim.goal_for(system, case.seed, case.folder)
+        return replace(self, senses={x: toward(self.senses[x], goal) for x in case.senses})
 
     def verifies(self, system: System, sense: str) -> bool:
         return system.n <= max(self.senses[sense].quick_up_to, self.rank_test_up_to)
 
     def counts_inputs(self, sense: str) -> bool:
         """Equally good sets may need different numbers, unless each is proved to need n_D."""
-        is_proved = self.senses[sense].proof.proves_fewest
+        is_proved = self.senses[sense].proof.proves_fewest and not self.aim.keys
         return "n_D" in self.task.means and (is_proved or not self.task.choose)
 
 
@@ -80,6 +94,7 @@ def questions_for(
 
 def ask(plan: Plan, system: System, costs: Floats | None, name: str, sense: str) -> Reply:
     options: dict[str, Any] = {**vars(plan.settings), **plan.senses[sense].keywords}
+    options |= {"among": plan.aim.among} if plan.task.takes_costs else {}
     answer: Solution | Choice
     B = None
     try:

@@ -20,6 +20,7 @@ from mcp_ilp.harness.running.judging import judge
 from mcp_ilp.harness.running.shrinking import shrink
 from mcp_ilp.host.files import write_text
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.candidates import EQUATIONS, facing
 from mcp_ilp.problem.system import System
 
 SUBFOLDER = "disagreements"
@@ -45,7 +46,8 @@ def saved_disagreements(folder: Path) -> tuple[System, ...]:
 
 def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
     system, costs = case.build()
-    names = system.equations
+    system = facing(system, plan.aim.among)
+    names, plan = system.equations, plan.for_case(case, system)
 
     def costs_of(part: System) -> Floats | None:
         return None if costs is None else costs[[names.find(name) or 0 for name in part.equations]]
@@ -54,7 +56,10 @@ def _save(path: Path, plan: Plan, case: Case, message: str) -> None:
         return judge(plan, part, costs_of(part), case.backends, case.senses).problems
 
     report = [f"Not shrunk, because the back ends and judges agree when run again: {message}"]
-    if problems(system):
+    if plan.aim.targets is not None or plan.aim.among != EQUATIONS:  # which a part would lose
+        targets = plan.senses[case.senses[0]].goal.targets
+        report = [message, *([f"The targets are {', '.join(targets)}."] if targets else [])]
+    elif problems(system):
         # A solver that was never meant for singular systems would shrink to a trivial one.
         was_singular, end = _is_singular(system), time.monotonic() + SECONDS
 

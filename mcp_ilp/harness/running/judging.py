@@ -14,8 +14,12 @@ from mcp_ilp.harness.running.asking import Plan, Question, Reply, Row, ask, cost
 from mcp_ilp.harness.running.ordering import Answer, out_of_order
 from mcp_ilp.judges.comparing import ANSWER, EXHAUSTIVE, differences, objections
 from mcp_ilp.judges.exhaustive import cheapest_cost
+from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Floats
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_of
+from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.candidates import column_test
 from mcp_ilp.questions.check import objections_to_inputs
 from mcp_ilp.questions.verify import verify
 from mcp_ilp.senses.sense import Judges, Sense
@@ -64,7 +68,7 @@ def judge(
         verdict.answers |= part.answers
         verdict.problems += part.problems
         verdict.is_checked &= part.is_checked
-    for lower, upper in combinations(senses, 2):
+    for lower, upper in combinations(senses, 2) if not plan.aim.keys else ():
         ours = [name for name in parts[lower].answers if not isinstance(name, Code)]
         for names in product(ours, parts[upper].answers):
             pair = (Answer(x, verdict.rows[x], solution_of(verdict.answers[x])) for x in names)
@@ -96,8 +100,9 @@ def _compare(
 ) -> None:
     """The answers with each other and, for a small system, with that of a judge."""
     solutions = {name: solution_of(x) for name, x in verdict.answers.items()}
-    judge, is_small = "", system.n <= plan.exhaustive_up_to
-    if solutions:
+    items = system if plan.aim.among == EQUATIONS else candidates_of(system)
+    judge, is_small = "", items.n <= plan.exhaustive_up_to and system.n <= MAX_RANK_EQUATIONS
+    if solutions and plan.aim.among == EQUATIONS:
         wanted = Judges(system.n <= plan.rank_test_up_to, is_small, not plan.task.choose)
         judge, verdicts, problems = sense.judge(system, solutions, wanted)
         fields = ANSWER if plan.counts_inputs(sense.name) else ["status"]
@@ -108,10 +113,18 @@ def _compare(
     if solutions and plan.task.choose:
         prices = {name: cost_of(answer) for name, answer in verdict.answers.items()}
         if judge := EXHAUSTIVE if is_small else "":
-            problem = plan.task.as_placement(system, costs)
-            prices[judge] = cheapest_cost(problem, sense.set_test_by_definition(system))
+            prices[judge] = _cheapest_cost(plan, system, costs, sense)
         if len(set(prices.values())) > 1:
             verdict.problems.append("cost: " + ", ".join(f"{k} has {v}" for k, v in prices.items()))
     verdict.is_checked = len(verdict.answers) + bool(judge) > 1
     for row in verdict.rows.values():
         row["judge"] = judge
+
+
+def _cheapest_cost(plan: Plan, system: System, costs: Floats | None, sense: Sense) -> float | None:
+    """By exhaustive search."""
+    if plan.aim.among != EQUATIONS:
+        return cheapest_cost(Problem(candidates_of(system)), column_test(sense, system))
+    return cheapest_cost(
+        plan.task.as_placement(system, costs), sense.set_test_by_definition(system)
+    )

@@ -23,12 +23,14 @@ from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, questions_for
 from mcp_ilp.harness.running.judging import Verdict, judge
 from mcp_ilp.problem.arrays import Floats, filled_rows
+from mcp_ilp.problem.candidates import facing
 from mcp_ilp.problem.nonlinear import lacks_equilibrium
 from mcp_ilp.problem.system import System
 from mcp_ilp.senses import SENSES
 
 
 class _Built(NamedTuple):
+    plan: Plan  # for this case
     case: Case
     system: System
     costs: Floats | None
@@ -50,17 +52,19 @@ def run_batch(plan: Plan, cases: Sequence[Case]) -> list[Row]:
     with jit.compiled(), kept() if uses_cbc else nullcontext():
         for case in cases:
             try:
-                built.append(_Built(case, *_build(case, files), {}))
+                system, costs = _build(case, files)
+                system = facing(system, plan.aim.among)
+                built.append(_Built(plan.for_case(case, system), case, system, costs, {}))
             except (Exception, SystemExit) as error:
                 rows += crashed_rows(plan, case, described(error))
         questions = [
             (question, each)
             for each in built
-            for question in questions_for(plan, each.case.backends, each.case.senses)
+            for question in questions_for(each.plan, each.case.backends, each.case.senses)
         ]
         for (key, name, sense), each in sorted(questions, key=lambda pair: pair[0].key):
-            each.replies[key] = ask(plan, each.system, each.costs, name, sense)
-        return rows + [row for each in built for row in _judged(plan, each)]
+            each.replies[key] = ask(each.plan, each.system, each.costs, name, sense)
+        return rows + [row for each in built for row in _judged(each)]
 
 
 def _load(plan: Plan, cases: Sequence[Case]) -> None:
@@ -69,6 +73,8 @@ def _load(plan: Plan, cases: Sequence[Case]) -> None:
         importlib.import_module(module)
     for sense in {sense for case in cases for sense in case.senses}:
         SENSES.setdefault(sense, plan.senses[sense]).load()
+    for sense in plan.for_case(cases[0]).senses.values() if plan.aim.keys else ():
+        sense.load()
     for name in (*plan.metrics, *(x for case in cases for x in (case.family, *case.backends))):
         if isinstance(name, Code):
             name.load()
@@ -86,7 +92,7 @@ def _need_solver(plan: Plan, cases: Sequence[Case]) -> bool:
     """A sense without a combinatorial back end chooses its sets with the MILP."""
     return any(
         "milp" in sense.answering(backends)
-        or (plan.task.choose and "combinatorial" not in sense.backends)
+        or (plan.task.choose and (plan.aim.keys or "combinatorial" not in sense.backends))
         for backends, names in {(case.backends, case.senses) for case in cases}
         for sense in map(plan.senses.__getitem__, names)
     )
@@ -96,7 +102,7 @@ def crashed_rows(plan: Plan, case: Case, message: str) -> list[Row]:
     """The rows of a case that could not be run at all."""
     rows: dict[str, Row] = {
         key: {"backend": str(name), "status": "crashed", "message": message, "sense": sense}
-        for key, name, sense in questions_for(plan, case.backends, case.senses)
+        for key, name, sense in questions_for(plan.for_case(case), case.backends, case.senses)
         if name != "paper"
     }
     return _rows(plan, case, Verdict(rows=rows), {})
@@ -112,8 +118,8 @@ def _build(case: Case, files: dict[Any, System]) -> tuple[System, Floats | None]
     return system, costs
 
 
-def _judged(plan: Plan, built: _Built) -> list[Row]:
-    case, system, costs, replies = built
+def _judged(built: _Built) -> list[Row]:
+    plan, case, system, costs, replies = built
     try:
         verdict = judge(plan, system, costs, case.backends, case.senses, replies)
     except Exception as error:

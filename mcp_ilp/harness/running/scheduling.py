@@ -13,6 +13,7 @@ from mcp_ilp.harness.running.asking import Plan, Row
 from mcp_ilp.harness.running.log import Log
 from mcp_ilp.harness.running.pools import Pool, WorkerDied
 from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_of, facing
 from mcp_ilp.problem.problem import Problem
 
 # A batch is closed when it has so many cases, or 50 equations for each. A large one saves time,
@@ -24,9 +25,11 @@ def preflight(plan: Plan, cases: list[Case]) -> None:
     """Fail now on an unreadable file or a missing solver, not once for every system."""
     for case in cases:
         if case.trial == 0 and (case.family == "file" or case.given is not None):
-            system, _ = case.build()
-            for sense in case.senses:
-                plan.senses[sense].require(Problem(system))
+            system = facing(case.build()[0], plan.aim.among)
+            for sense in map(plan.for_case(case, system).senses.__getitem__, case.senses):
+                sense.require(Problem(system))
+        if case.trial == 0 and plan.aim.among != EQUATIONS and not isinstance(case.family, Code):
+            candidates_of(facing(case.build()[0], plan.aim.among))
     require_solver_for(plan, cases)
 
 

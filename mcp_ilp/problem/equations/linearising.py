@@ -11,6 +11,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.slopes import Equation, Slopes, located
+from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.problem.nonlinear import Derivation
 from mcp_ilp.problem.values import Value, Values
 
@@ -70,6 +71,8 @@ def linearised(
         if all(shape)
     }
     arguments["states"] = [_spelt(*state) for state in states]
+    arguments["input_names"] = namespace.inputs
+    arguments["output_names"] = made_distinct([each.name for each in outputs])
     added = [f"d({_spelt(name, order - 1)})" for name, order in brought]
     arguments["equations"] = [*added, *(each.name for each in equations)]
     arguments["forbidden"] = added

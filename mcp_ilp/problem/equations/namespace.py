@@ -48,3 +48,7 @@ class Namespace:
             name, order = self.variables[symbol]
             shares.append(self.terms.product([slope, self.derivative(name, order + 1)]))
         return self.terms.sum(shares)
+
+    def output_name(self, formula: Formula, number: int) -> str:
+        """For an output without a name. One that is just a state is called as that is."""
+        return str(formula) if formula in self.variables else f"y{number}"

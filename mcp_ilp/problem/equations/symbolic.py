@@ -45,6 +45,10 @@ def from_sympy(
     if not any(order for _, order in importer.namespace.variables.values()):
         raise InputError(f"no equation has a derivative of a state; {_HOW}")
     measured = [importer.equation(f"y{number}", each) for number, each in enumerate(outputs, 1)]
+    measured = [
+        each._replace(name=importer.namespace.output_name(each.formula, number))
+        for number, each in enumerate(measured, 1)
+    ]
     return linearised(importer.namespace, rows, measured, point)
 
 

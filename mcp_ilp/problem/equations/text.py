@@ -138,7 +138,8 @@ class _Reader:
             with located(statement.place):
                 is_named = item[1:2] == [_EQUALS] and item[0].kind == "name"
                 formula = self.formula(item[2:] if is_named else item)
-            yield Equation(item[0].text if is_named else f"y{number}", formula, statement.place)
+            name = item[0].text if is_named else self.namespace.output_name(formula, number)
+            yield Equation(name, formula, statement.place)
 
     def point(self) -> dict[Formula, Formula]:
         point: dict[Formula, Formula] = {}

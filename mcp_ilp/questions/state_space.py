@@ -1,0 +1,126 @@
+"""A placement as python-control's model, for which a singular `F` is reduced to its finite part."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve, qr, solve
+
+from mcp_ilp.answers.margin import DEFAULT_PRECISION
+from mcp_ilp.answers.placement import Placement
+from mcp_ilp.backends.clock import ENDLESS
+from mcp_ilp.backends.pbh.finite import Singular, finite_part
+from mcp_ilp.backends.pbh.search import Model
+from mcp_ilp.errors import InputError
+from mcp_ilp.problem.arrays import Indices, Numbers
+from mcp_ilp.problem.exactness import is_standard
+from mcp_ilp.problem.names import made_distinct
+from mcp_ilp.problem.problem import Problem
+from mcp_ilp.problem.system import System
+from mcp_ilp.senses.numerical import Numerical
+from mcp_ilp.words import listed
+
+NEGLIGIBLE = 1e-9  # a share of the largest entry, in balanced units, that is put down to rounding
+
+
+class FiniteModel(NamedTuple):
+    """q' = J q + G u, and x = V q + D u + any derivatives of u."""
+
+    J: Numbers
+    G: Numbers
+    V: Numbers
+    D: Numbers
+    states: Indices  # q is these, less their part of D u
+    rates: list[Numbers]  # the factors of u', u'', ...
+
+
+def state_space(placement: Placement) -> Any:
+    try:
+        import control
+    except ImportError:
+        raise InputError("this needs python-control; run `pip install control`") from None
+    if not placement.found:
+        raise InputError(
+            f"the placement is {placement.status}, and has no set to make a model with"
+        )
+    system, chosen = placement.solution.system, placement.chosen
+    inputs = placement._chosen_inputs().take(None, np.arange(len(chosen)))
+    system = system._with(values=system.values._replace(B=inputs), B=inputs.pattern)
+    names = [chosen, list(system.output_names)]
+    if system.is_dual:
+        system, names = system.dual(), names[::-1]
+    A, F, B, C = system.to_numpy()
+    B = np.zeros((system.n, 0)) if B is None else B
+    C, outputs = (np.eye(system.n), list(system.states)) if C is None else (C, names[1])
+    if any(map(np.iscomplexobj, (A, F, B, C))):
+        raise InputError("python-control takes only real numbers, and this model has complex ones")
+    finite = FiniteModel(A, B, np.eye(system.n), 0 * B, np.arange(system.n), [])
+    finite = finite if is_standard(system) else _finite_model(system, A, F, B)
+    _warn_of_derivatives(outputs, C, finite)
+    jumps = map(np.any, np.hstack([finite.D, *finite.rates])[finite.states])
+    states = [
+        f"{name} (slow part)" if does_jump else name
+        for name, does_jump in zip(system.states.take(finite.states), jumps, strict=True)
+    ]
+    return control.ss(
+        *(finite.J, finite.G, C @ finite.V, C @ finite.D),
+        dt=system.dt or 0,
+        states=_labels(states),
+        inputs=_labels(names[0]),
+        outputs=_labels(outputs),
+    )
+
+
+def _finite_model(system: System, A: Numbers, F: Numbers, B: Numbers) -> FiniteModel:
+    """With bases V and W of the finite modes on the two sides, q is (W F V)⁻¹ W F x."""
+    Numerical().require(Problem(system))
+    model = Model(system, DEFAULT_PRECISION, ENDLESS)
+    rows, columns, _ = model.balanced.units
+    try:
+        left = model.finite
+        right = finite_part(model.balanced.A.T, model.balanced.F.T, DEFAULT_PRECISION, ENDLESS)
+    except Singular:
+        raise InputError("with the model's own values A - sF is singular") from None
+    if left.basis.shape != right.basis.shape or not (left.is_clear and right.is_clear):
+        raise InputError("F is so nearly of lower rank that its finite part cannot be told apart")
+    A, F, B = rows[:, None] * A * columns, rows[:, None] * F * columns, rows[:, None] * B
+    W, V, order = left.basis.T, right.basis, right.basis.shape[1]
+    preference = np.where(F.any(axis=0), 1, 0)  # those that have a derivative determine the others
+    states = np.sort(qr(V.T * preference, mode="r", pivoting=True)[1][:order])
+    V = _tidy(solve(V[states].T, V.T).T)
+    J, G = (solve(W @ F @ V, W @ matrix) for matrix in (A @ V, B))
+    # The rest of x has no share in q, and makes up for what is left of the inputs.
+    bordered = lu_factor(np.block([[A, F @ V], [W @ F, np.zeros((order, order))]]))
+    parts, sizes = list[Numbers](), abs(B).max(axis=0, initial=0) / (abs(A).max() or 1)
+    for _ in range(max(left.nilpotency, 1)):
+        source = F @ parts[-1] if parts else -B
+        part = lu_solve(bordered, np.vstack([source, np.zeros((order, B.shape[1]))]))[: len(A)]
+        parts.append(
+            np.where(abs(part) > NEGLIGIBLE * sizes, part, 0) if left.nilpotency else 0 * B
+        )
+        sizes = abs(parts[-1]).max(axis=0, initial=0) / model.balanced.rate
+    D, *rates = (columns[:, None] * part for part in parts)
+    own = columns[states]
+    J, G, V = own[:, None] * J / own, own[:, None] * G, columns[:, None] * V / own
+    return FiniteModel(J, G, V, D, states, rates)
+
+
+def _tidy(basis: Numbers) -> Numbers:
+    return np.where(abs(basis) > 1e-15 * abs(basis).max(axis=0, initial=0), basis, 0)
+
+
+def _warn_of_derivatives(outputs: list[str], C: Numbers, finite: FiniteModel) -> None:
+    has_rate = np.zeros(len(C), dtype=np.bool_)
+    for rate in finite.rates:
+        has_rate |= (abs(C @ rate) > NEGLIGIBLE * abs(C) @ abs(rate)).any(axis=1)
+    if has_rate.any():
+        names = listed([name for name, flag in zip(outputs, has_rate, strict=True) if flag])
+        message = f"a StateSpace leaves out how {names} depend on derivatives of the inputs"
+        warnings.warn(message, stacklevel=4)
+
+
+def _labels(names: list[str]) -> list[str]:
+    """To python-control, a point in a name separates a system from its signal."""
+    return made_distinct([name.replace(".", "_") for name in names])
