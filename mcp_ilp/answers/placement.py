@@ -430,6 +430,6 @@ def actuated_rows(solution: Solution) -> Indices:
 
 def has_claim(result: Solution | Choice) -> bool:
     """A proof of the fewest inputs has no use for a `B` that is not known to have them."""
-    if isinstance(result, Solution) and Proof.of(result).proves_fewest:
+    if isinstance(result, Solution) and Proof.of(result).proves_fewest and not result.targets:
         return result.status != "unknown"
     return solution_of(result).is_claim

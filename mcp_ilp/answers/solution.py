@@ -30,6 +30,7 @@ LIMITS = {
     "time": "the time limit passed",
     "size": "the system is too large for a full search",
     "precision": "no fewer inputs were found whose margin is above the precision",
+    "forbidden": "a target may not be measured, and then no quick way to the fewest is known",
 }
 PAPER_REFUSES = (
     "The system is feasible, although Theorem 1(a) as printed by Terasaki and Sato refuses it."
@@ -72,8 +73,9 @@ class Solution(Report):
     error_chance : float or None
         In the exact sense, a number above the chance that the answer is wrong.
     lower_bound : int or None
-        If strong or numerical, no fewer inputs work. `verify` checks this only if numerical.
-    limit : {"time", "size", "precision"} or None
+        If strong or numerical, or left open for targets, no fewer inputs work. `verify` checks
+        this unless it is strong.
+    limit : {"time", "size", "precision", "forbidden"} or None
         What ended the search before the bound met `n_inputs`.
     """
 
@@ -332,6 +334,9 @@ def _document(solution: Solution) -> dict[str, Any]:
         "paper_refuses": solution.paper_refuses,
         "forbidden": solution.system.forbidden,
         "certificate": proof.to_json(),
+        **(
+            {"lower_bound": solution.lower_bound, "limit": solution.limit} if solution.limit else {}
+        ),
         **proof.solution_to_json(solution),
     }
 

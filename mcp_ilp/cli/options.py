@@ -29,6 +29,22 @@ def switch(name: str, help: str, **more: Any) -> Any:
 class GroupedHelp(TyperCommand):
     """Typer groups options only in its boxed help, for which Rich would be imported."""
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """For an option of other commands, the refusal says which have it."""
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:  # whose class moves between Typer's versions
+            refusal: Any = error
+            owners = [
+                name
+                for name, command in ctx.find_root().command.commands.items()
+                if any(getattr(error, "option_name", None) in x.opts for x in command.params)
+            ]
+            if owners and hasattr(error, "possibilities"):
+                refusal.message += f"; it goes with {', '.join(owners)}"
+                refusal.possibilities = None
+            raise
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups: dict[str, list[Any]] = {"Arguments": [], "Options": []}
         for parameter in self.get_params(ctx):

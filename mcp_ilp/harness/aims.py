@@ -36,12 +36,11 @@ class Aim(NamedTuple):
         """A user's family may have `offered` a parameter of such a name, and then keeps it."""
         aim = cls(**{x: keys.pop(x) for x in cls._fields if x in keys and x not in offered})
         targets = aim.targets
-        if targets is not None and not isinstance(targets, str):
-            if not isinstance(targets, float) or not 0 < targets <= 1:
-                raise InputError(
-                    f'targets must be a share such as 0.3, or a list in quotes such as "x1,x2", '
-                    f"not {targets!r:.60}"
-                )
+        if not (isinstance(targets, str | None) or (type(targets) is float and 0 < targets <= 1)):
+            raise InputError(
+                f'targets must be a share such as 0.3, or a list in quotes such as "x1,x2", '
+                f"not {targets!r:.60}"
+            )
         among = Parameter(str, choices=AMONG).checked(aim.among, "among")
         return cls(goal_named(aim.goal, targets is not None), targets, among)
 

@@ -15,8 +15,13 @@ from mcp_ilp.problem.usable import require_usable
 
 
 class RankChecker(Claim):
-    def __init__(self, system: System, solution: Solution, instance: Ranks) -> None:
+    """No inputs do better than random ones in the `best` rows, which by default are the allowed."""
+
+    def __init__(
+        self, system: System, solution: Solution, instance: Ranks, best: Mask | None = None
+    ) -> None:
         super().__init__(system, solution)
+        self.best = ~self.forbidden if best is None else best
         self.instance = instance
         purpose = Goal.of(solution).purpose(system.is_dual)
         self._failure = f"fails{purpose}" if purpose else "leaves a mode unmoved"
@@ -28,11 +33,16 @@ class RankChecker(Claim):
         require_usable(self.system, {"B": B}, "the rank test")
         self.regular()
         require(not self.instance.uncontrollable_modes(B), "works", f"B {self._failure}")
+        if self.solution.status == "unknown":
+            self.needs(min(self.solution.lower_bound or 1, count))
 
     def optimal(self) -> None:
         self.works()
-        if (count := self.solution.n_inputs or 0) > 1:
-            enough = self.suffice(~self.forbidden, count - 1)
+        self.needs(self.solution.n_inputs or 0)
+
+    def needs(self, count: int) -> None:
+        if count > 1:
+            enough = self.suffice(self.best, count - 1)
             require(not enough, "fewest", f"fewer inputs than {count} are enough")
 
     def singular(self) -> None:

@@ -13,7 +13,7 @@ from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.documents import DEFAULT_SENSE, FORMAT, NULL, entry
 from mcp_ilp.answers.impulses import Impulses
 from mcp_ilp.answers.placement import Placement, Repair, inner_status
-from mcp_ilp.answers.solution import Solution
+from mcp_ilp.answers.solution import Solution, limit_from_json
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
 from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.formats.json_files import load_document
@@ -193,6 +193,7 @@ def _solution(document: dict[str, Any], system: System, status: Any) -> Solution
         n_inputs=entry(document, "n_inputs", int, NULL),
         B=B if B.shape[1] else None,
         reasons=tuple(texts(document.get("reasons"), "reasons")),
+        limit=limit_from_json(document),
         paper_refuses=entry(document, "paper_refuses", bool, NULL),
         sense=sense,
         certificate=replace(proof, goal=_goal(document, system)),

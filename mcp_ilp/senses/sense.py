@@ -211,7 +211,7 @@ class Sense(ABC):
         return self.control_ranks(system, seed, clock)
 
     def rank_test(self, system: System, seed: int) -> RankVerdict:
-        return verdict_on(system, self.ranks(system, seed))
+        return self._verdict(system, self.ranks(system, seed))
 
     def differences(self, name: str, solution: Solution, verdict: RankVerdict) -> list[str]:
         """Where a back end's answer and that of the rank test contradict each other."""
@@ -242,6 +242,9 @@ class Sense(ABC):
                 problems += objections(name, self.confirm, problem.system, found)
         return CrossValidation(solutions=solutions, problems=tuple(problems))
 
+    def _verdict(self, system: System, ranks: Ranks) -> RankVerdict:
+        return verdict_on(system, ranks)
+
     def _against_ranks(
         self, problem: Problem, backends: Sequence[str], settings: Settings
     ) -> CrossValidation:
@@ -252,7 +255,7 @@ class Sense(ABC):
         verdict, problems = RankVerdict(status="unknown", sense=self.name), []
         with suppress(TimeUp):
             clock.report(f"running {self.proof.judge}")
-            verdict = verdict_on(system, ranks)
+            verdict = self._verdict(system, ranks)
             for name, found in solutions.items():
                 problems += self.differences(name, found, verdict)
                 problems += objections(name, self.confirm, system, found) if found.is_claim else []

@@ -15,7 +15,7 @@ from mcp_ilp.answers.documents import NULL, entry, integers
 from mcp_ilp.answers.forcing import Counterexample, Order, counterexample, describe_counterexample
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import equations_named
-from mcp_ilp.answers.solution import Solution, limit_from_json, unsolvable
+from mcp_ilp.answers.solution import Solution, unsolvable
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices, Mask, Sparse, mask_of
 from mcp_ilp.problem.system import System
@@ -53,9 +53,6 @@ class ForcingOrders(Proof):
 
     def solution_to_json(self, solution: Solution) -> dict[str, Any]:
         return {"lower_bound": solution.lower_bound, "limit": solution.limit}
-
-    def solution_from_json(self, document: dict[str, Any], system: System) -> dict[str, Any]:
-        return {"limit": limit_from_json(document)}
 
     def check_to_json(self, check: Check) -> dict[str, Any]:
         if check.B is None:

@@ -31,7 +31,7 @@ from mcp_ilp.answers.margin import (
 from mcp_ilp.answers.modes import Mode, decimal, describe_mode, modes_from_json
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import explain_with_values, on_unused_weights
-from mcp_ilp.answers.solution import Solution, limit_from_json
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.exactness import has_values
@@ -107,7 +107,7 @@ class SingularVectors(Proof):
     def solution_from_json(self, document: dict[str, Any], system: System) -> dict[str, Any]:
         modes = modes_from_json(entry(document, "modes", list))
         B = gains_from_json(document, system.equations)
-        return {"B": B, "modes": modes, "limit": limit_from_json(document)}
+        return {"B": B, "modes": modes}
 
     def check_to_json(self, check: Check) -> dict[str, Any]:
         assert check.B is not None

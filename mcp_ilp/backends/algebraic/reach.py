@@ -58,9 +58,10 @@ class Reach:
         self._operator = Operator(pencil.F, factors)
         self._index, self._room = sum(1 for _ in chains_at_infinity(pencil)), MOST_KEPT
         self._shown = np.arange(n) if system.is_dual else targets
-        self._sources = targets.tolist() if system.is_dual else range(n)
+        # Inputs in these rows reach what is wanted and no more, so random ones are the best.
+        self.sources: list[int] = (targets if system.is_dual else np.arange(n)).tolist()
         self.dedicated = [Input({row: 1}) for row in range(n)]
-        self.probe = self._first(self.random_input(self._sources))
+        self.probe = self._first(self.random_input(self.sources))
 
     def random_input(self, rows: Iterable[int]) -> Input:
         return Input({row: int(self.pencil.draw()) for row in rows})
@@ -89,7 +90,7 @@ class Reach:
             return self.probe in span
 
     def completion(self, span: Span, rows: Iterable[int]) -> list[Input] | None:
-        """The fewest further inputs in these rows that are enough, or None if none are."""
+        """Random inputs in these rows until they are enough, or None if they never are."""
         rows, added = list(rows), list[Input]()
         with span.trial():
             while not self.is_enough(span):
@@ -100,7 +101,7 @@ class Reach:
 
     def lack(self, span: Span) -> int:
         """How many dimensions of what is wanted the span does not have."""
-        return self.gain(span, *self._wanted)
+        return self.gain(span, *self.fewest)
 
     def directions(self) -> Iterator[Residues]:
         """For each target, a vector that is reached if that target is, whatever the others do."""
@@ -109,9 +110,9 @@ class Reach:
             yield self._first(self.dedicated[target]) if self.system.is_dual else unit
 
     @cached_property
-    def _wanted(self) -> list[Input]:
-        """Inputs that reach just what is wanted."""
-        return self.completion(self.span_of(), self._sources) or []
+    def fewest(self) -> list[Input]:
+        """Inputs that reach just what is wanted. No fewer do, in any rows."""
+        return self.completion(self.span_of(), self.sources) or []
 
     def _first(self, given: Input) -> Residues:
         with self._ready():

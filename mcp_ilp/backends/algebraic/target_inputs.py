@@ -19,6 +19,8 @@ from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.goals import model_states
 from mcp_ilp.problem.values import Values
 
+MOST_SETS = 20
+
 
 def check(reach: Reach, B: Values) -> dict[str, Any]:
     """The fields of a `Check`."""
@@ -29,7 +31,7 @@ def check(reach: Reach, B: Values) -> dict[str, Any]:
     missed = reach.targets[[direction not in span for direction in reach.directions()]]
     return {
         "controllable": False,
-        "missing_inputs": len(reach.completion(span, range(reach.system.n)) or ()),
+        "missing_inputs": len(reach.completion(span, reach.sources) or ()),
         "at_fault": {"targets": model_states(reach.system).take(missed)},
     }
 
@@ -54,27 +56,66 @@ def left_out(reach: Reach, span: Span, rows: Iterable[int], vector: Residues) ->
     return others
 
 
-def fewest(reach: Reach, has_gains: bool) -> Sparse:
-    """Random inputs in all allowed rows are the best. Then each is cut down, while there is time.
+def without_spare(reach: Reach, span: Span, rows: list[int]) -> list[int]:
+    """Of rows that complete the span with an input each, early ones that are all needed."""
+    if reach.is_enough(span):
+        return []
+    if len(rows) == 1:
+        return rows
+    early, late = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+    with span.trial():
+        reach.extend(span, (reach.dedicated[row] for row in early))
+        late = without_spare(reach, span, late)
+    with span.trial():
+        reach.extend(span, (reach.dedicated[row] for row in late))
+        return without_spare(reach, span, early) + late
 
-    The allowed rows must be enough.
+
+def fewest(reach: Reach, has_gains: bool) -> tuple[Sparse, int]:
+    """A `B`, and a lower bound on its columns. The allowed rows must be enough.
+
+    Its inputs start as random ones, and each is cut down while there is time.
     """
     reach.clock.report("choosing the inputs")
-    allowed = np.flatnonzero(~reach.system.forbidden_mask).tolist()
-    inputs, used = reach.completion(reach.span_of(), allowed) or [], set[int]()
-    direct = set(reach.targets.tolist())
+    inputs, bound = _random_inputs(reach)
+    direct, used = set(reach.targets.tolist()), set[int]()
     with suppress(TimeUp):
         for number in range(len(inputs)):
             others = reach.span_of(inputs[:number] + inputs[number + 1 :])
-            order = sorted(allowed, key=lambda row: (row not in used, row not in direct))
+            order = sorted(
+                inputs[number].gains, key=lambda row: (row not in used, row not in direct)
+            )
             used.update(rows := _needed_rows(reach, others, order))
             inputs[number] = (
                 _small_gains(reach, others, rows) if has_gains else reach.random_input(rows)
             )
+    inputs = [each for each in inputs if each.gains]
     entries = [(x, row, j) for j, each in enumerate(inputs) for row, x in each.gains.items()]
     gains, *places = np.array(entries, dtype=np.int64).reshape(-1, 3).T
     B = sp.csr_array((gains, tuple(places)), shape=(reach.system.n, max(len(inputs), 1)))
-    return B if has_gains else B != 0
+    return B if has_gains else B != 0, max(bound, 1)
+
+
+def _random_inputs(reach: Reach) -> tuple[list[Input], int]:
+    """And a lower bound on their number.
+
+    To steer, all allowed rows are the best. An output that measures more than it must can mix up
+    two modes, so to estimate the targets are the best. If one is forbidden, some sets are tried.
+    """
+    allowed = np.flatnonzero(~reach.system.forbidden_mask).tolist()
+    if not reach.system.forbidden_mask[reach.sources].any():
+        return list(reach.fewest), len(reach.fewest)
+    best = reach.completion(reach.span_of(), allowed) or []
+    if not reach.system.is_dual:
+        return best, len(best)
+    bound, random = len(reach.fewest), Random(0)
+    with suppress(TimeUp):
+        for _ in range(MOST_SETS):
+            if len(best) == bound:
+                break
+            rows = without_spare(reach, reach.span_of(), random.sample(allowed, len(allowed)))
+            best = min(best, reach.completion(reach.span_of(), rows) or [], key=len)
+    return best, bound
 
 
 def _needed_rows(reach: Reach, others: Span, rows: Sequence[int]) -> list[int]:

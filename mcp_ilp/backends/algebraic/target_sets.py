@@ -12,7 +12,7 @@ import numpy as np
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.algebraic.reach import Reach
 from mcp_ilp.backends.algebraic.span import Span
-from mcp_ilp.backends.algebraic.target_inputs import left_out
+from mcp_ilp.backends.algebraic.target_inputs import left_out, without_spare
 from mcp_ilp.backends.milp.adapter import Model, Variable
 from mcp_ilp.backends.milp.covering import Obstruction
 from mcp_ilp.backends.milp.outcome import Method
@@ -58,7 +58,7 @@ class TargetSets:
         if not self.reach.is_enough(self._span(rows)):
             others = sorted(set(self.allowed) - set(rows))
             rows += sorted(others, key=lambda row: (self.costs[row], row not in direct))
-        needed = self._needed(self.reach.span_of(), rows)
+        needed = without_spare(self.reach, self.reach.span_of(), rows)
         return self.with_input_each(mask_of(np.array(needed, dtype=np.int64), len(chosen)))
 
     def with_input_each(self, chosen: Mask) -> Solution:
@@ -117,17 +117,3 @@ class TargetSets:
                     self.reach.extend(span, [self.reach.dedicated[row]])
                     taken.append(row)
         return taken
-
-    def _needed(self, span: Span, rows: list[int]) -> list[int]:
-        """Of rows that complete the span, early ones that do so with none to spare."""
-        if self.reach.is_enough(span):
-            return []
-        if len(rows) == 1:
-            return rows
-        early, late = rows[: len(rows) // 2], rows[len(rows) // 2 :]
-        with span.trial():
-            self.reach.extend(span, (self.reach.dedicated[row] for row in early))
-            late = self._needed(span, late)
-        with span.trial():
-            self.reach.extend(span, (self.reach.dedicated[row] for row in late))
-            return self._needed(span, early) + late

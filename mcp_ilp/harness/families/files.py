@@ -108,7 +108,9 @@ def _one_of_each_set(files: list[str], data: Path) -> list[str]:
     return sorted(leaders)
 
 
-def digests(cells: Iterable[Mapping[str, Any]], data: Path, others: list[str]) -> dict[str, str]:
+def digests(
+    cells: Iterable[Mapping[str, Any]], data: Path, others: Iterable[str] = ()
+) -> dict[str, str]:
     """The SHA-256 of each file that is read, the `others` among them."""
     cells = list(cells)
     lists = files_in(*(cell.get(key) for cell in cells for key in ("forbid", "allow")))

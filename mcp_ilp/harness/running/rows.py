@@ -73,8 +73,8 @@ def _load(plan: Plan, cases: Sequence[Case]) -> None:
         importlib.import_module(module)
     for sense in {sense for case in cases for sense in case.senses}:
         SENSES.setdefault(sense, plan.senses[sense]).load()
-    for sense in plan.for_case(cases[0]).senses.values() if plan.aim.keys else ():
-        sense.load()
+    for aimed in plan.for_case(cases[0]).senses.values() if plan.aim.keys else ():
+        aimed.load()
     for name in (*plan.metrics, *(x for case in cases for x in (case.family, *case.backends))):
         if isinstance(name, Code):
             name.load()

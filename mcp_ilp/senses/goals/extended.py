@@ -60,12 +60,8 @@ class Extended(Sense):
 
     def judge(self, system: System, solutions: Mapping[str, Solution], by: Judges) -> Judgement:
         """Its checker is the rank test, so a verified answer is a judged one."""
-        problems = []
-        if by.rank_test and by.n_inputs:
-            verdict = self.rank_test(system, 0)
-            problems = [x for each in solutions.items() for x in self.differences(*each, verdict)]
         is_verified = by.rank_test or system.n <= self.quick_up_to
-        return Judgement(self.proof.judge.removeprefix("the ") if is_verified else "", {}, problems)
+        return Judgement(self.proof.judge.removeprefix("the ") if is_verified else "")
 
     def cross_validate(
         self, problem: Problem, backends: Sequence[str], settings: Settings
@@ -80,6 +76,8 @@ class Extended(Sense):
         fact = f"{system.words.matrix}, with {inputs}, works{purpose}"
         if solution.status == "optimal":
             return confirmed(f"{fact}, and no fewer do", sense=self.name)
+        if (solution.lower_bound or 1) > 1:
+            fact += f", and fewer than {solution.lower_bound:,} fail"
         return confirmed(fact, CHEAPEST if is_choice else "no fewer do", self.name)
 
     def _infeasible(self, system: System, backend: str, rows: Indices) -> Solution:

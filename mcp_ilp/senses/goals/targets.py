@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import secrets
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution, Status, undecided
 from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
+from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.judges.by_ranks import RankChecker
 from mcp_ilp.judges.goals import TargetRanks
-from mcp_ilp.judges.rank import ExactInstance, Instance
+from mcp_ilp.judges.rank import ExactInstance, Instance, Ranks, verdict_on
 from mcp_ilp.limits import MAX_TARGET_RANK_EQUATIONS
-from mcp_ilp.problem.arrays import Sparse
+from mcp_ilp.problem.arrays import Sparse, mask_of
 from mcp_ilp.problem.exactness import is_standard, require_algebraic_size, require_exact
 from mcp_ilp.problem.goals import Goal
 from mcp_ilp.problem.problem import Problem
@@ -90,7 +93,8 @@ class Targets(Extended):
         if solution.status == "singular":
             self.base.confirm(system, solution)
         else:
-            RankChecker(system, solution, self.ranks(system, secrets.randbits(128))).run()
+            best = mask_of(self.goal.positions(system), system.n) if system.is_dual else None
+            RankChecker(system, solution, self.ranks(system, secrets.randbits(128)), best).run()
 
     def _fewest(self, system: System, settings: Settings) -> Solution:
         from mcp_ilp.backends.algebraic import target_inputs
@@ -98,9 +102,24 @@ class Targets(Extended):
         if isinstance(reach := self._feasible(system, Clock(settings.time_limit)), Solution):
             return reach
         try:
-            return self._claim(system, "optimal", target_inputs.fewest(reach, self.uses_values))
+            B, bound = target_inputs.fewest(reach, self.uses_values)
         except TimeUp:
             return undecided(system, NAME, self.name)
+        if bound == B.shape[1]:
+            return self._claim(system, "optimal", B)
+        return replace(self._claim(system, "unknown", B), lower_bound=bound, limit="forbidden")
+
+    def _verdict(self, system: System, ranks: Ranks) -> RankVerdict:
+        """Random outputs are the best only if they measure just the targets."""
+        found, targets = verdict_on(system, ranks), self.goal.positions(system)
+        if not system.is_dual or found.status != "optimal":
+            return found
+        if system.forbidden_mask[targets].any():
+            raise NotApplicableError(
+                "the rank test cannot count the outputs for a target that may not be measured; "
+                "solve gives bounds, and verifies them"
+            )
+        return verdict_on(system.with_forbidden(~mask_of(targets, system.n)), ranks)
 
     def _feasible(self, system: System, clock: Clock) -> Reach | Solution:
         """Or the solution that says why no inputs work."""

@@ -1,5 +1,7 @@
 """Every question, for every goal, against a search through all sets with the goal's definition."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -72,12 +74,18 @@ def test_the_fewest_inputs_and_given_ones(tmp_path, seed, goal, sense):
     gains[system.forbidden_mask] = 0
     fewest = next((k for k in range(1, system.n + 1) if holds(gains[:, :k])), None)
     found = solve(system, **keywords)
-    assert (found.n_inputs, found.status) == (fewest, "optimal" if fewest else "infeasible")
-    assert rank_test(system, **keywords).n_inputs == fewest
+    if fewest and goal == "targets" and system.is_dual:  # random outputs need not be the best
+        assert found.n_inputs <= fewest
+        if (found.lower_bound or found.n_inputs) > 1:
+            assert not any(holds(np.array([row]).T) for row in product([0, 1, -1], repeat=system.n))
+        assert found.status == "optimal" or system.forbidden_mask[keywords["targets"]].any()
+    else:
+        assert (found.n_inputs, found.status) == (fewest, "optimal" if fewest else "infeasible")
+        assert rank_test(system, **keywords).n_inputs == fewest
     assert holds_when_saved(system, found, tmp_path)
     if fewest:
         B = found.B.toarray()
-        assert holds(B * gains[:, :fewest] if B.dtype == bool else B)
+        assert holds(B * gains[:, : found.n_inputs] if B.dtype == bool else B)
 
     definition = Definition(system, sense == "structural")
     for method in ("graph", "rank"):
