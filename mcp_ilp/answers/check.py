@@ -125,7 +125,8 @@ class Check(Report):
         """The index of `A - sF`: 0 if `F` is invertible, and above 1 if there can be impulses.
 
         In a sense without values it is that for almost all. It is None if the system is singular,
-        or if finding it would take more than a few seconds.
+        if finding it would take more than a few seconds, or if in floating point the rank of `F` is
+        not clear.
         """
         return self._impulses and self._impulses.nilpotency
 

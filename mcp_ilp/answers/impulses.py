@@ -8,16 +8,18 @@ from mcp_ilp.answers.documents import NULL, entry
 from mcp_ilp.formats.system_json import texts
 from mcp_ilp.words import Words, counted, listed
 
+_UNKNOWN = "The index is not known: the model is too large, or the rank of F is not clear."
+
 
 class Impulses(NamedTuple):
-    nilpotency: int | None  # the index; None if it was not found in time
+    nilpotency: int | None  # the index; None if it was not found
     missed: int | None = None  # independent impulses that the inputs do not control
     equations: tuple[str, ...] = ()  # those that they involve, if that is known
 
     def describe(self, words: Words, proviso: str, is_asked: bool) -> list[str]:
         """`is_asked` if they are part of the goal. The proviso says for which values this holds."""
         if not self.nilpotency:
-            return [] if self.nilpotency == 0 else ["The index was not found at this size."]
+            return [] if self.nilpotency == 0 else [_UNKNOWN]
         line = f"The index is {self.nilpotency:,}{proviso}."
         if not self.missed:
             is_free = self.nilpotency == 1

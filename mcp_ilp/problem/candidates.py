@@ -77,6 +77,7 @@ def candidates_as_placement(system: System, among: Problem, in_floats: bool) -> 
         states=_extended(system.states, m),
         forbidden_mask=np.append(np.ones(n, dtype=np.bool_), among.system.forbidden_mask),
         assumed_identity=False,
+        _model=system,
     )
     costs = None if among.costs is None else np.append(np.zeros(n), among.costs)
     return Problem(reduced, costs, among.survive)

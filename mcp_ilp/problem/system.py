@@ -112,6 +112,7 @@ class System:
     assumptions: tuple[str, ...]
     dt: float | bool | None = None
     _signals: tuple[Names | None, Names | None] = (None, None)  # any names of inputs and outputs
+    _model: System | None = None  # if it is that one, with an equation for each of its inputs
     _words: Words | None = None  # if its rows stand for other things than equations or states
     _derivation: Derivation | None = None  # if it was made from equations
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from

@@ -110,7 +110,7 @@ def _impulses(sense: Sense, system: System, B: Values, method: str, seed: int) -
     """The verdict stands without them. None if `F` may well be invertible."""
     with suppress(TimeUp, LimitError):
         return sense.impulses(system, B, method, seed, Clock(SECONDS_FOR_INDEX))
-    return Impulses(None) if not (sense.uses_values and filled_rows(system.F).all()) else None
+    return None if sense.uses_values and filled_rows(system.F).all() else Impulses(None)
 
 
 def checked(

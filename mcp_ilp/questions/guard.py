@@ -17,7 +17,7 @@ from mcp_ilp.answers.placement import Choice, Placement
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.clock import Clock, TimeUp
-from mcp_ilp.errors import InputError, SolverError
+from mcp_ilp.errors import InputError, LimitError, SolverError
 from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.exactness import is_model, is_standard
 from mcp_ilp.problem.floats import require_numbers
@@ -36,7 +36,12 @@ Result = TypeVar("Result", bound=Solution | Choice | Check)
 MOST_EQUATIONS, MOST_WITH_F = 600, 300
 MOST_LOSSES = 200
 SECONDS = 3.0  # for the few models of that size that take much longer
-_MISHAPS = (TimeUp, np.linalg.LinAlgError, SolverError)  # which must not cost the answer
+_MISHAPS = (
+    TimeUp,
+    np.linalg.LinAlgError,
+    SolverError,
+    LimitError,
+)  # which must not cost the answer
 
 
 def guarded(result: Result, survive: int = 0) -> Result:

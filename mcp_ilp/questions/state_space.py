@@ -15,6 +15,7 @@ from mcp_ilp.backends.pbh.finite import Singular, finite_part
 from mcp_ilp.backends.pbh.search import Model
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices, Numbers
+from mcp_ilp.problem.candidates import own_inputs
 from mcp_ilp.problem.exactness import is_standard
 from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.problem.problem import Problem
@@ -23,6 +24,7 @@ from mcp_ilp.senses.numerical import Numerical
 from mcp_ilp.words import listed
 
 NEGLIGIBLE = 1e-9  # a share of the largest entry, in balanced units, that is put down to rounding
+IDLE = "none"  # stands for no signal at all, which python-control takes only in some shapes
 
 
 class FiniteModel(NamedTuple):
@@ -46,14 +48,16 @@ def state_space(placement: Placement) -> Any:
             f"the placement is {placement.status}, and has no set to make a model with"
         )
     system, chosen = placement.solution.system, placement.chosen
-    inputs = placement._chosen_inputs().take(None, np.arange(len(chosen)))
+    inputs = placement._chosen_inputs() if chosen else own_inputs(system, placement.positions)
     system = system._with(values=system.values._replace(B=inputs), B=inputs.pattern)
-    names = [chosen, list(system.output_names)]
+    names = [chosen or [IDLE], list(system.output_names)]
     if system.is_dual:
         system, names = system.dual(), names[::-1]
     A, F, B, C = system.to_numpy()
-    B = np.zeros((system.n, 0)) if B is None else B
-    C, outputs = (np.eye(system.n), list(system.states)) if C is None else (C, names[1])
+    B, names[0] = (B, names[0]) if B is not None and B.size else (np.zeros((system.n, 1)), [IDLE])
+    C, outputs = (
+        (np.eye(system.n), list(system.states)) if C is None or not C.size else (C, names[1])
+    )
     if any(map(np.iscomplexobj, (A, F, B, C))):
         raise InputError("python-control takes only real numbers, and this model has complex ones")
     finite = FiniteModel(A, B, np.eye(system.n), 0 * B, np.arange(system.n), [])
@@ -117,7 +121,7 @@ def _warn_of_derivatives(outputs: list[str], C: Numbers, finite: FiniteModel) ->
         has_rate |= (abs(C @ rate) > NEGLIGIBLE * abs(C) @ abs(rate)).any(axis=1)
     if has_rate.any():
         names = listed([name for name, flag in zip(outputs, has_rate, strict=True) if flag])
-        message = f"a StateSpace leaves out how {names} depend on derivatives of the inputs"
+        message = f"a StateSpace leaves out the derivatives of the inputs in {names}"
         warnings.warn(message, stacklevel=4)
 
 

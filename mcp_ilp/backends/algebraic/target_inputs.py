@@ -39,9 +39,10 @@ def check(reach: Reach, B: Values) -> dict[str, Any]:
 def at_fault(reach: Reach) -> Indices:
     """Forbidden rows, one of which any inputs that work must enter. None if the allowed ones do."""
     span, forbidden = reach.span_of(), reach.system.forbidden_mask
-    if reach.completion(span, np.flatnonzero(~forbidden).tolist()) is not None:
-        return np.empty(0, dtype=np.int64)
-    reach.extend(span, (reach.dedicated[row] for row in np.flatnonzero(~forbidden)))
+    for rows in (reach.targets[~forbidden[reach.targets]], np.flatnonzero(~forbidden)):
+        reach.extend(span, (reach.dedicated[row] for row in rows))
+        if reach.is_enough(span):
+            return np.empty(0, dtype=np.int64)
     return np.array(left_out(reach, span, np.flatnonzero(forbidden).tolist(), reach.probe))
 
 

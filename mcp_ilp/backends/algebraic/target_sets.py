@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from random import Random
 
@@ -13,12 +14,14 @@ from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.algebraic.reach import Reach
 from mcp_ilp.backends.algebraic.span import Span
 from mcp_ilp.backends.algebraic.target_inputs import left_out, without_spare
+from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.milp.adapter import Model, Variable
 from mcp_ilp.backends.milp.covering import Obstruction
 from mcp_ilp.backends.milp.outcome import Method
 from mcp_ilp.problem.arrays import Floats, Mask, Sparse, mask_of
 from mcp_ilp.problem.patterns import one_each
 
+GRACE = 10.0  # seconds to find a set that has no row to spare, even past the limit
 MOST_GROWN = 30  # failing sets that one round grows, each for a target that is missed
 
 
@@ -43,6 +46,8 @@ class TargetSets:
         if self.reach.is_enough(span := self._span(rows := np.flatnonzero(chosen).tolist())):
             return []
         if not self._has_gains:
+            if not rows:
+                return [Obstruction(tuple(self.allowed), len(self.reach.fewest))]
             return list(self._grown(span, [row for row in self.allowed if not chosen[row]]))
         own = self._weighted(span, self._useful)
         found = [own, self._weighted(self._of_strong_rows(rows), self._useful)]
@@ -54,11 +59,13 @@ class TargetSets:
 
     def realise(self, chosen: Mask) -> Solution:
         rows, direct = np.flatnonzero(chosen).tolist(), set(self.reach.targets.tolist())
-        rows += self._greedy(self._span(rows)) if self._has_gains else ()
-        if not self.reach.is_enough(self._span(rows)):
-            others = sorted(set(self.allowed) - set(rows))
-            rows += sorted(others, key=lambda row: (self.costs[row], row not in direct))
-        needed = without_spare(self.reach, self.reach.span_of(), rows)
+        with suppress(TimeUp):
+            rows += self._greedy(self._span(rows)) if self._has_gains else ()
+        with self.reach.clock.at_least(GRACE):
+            if not self.reach.is_enough(self._span(rows)):
+                others = sorted(set(self.allowed) - set(rows))
+                rows += sorted(others, key=lambda row: (self.costs[row], row not in direct))
+            needed = without_spare(self.reach, self.reach.span_of(), rows)
         return self.with_input_each(mask_of(np.array(needed, dtype=np.int64), len(chosen)))
 
     def with_input_each(self, chosen: Mask) -> Solution:

@@ -7,17 +7,24 @@ from scipy.linalg import qr, solve, svd
 
 from mcp_ilp.backends.pbh.finite import dense
 from mcp_ilp.backends.pbh.search import Model
+from mcp_ilp.errors import LimitError
 from mcp_ilp.problem.arrays import Floats, Indices
 from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.values import Values
 
 MOST_ERROR = 1e3  # times the precision, that is put down to the rounding of the vectors
+MOST_TURN = 1e-3  # by rounding; beyond it the ranks after that of F mean nothing
 
 
 class SingularImpulses:
     """An input controls one if their product, in balanced units, is above the precision."""
 
     def __init__(self, model: Model) -> None:
+        if not model.finite.is_clear or model.finite.error > MOST_TURN:
+            raise LimitError(
+                "F is so nearly of lower rank that impulses cannot be told from fast modes; use "
+                "the exact sense, or another precision"
+            )
         self.model, self.index = model, model.finite.nilpotency
         error = min(10 * model.finite.error, MOST_ERROR * model.precision)
         self._vectors, self._precision = model.finite.impulses, max(model.precision, error)

@@ -74,6 +74,17 @@ def by_rows_and_columns(A: Sparse, F: Sparse) -> Units:
     return best
 
 
+def with_inputs(units: Units, A: Sparse) -> Units:
+    """Those of a model, for the `A` in which each of its inputs is a further state and equation."""
+    n = len(units.rows)
+    top = sp.diags_array(units.rows) @ abs(A[:n])
+    size = (top[:, :n] @ sp.diags_array(units.columns)).max() or 1.0
+    largest = top[:, n:].max(axis=0).toarray().ravel()
+    columns = size / np.where(largest > 0, largest, size)
+    rows = size / (columns * abs(A.diagonal()[n:]))
+    return Units(np.append(units.rows, rows), np.append(units.columns, columns), units.rate)
+
+
 def _middle_rate(A: Sparse, F: Sparse, columns: Floats) -> float:
     change, inertia = A @ columns, F @ columns
     both = (change > 0) & (inertia > 0)

@@ -39,13 +39,14 @@ class Model:
         A, F, ones = as_floats(system.values.A), as_floats(system.values.F), np.ones(system.n)
         self.is_standard = is_standard(system)
         quiet, F, self.has_noise = without_noise(A, F)
-        units = (
-            scaling.by_similarity(quiet)
-            if self.is_standard
-            else scaling.by_rows_and_columns(quiet, F)
-        )
+        if system._model is not None:  # so that a set has about the margin that it has there
+            units = scaling.with_inputs(Model(system._model, precision, clock).balanced.units, A)
+        elif self.is_standard:
+            units = scaling.by_similarity(quiet)
+        else:
+            units = scaling.by_rows_and_columns(quiet, F)
         self.is_balanced = not (np.ptp(units.rows) or np.ptp(units.columns))
-        self.balanced = Scaled(A, F, units)
+        self.balanced: Scaled = Scaled(A, F, units)
         self.given = self.balanced if self.is_balanced else Scaled(A, F, Units(ones, ones, 1.0))
 
     @cached_property
