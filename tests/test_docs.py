@@ -20,6 +20,7 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
         ("formats.md", 1),
         ("networks.md", 3),
         ("rounding.md", 2),
+        ("actuators.md", 5),
     ],
 )
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
@@ -32,7 +33,15 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "interface.md", "own-code.md", "networks.md", "problems.md", "rounding.md"],
+    [
+        "README.md",
+        "interface.md",
+        "own-code.md",
+        "networks.md",
+        "problems.md",
+        "rounding.md",
+        "actuators.md",
+    ],
 )
 def test_python_examples(monkeypatch, page):
     monkeypatch.chdir(ROOT)
@@ -83,7 +92,12 @@ def test_each_format_has_its_line_on_how_it_is_recognised():
 
 @pytest.mark.parametrize(
     ("page", "name"),
-    [("tutorial.md", "circuit"), ("tutorial.md", "masses"), ("formats.md", "motor")],
+    [
+        ("tutorial.md", "circuit"),
+        ("tutorial.md", "masses"),
+        ("formats.md", "motor"),
+        ("actuators.md", "drone"),
+    ],
 )
 def test_the_equations_shown_are_those_of_the_example(page, name):
     assert (ROOT / "examples" / f"{name}.txt").read_text("utf-8") in PAGES[page].read_text("utf-8")

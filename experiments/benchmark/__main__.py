@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, numerical, questions, strong, whole
+from experiments.benchmark import kernels, numerical, questions, strong, targets, whole
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.host.files import write_text
 from mcp_ilp.host.machine import environment
@@ -22,6 +22,7 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "numerical": numerical.checking,
     "guard": numerical.guarding,
     "place": questions.beside_solve,
+    "targets": targets.cancer_networks,
     "deletion": questions.deleting_and_drawing,
     "forcing": strong.zero_forcing,
     "strong": strong.large_networks,

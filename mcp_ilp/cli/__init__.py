@@ -37,6 +37,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
     checking.check: (
         "check examples/spring.json --B examples/spring-B.csv",
         "check examples/paper.json --inputs e1,e2",
+        "check examples/drone.txt --inputs f1,f2,f3,f4 --goal stabilise",
     ),
     verifying.verify: (
         "solve examples/spring.json --json > result.json",
@@ -45,6 +46,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
     placing.place: (
         "place examples/circuit.json --allow :algebraic --cost examples/circuit-costs.csv",
         "place examples/circuit.json --allow :algebraic --survive 1 --all",
+        "place examples/drone.txt --among outputs --targets z,yaw",
     ),
     placing.repair: ("repair examples/circuit.json",),
     classifying.roles: ("roles examples/paper.json", "roles examples/pond.csv --deletion"),
