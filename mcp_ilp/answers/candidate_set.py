@@ -13,6 +13,7 @@ from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import warn_of_linearising
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices, mask_of
 from mcp_ilp.problem.candidates import own_inputs
 from mcp_ilp.problem.goals import Goal, purpose_of
@@ -22,6 +23,17 @@ from mcp_ilp.words import listed, loss_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class ChosenPattern(Solution):
+    """The pattern of the chosen columns. It lacks their values, so it claims nothing itself."""
+
+    @property
+    def is_claim(self) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        return "This holds only the pattern of what was chosen; print or verify the placement."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,6 +82,10 @@ class CandidateSet(Placement):
         lines = self._headlines() if self.found else [self._refusal()]
         if self.found and self.survive:
             lines.append(f"They survive {loss_of(self.survive, words)}.")
+        if self.found and (proof := Proof.of(self.check)).has_values and not self.check.uses_values:
+            lines.append(
+                f"{words.matrix} has no values, so that is for {proof.checked_matrix(self.check)}."
+            )
         if barred := self.candidates.forbidden:
             findings.append(
                 f"Left out, as each {words.enters} a forbidden {words.equation}: {listed(barred)}"
@@ -88,7 +104,8 @@ class CandidateSet(Placement):
                 f"{opening}: no set survives {loss_of(self.survive, words)}. Without "
                 f"{listed(self.lost)}, all other {words.input}s together are not enough."
             )
-        return f"{opening}: all the model's {words.input}s together are not enough."
+        which = "allowed" if self.candidates.forbidden else "model's"
+        return f"{opening}: all the {which} {words.input}s together are not enough."
 
     def _basis(self) -> list[str]:
         assert self.check is not None

@@ -172,7 +172,7 @@ class Check(Report):
             common |= {key: getattr(self, key) for key in _DIMENSIONS}
         if self._impulses is not None and self.index != 0:
             common |= self._impulses.to_json()
-        own = Proof.of(self).check_to_json(self)
+        own = Proof.of(self).check_to_json(self) | Proof.of(self).goal_to_json()
         return header("check", self.system, self.sense, Goal.of(self)) | common | own
 
     def __str__(self) -> str:
@@ -196,6 +196,7 @@ def describe_findings(check: Check) -> list[str]:
     words, faults, proof, lines = check.system.words, check.at_fault, Proof.of(check), list[str]()
     if check.controllable:
         lines += warn_of_linearising(check.system) + proof.beside_yes(check.system)
+        lines += proof.on_tied_targets()
     if check.singular:
         where = f" Look at the {words.equation}s {listed(faults['singular'])}." if faults else ""
         lines.append(f"  A - sF is singular, whatever {words.matrix} is.{where}")
@@ -207,7 +208,8 @@ def describe_findings(check: Check) -> list[str]:
         names = listed(faults["reachability"])
         lines.append(f"  No {words.input} is connected to the dynamics of {names}.")
     if "targets" in faults:
-        lines.append(f"  It misses some of the targets {listed(faults['targets'])}.")
+        which = "some of the targets" if faults["targets"][1:] else "the target"
+        lines.append(f"  It misses {which} {listed(faults['targets'])}.")
     lines += proof.dimensions.describe(words) if proof.dimensions else []
     lines += proof.describe_failure(check)
     if modes := check.uncontrollable_modes:

@@ -10,6 +10,7 @@ from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.answers.solution import beside_yes
 from mcp_ilp.problem.arrays import mask_of
+from mcp_ilp.problem.candidates import EQUATIONS
 from mcp_ilp.problem.goals import Goal, purpose_of
 from mcp_ilp.words import listed, loss_of, whole_lists
 
@@ -55,6 +56,7 @@ class Listing(NamedTuple):
             "format": max(documents[0]["format"], WITH_SENSE),
             "status": "unknown" if self.has_more is None else "optimal",
             "has_more": self.has_more,
+            **({} if first.among == EQUATIONS else {"among": first.among}),
             "forbidden": first.solution.system.forbidden,
             "placements": documents,
         }

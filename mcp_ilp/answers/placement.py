@@ -218,7 +218,9 @@ class Placement(Choice):
 
         Each chosen equation or input is an input of that name. The outputs are the model's own, or
         else its states. For sensors, the outputs are the chosen ones and the inputs the model's
-        own. A `System` keeps no `D`, so `D` has only what algebraic equations pass on at once.
+        own. Where there is no signal at all, an idle one is called "none". A `System` keeps no `D`,
+        so `D` has only what algebraic equations pass on at once. Up to 300 equations there is a
+        warning if the set fails with these numbers, as one that was chosen for a pattern may.
 
         With a singular `F` it is the finite part. Its states are as many of the model's as can
         move independently, and have their names. One that would jump with the inputs is taken
@@ -432,4 +434,4 @@ def has_claim(result: Solution | Choice) -> bool:
     """A proof of the fewest inputs has no use for a `B` that is not known to have them."""
     if isinstance(result, Solution) and Proof.of(result).proves_fewest and not result.targets:
         return result.status != "unknown"
-    return solution_of(result).is_claim
+    return solution_of(result).is_claim or (isinstance(result, Choice) and result.found)

@@ -76,6 +76,20 @@ class Certificate:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _ForGoal(Certificate):
     goal: Goal = CONTROL
+    free_targets: int | None = None  # how many can move independently, if that is not all
+
+    def on_tied_targets(self) -> list[str]:
+        """A line to stand beside a yes."""
+        if self.free_targets is None:
+            return []
+        return [
+            f"Warning: algebraic equations tie the targets, so only {self.free_targets:,} of "
+            f"{len(self.goal.targets):,} can move freely and need steering. What an input does to "
+            "them at once does not count."
+        ]
+
+    def goal_to_json(self) -> dict[str, Any]:
+        return {} if self.free_targets is None else {"free_targets": self.free_targets}
 
 
 class Proof(_ForGoal):

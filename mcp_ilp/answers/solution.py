@@ -266,7 +266,8 @@ def limit_from_json(document: dict[str, Any]) -> str | None:
 
 
 def beside_yes(solution: Solution) -> list[str]:
-    return Proof.of(solution).beside_yes(solution.system)
+    proof = Proof.of(solution)
+    return proof.beside_yes(solution.system) + proof.on_tied_targets()
 
 
 def closing_lines(solution: Solution, with_margin: bool = True) -> list[str]:
@@ -338,6 +339,7 @@ def _document(solution: Solution) -> dict[str, Any]:
             {"lower_bound": solution.lower_bound, "limit": solution.limit} if solution.limit else {}
         ),
         **proof.solution_to_json(solution),
+        **proof.goal_to_json(),
     }
 
 

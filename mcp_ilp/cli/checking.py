@@ -79,7 +79,10 @@ def _listed(loaded: Loaded, text: str) -> tuple[Values, list[str]]:
         mask, notes = rows_listed(system, rest, "forbid", encoding=loaded.options.encoding)
     except mcp_ilp.InputError as error:
         names = f"; the model's own {system.words.input}s are {listed(system.input_names)}"
-        raise type(error)(f"{error}{names if system.input_names else ''}") from None
+        names = names if system.input_names else ""
+        if not system.is_dual and any(item in system.output_names for item in rest):
+            names = "; to check outputs, add --observe"
+        raise type(error)(f"{error}{names}") from None
     dedicated = Values(one_each(rows := np.flatnonzero(mask), system.n))
     others = dedicated.take(None, np.arange(len(rows))) if own else dedicated
     return with_own(system, own, others), [*notes, *filter(None, [remark])]

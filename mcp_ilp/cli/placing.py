@@ -66,7 +66,8 @@ def place(
         save or any(path.suffix.lower() in GRAPHS for path in outputs or ())
     ):
         raise mcp_ilp.InputError(
-            f"a choice among {among} is no matrix and no part of a graph; write it with -o FILE.csv"
+            f"--save-{system.words.matrix} and graphs are for {system.words.equation}s; "
+            f"write a choice among {among} as a table, with -o FILE.csv"
         )
     costs = None if cost is None else read_costs(items, cost, loaded.options.encoding)
     keywords |= {"cost": costs, "backend": backend, "survive": survive, "among": among}

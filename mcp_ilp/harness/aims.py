@@ -13,7 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats.lists.equations import files_in, targets_listed
 from mcp_ilp.harness.parameters import Parameter
 from mcp_ilp.harness.tasks import Task
-from mcp_ilp.problem.candidates import AMONG, EQUATIONS
+from mcp_ilp.problem.candidates import AMONG, EQUATIONS, OUTPUTS
 from mcp_ilp.problem.goals import CONTROL, WORDINGS, Goal, goal_named
 from mcp_ilp.problem.system import System
 from mcp_ilp.senses import require_meaning
@@ -56,7 +56,8 @@ class Aim(NamedTuple):
     @property
     def sentence(self) -> str:
         """For a caption. It is empty for plain control."""
-        facts = [f"are for {WORDINGS[self.goal].noun[0]}"] if self.goal != CONTROL.name else []
+        noun = WORDINGS[self.goal].noun[self.among == OUTPUTS]
+        facts = [f"are for {noun}"] if noun else []
         if isinstance(self.targets, float):
             facts.append(f"are for a random {100 * self.targets:g}% of the states as targets")
         elif self.targets is not None:

@@ -52,19 +52,26 @@ def confirm(
 
 def confirm_candidates(candidates: System, result: CandidateSet, works: Test) -> None:
     """With a test of columns of the model's own `B`, so that the reduction plays no part."""
+    noun = candidates.words.equation
     listed = result._items.equations == candidates.equations
-    require(listed, "shape", f"the model has other {candidates.words.equation}s")
-    lost = select(result.lost, candidates.equations, candidates.words.equation)
+    require(listed, "shape", f"the model has other {noun}s")
+    lost = select(result.lost, candidates.equations, noun)
     most = result.survive if result.status == "infeasible" else 0
     require(lost.sum() <= most, "survives", "too many are lost")
     require(result.found == (result.status in ("optimal", "unknown")), "status", "it does not fit")
+    is_singular = result.check is not None and result.check.singular
+    require(
+        is_singular == (result.status == "singular"), "regular", "the status is not the model's"
+    )
     if not result.found:
         rest = np.flatnonzero(~candidates.forbidden_mask & ~lost).tolist()
-        require(not works(rest), "works", "those that are left are enough")
+        require(
+            not works(rest), "works", f"it is not infeasible, as the {noun}s that are left work"
+        )
         return
     is_admissible = not candidates.forbidden_mask[result._picked].any()
     require(is_admissible, "forbidden-input", "one that is chosen enters a forbidden equation")
-    require(works(result._picked.tolist()), "works", "those that are chosen are not enough")
+    require(works(result._picked.tolist()), "works", f"the chosen {noun}s are not enough")
     if result.survive:
         losses.confirm(result, lambda _: works)
     _check_price(result)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,12 +60,18 @@ class TargetRanks:
         finite = instance.finite
         reached = finite * instance.reached(inputs)
         if not self._is_dual:
-            return int((self._rows * finite).rank() - (self._rows * reached).rank())
+            return self.free_targets - int((self._rows * reached).rank())
         with_targets = finite * instance.reached(self._rows.transpose())
         return int(instance.sum_of_ranges(reached, with_targets).rank() - reached.rank())
 
     def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]:
         return ("targets",)
+
+    @cached_property
+    def free_targets(self) -> int:
+        """The rank of V in their rows, or for outputs their number."""
+        is_all = self._is_standard or self._is_dual
+        return int((self._rows if is_all else self._rows * self.instance.finite).rank())
 
     def _has_full_kalman_rank(self, inputs: Any) -> bool:
         """That of B, AB, A²B, ... in the targets' rows, while it grows. It spares Mⁿ for a yes."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from mcp_ilp.errors import InputError, NotApplicableError, require_choice
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.selection import Groups, select, warn_of_positions
+from mcp_ilp.problem.selection import Groups, is_group, select, warn_of_positions
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import counted
 
@@ -69,7 +70,10 @@ class Goal(NamedTuple):
         goal = cls(goal_named(name, targets is not None))
         if targets is None:
             return goal
-        measured = system if system.is_dual else system.dual()
+        targets = list(targets) if isinstance(targets, Iterator) else targets
+        measured = states_as_rows(
+            system, targets if isinstance(targets, list | tuple | set) else [targets]
+        )
         groups = Groups(measured.F, measured.B, measured.forbidden_mask, "C")
         chosen = select(targets, measured.equations, "state", groups)
         if system.is_network:
@@ -118,6 +122,14 @@ def goal_named(name: Any, has_targets: bool = False) -> str:
 
 def purpose_of(result: Result) -> str:
     return Goal.of(result).purpose(result.system.is_dual)
+
+
+def states_as_rows(system: System, items: Iterable[Any]) -> System:
+    """The system in which to look up a list of targets with these items."""
+    for item in () if system.is_dual else items:
+        if is_group(item, system.states) and item in (":actuated", ":forbidden"):
+            raise InputError(f"{item} is a group of equations, and targets are states; name them")
+    return system if system.is_dual else system.dual()
 
 
 def model_states(system: System) -> Names:

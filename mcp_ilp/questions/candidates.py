@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mcp_ilp.answers.candidate_set import CandidateSet
+from mcp_ilp.answers.candidate_set import CandidateSet, ChosenPattern
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.answers.solution import Solution, undecided
@@ -118,5 +118,5 @@ def _as_solution(empty: Solution, check: Check, status: Any, is_found: bool) -> 
         reasons = tuple(reason for reason in check.at_fault if reason != "singular")
         return replace(empty, status=status, reasons=reasons)
     B = check._inputs.upright().pattern
-    proved: dict[str, Any] = {"certificate": check.certificate, "error_chance": check.error_chance}
-    return replace(empty, B=B, n_inputs=B.shape[1], **proved)
+    found = {"B": B, "n_inputs": B.shape[1], "certificate": check.certificate}
+    return ChosenPattern(**vars(empty) | found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from mcp_ilp.answers.placement import Placement, actuated_rows
 from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import TimeLimitError, require_count
+from mcp_ilp.errors import LimitError, TimeLimitError, require_count
 from mcp_ilp.problem.candidates import EQUATIONS, candidates_as_placement, candidates_of, facing
 from mcp_ilp.problem.costs import cost_vector, whole_bound
 from mcp_ilp.problem.problem import Problem
@@ -102,7 +103,11 @@ def place(
     chosen = sense_for(system := facing(system, among), sense, precision, goal, targets)
     require_placer(chosen, backend)
     asked = _Asked(chosen, system, among, cost, survive, Settings(time_limit, solver))
-    return asked.refusal() or asked.answer(chosen.place(asked.problem, backend, asked.settings))
+    if refusal := asked.refusal():
+        return refusal
+    with asked.searching():
+        found = chosen.place(asked.problem, backend, asked.settings)
+    return asked.answer(found)
 
 
 def placements(
@@ -202,6 +207,16 @@ class _Asked:
             return self._given
         return candidates_as_placement(self.system, self._given, self.sense.needs_numbers)
 
+    @contextmanager
+    def searching(self) -> Iterator[None]:
+        """A limit on the size is one on that of the `problem`."""
+        try:
+            yield
+        except LimitError as error:
+            if self._own is None or isinstance(error, TimeLimitError):
+                raise
+            raise LimitError(f"{error}; each candidate counts as an equation") from None
+
     def refusal(self) -> Placement | None:
         return self._verified(found) if self._own and (found := self._own.refusal()) else None
 
@@ -224,8 +239,10 @@ def _in_turn(asked: _Asked) -> Iterator[Placement]:
             if refusal.status == "unknown":
                 raise TimeUp
             return
-        for rank, found in enumerate(minimal_sets(asked.sense, asked.problem, asked.settings), 1):
-            yield asked.answer(found, rank)
+        with asked.searching():
+            sets = minimal_sets(asked.sense, asked.problem, asked.settings)
+            for rank, found in enumerate(sets, 1):
+                yield asked.answer(found, rank)
     except TimeUp:
         raise TimeLimitError(
             f"set number {rank + 1:,} was neither found nor ruled out within "

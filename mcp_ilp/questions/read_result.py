@@ -71,6 +71,7 @@ class Stored:
         self._document = document = load_document(self._source, FORMAT)
         with self._source.located():
             self.sense = _sense(document)
+            system = facing(system, document.get("among", EQUATIONS))
             forbidden = texts(document.get("forbidden", system.forbidden), "forbidden")
         self.has_same_forbidden = set(forbidden) == set(system.forbidden)
 
@@ -88,15 +89,16 @@ class Stored:
             if len({(x.goal, x.targets) for x in results}) > 1:
                 raise InputError("it holds results for different goals")
             if is_listing:
-                _require_listing(results)
+                _require_listing(results, document.get("status"))
         return results
 
 
-def _require_listing(results: list[Result]) -> None:
+def _require_listing(results: list[Result], status: object) -> None:
     sets = [each for each in results if isinstance(each, Placement) and each.found]
     costs = [each.cost or 0 for each in sets]
     if (
-        [each.rank for each in sets] != list(range(1, len(results) + 1))
+        status not in ("optimal", "unknown")
+        or [each.rank for each in sets] != list(range(1, len(results) + 1))
         or len({each.survive for each in sets}) > 1
         or len({tuple(each.chosen) for each in sets}) < len(sets)
         or any(later < earlier * (1 - 1e-6) for earlier, later in pairwise(costs))
@@ -164,11 +166,12 @@ def _result(document: Any, system: System) -> Result:
 
 
 def _candidate_set(document: dict[str, Any], system: System, survive: int) -> Placement:
-    """Its check is made anew, so that the report says nothing that the file has made up."""
+    """Its check is made anew, and must have the verdict that the file states."""
     items, costs = candidates_of(system), entry(document, "costs", list, NULL)
     if items.equations != texts(document.get("candidates"), "candidates"):
         raise InputError(f"the result is for other {system.words.input}s than the system has")
-    precision = entry(entry(document, "check", dict, NULL) or {}, "precision", float, NULL)
+    stated = entry(document, "check", dict, NULL) or {}
+    precision = entry(stated, "precision", float, NULL)
     goal = _goal(document, system)
     sense = sense_for(system, _sense(document), precision, goal.name, goal.targets or None)
     among = Problem(items, None if costs is None else cost_vector(items, costs), survive)
@@ -180,12 +183,19 @@ def _candidate_set(document: dict[str, Any], system: System, survive: int) -> Pl
     terms |= {key: entry(document, key, int, float, NULL) for key in ("cost", "lower_bound")}
     terms["rank"] = entry(document, "rank", int, NULL) or 1
     own = Candidates(sense, system, among, DEFAULT_TIME_LIMIT)
-    return own.restored(chosen, lost, terms["cost"] is not None, **terms)
+    result = own.restored(chosen, lost, terms["cost"] is not None, **terms)
+    if any(document.get(key) != getattr(result, key) for key in ("chosen", "equations")):
+        raise CertificateError("equations", "they are not those that the chosen ones enter")
+    anew = {} if result.check is None else result.check.to_dict()
+    if any(stated.get(key) != anew.get(key) for key in ("controllable", "singular", "index")):
+        raise CertificateError("check", "the check of the chosen ones does not come out as stated")
+    return result
 
 
 def _solution(document: dict[str, Any], system: System, status: Any) -> Solution:
     sense = _sense(document)
     proof, B = SENSES[sense].proof.from_json(document, system), _inputs(document, system)
+    free = entry(document, "free_targets", int, NULL)
     solution = Solution(
         system=system,
         backend=entry(document, "backend", str, NULL) or "",
@@ -196,7 +206,7 @@ def _solution(document: dict[str, Any], system: System, status: Any) -> Solution
         limit=limit_from_json(document),
         paper_refuses=entry(document, "paper_refuses", bool, NULL),
         sense=sense,
-        certificate=replace(proof, goal=_goal(document, system)),
+        certificate=replace(proof, goal=_goal(document, system), free_targets=free),
     )
     return replace(solution, **proof.solution_from_json(document, system))
 

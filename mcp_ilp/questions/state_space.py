@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +15,18 @@ from mcp_ilp.answers.placement import Placement
 from mcp_ilp.backends.clock import ENDLESS
 from mcp_ilp.backends.pbh.finite import Singular, finite_part
 from mcp_ilp.backends.pbh.search import Model
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.limits import QUICK_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Indices, Numbers
-from mcp_ilp.problem.candidates import own_inputs
+from mcp_ilp.problem.candidates import EQUATIONS, own_inputs
 from mcp_ilp.problem.exactness import is_standard
 from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
+from mcp_ilp.problem.values import Values
+from mcp_ilp.questions.check import checked
+from mcp_ilp.senses import sense_of, toward
+from mcp_ilp.senses.exact import Exact
 from mcp_ilp.senses.numerical import Numerical
 from mcp_ilp.words import listed
 
@@ -50,6 +57,7 @@ def state_space(placement: Placement) -> Any:
     system, chosen = placement.solution.system, placement.chosen
     inputs = placement._chosen_inputs() if chosen else own_inputs(system, placement.positions)
     system = system._with(values=system.values._replace(B=inputs), B=inputs.pattern)
+    _warn_of_failure(placement, inputs)
     names = [chosen or [IDLE], list(system.output_names)]
     if system.is_dual:
         system, names = system.dual(), names[::-1]
@@ -113,6 +121,21 @@ def _finite_model(system: System, A: Numbers, F: Numbers, B: Numbers) -> FiniteM
 
 def _tidy(basis: Numbers) -> Numbers:
     return np.where(abs(basis) > 1e-15 * abs(basis).max(axis=0, initial=0), basis, 0)
+
+
+def _warn_of_failure(placement: Placement, inputs: Values) -> None:
+    """A pattern becomes ones here, whatever the sense has made of it."""
+    system, sense = placement.solution.system, sense_of(placement.solution)
+    if not sense.needs_numbers:
+        sense = toward(Exact() if placement.targets else Numerical(), sense.goal)
+    ones = inputs if inputs.data is not None else replace(inputs, data=np.ones(inputs.pattern.nnz))
+    with suppress(LimitError):
+        if system.n <= QUICK_RANK_EQUATIONS and not checked(sense, system, ones).controllable:
+            message = f"with these numbers the set fails in the {sense.name} sense; choose it there"
+            advice = (
+                "" if ones is inputs or placement.among == EQUATIONS else ", for a B with values"
+            )
+            warnings.warn(message + advice, stacklevel=4)
 
 
 def _warn_of_derivatives(outputs: list[str], C: Numbers, finite: FiniteModel) -> None:

@@ -120,9 +120,12 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
     sense = sense_of(solution_of(result))
     system = facing(system, result.among) if isinstance(result, Placement) else system
     if isinstance(result, Check):
-        return _with_proviso(
-            sense.audit_check(result), system, Proof.of(result), result.controllable
-        )
+        found = sense.audit_check(result)
+        if result.index:
+            doubt = "the index and the impulses are as stated"
+            text = f"{found} It is not checked that {doubt}."
+            found = Audit(proved=found.proved, unchecked=(*found.unchecked, doubt), _text=text)
+        return _with_proviso(found, system, Proof.of(result), result.controllable)
     solution = solution_of(guarded(result))
     if isinstance(result, Placement) and (fact := _fact_by_trial(result)):
         found = confirmed(

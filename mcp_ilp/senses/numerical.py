@@ -84,9 +84,10 @@ class Numerical(Sense):
         }
         for what, (size, limit) in sizes.items():
             if size > limit:
+                aim = "for plain control " if self.is_stabilising else ""
                 raise LimitError(
-                    f"the numerical sense takes at most {limit:,} {what}, not {size:,}; the exact "
-                    "sense takes more, and the structural one any number"
+                    f"the numerical sense takes at most {limit:,} {what}, not {size:,}; {aim}the "
+                    "exact sense takes more, and the structural one any number"
                 )
         require_numbers(system, B)
 

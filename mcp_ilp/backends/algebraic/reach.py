@@ -62,6 +62,8 @@ class Reach:
         self.sources: list[int] = (targets if system.is_dual else np.arange(n)).tolist()
         self.dedicated = [Input({row: 1}) for row in range(n)]
         self.probe = self._first(self.random_input(self.sources))
+        is_tied = self._index and not system.is_dual  # which does not matter for an estimate
+        self.free_targets = self.lack(self.span_of()) if is_tied else len(targets)
 
     def random_input(self, rows: Iterable[int]) -> Input:
         return Input({row: int(self.pencil.draw()) for row in rows})

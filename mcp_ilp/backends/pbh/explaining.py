@@ -97,6 +97,8 @@ def _mode(model: Model, mode: Weakness, share: float) -> Mode:
     """A part of the eigenvalue that is mere rounding is left out."""
     z = mode.balanced.z
     if mode.margin > model.precision:  # then its z is only near one
+        if model.is_stabilising:  # or on the border, so its vector tells which
+            z = model.spectrum.quotient(mode.finite.vectors[:, 0])
         z = model.spectrum.eigenvalues[model.spectrum.nearest(z)]
     noise = 1e-14 * max(1, abs(z))
     real, imaginary = (x * model.balanced.rate if abs(x) > noise else 0.0 for x in (z.real, z.imag))

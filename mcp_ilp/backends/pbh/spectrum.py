@@ -62,6 +62,11 @@ class Spectrum:
     def nearest(self, z: complex) -> int:
         return int(abs(self.eigenvalues - z).argmin())
 
+    def quotient(self, x: Numbers) -> complex:
+        """Rayleigh's: the z for which x is most nearly an eigenvector."""
+        image = self.S @ x
+        return complex(np.vdot(image, self.T @ x) / np.vdot(image, image))
+
     def is_apart(self, z: complex, doubt: float) -> bool:
         """Whether the nearest eigenvalue stays simple under changes of the size `doubt`."""
         mode = self.nearest(z)

@@ -17,6 +17,7 @@ from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.text.cells import MOST_TITLES, Row, split_line
 from mcp_ilp.formats.text.headings import name_columns
 from mcp_ilp.problem.arrays import Mask
+from mcp_ilp.problem.goals import model_states, states_as_rows
 from mcp_ilp.problem.system import System
 
 _FLAGS = {"", "true", "false", "yes", "no", "y", "n", "0", "1", "x", "allowed", "forbidden"}
@@ -47,9 +48,8 @@ def targets_listed(
     system: System, text: str, folder: Path = Path(), encoding: str | None = None
 ) -> tuple[Mask, list[str]]:
     """The states of a LIST, and notes on its files."""
-    return rows_listed(
-        system if system.is_dual else system.dual(), text, "forbid", folder, encoding
-    )
+    items = items_of(text, model_states(system))
+    return rows_listed(states_as_rows(system, items), items, "forbid", folder, encoding)
 
 
 def files_in(*texts: str | None) -> list[str]:

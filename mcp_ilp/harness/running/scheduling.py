@@ -24,12 +24,14 @@ BATCH_SIZE, SMALL_BATCH = 128, 8
 def preflight(plan: Plan, cases: list[Case]) -> None:
     """Fail now on an unreadable file or a missing solver, not once for every system."""
     for case in cases:
-        if case.trial == 0 and (case.family == "file" or case.given is not None):
+        is_given = case.family == "file" or case.given is not None
+        needs_names = isinstance(plan.aim.targets, str) or plan.aim.among != EQUATIONS
+        if case.trial == 0 and (is_given or (needs_names and not isinstance(case.family, Code))):
             system = facing(case.build()[0], plan.aim.among)
             for sense in map(plan.for_case(case, system).senses.__getitem__, case.senses):
                 sense.require(Problem(system))
-        if case.trial == 0 and plan.aim.among != EQUATIONS and not isinstance(case.family, Code):
-            candidates_of(facing(case.build()[0], plan.aim.among))
+            if plan.aim.among != EQUATIONS:
+                candidates_of(system)
     require_solver_for(plan, cases)
 
 

@@ -111,7 +111,7 @@ class Impulse(Extended):
 
     def audit_check(self, check: Check) -> Audit:
         fact = f"this {check.system.words.matrix} {'works' if check.controllable else 'fails'}"
-        doubt = "the modes and the impulses are as described"
+        doubt = "the modes are as described"
         return confirmed(fact + self.goal.purpose(check.system.is_dual), doubt, self.name)
 
     def _refusal(self, system: System, space: ImpulseSpace, backend: str) -> Solution | None:

@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.solution import Solution, Status, undecided
 from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.judges.by_ranks import RankChecker
+from mcp_ilp.judges.claim import require
 from mcp_ilp.judges.goals import TargetRanks
 from mcp_ilp.judges.rank import ExactInstance, Instance, Ranks, verdict_on
 from mcp_ilp.limits import MAX_TARGET_RANK_EQUATIONS
@@ -59,8 +61,10 @@ class Targets(Extended):
         findings: dict[str, Any] | None = None  # for a singular system
         if method == "rank" and not (ranks := self.ranks(system, seed, clock, inputs)).is_singular:
             findings = {"controllable": not ranks.uncontrollable_modes(inputs)}
+            findings["certificate"] = self._proof(ranks.free_targets)
         elif method != "rank" and (reach := self._reach(system, clock, inputs)):
             method, findings = NAME, target_inputs.check(reach, inputs)
+            findings["certificate"] = self._proof(reach.free_targets)
         if findings is None:
             return self.for_goal(self.base.check(problem, B, method, seed, clock))
         findings |= {"uses_values": inputs.data is not None, "error_chance": self._chance(system)}
@@ -71,7 +75,9 @@ class Targets(Extended):
 
         if isinstance(reach := self._feasible(problem.system, solver), Solution):
             return reach
-        return TargetSets(reach, problem.weights, partial(self._claim, problem.system, "unknown"))
+        return TargetSets(
+            reach, problem.weights, partial(self._claim, problem.system, reach, "unknown")
+        )
 
     def can_verify(self, result: Solution | Check, quickly: bool = False) -> bool:
         """That a set steers the targets of a system with F = I takes no power of a matrix."""
@@ -92,9 +98,12 @@ class Targets(Extended):
     def confirm(self, system: System, solution: Solution) -> None:
         if solution.status == "singular":
             self.base.confirm(system, solution)
-        else:
-            best = mask_of(self.goal.positions(system), system.n) if system.is_dual else None
-            RankChecker(system, solution, self.ranks(system, secrets.randbits(128)), best).run()
+            return
+        best = mask_of(self.goal.positions(system), system.n) if system.is_dual else None
+        ranks = self.ranks(system, secrets.randbits(128))
+        RankChecker(system, solution, ranks, best).run()
+        is_right = Proof.of(solution).free_targets == self._proof(ranks.free_targets).free_targets
+        require(is_right or solution.B is None, "count", f"{ranks.free_targets} targets are free")
 
     def _fewest(self, system: System, settings: Settings) -> Solution:
         from mcp_ilp.backends.algebraic import target_inputs
@@ -106,8 +115,10 @@ class Targets(Extended):
         except TimeUp:
             return undecided(system, NAME, self.name)
         if bound == B.shape[1]:
-            return self._claim(system, "optimal", B)
-        return replace(self._claim(system, "unknown", B), lower_bound=bound, limit="forbidden")
+            return self._claim(system, reach, "optimal", B)
+        return replace(
+            self._claim(system, reach, "unknown", B), lower_bound=bound, limit="forbidden"
+        )
 
     def _verdict(self, system: System, ranks: Ranks) -> RankVerdict:
         """Random outputs are the best only if they measure just the targets."""
@@ -129,8 +140,9 @@ class Targets(Extended):
         with suppress(TimeUp):
             if (reach := self._reach(system, clock)) is None:
                 return self.base.solve(problem, None, Settings(clock.seconds))
-            rows = target_inputs.at_fault(reach)
-            return self._infeasible(system, NAME, rows) if len(rows) else reach
+            if len(rows := target_inputs.at_fault(reach)):
+                return self._infeasible(system, NAME, rows)
+            return reach
         return undecided(system, NAME, self.name)
 
     def _reach(self, system: System, clock: Clock, B: Values | None = None) -> Reach | None:
@@ -145,14 +157,17 @@ class Targets(Extended):
         except Singular:
             return None
 
-    def _claim(self, system: System, status: Status, B: Sparse) -> Solution:
+    def _proof(self, free: int) -> Proof:
+        return self.proof(free_targets=free if free < len(self.goal.targets) else None)
+
+    def _claim(self, system: System, reach: Reach, status: Status, B: Sparse) -> Solution:
         return Solution(
             system=system,
             backend=NAME,
             status=status,
             n_inputs=B.shape[1],
             B=B.astype(np.int64) if self.uses_values else B,
-            certificate=self.proof(),
+            certificate=self._proof(reach.free_targets),
             sense=self.name,
             error_chance=self._chance(system),
         )

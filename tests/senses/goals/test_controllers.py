@@ -92,6 +92,7 @@ def test_picofarads_and_names_with_a_point():
         (System([[1, 1], [1, 1]], [[1, 1], [1, 1]]), "own values A - sF is singular"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:with these numbers")
 def test_what_python_control_cannot_take_is_refused(system, cause):
     with pytest.raises(InputError, match=cause):
         place(system).to_control()

@@ -44,7 +44,7 @@ def models(tmp_path, monkeypatch):
         ("check source.txt --inputs cap --goal impulse", 1, "controllable, in the equation src.\n"),
         ("check split.txt --sense exact", 1, "so the model is stabilisable"),
         ("check split.txt --observe --outputs a --goal stabilize", 0, "Numerically detectable"),
-        ("check split.txt --targets 1,c", 1, "1 more input.\n  It misses some of the targets c."),
+        ("check split.txt --targets 1,c", 1, "1 more input.\n  It misses the target c."),
         ("solve split.txt --targets :all --forbid down", 1, "in the forbidden equation down;"),
         ("solve split.txt --goal stabilise --backend both", 0, "by the staircase reduction, and"),
         ("solve source.txt --goal impulse --backend both", 0, "by the rank test, and it verifies"),
@@ -64,8 +64,12 @@ def models(tmp_path, monkeypatch):
         ("solve split.txt --among inputs", 2, "it goes with place"),
         ("place split.txt --among outputs", 2, "no C of its own"),
         ("place drone.txt --among inputs --observe", 2, "choose among outputs"),
-        ("place drone.txt --among inputs -o set.graphml", 2, "write it with -o FILE.csv"),
+        ("place drone.txt --among inputs -o set.graphml", 2, "with -o FILE.csv"),
         ("place split.txt --targets a --backend combinatorial", 2, "leave it out"),
+        ("solve drone.txt --targets :actuated", 2, "targets are states"),
+        ("check source.txt --inputs lag --targets v", 0, "only 0 of 1 can move freely"),
+        ("place source.txt --targets v,x --all", 0, "only 1 of 2 can move freely"),
+        ("check drone.txt --outputs compass", 2, "add --observe"),
         ("check drone.txt --inputs f1,f7", 2, "own inputs are f1, f2"),
     ],
 )
@@ -111,13 +115,25 @@ def test_costs_targets_and_tables_go_by_name(cli, models):
         ("check source.txt --sense numerical --inputs cap", {"goal": "impulse"}, "impulses"),
         (
             "place drone.txt --among inputs --sense exact",
-            {"chosen": ["f1", "f2", "f4", "f5"]},
+            {
+                "chosen": ["f1", "f2", "f4", "f5"],
+                "check": {"controllable": False, "singular": False},
+            },
             "works",
         ),
+        (
+            "place drone.txt --among inputs --sense exact",
+            {"chosen": ["f1", "f2", "f4", "f5"]},
+            "check",
+        ),
+        ("place drone.txt --among inputs", {"equations": ["lift"]}, "equations"),
+        ("place split.txt --among inputs", {"status": "singular"}, "regular"),
+        ("place drone.txt --among outputs --all --limit 2", {"status": "infeasible"}, "listing"),
+        ("solve source.txt --targets v,x", {"free_targets": None}, "count"),
         ("place drone.txt --among inputs --sense exact", {"survive": 1}, "survives"),
         ("place drone.txt --among outputs --precision 1e-9", {"cost": 3}, "cost"),
-        ("place drone.txt --among inputs --survive 2 --sense exact", {"lost": ["f1"]}, "works"),
-        ("place split.txt --among inputs", {"goal": "control", "targets": ["a"]}, "works"),
+        ("place drone.txt --among inputs --survive 2 --sense exact", {"lost": ["f1"]}, "check"),
+        ("place split.txt --among inputs", {"goal": "control", "targets": ["a"]}, "check"),
     ],
 )
 def test_a_saved_result_is_confirmed_and_an_altered_one_refuted(cli, models, command, change, rule):
@@ -128,6 +144,7 @@ def test_a_saved_result_is_confirmed_and_an_altered_one_refuted(cli, models, com
         (models / "result.json").write_text(json.dumps(each))
         found = json.loads(cli("verify", file, "result.json", "--json", *lists)[1])
         assert (found["verified"], found["rule"]) == (expected is None, expected)
+        assert "another forbidden set" not in found["message"]
 
 
 def test_an_older_reader_does_not_take_a_goal_for_plain_control():
@@ -227,3 +244,22 @@ def test_a_cancer_network(cli):
     text = cli("place", network, "--targets", f"@{targets}", "--sense", "exact")[1]
     assert "Optimal for steering 140 targets: actuate 97 equations" in text
     assert text.endswith("and verified.\n")
+
+
+def test_a_mistyped_target_stops_a_study_at_once():
+    with pytest.raises(InputError, match="no state is named 'x9'"):
+        run(Study(family="layered", n=4, targets="x9"), jobs=1)
+
+
+@pytest.mark.parametrize(("rates", "dt"), [([0.1, -0.5, -3], None), ([1.1, 0.5, 0], 1)])
+def test_the_weakest_mode_is_the_one_whose_equations_are_named(rates, dt):
+    mode = check(System(np.diag(rates), B=[1, 0, 1], dt=dt), goal="stabilise").weakest_mode
+    assert mode.eigenvalues == pytest.approx([rates[int(mode.equations[0][1]) - 1]])
+
+
+def test_a_choice_among_inputs_without_values_says_so():
+    found = place(System(np.eye(2), B=np.ones((2, 2), bool)), among="inputs", sense="exact")
+    assert "B has no values, so that is for almost all values of this B." in str(found)
+    with pytest.warns(UserWarning, match="the set fails .* for a B with values"):
+        found.to_control()
+    assert not audit(found.solution.system, found.solution)
