@@ -101,8 +101,6 @@ class Staircase:
 
     def uncontrollable_modes(self, B: Any) -> int:
         """1 if there is any, since no more is asked."""
-        if isinstance(B, Values):
-            return int(not self.findings(B)["controllable"])
         return int(self._best_gains(B)[1])
 
     def impulses(self, B: Any) -> tuple[int, int]:

@@ -181,10 +181,11 @@ def odd_values():
         lambda: System.from_equations("states: \u03b8\n\u03b8'' = sin(\u03b8)*\u03b8'^2*pi"),
     ],
 )
-def test_format_2_holds_everything(tmp_path, make):
+def test_a_saved_system_holds_everything(tmp_path, make):
     (system := make()).save(path := tmp_path / "system.json")
     again = read(path)
-    assert json.loads(path.read_text("utf-8"))["format"] == 2
+    version = 3 if system.input_names == ["V"] else 2  # which holds the names of signals
+    assert json.loads(path.read_text("utf-8"))["format"] == version
     assert (again, again.parameters, again.assumptions) == (
         system,
         system.parameters,
