@@ -31,6 +31,8 @@ from mcp_ilp.senses.numerical import Numerical
 from mcp_ilp.words import listed
 
 NEGLIGIBLE = 1e-9  # a share of the largest entry, in balanced units, that is put down to rounding
+TOLERANCE = 1e-6  # of the finite part's response, beside that of the model
+_UNCLEAR = "F is so nearly of lower rank that rounding blurs the finite part; simplify the model"
 IDLE = "none"  # stands for no signal at all, which python-control takes only in some shapes
 
 
@@ -57,20 +59,20 @@ def state_space(placement: Placement) -> Any:
     system, chosen = placement.solution.system, placement.chosen
     inputs = placement._chosen_inputs() if chosen else own_inputs(system, placement.positions)
     system = system._with(values=system.values._replace(B=inputs), B=inputs.pattern)
-    _warn_of_failure(placement, inputs)
     names = [chosen or [IDLE], list(system.output_names)]
     if system.is_dual:
         system, names = system.dual(), names[::-1]
     A, F, B, C = system.to_numpy()
-    B, names[0] = (B, names[0]) if B is not None and B.size else (np.zeros((system.n, 1)), [IDLE])
-    C, outputs = (
-        (np.eye(system.n), list(system.states)) if C is None or not C.size else (C, names[1])
-    )
+    if B is None or not B.size:
+        B, names[0] = np.zeros((system.n, 1)), [IDLE]
+    if C is None or not C.size:
+        C, names[1] = np.eye(system.n), list(system.states)
     if any(map(np.iscomplexobj, (A, F, B, C))):
         raise InputError("python-control takes only real numbers, and this model has complex ones")
     finite = FiniteModel(A, B, np.eye(system.n), 0 * B, np.arange(system.n), [])
     finite = finite if is_standard(system) else _finite_model(system, A, F, B)
-    _warn_of_derivatives(outputs, C, finite)
+    _warn_of_failure(placement, inputs)
+    _warn_of_derivatives(names[1], C, finite)
     jumps = map(np.any, np.hstack([finite.D, *finite.rates])[finite.states])
     states = [
         f"{name} (slow part)" if does_jump else name
@@ -81,7 +83,7 @@ def state_space(placement: Placement) -> Any:
         dt=system.dt or 0,
         states=_labels(states),
         inputs=_labels(names[0]),
-        outputs=_labels(outputs),
+        outputs=_labels(names[1]),
     )
 
 
@@ -96,31 +98,41 @@ def _finite_model(system: System, A: Numbers, F: Numbers, B: Numbers) -> FiniteM
     except Singular:
         raise InputError("with the model's own values A - sF is singular") from None
     if left.basis.shape != right.basis.shape or not (left.is_clear and right.is_clear):
-        raise InputError("F is so nearly of lower rank that its finite part cannot be told apart")
+        raise InputError(_UNCLEAR)
     A, F, B = rows[:, None] * A * columns, rows[:, None] * F * columns, rows[:, None] * B
     W, V, order = left.basis.T, right.basis, right.basis.shape[1]
     preference = np.where(F.any(axis=0), 1, 0)  # those that have a derivative determine the others
     states = np.sort(qr(V.T * preference, mode="r", pivoting=True)[1][:order])
-    V = _tidy(solve(V[states].T, V.T).T)
+    V = solve(V[states].T, V.T).T
+    V[states] = np.eye(order)
     J, G = (solve(W @ F @ V, W @ matrix) for matrix in (A @ V, B))
-    # The rest of x has no share in q, and makes up for what is left of the inputs.
+    D, *rates = _instant_parts(A, F, B, V, W, left.nilpotency, model.balanced.rate)
+    z = model.balanced.rate * np.exp(1j)  # at which it is compared with the model itself
+    response = V @ solve(z * np.eye(order) - J, G) + sum(
+        x * z**k for k, x in enumerate([D, *rates])
+    )
+    expected = solve(z * F - A, B)
+    if (abs(response - expected) > TOLERANCE * abs(expected).max(axis=0)).any():
+        raise InputError(_UNCLEAR)
+    own, units = columns[states], columns[:, None]
+    J, G, V = own[:, None] * J / own, own[:, None] * G, units * V / own
+    return FiniteModel(J, G, V, units * D, states, [units * each for each in rates])
+
+
+def _instant_parts(
+    A: Numbers, F: Numbers, B: Numbers, V: Numbers, W: Numbers, index: int, rate: float
+) -> list[Numbers]:
+    """The factors of u, u', ... in x. They have no share in q, and make up for what it leaves."""
+    if index == 0:
+        return [0 * B]
+    order, source, parts = len(W), -B, list[Numbers]()
     bordered = lu_factor(np.block([[A, F @ V], [W @ F, np.zeros((order, order))]]))
-    parts, sizes = list[Numbers](), abs(B).max(axis=0, initial=0) / (abs(A).max() or 1)
-    for _ in range(max(left.nilpotency, 1)):
-        source = F @ parts[-1] if parts else -B
+    sizes = abs(B).max(axis=0) / (abs(A).max() or 1)
+    for _ in range(index):
         part = lu_solve(bordered, np.vstack([source, np.zeros((order, B.shape[1]))]))[: len(A)]
-        parts.append(
-            np.where(abs(part) > NEGLIGIBLE * sizes, part, 0) if left.nilpotency else 0 * B
-        )
-        sizes = abs(parts[-1]).max(axis=0, initial=0) / model.balanced.rate
-    D, *rates = (columns[:, None] * part for part in parts)
-    own = columns[states]
-    J, G, V = own[:, None] * J / own, own[:, None] * G, columns[:, None] * V / own
-    return FiniteModel(J, G, V, D, states, rates)
-
-
-def _tidy(basis: Numbers) -> Numbers:
-    return np.where(abs(basis) > 1e-15 * abs(basis).max(axis=0, initial=0), basis, 0)
+        parts.append(np.where(abs(part) > NEGLIGIBLE * sizes, part, 0))
+        source, sizes = F @ parts[-1], abs(parts[-1]).max(axis=0) / rate
+    return parts
 
 
 def _warn_of_failure(placement: Placement, inputs: Values) -> None:

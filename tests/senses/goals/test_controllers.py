@@ -8,6 +8,7 @@ import pytest
 from scipy.linalg import eigvals
 
 from mcp_ilp import InputError, System, check, place, placements, read
+from mcp_ilp.questions import state_space
 from tests.senses.goals.definitions import determinant, model
 from tests.support import DATA, needs_data
 
@@ -92,10 +93,16 @@ def test_picofarads_and_names_with_a_point():
         (System([[1, 1], [1, 1]], [[1, 1], [1, 1]]), "own values A - sF is singular"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:with these numbers")
 def test_what_python_control_cannot_take_is_refused(system, cause):
     with pytest.raises(InputError, match=cause):
         place(system).to_control()
+
+
+def test_a_finite_part_that_is_not_the_models_is_refused(monkeypatch):
+    found = place(System([[-1, 1], [0, -1]], np.diag([1, 0]), allowed=[1]))
+    monkeypatch.setattr(state_space, "_instant_parts", lambda A, F, B, *_: [0 * B])
+    with pytest.raises(InputError, match="rounding blurs the finite part"):
+        found.to_control()
 
 
 def test_python_control_is_optional(monkeypatch):
