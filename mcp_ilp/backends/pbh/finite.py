@@ -31,6 +31,7 @@ class FinitePart(NamedTuple):
     is_clear: bool = True  # each rank was decided at a wide gap
     nilpotency: int = 0  # the index
     impulses: Numbers | None = None  # an orthonormal basis of the x with F x = 0 and A x = F y
+    least_kept: float = 1.0  # singular value, where a rank was decided
 
 
 def finite_part(A: Any, F: Any, precision: float, clock: Clock) -> FinitePart:
@@ -108,7 +109,7 @@ def _by_ranks(A: Numbers, F: Numbers, precision: float, clock: Clock) -> FiniteP
         A, F, basis = kept @ A @ free, kept @ F @ free, basis @ free
         least_kept = min(least_kept, values[rank - 1] if rank else 1)
         error = min(error / strengths[-1] / (values[rank - 1] if rank else 1), 1)
-    return FinitePart(A, F, basis, error, gap >= WIDE, index, impulses)
+    return FinitePart(A, F, basis, error, gap >= WIDE, index, impulses, least_kept)
 
 
 def _rank(values: Floats, precision: float, error: float) -> tuple[int, float]:

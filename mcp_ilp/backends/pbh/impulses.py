@@ -13,14 +13,14 @@ from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.values import Values
 
 MOST_ERROR = 1e3  # times the precision, that is put down to the rounding of the vectors
-MOST_TURN = 1e-3  # by rounding; beyond it the ranks after that of F mean nothing
+CLEAR = 1e3  # likewise; after a smaller singular value is kept, the next ranks mean nothing
 
 
 class SingularImpulses:
     """An input controls one if their product, in balanced units, is above the precision."""
 
     def __init__(self, model: Model) -> None:
-        if not model.finite.is_clear or model.finite.error > MOST_TURN:
+        if not model.finite.is_clear or model.finite.least_kept < CLEAR * model.precision:
             raise LimitError(
                 "F is so nearly of lower rank that impulses cannot be told from fast modes; use "
                 "the exact sense, or another precision"
