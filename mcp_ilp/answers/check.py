@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,8 +9,8 @@ from typing import Any, ClassVar
 from mcp_ilp.answers.documents import header
 from mcp_ilp.answers.impulses import Impulses
 from mcp_ilp.answers.modes import Mode
-from mcp_ilp.answers.proof import Certificate, Proof
-from mcp_ilp.answers.report import Report, warn_of_linearising
+from mcp_ilp.answers.proof import Certificate, Proof, WithProof
+from mcp_ilp.answers.report import warn_of_linearising
 from mcp_ilp.problem.arrays import Sparse
 from mcp_ilp.problem.goals import Goal
 from mcp_ilp.problem.system import System
@@ -25,7 +24,7 @@ _DIMENSIONS = ["controllable_dimension", "dimension", "missed_are_stable"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Check(Report):
+class Check(WithProof):
     """Whether a `B` makes a system controllable, and what it lacks if not.
 
     It is true if `B` is enough and enters no forbidden equation.
@@ -78,19 +77,7 @@ class Check(Report):
     error_chance: float | None = None
     B: Sparse | None = None
     certificate: Certificate = field(default_factory=Certificate)
-    # These are attached to an instance, as a field would show in `astuple`.
-    _inputs: ClassVar[Values | None] = None  # B, for the report
-    _find_impulses: ClassVar[Callable[[], Impulses | None] | None] = None  # when they are asked for
-
-    @property
-    def goal(self) -> str:
-        """What the inputs are to achieve: "control", "stabilise" or "impulse"."""
-        return Proof.of(self).goal.name
-
-    @property
-    def targets(self) -> tuple[str, ...]:
-        """The states that matter, unless all do."""
-        return Proof.of(self).goal.targets
+    _inputs: ClassVar[Values | None] = None  # B, for the report; a field would show in `astuple`
 
     @property
     def margin(self) -> float | None:
@@ -137,7 +124,7 @@ class Check(Report):
 
     @cached_property
     def _impulses(self) -> Impulses | None:
-        find = vars(self).get("_find_impulses")
+        find = vars(self).get("_find_impulses")  # which is attached for when they are asked for
         return None if find is None else find()
 
     def _attached(self, **private: Any) -> Check:

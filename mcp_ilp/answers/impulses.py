@@ -41,5 +41,6 @@ class Impulses(NamedTuple):
     def from_json(cls, document: dict[str, Any]) -> Impulses | None:
         if "index" not in document:
             return None
-        counts = (entry(document, key, int, NULL) for key in ("index", "uncontrolled_impulses"))
-        return cls(next(counts), next(counts), tuple(texts(document.get("impulsive"), "impulsive")))
+        index = entry(document, "index", int, NULL)
+        missed = entry(document, "uncontrolled_impulses", int, NULL)
+        return cls(index, missed, tuple(texts(document.get("impulsive"), "impulsive")))

@@ -239,7 +239,7 @@ class Placement(Choice):
         Examples
         --------
         >>> from mcp_ilp import System, place
-        >>> place(System([[0, 1], [0, 0]])).to_control().input_labels  # doctest: +SKIP
+        >>> place(System([[0, 1], [0, 0]])).to_control().input_labels
         ['e2']
         """
         from mcp_ilp.questions.state_space import state_space

@@ -13,7 +13,7 @@ from mcp_ilp.answers.dimensions import Dimensions
 from mcp_ilp.answers.documents import NULL, entry, integers
 from mcp_ilp.answers.forcing import Counterexample, Order
 from mcp_ilp.answers.modes import Mode
-from mcp_ilp.answers.report import explain_shortage
+from mcp_ilp.answers.report import Report, explain_shortage
 from mcp_ilp.formats.system_json import texts
 from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.goals import CONTROL, Goal
@@ -121,7 +121,7 @@ class Proof(_ForGoal):
         return Proof._kinds.get(sense, Proof)
 
     @staticmethod
-    def of(result: Solution | Check) -> Proof:
+    def of(result: WithProof) -> Proof:
         return Proof.kind(result.sense).converted(result.certificate)
 
     @classmethod
@@ -196,3 +196,20 @@ class Proof(_ForGoal):
 
     def audit_check(self, check: Check) -> Audit:
         raise NotImplementedError
+
+
+class WithProof(Report):
+    """A result that carries one."""
+
+    sense: str
+    certificate: Certificate
+
+    @property
+    def goal(self) -> str:
+        """What the inputs are to achieve: "control", "stabilise" or "impulse"."""
+        return Proof.of(self).goal.name
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The states that matter, unless all do."""
+        return Proof.of(self).goal.targets

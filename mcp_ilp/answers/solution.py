@@ -12,8 +12,8 @@ import numpy as np
 from mcp_ilp.answers.documents import NULL, entry, header
 from mcp_ilp.answers.frames import equation_frame, link_frame
 from mcp_ilp.answers.modes import Mode, combination, describe_mode
-from mcp_ilp.answers.proof import Certificate, Proof
-from mcp_ilp.answers.report import Report, equations_named, named, warn_of_linearising
+from mcp_ilp.answers.proof import Certificate, Proof, WithProof
+from mcp_ilp.answers.report import equations_named, named, warn_of_linearising
 from mcp_ilp.errors import require_choice
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Sparse, entry_rows, mask_of
@@ -38,7 +38,7 @@ PAPER_REFUSES = (
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Solution(Report):
+class Solution(WithProof):
     """The fewest inputs for a system, or why there are none. Print it for a report.
 
     `status`, `reasons` and `n_inputs` are unique. `B` is one of usually many optimal patterns. If
@@ -103,16 +103,6 @@ class Solution(Report):
         """The names of the equations at fault, under each reason or under "singular"."""
         witnesses = self.certificate.witnesses
         return {reason: self.system.equations.take(rows) for reason, rows in witnesses.items()}
-
-    @property
-    def goal(self) -> str:
-        """What the inputs are to achieve: "control", "stabilise" or "impulse"."""
-        return Proof.of(self).goal.name
-
-    @property
-    def targets(self) -> tuple[str, ...]:
-        """The states that matter, unless all do."""
-        return Proof.of(self).goal.targets
 
     @property
     def margin(self) -> float | None:

@@ -14,7 +14,7 @@ from mcp_ilp.cli.output import EXIT, SUCCESS, UNSETTLED, searching, show, unveri
 from mcp_ilp.errors import TimeLimitError
 from mcp_ilp.formats.exports.graphs import GRAPHS
 from mcp_ilp.formats.lists.costs import read_costs
-from mcp_ilp.problem.candidates import AMONG, EQUATIONS, candidates_of, facing
+from mcp_ilp.problem.candidates import AMONG, EQUATIONS, facing, items_among
 from mcp_ilp.questions.on_model import answer_on_model, sets_on_model
 from mcp_ilp.senses import placer_names
 
@@ -61,7 +61,7 @@ def place(
     loaded, keywords = loaded.aimed(goal, targets)
     loaded.protect(save, *outputs or (), others=[cost])
     system = facing(loaded.system, among)
-    items = system if among == EQUATIONS else candidates_of(system)
+    items = items_among(system, among)
     if among != EQUATIONS and (
         save or any(path.suffix.lower() in GRAPHS for path in outputs or ())
     ):

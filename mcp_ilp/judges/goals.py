@@ -57,12 +57,10 @@ class TargetRanks:
         instance, inputs = self.instance, self.instance.inputs(B)
         if self._is_standard and not self._is_dual and self._has_full_kalman_rank(inputs):
             return 0
-        finite = instance.finite
-        reached = finite * instance.reached(inputs)
+        reached = instance.finite * instance.reached(inputs)
         if not self._is_dual:
             return self.free_targets - int((self._rows * reached).rank())
-        with_targets = finite * instance.reached(self._rows.transpose())
-        return int(instance.sum_of_ranges(reached, with_targets).rank() - reached.rank())
+        return int(instance.sum_of_ranges(reached, self._shown_by_targets).rank() - reached.rank())
 
     def reasons(self, system: System, everywhere: Any) -> tuple[str, ...]:
         return ("targets",)
@@ -72,6 +70,10 @@ class TargetRanks:
         """The rank of V in their rows, or for outputs their number."""
         is_all = self._is_standard or self._is_dual
         return int((self._rows if is_all else self._rows * self.instance.finite).rank())
+
+    @cached_property
+    def _shown_by_targets(self) -> Any:
+        return self.instance.finite * self.instance.reached(self._rows.transpose())
 
     def _has_full_kalman_rank(self, inputs: Any) -> bool:
         """That of B, AB, A²B, ... in the targets' rows, while it grows. It spares Mⁿ for a yes."""

@@ -144,11 +144,7 @@ class Instance:
         return self._krylov_space(inputs)[0]
 
     def impulses(self, B: Any) -> tuple[int, int]:
-        index, rank, power = 0, self.n, self._F
-        while (lower := power.rank()) < rank:  # F Mᵏ has the rank of the next power of M
-            self._on_step()
-            index, rank, power = index + 1, lower, power * (self._inverse * self._F)
-        if index < 2:
+        if (index := self._index) < 2:
             return index, 0
         A, F, inputs = (matrix.tolist() for matrix in (self.A, self._F, self.inputs(B)))
         rows = [row + [0] * (self.n + len(inputs[0])) for row in F]
@@ -187,9 +183,21 @@ class Instance:
         return self._S.inv()
 
     @cached_property
+    def _M(self) -> Any:
+        return self._inverse * self._F
+
+    @cached_property
+    def _index(self) -> int:
+        index, rank, power = 0, self.n, self._F
+        while (lower := power.rank()) < rank:  # F Mᵏ has the rank of the next power of M
+            self._on_step()
+            index, rank, power = index + 1, lower, power * self._M
+        return index
+
+    @cached_property
     def _powers(self) -> list[Any]:
         """M, M², M⁴, ... up to the n-th or beyond."""
-        powers = [self._inverse * self._F]
+        powers = [self._M]
         while 2 ** (len(powers) - 1) < self.n:
             self._on_step()
             powers.append(powers[-1] * powers[-1])

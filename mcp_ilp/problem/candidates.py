@@ -31,6 +31,11 @@ def facing(system: System, among: Any) -> System:
     return system.dual() if among == OUTPUTS and not system.is_dual else system
 
 
+def items_among(system: System, among: str) -> System:
+    """A system with a row for each thing that can be chosen."""
+    return system if among == EQUATIONS else candidates_of(system)
+
+
 def candidates_of(system: System) -> System:
     """A system with a row for each input, to list and to price them as equations are.
 

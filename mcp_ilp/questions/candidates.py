@@ -99,17 +99,19 @@ class Candidates:
 def column_test(sense: Sense, system: System, B: Values | None = None) -> Test:
     """A judge of whether some columns of `B` are enough. By default it is the model's own."""
 
-    def works(columns: Sequence[int]) -> bool:
-        part, has_proof = (
-            own_inputs(system, np.array(columns, int), B),
-            sense.proof.certifies_checks,
+    def part(columns: Sequence[int]) -> Values:
+        return own_inputs(system, np.array(columns, int), B)
+
+    def by_proof(columns: Sequence[int]) -> bool:
+        sense.confirm_check(
+            system, found := checked(sense, system, part(columns), time_limit=math.inf)
         )
-        found = checked(sense, system, part, "graph" if has_proof else "rank", time_limit=math.inf)
-        if has_proof:
-            sense.confirm_check(system, found)
         return found.controllable
 
-    return works
+    if sense.proof.certifies_checks:
+        return by_proof
+    ranks = sense.ranks(system, B=B or system.values.B)
+    return lambda columns: not (ranks.is_singular or ranks.uncontrollable_modes(part(columns)))
 
 
 def _as_solution(empty: Solution, check: Check, status: Any, is_found: bool) -> Solution:

@@ -15,7 +15,7 @@ from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import TimeUp
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import LimitError, TimeLimitError, require_count
-from mcp_ilp.problem.candidates import EQUATIONS, candidates_as_placement, candidates_of, facing
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_as_placement, facing, items_among
 from mcp_ilp.problem.costs import cost_vector, whole_bound
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System, require_system
@@ -192,7 +192,7 @@ class _Asked:
         self, sense: Sense, system: System, among: str, cost: Any, survive: int, settings: Settings
     ) -> None:
         self.sense, self.system, self.settings = sense, system, settings
-        items = system if among == EQUATIONS else candidates_of(system)
+        items = items_among(system, among)
         costs = None if cost is None else cost_vector(items, cost)
         self._given = Problem(
             items, costs, require_count("the number of losses to survive", survive)

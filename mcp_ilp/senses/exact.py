@@ -19,7 +19,7 @@ from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.judges import by_ranks, exhaustive
+from mcp_ilp.judges import by_ranks
 from mcp_ilp.judges.comparing import RANK_TEST, differences, objections
 from mcp_ilp.judges.rank import ExactInstance, Instance, verdict_on
 from mcp_ilp.limits import (
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 class Exact(Sense):
     proof = Eigenvectors
     meaning = "with the file's own numbers"
-    uses_values = is_guarded = is_separable = reserves_prefix = True
+    is_guarded = is_separable = reserves_prefix = True
     stricter_than = ("structural",)
     quick_up_to = QUICK_RANK_EQUATIONS
     verified_up_to = MAX_RANK_EQUATIONS
@@ -82,9 +82,6 @@ class Exact(Sense):
 
     def confirm(self, system: System, solution: Solution) -> None:
         by_ranks.RankChecker(system, solution, ExactInstance(system, secrets.randbits(128))).run()
-
-    def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
-        return exhaustive.by_ranks(self.ranks(system, seed))
 
     def control_ranks(
         self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None

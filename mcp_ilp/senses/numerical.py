@@ -24,7 +24,6 @@ from mcp_ilp.backends.clock import ENDLESS, Clock, TimeUp
 from mcp_ilp.backends.impulses import ImpulseSpace
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError, LimitError
-from mcp_ilp.judges import exhaustive
 from mcp_ilp.limits import MAX_NUMERICAL_EQUATIONS, MAX_NUMERICAL_ORDER, MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import filled_rows, mask_of
 from mcp_ilp.problem.floats import require_numbers
@@ -46,7 +45,7 @@ QUICK_TO_WIDEN = 300  # equations
 class Numerical(Sense):
     proof = SingularVectors
     meaning = "with a margin for rounding"
-    uses_values = needs_numbers = True
+    needs_numbers = True
     stricter_than = ("structural",)
     is_stabilising = False  # only modes that do not die away count
     quick_up_to = 200
@@ -161,9 +160,6 @@ class Numerical(Sense):
         from mcp_ilp.judges import by_residuals
 
         by_residuals.confirm_check(system, check, self.is_stabilising)
-
-    def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
-        return exhaustive.by_ranks(self.ranks(system, seed))
 
     def control_ranks(
         self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None

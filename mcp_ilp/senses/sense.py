@@ -30,7 +30,7 @@ from mcp_ilp.backends.impulses import ImpulseSpace
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import NotApplicableError
 from mcp_ilp.judges.comparing import differences, finished, objections
-from mcp_ilp.judges.exhaustive import Test
+from mcp_ilp.judges.exhaustive import Test, by_ranks
 from mcp_ilp.judges.rank import ControlRanks, Ranks, verdict_on
 from mcp_ilp.problem.exactness import require_algebraic_size
 from mcp_ilp.problem.goals import CONTROL
@@ -66,7 +66,6 @@ class Sense(ABC):
     meaning: str  # for a caption
     goal = CONTROL
     is_generic = False  # it answers for almost all values on a pattern, so a model may differ
-    uses_values = False  # those of the model
     needs_numbers = False  # so that no parameter may be free
     is_guarded = False  # a yes is for their very digits, and so is tried numerically too
     is_np_hard = False  # to find n_D
@@ -83,6 +82,11 @@ class Sense(ABC):
     @property
     def name(self) -> str:
         return self.proof.sense
+
+    @property
+    def uses_values(self) -> bool:
+        """Those of the model."""
+        return self.proof.has_values
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -192,9 +196,9 @@ class Sense(ABC):
         """Likewise, if the proof `certifies_checks`."""
         raise NotImplementedError
 
-    @abstractmethod
     def set_test(self, system: System, seed: int = 0) -> Test:
-        """A judge of whether an input in each of some rows is enough."""
+        """A judge of whether an input in each of some rows is enough; by default the rank test."""
+        return by_ranks(self.ranks(system, seed))
 
     def set_test_by_definition(self, system: System) -> Test:
         """For exhaustive search, so it may take exponential time."""
@@ -206,9 +210,11 @@ class Sense(ABC):
         """The judge by definition of plain control. It can take the values of this `B`."""
         raise NotApplicableError(f"the {self.name} sense has no rank test")
 
-    def ranks(self, system: System, seed: int = 0, clock: Clock = ENDLESS) -> Ranks:
+    def ranks(
+        self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None
+    ) -> Ranks:
         """That of the goal."""
-        return self.control_ranks(system, seed, clock)
+        return self.control_ranks(system, seed, clock, B)
 
     def rank_test(self, system: System, seed: int) -> RankVerdict:
         return self._verdict(system, self.ranks(system, seed))

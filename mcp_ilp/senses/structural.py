@@ -15,7 +15,7 @@ from mcp_ilp.backends import combinatorial
 from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import ENDLESS, Clock
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.judges import certificate, exhaustive
+from mcp_ilp.judges import certificate
 from mcp_ilp.judges.comparing import RANK_TEST, failing_rank_test
 from mcp_ilp.judges.rank import Instance, verdict_on
 from mcp_ilp.problem.problem import Problem
@@ -80,9 +80,6 @@ class Structural(Sense):
 
     def confirm(self, system: System, solution: Solution) -> None:
         certificate.Checker(system, solution).run()
-
-    def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
-        return exhaustive.by_ranks(self.ranks(system, seed))
 
     def control_ranks(
         self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None

@@ -19,7 +19,7 @@ from mcp_ilp.problem.arrays import Indices, Sparse
 from mcp_ilp.problem.goals import model_states
 from mcp_ilp.problem.values import Values
 
-MOST_SETS = 20
+MOST_SETS = 20  # of outputs, that are tried where a target may not be measured
 
 
 def check(reach: Reach, B: Values) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from mcp_ilp.judges.comparing import ANSWER, EXHAUSTIVE, differences, objections
 from mcp_ilp.judges.exhaustive import cheapest_cost
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Floats
-from mcp_ilp.problem.candidates import EQUATIONS, candidates_of
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_of, items_among
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.candidates import column_test
@@ -100,7 +100,7 @@ def _compare(
 ) -> None:
     """The answers with each other and, for a small system, with that of a judge."""
     solutions = {name: solution_of(x) for name, x in verdict.answers.items()}
-    items = system if plan.aim.among == EQUATIONS else candidates_of(system)
+    items = items_among(system, plan.aim.among)
     judge, is_small = "", items.n <= plan.exhaustive_up_to and system.n <= MAX_RANK_EQUATIONS
     if solutions and plan.aim.among == EQUATIONS:
         wanted = Judges(system.n <= plan.rank_test_up_to, is_small, not plan.task.choose)

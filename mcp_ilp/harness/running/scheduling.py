@@ -13,7 +13,7 @@ from mcp_ilp.harness.running.asking import Plan, Row
 from mcp_ilp.harness.running.log import Log
 from mcp_ilp.harness.running.pools import Pool, WorkerDied
 from mcp_ilp.harness.running.rows import crashed_rows, require_solver_for
-from mcp_ilp.problem.candidates import EQUATIONS, candidates_of, facing
+from mcp_ilp.problem.candidates import EQUATIONS, facing, items_among
 from mcp_ilp.problem.problem import Problem
 
 # A batch is closed when it has so many cases, or 50 equations for each. A large one saves time,
@@ -30,8 +30,7 @@ def preflight(plan: Plan, cases: list[Case]) -> None:
             system = facing(case.build()[0], plan.aim.among)
             for sense in map(plan.for_case(case, system).senses.__getitem__, case.senses):
                 sense.require(Problem(system))
-            if plan.aim.among != EQUATIONS:
-                candidates_of(system)
+            items_among(system, plan.aim.among)  # which refuses a system without any
     require_solver_for(plan, cases)
 
 

@@ -14,7 +14,6 @@ from mcp_ilp.answers.solution import Solution, unsolvable
 from mcp_ilp.backends.best_set import BestSet
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.settings import Settings
-from mcp_ilp.judges import exhaustive
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, QUICK_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.exactness import chance_of_error
@@ -25,7 +24,7 @@ from mcp_ilp.problem.values import Values
 from mcp_ilp.senses.sense import Backend, Judgement, Judges, Sense, require_milp
 from mcp_ilp.words import counted
 
-_INHERITED = ("proof", "meaning", "is_generic", "uses_values", "needs_numbers", "is_guarded")
+_INHERITED = ("proof", "meaning", "is_generic", "needs_numbers", "is_guarded")
 
 
 class Extended(Sense):
@@ -51,9 +50,6 @@ class Extended(Sense):
     def cheapest(self, problem: Problem, backend: str, settings: Settings) -> BestSet:
         require_milp(backend, "it is for plain control")
         return super().cheapest(problem, backend, settings)
-
-    def set_test(self, system: System, seed: int = 0) -> exhaustive.Test:
-        return exhaustive.by_ranks(self.ranks(system, seed))
 
     def differences(self, name: str, solution: Solution, verdict: RankVerdict) -> list[str]:
         return self.base.differences(name, solution, verdict)

@@ -83,8 +83,10 @@ class Impulse(Extended):
         space, prices = self.base.impulse_space(system, clock), np.zeros(system.n)
         return Guard(0.0) if any(space.missed(B, prices) for B in inputs) else found
 
-    def ranks(self, system: System, seed: int = 0, clock: Clock = ENDLESS) -> ImpulseRanks:
-        return ImpulseRanks(self.base.control_ranks(system, seed, clock))
+    def ranks(
+        self, system: System, seed: int = 0, clock: Clock = ENDLESS, B: Values | None = None
+    ) -> ImpulseRanks:
+        return ImpulseRanks(self.base.control_ranks(system, seed, clock, B))
 
     def confirm(self, system: System, solution: Solution) -> None:
         if solution.B is None and "impulse" not in solution.reasons:
