@@ -32,11 +32,18 @@ SECOND_THREAD_ABOVE = 200_000  # vertices plus edges
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 _interpreted_seconds = 0.0
 _lock = threading.Lock()
+_subroutines: list[Callable[..., Any]] = []  # that Numba does not know yet
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
+def subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark a function that kernels of the same file may call."""
+    _subroutines.append(function)
+    return function
+
+
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function that only indexes arrays, and calls only `prefetch` and `montgomery`."""
+    """Mark a function that only indexes arrays, and calls only subroutines and the two below."""
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -109,6 +116,8 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
                 timing.resume()
             native.implement_prefetch(prefetch)
             native.implement_montgomery(montgomery)
+            while _subroutines:
+                native.register_subroutine(_subroutines.pop())
             _compiled[function] = native.compile_kernel(function)
         return _compiled[function]
 

@@ -13,7 +13,7 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, event, serialize
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, overload, register_jitable
 
 from combinatorial import timing
 
@@ -70,6 +70,11 @@ def compile_kernel(function: Callable[..., Any]) -> Any:
     with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
         dispatcher._cache = _OptionalCache(function)  # what cache=True does with Numba's own class
     return dispatcher
+
+
+def register_subroutine(function: Callable[..., Any]) -> None:
+    """Its sums of floats may be taken in any order, which lets them use vector instructions."""
+    register_jitable(_nrt=False, fastmath={"reassoc", "contract"})(function)
 
 
 @cache

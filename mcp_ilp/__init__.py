@@ -6,6 +6,7 @@ The public interface is what `__all__` lists here, in `mcp_ilp.harness` and in `
 from mcp_ilp.answers.audit import Audit
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.cross_validation import CrossValidation
+from mcp_ilp.answers.energy import Energy
 from mcp_ilp.answers.modes import Mode
 from mcp_ilp.answers.placement import Placement, Repair
 from mcp_ilp.answers.proof import Certificate
@@ -25,6 +26,7 @@ from mcp_ilp.plotting import plot
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.check import check
 from mcp_ilp.questions.cross_validate import cross_validate
+from mcp_ilp.questions.energy import energy, energy_of_each
 from mcp_ilp.questions.export_model import export_model
 from mcp_ilp.questions.links import links
 from mcp_ilp.questions.place import place, placements
@@ -33,6 +35,7 @@ from mcp_ilp.questions.read_result import read_result
 from mcp_ilp.questions.repair import repair
 from mcp_ilp.questions.roles import roles
 from mcp_ilp.questions.solve import solve
+from mcp_ilp.questions.tradeoff import tradeoff
 from mcp_ilp.questions.verify import audit, rank_test, verify
 from mcp_ilp.version import __version__ as __version__
 
@@ -42,6 +45,7 @@ __all__ = [
     "CertificateError",
     "Check",
     "CrossValidation",
+    "Energy",
     "InfeasibleError",
     "InputError",
     "LimitError",
@@ -57,6 +61,8 @@ __all__ = [
     "audit",
     "check",
     "cross_validate",
+    "energy",
+    "energy_of_each",
     "export_model",
     "links",
     "place",
@@ -69,5 +75,6 @@ __all__ = [
     "repair",
     "roles",
     "solve",
+    "tradeoff",
     "verify",
 ]

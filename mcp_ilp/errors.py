@@ -23,6 +23,10 @@ class NotApplicableError(InputError):
     """The chosen back end does not cover this case."""
 
 
+class SingularError(InputError):
+    """With its own values the model's equations do not determine its states."""
+
+
 class SolverError(McpError):
     """The MILP solver is missing or failed."""
 

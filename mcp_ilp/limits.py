@@ -19,6 +19,7 @@ MAX_EXACT_NONZEROS = 2_000_000  # of A and F together
 MAX_NUMERICAL_ORDER = 2_000  # equations with a derivative, or all where ranks must be decided
 MAX_NUMERICAL_EQUATIONS = 25_000
 MAX_DENSE_ENTRIES = 500_000_000  # of a system's matrices together, which is 4 GB of floats
+MAX_GRAMIAN_ENTRIES = 130_000_000  # of all candidates together, which is 1 GB
 MAX_FORT_EQUATIONS = 3_000  # for the MILP in the strong sense
 MAX_LOSSES = 1_000_000  # that are tried to verify a surviving placement
 MAX_DIGITS = 1_000  # of a number in a formula

@@ -15,10 +15,8 @@ from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import warn_of_linearising
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.problem.arrays import Indices, mask_of
-from mcp_ilp.problem.candidates import own_inputs
 from mcp_ilp.problem.goals import Goal, purpose_of
 from mcp_ilp.problem.system import System
-from mcp_ilp.problem.values import Values
 from mcp_ilp.words import listed, loss_of
 
 if TYPE_CHECKING:
@@ -86,14 +84,15 @@ class CandidateSet(Placement):
             lines.append(
                 f"{words.matrix} has no values, so that is for {proof.checked_matrix(self.check)}."
             )
-        if barred := self.candidates.forbidden:
-            findings.append(
-                f"Left out, as each {words.enters} a forbidden {words.equation}: {listed(barred)}"
-            )
-        return "\n".join(lines + findings)
+        return "\n".join(lines + findings + self._left_out())
 
     def __repr__(self) -> str:
         return f"<Placement {self.status}, among={self.among!r}, backend={self.backend!r}>"
+
+    def _left_out(self) -> list[str]:
+        words, barred = self.solution.system.words, self.candidates.forbidden
+        line = f"Left out, as each {words.enters} a forbidden {words.equation}: {listed(barred)}"
+        return [line] if barred else []
 
     def _refusal(self) -> str:
         words, opening = self.solution.system.words, f"Infeasible{purpose_of(self.solution)}"
@@ -112,9 +111,6 @@ class CandidateSet(Placement):
         check = self.check
         basis = Proof.of(check).describe_basis(check.system, check.error_chance, check._inputs)
         return warn_of_linearising(check.system) + basis
-
-    def _chosen_inputs(self) -> Values:
-        return own_inputs(self.solution.system, self.columns)
 
 
 _KEYS = (

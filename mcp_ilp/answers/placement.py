@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from mcp_ilp.answers.documents import WITH_SENSE
+from mcp_ilp.answers.energy import Energy
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.report import Report, named
 from mcp_ilp.answers.solution import (
@@ -22,6 +23,7 @@ from mcp_ilp.answers.solution import (
 )
 from mcp_ilp.formats.json_files import write_json
 from mcp_ilp.problem.arrays import Floats, Indices, Sparse, filled_rows, mask_of
+from mcp_ilp.problem.candidates import candidate_inputs
 from mcp_ilp.problem.goals import CONTROL, Goal, purpose_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
@@ -150,7 +152,8 @@ class Placement(Choice):
         own inputs it has just the pattern `B`.
     lower_bound : float or None
         No set costs less. For an optimal set that is its cost, unless the costs have so many digits
-        that the solver can vouch only for one part in 10⁹.
+        that the solver can vouch only for one part in 10⁹. For a count, no set of that size needs
+        less energy; by the volume, that is the geometric mean over the principal directions.
     cost : float or None
         That of the set, or its size if there are no costs.
     costs : ndarray or None
@@ -205,6 +208,16 @@ class Placement(Choice):
         return self._items.equations.take(self._picked)
 
     @property
+    def energy(self) -> Energy | None:
+        """That of a set that was chosen for a count or a budget. For any other, call `energy`."""
+        return None
+
+    @property
+    def greedy(self) -> list[str] | None:
+        """For a count or a budget, the names that the greedy choice by log det takes."""
+        return None
+
+    @property
     def _items(self) -> System:
         """A system with a row for each thing that could be chosen."""
         return self.solution.system
@@ -252,8 +265,7 @@ class Placement(Choice):
 
     def _chosen_inputs(self) -> Values:
         """A column for each that is `chosen`."""
-        rows = self.positions
-        return Values.of(rows, np.arange(len(rows)), None, (self.solution.system.n, len(rows)))
+        return candidate_inputs(self.solution.system, self.among, self._picked)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result in the form that `save` and `--json` write.

@@ -50,6 +50,10 @@ class Clock:
     def report(self, stage: str) -> None:
         """Say what is being done now, if there is still time for it."""
         self.check()
+        self.announce(stage)
+
+    def announce(self, stage: str) -> None:
+        """Likewise, for a step that is taken even past the limit."""
         _listener.get()(stage)
 
 

@@ -9,6 +9,7 @@ from mcp_ilp.errors import InputError, require_choice
 
 DEFAULT_TIME_LIMIT = 300.0
 SOLVERS = ("cbc", "highs")
+ENERGY_BACKENDS = ("auto", "combinatorial", "milp")
 
 
 @dataclass(frozen=True)

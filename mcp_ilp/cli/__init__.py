@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from mcp_ilp.cli import checking, classifying, experiment, placing, solving, verifying
+from mcp_ilp.cli import checking, classifying, energy, experiment, placing, solving, verifying
 from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.options import GroupedHelp
@@ -47,7 +47,14 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "place examples/circuit.json --allow :algebraic --cost examples/circuit-costs.csv",
         "place examples/circuit.json --allow :algebraic --survive 1 --all",
         "place examples/drone.txt --among outputs --targets z,yaw",
+        "place examples/rod.txt --count 3",
+        "place examples/rod.txt --max-energy 1000",
     ),
+    energy.energy: (
+        "energy examples/rod.txt --inputs cell2,cell7",
+        "energy examples/rod.txt --each -o rod.graphml",
+    ),
+    energy.tradeoff: ("tradeoff examples/rod.txt -o tradeoff.pdf -o tradeoff.tex",),
     placing.repair: ("repair examples/circuit.json",),
     classifying.roles: ("roles examples/paper.json", "roles examples/pond.csv --deletion"),
     classifying.links: ("links examples/pond.csv -o links.csv",),

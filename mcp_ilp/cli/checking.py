@@ -6,8 +6,8 @@ import numpy as np
 
 import mcp_ilp
 from mcp_ilp.cli import options
-from mcp_ilp.cli.inputs import LIST, Loaded
-from mcp_ilp.cli.options import choice, option
+from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.options import choice
 from mcp_ilp.cli.output import NEGATIVE, SUCCESS, searching, show, unverified
 from mcp_ilp.formats.lists.equations import items_of, rows_listed
 from mcp_ilp.formats.reading import read_matrix
@@ -23,16 +23,8 @@ from mcp_ilp.words import listed
 
 def check(
     loaded: Loaded,
-    matrix: Path | None = option(
-        "FILE", "A file with B (with --observe, with C). By default the system's own.", "--B", "--C"
-    ),
-    entered: list[str] | None = option(
-        "LIST",
-        "In place of B, some of the model's own inputs by name, or equations that each get an "
-        f"input of their own: {LIST}.",
-        "--inputs",
-        "--outputs",
-    ),
+    matrix: Path | None = options.MATRIX,
+    entered: list[str] | None = options.ENTERED,
     method: str = choice(
         METHODS,
         "Test by the sense's usual method (graph), or by ranks, which in the numerical sense are "
@@ -52,15 +44,7 @@ def check(
     controllable, the report says what is missing.
     """
     loaded, aim = loaded.aimed(goal, targets)
-    system = loaded.system
-    if matrix is not None and entered:
-        raise mcp_ilp.InputError(
-            f"give --{system.words.matrix} or --{system.words.input}s, not both"
-        )
-    inputs, notes = (system.values.B, []) if matrix is None else _read(loaded, matrix)
-    if entered:
-        inputs, notes = _listed(loaded, ",".join(entered))
-    system = system._noted(*notes)
+    system, inputs = inputs_given(loaded, matrix, entered)
     with searching(time_limit):
         result = mcp_ilp.check(
             system, inputs, method, sense=sense, precision=precision, time_limit=time_limit, **aim
@@ -69,6 +53,21 @@ def check(
     tried = check_on_model(result)
     show(system, as_json, lambda: f"{result}{unverified(result)}", result.to_dict, tried)
     return SUCCESS if result else NEGATIVE
+
+
+def inputs_given(
+    loaded: Loaded, matrix: Path | None, entered: list[str] | None
+) -> tuple[mcp_ilp.System, Values | None]:
+    """The system with notes on the options, and their inputs or else its own."""
+    system = loaded.system
+    if matrix is not None and entered:
+        raise mcp_ilp.InputError(
+            f"give --{system.words.matrix} or --{system.words.input}s, not both"
+        )
+    inputs, notes = (system.values.B, []) if matrix is None else _read(loaded, matrix)
+    if entered:
+        inputs, notes = _listed(loaded, ",".join(entered))
+    return system._noted(*notes), inputs
 
 
 def _listed(loaded: Loaded, text: str) -> tuple[Values, list[str]]:

@@ -78,7 +78,8 @@ def profile(
     import pandas as pd
 
     from mcp_ilp.harness.reporting.layout import as_text
-    from mcp_ilp.harness.reporting.profile_table import SUFFIXES, profile_table, write_profile
+    from mcp_ilp.harness.reporting.profile_table import profile_table
+    from mcp_ilp.harness.reporting.table_files import SUFFIXES, write_rows
 
     for path in outputs or ():
         require_suffix(path, SUFFIXES)
@@ -100,7 +101,7 @@ def profile(
     else:
         sys.stdout.write(as_text(table))
     for path in outputs or ():
-        write_profile(rows.assign(draws=draws, seed=seed, observe=systems[0].is_dual), table, path)
+        write_rows(rows.assign(draws=draws, seed=seed, observe=systems[0].is_dual), table, path)
         print(f"Wrote {path}", file=sys.stderr)
     return max(EXIT[status] for status in rows["status"])
 

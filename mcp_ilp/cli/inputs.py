@@ -12,19 +12,19 @@ from typing import Annotated, Any
 
 import typer
 
-from mcp_ilp.cli.options import option, switch
+from mcp_ilp.cli.options import LIST, option, switch
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats import read
 from mcp_ilp.formats.bundles import set_of
 from mcp_ilp.formats.lists.equations import apply_lists, files_in, targets_listed
 from mcp_ilp.formats.options import Options, conditions
 from mcp_ilp.formats.registry import NAMES
+from mcp_ilp.formats.text.numbers import parse_real
 from mcp_ilp.host.files import require_writable
 from mcp_ilp.problem.candidates import OUTPUTS
 from mcp_ilp.problem.system import System
 from mcp_ilp.words import listed, whole_lists
 
-LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _reading = partial(option, rich_help_panel="Reading the file")
 _reading_switch = partial(switch, rich_help_panel="Reading the file")
@@ -146,15 +146,26 @@ def load(
 
 
 def _with_values(system: System, given: list[str], file: Path) -> System:
-    values: dict[str, str] = {}
-    for name, text in assignments([x for each in given for x in _items(each)], "--value"):
-        if name in values:
-            raise InputError(f"--value gives {name!r} two values; remove one")
-        values[name] = text
+    values = _by_name(given, "--value")
     try:
         return system.with_values(values)
     except InputError as error:
         raise type(error)(f"--value for {file}: {error}") from None
+
+
+def scales(given: list[str] | None) -> dict[str, Any] | None:
+    """What is no number is passed on as text, to be refused by the name of its state."""
+    texts = _by_name(given or [], "--scale")
+    return {name: parse_real(text.strip()) or text for name, text in texts.items()} or None
+
+
+def _by_name(given: list[str], flag: str) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for name, text in assignments([x for each in given for x in _items(each)], flag):
+        if name in values:
+            raise InputError(f"{flag} gives {name!r} two values; remove one")
+        values[name] = text
+    return values
 
 
 def _items(text: str) -> list[str]:

@@ -13,6 +13,7 @@ from mcp_ilp.formats.exports import SUFFIXES
 from mcp_ilp.formats.matrices.writing import MATRICES
 from mcp_ilp.host.files import require_suffix
 from mcp_ilp.problem.goals import CONTROL, NAMES
+from mcp_ilp.problem.transfer import MEASURES, WORST
 from mcp_ilp.senses import SENSES, UNSAID
 
 
@@ -79,6 +80,7 @@ def _said(context: typer.Context, sense: str) -> str:
     return UNSAID if source is not None and source.name == "DEFAULT" else sense
 
 
+LIST = "names, row numbers, @FILE, :differential, :algebraic or :actuated, with commas between"
 AS_JSON = switch("--json", "Print the whole result as JSON.")
 TIME_LIMIT = option(
     "SECONDS", "Stop a search or a long calculation after this time.", default=DEFAULT_TIME_LIMIT
@@ -104,6 +106,30 @@ GOAL = choice(
 )
 TARGETS = option(
     "LIST", "Steer, or with --observe estimate, only these states. A list as for --forbid."
+)
+MATRIX = option(
+    "FILE", "A file with B (with --observe, with C). By default the system's own.", "--B", "--C"
+)
+ENTERED = option(
+    "LIST",
+    "In place of B, some of the model's own inputs by name, or equations that each get an input of "
+    f"their own: {LIST}.",
+    "--inputs",
+    "--outputs",
+)
+MEASURE = choice(
+    MEASURES,
+    "Choose by the energy in the hardest direction, by its mean over all directions, or by log det "
+    "of the Gramian.",
+    WORST,
+)
+HORIZON = option(
+    "TIME",
+    "The time for the energy, or in discrete time the steps. By default it is infinite for a "
+    "stable model, and otherwise chosen from its time scales.",
+)
+SCALE = option(
+    "NAME=SIZE", "For the energy, the size of a state that counts as 1, as in x=0.01,v=2."
 )
 SAVE_MATRIX = option(
     "FILE",

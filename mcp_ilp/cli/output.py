@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.energy_set import EnergySet
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.report import describe_system
 from mcp_ilp.answers.solution import Solution
@@ -45,6 +46,8 @@ def show(
 
 def unverified(result: Solution | Choice | Check) -> str:
     """A last line, for an answer that is printed without having been verified."""
+    if isinstance(result, EnergySet):
+        return "" if result.verified or not is_claim(result) else f"\n{result.verified}"
     if not is_claim(result) or is_verified_by_default(result):
         return ""
     if cause := why_not_verifiable(result):

@@ -6,16 +6,18 @@ from typing import Any
 
 import mcp_ilp
 from mcp_ilp.answers.listing import Listing
-from mcp_ilp.answers.placement import Choice
+from mcp_ilp.answers.placement import Choice, Placement
 from mcp_ilp.cli import options
-from mcp_ilp.cli.inputs import Loaded
+from mcp_ilp.cli.inputs import Loaded, scales
 from mcp_ilp.cli.options import choice, option, switch
 from mcp_ilp.cli.output import EXIT, SUCCESS, UNSETTLED, searching, show, unverified, write_outputs
 from mcp_ilp.errors import TimeLimitError
 from mcp_ilp.formats.exports.graphs import GRAPHS
 from mcp_ilp.formats.lists.costs import read_costs
 from mcp_ilp.problem.candidates import AMONG, EQUATIONS, facing, items_among
+from mcp_ilp.problem.transfer import WORST
 from mcp_ilp.questions.on_model import answer_on_model, sets_on_model
+from mcp_ilp.questions.weak_sets import warn_of_energy
 from mcp_ilp.senses import placer_names
 
 LISTED = 20
@@ -33,6 +35,11 @@ def place(
         "implies --observe. --cost then names these.",
         EQUATIONS,
     ),
+    count: int | None = option("K", "Find the K that need the least energy."),
+    max_energy: float | None = option("ENERGY", "Find the cheapest set that needs no more."),
+    measure: str = options.MEASURE,
+    horizon: float | None = options.HORIZON,
+    scale: list[str] | None = options.SCALE,
     survive: int = option("K", "Still work after the loss of any K actuators.", default=0),
     every: bool = switch("--all", "List the sets with no equation to spare, the cheapest first."),
     limit: int | None = option("COUNT", f"How many sets --all lists at most; by default {LISTED}."),
@@ -50,7 +57,8 @@ def place(
     """Find the fewest, or the cheapest, equations to actuate.
 
     An equation is actuated if an input enters it. Where solve counts the signals, place counts
-    the places at which they act.
+    the places at which they act. The fewest may need far too much energy; --count and --max-energy
+    choose by that.
     """
     if limit is not None and (not every or limit < 1):
         raise mcp_ilp.InputError("--limit goes with --all, and must be 1 or more")
@@ -58,6 +66,11 @@ def place(
         raise mcp_ilp.InputError(
             f"--save-{loaded.system.words.matrix} writes one set, so it does not go with --all"
         )
+    by_energy = {"count": count, "max_energy": max_energy, "horizon": horizon}
+    by_energy = {key: x for key, x in by_energy.items() if x is not None}
+    terms: dict[str, Any] = {**by_energy, "measure": measure, "scale": scales(scale)}
+    if every and (by_energy or scale or measure != WORST):
+        raise mcp_ilp.InputError("--all does not go by energy; tradeoff lists a set of each size")
     loaded, keywords = loaded.aimed(goal, targets)
     loaded.protect(save, *outputs or (), others=[cost])
     system = facing(loaded.system, among)
@@ -80,7 +93,7 @@ def place(
         write_outputs(system, outputs, listing)
         return UNSETTLED if listing.has_more is None else SUCCESS
     with searching(time_limit):
-        placement = mcp_ilp.place(system, **keywords)
+        placement = mcp_ilp.place(system, **keywords, **terms)
     _show(system, placement, as_json)
     write_outputs(system, outputs, placement, save)
     if listing.has_more is None and placement.found:
@@ -135,4 +148,10 @@ def repair(
 def _show(system: mcp_ilp.System, chosen: Choice, as_json: bool) -> None:
     credit = f"\nFound by the {chosen.backend} back end, and verified." if chosen.found else ""
     ending, tried = unverified(chosen) or credit, answer_on_model(chosen)
-    show(system, as_json, lambda: f"{chosen}{ending}", chosen.to_dict, tried)
+
+    def text() -> str:
+        if isinstance(chosen, Placement) and (tried is None or tried.holds is not False):
+            return f"{chosen}{ending}{warn_of_energy(chosen)}"
+        return f"{chosen}{ending}"
+
+    show(system, as_json, text, chosen.to_dict, tried)

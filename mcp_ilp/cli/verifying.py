@@ -7,6 +7,7 @@ import typer
 
 import mcp_ilp
 from mcp_ilp.answers.documents import header
+from mcp_ilp.answers.energy_set import EnergySet
 from mcp_ilp.answers.placement import has_claim
 from mcp_ilp.cli import options
 from mcp_ilp.cli.inputs import Loaded
@@ -49,7 +50,7 @@ def verify(
 
 def _audited(system: mcp_ilp.System, results: list[Any]) -> tuple[mcp_ilp.Audit, OnModel | None]:
     """Several are the sets of a listing, or the answers of back ends that were compared."""
-    if isinstance(results[0], mcp_ilp.Check):
+    if isinstance(results[0], mcp_ilp.Check | EnergySet):
         first, *_ = (mcp_ilp.audit(system, each) for each in results)
         return first, None
     claims = [each for each in results if has_claim(each)]

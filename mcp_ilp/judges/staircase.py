@@ -79,6 +79,14 @@ class Staircase:
         """The number of finite eigenvalues."""
         return len(self._finite[0])
 
+    def finite_rows(self) -> Numbers | None:
+        """For a real model, real combinations of its equations that span the finite modes."""
+        if self.is_singular:
+            return None
+        basis = self._finite.basis
+        rows = np.linalg.svd(np.vstack([basis.real, basis.imag]), full_matrices=False).Vh
+        return np.asarray(rows[: len(basis)] * self.balanced.rows)
+
     def findings(self, B: Values) -> dict[str, Any]:
         """The fields of a `Check`."""
         if B.data is None:

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 from mcp_ilp.answers.placement import Choice
 from mcp_ilp.answers.solution import Solution
 from mcp_ilp.errors import InputError, require_choice
+from mcp_ilp.problem.labelled import is_frame
 from mcp_ilp.problem.patterns import same_pattern
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.questions.solve import solve
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 VIEWS = ("pattern", "blocks", "both", "network")
@@ -20,7 +22,7 @@ VIEWS = ("pattern", "blocks", "both", "network")
 
 def plot(
     system: System,
-    solution: Solution | Choice | None = None,
+    solution: Solution | Choice | pd.DataFrame | None = None,
     *,
     view: str | None = None,
     ax: Any = None,
@@ -31,8 +33,9 @@ def plot(
     ----------
     system : System
         The model, with its forbidden equations.
-    solution : Solution, Placement or Repair, optional
-        By default `solve(system)`. The forbidden set that is drawn is its own.
+    solution : Solution, Placement, Repair or DataFrame, optional
+        By default `solve(system)`. The forbidden set that is drawn is its own. The table of
+        `tradeoff` is drawn as energy against the number of actuators, and has no other view.
     view : {"pattern", "blocks", "both", "network"}, optional
         The nonzeros sorted into blocks, which block acts on which, these two, or a node for each
         equation. The default is both or, for one `ax`, the pattern.
@@ -59,6 +62,12 @@ def plot(
     from mcp_ilp.plotting.scene import Scene, View
 
     require_system(system)
+    if is_frame(solution):
+        from mcp_ilp.plotting.tradeoff import draw_tradeoff
+
+        if view is not None:
+            raise InputError("a tradeoff has only one view; leave it out")
+        return draw_tradeoff(solution, ax)
     axes = [] if ax is None else list(np.ravel(ax))
     view = view or ("pattern" if len(axes) == 1 else "both")
     require_choice("view", view, VIEWS)

@@ -59,6 +59,13 @@ def own_inputs(system: System, columns: Indices, B: Values | None = None) -> Val
     return B.take(None, columns)
 
 
+def candidate_inputs(system: System, among: str, items: Indices) -> Values:
+    """A column for each: an input that enters just that equation, or one of the model's own."""
+    if among != EQUATIONS:
+        return own_inputs(system, items)
+    return Values.of(items, np.arange(len(items)), None, (system.n, len(items)))
+
+
 def candidates_as_placement(system: System, among: Problem, in_floats: bool) -> Problem:
     """Each input becomes a state w with the equation 0 = -w, and only these are allowed.
 

@@ -133,10 +133,11 @@ class GraphBuilder:
             ]
             frame = frame.drop(columns=["source", "target"])
         else:
-            by_state = {"state": True, "equation": False}.get(frame.index.name, is_dual)
+            by_state = {"state": True, "equation": False}.get(str(frame.index.name), is_dual)
             nodes = self.states if by_state else self.equations
             owners = [self.graph.nodes[_find(nodes, name)] for name in frame.index]
         is_missing = sys.modules["pandas"].isna
+        key: Any
         for key, column in frame.items():
             for attributes, value in zip(owners, column.tolist(), strict=True):
                 attributes[key] = value

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,8 +14,11 @@ from mcp_ilp.problem.matrices import as_values
 from mcp_ilp.problem.names import Names
 from mcp_ilp.problem.values import Values
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def is_frame(value: Any) -> bool:
+
+def is_frame(value: Any) -> TypeGuard[pd.DataFrame]:
     """Whether `value` is a DataFrame, found out without importing pandas."""
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, pandas.DataFrame)

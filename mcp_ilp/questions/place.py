@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from mcp_ilp.answers.placement import Placement, actuated_rows
-from mcp_ilp.backends.best_set import BestSet
-from mcp_ilp.backends.clock import TimeUp
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import LimitError, TimeLimitError, require_count
-from mcp_ilp.problem.candidates import EQUATIONS, candidates_as_placement, facing, items_among
-from mcp_ilp.problem.costs import cost_vector, whole_bound
-from mcp_ilp.problem.problem import Problem
+from mcp_ilp.answers.placement import Placement
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, ENERGY_BACKENDS, Settings
+from mcp_ilp.errors import (
+    NotApplicableError,
+    require_choice,
+)
+from mcp_ilp.problem.candidates import facing, items_among
+from mcp_ilp.problem.costs import cost_vector
+from mcp_ilp.problem.goals import CONTROL, goal_named
 from mcp_ilp.problem.system import System, require_system
-from mcp_ilp.questions.candidates import Candidates
-from mcp_ilp.questions.guard import guarded
-from mcp_ilp.questions.verify import verify_if_quick
-from mcp_ilp.senses import UNSAID, require_placer, sense_for
-from mcp_ilp.senses.sense import Sense, require_milp
+from mcp_ilp.problem.transfer import WORST, Demand, Transfer
+from mcp_ilp.questions.cheapest import Cheapest, in_turn
+from mcp_ilp.questions.place_by_energy import ByEnergy
+from mcp_ilp.questions.verify_energy import audit_energy
+from mcp_ilp.senses import UNSAID, require_energy_sense, require_placer, sense_for
+from mcp_ilp.senses.sense import require_milp
 
 
 def place(
@@ -39,12 +37,18 @@ def place(
     targets: Any = None,
     survive: int = 0,
     among: str = "equations",
+    count: int | None = None,
+    max_energy: float | None = None,
+    measure: str = "worst",
+    horizon: float | None = None,
+    scale: Any = None,
 ) -> Placement:
     """Find the fewest, or the cheapest, equations to actuate.
 
     This places actuators, or in a dual system sensors; it is not pole placement. The answer is
     verified where that is quick, as in the exact sense for up to 300 equations. Of equally cheap
-    sets, the numerical sense prefers one with a large margin.
+    sets, the numerical sense prefers one with a large margin. The fewest may need far too much
+    energy to be of use; `count` and `max_energy` choose by that, with the model's numbers.
 
     Parameters
     ----------
@@ -57,7 +61,8 @@ def place(
         "auto" tries "combinatorial" and goes on to "milp". The first takes no losses and, in the
         structural sense, only equal costs and candidate sets that do not overlap. The exact sense
         uses "algebraic" and "milp" together, so either names it. The numerical one does likewise
-        with "pbh".
+        with "pbh". For energy, "combinatorial" is a branch and bound that runs to the time limit,
+        and "auto" cuts it short if there are too many sets.
     time_limit : float
         Seconds after which a search stops. Reading and compiling do not count.
     solver : {"cbc", "highs"}
@@ -80,6 +85,16 @@ def place(
         What to choose from: the allowed equations, the columns of the model's `B`, or the rows of
         its `C`, which asks the dual question. Costs then go by these. An input that enters a
         forbidden equation is left out.
+    count : int, optional
+        Find the best set of this size, by the `measure`.
+    max_energy : float, optional
+        Find the cheapest set that needs no more, by the `measure`.
+    measure : {"worst", "mean", "volume"}
+        That of `energy`. The volume goes only with a count.
+    horizon : float, optional
+        The time or the number of steps, as for `energy`.
+    scale : mapping or list, optional
+        The size of each state that counts as 1, as for `energy`.
 
     Returns
     -------
@@ -98,16 +113,44 @@ def place(
     >>> saddle = System([[1, 0], [0, -1]], B=[[1, 0], [0, 1]], input_names=["pump", "fan"])
     >>> place(saddle, among="inputs", goal="stabilise").chosen
     ['pump']
+    >>> rod = System([[-2, 1, 0, 0], [1, -2, 1, 0], [0, 1, -2, 1], [0, 0, 1, -2]])
+    >>> best = place(rod, count=2)
+    >>> best.chosen, round(best.energy.worst)
+    (['e2', 'e3'], 95)
+    >>> place(rod, max_energy=100).cost
+    2
     """
     require_system(system)
-    chosen = sense_for(system := facing(system, among), sense, precision, goal, targets)
-    require_placer(chosen, backend)
-    asked = _Asked(chosen, system, among, cost, survive, Settings(time_limit, solver))
-    if refusal := asked.refusal():
-        return refusal
-    with asked.searching():
-        found = chosen.place(asked.problem, backend, asked.settings)
-    return asked.answer(found)
+    system, settings = facing(system, among), Settings(time_limit, solver)
+    if count is None and max_energy is None:
+        if horizon is not None or scale is not None or measure != WORST:
+            raise NotApplicableError(
+                "a measure, a horizon and a scale are about energy; give a count or a largest "
+                "energy with them"
+            )
+        chosen = sense_for(system, sense, precision, goal, targets)
+        require_placer(chosen, backend)
+        return Cheapest(chosen, system, among, cost, survive, settings).place(backend)
+
+    demand = Demand.asked(measure, count, max_energy)
+    require_energy_sense(sense)
+    require_choice("back end for energy", backend, ENERGY_BACKENDS)
+    conflicts = {
+        "a count takes no costs; for the cheapest set give a largest energy": (
+            cost is not None and count is not None
+        ),
+        "energy is for moving every state, or the targets; leave out the goal": (
+            goal_named(goal) != CONTROL.name
+        ),
+        "a set is chosen by its energy or to survive losses, not both": survive != 0,
+        "energy has no margin; leave out the precision": precision is not None,
+    }
+    for conflict in filter(conflicts.get, conflicts):
+        raise NotApplicableError(conflict)
+    costs = None if cost is None else cost_vector(items_among(system, among), cost)
+    transfer = Transfer.asked(system, horizon, targets, scale)
+    found = ByEnergy(system, among, costs, demand, transfer, settings).place(backend)
+    return replace(found, verified=audit_energy(system, found, quickly=True))
 
 
 def placements(
@@ -180,89 +223,6 @@ def placements(
     require_system(system)
     chosen = sense_for(system := facing(system, among), sense, precision, goal, targets)
     require_placer(chosen, backend)
-    asked = _Asked(chosen, system, among, cost, survive, Settings(time_limit, solver))
+    asked = Cheapest(chosen, system, among, cost, survive, Settings(time_limit, solver))
     require_milp(backend, "it finds one set, and not all")
-    return _in_turn(asked)
-
-
-class _Asked:
-    """The question as a `problem` of choosing equations, and the way back from its answer."""
-
-    def __init__(
-        self, sense: Sense, system: System, among: str, cost: Any, survive: int, settings: Settings
-    ) -> None:
-        self.sense, self.system, self.settings = sense, system, settings
-        items = items_among(system, among)
-        costs = None if cost is None else cost_vector(items, cost)
-        self._given = Problem(
-            items, costs, require_count("the number of losses to survive", survive)
-        )
-        self._own = None
-        if among != EQUATIONS:
-            self._own = Candidates(sense, system, self._given, settings.time_limit)
-
-    @cached_property
-    def problem(self) -> Problem:
-        if self._own is None:
-            return self._given
-        return candidates_as_placement(self.system, self._given, self.sense.needs_numbers)
-
-    @contextmanager
-    def searching(self) -> Iterator[None]:
-        """A limit on the size is one on that of the `problem`."""
-        try:
-            yield
-        except LimitError as error:
-            if self._own is None or isinstance(error, TimeLimitError):
-                raise
-            raise LimitError(f"{error}; each candidate counts as an equation") from None
-
-    def refusal(self) -> Placement | None:
-        return self._verified(found) if self._own and (found := self._own.refusal()) else None
-
-    def answer(self, found: BestSet, rank: int = 1) -> Placement:
-        found = found._replace(solution=self.sense.for_goal(found.solution))
-        placement = _placement(self.problem, found, rank)
-        return self._verified(self._own.inverted(placement) if self._own else placement)
-
-    def _verified(self, placement: Placement) -> Placement:
-        verify_if_quick(self.system, placement)
-        return guarded(placement)
-
-
-def _in_turn(asked: _Asked) -> Iterator[Placement]:
-    from mcp_ilp.backends.sets.finding import minimal_sets  # imports PuLP
-
-    rank = 0
-    try:
-        if refusal := asked.refusal():
-            if refusal.status == "unknown":
-                raise TimeUp
-            return
-        with asked.searching():
-            sets = minimal_sets(asked.sense, asked.problem, asked.settings)
-            for rank, found in enumerate(sets, 1):
-                yield asked.answer(found, rank)
-    except TimeUp:
-        raise TimeLimitError(
-            f"set number {rank + 1:,} was neither found nor ruled out within "
-            f"{asked.settings.time_limit:g} seconds"
-        ) from None
-
-
-def _placement(problem: Problem, found: BestSet, rank: int) -> Placement:
-    system, costs, price, bound = problem.system, problem.costs, None, found.bound
-    if found.solution.B is not None:
-        rows = actuated_rows(found.solution)
-        price = len(rows) if costs is None else math.fsum(costs[rows])
-    lost = np.flatnonzero(found.solution.system.forbidden_mask & ~system.forbidden_mask)
-    return Placement(
-        status=found.status,
-        solution=found.solution,
-        cost=price,
-        costs=costs,
-        lower_bound=price if bound is None else whole_bound(bound) if costs is None else bound,
-        survive=problem.survive,
-        lost=tuple(system.equations.take(lost)) if found.status == "infeasible" else (),
-        rank=rank,
-    )
+    return in_turn(asked)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import replace
 from itertools import pairwise
@@ -11,23 +12,26 @@ import numpy as np
 
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.documents import DEFAULT_SENSE, FORMAT, NULL, entry
+from mcp_ilp.answers.energy_set import WHY_NOT_PROVED
 from mcp_ilp.answers.impulses import Impulses
 from mcp_ilp.answers.placement import Placement, Repair, inner_status
 from mcp_ilp.answers.solution import Solution, limit_from_json
-from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT
+from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
 from mcp_ilp.errors import CertificateError, InputError, require_choice
 from mcp_ilp.formats.json_files import load_document
 from mcp_ilp.formats.source import Source
 from mcp_ilp.formats.system_json import name_lists, texts
 from mcp_ilp.problem.arrays import Sparse
-from mcp_ilp.problem.candidates import EQUATIONS, candidates_of, facing
+from mcp_ilp.problem.candidates import EQUATIONS, candidates_of, facing, items_among
 from mcp_ilp.problem.costs import cost_vector
 from mcp_ilp.problem.goals import CONTROL, Goal
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.selection import select
 from mcp_ilp.problem.system import System, require_system
+from mcp_ilp.problem.transfer import Demand, Transfer
 from mcp_ilp.questions.candidates import Candidates
 from mcp_ilp.questions.guard import guarded
+from mcp_ilp.questions.place_by_energy import ByEnergy
 from mcp_ilp.senses import SENSES, require_meaning, sense_for
 
 Result: TypeAlias = Solution | Placement | Repair | Check
@@ -137,6 +141,8 @@ def _result(document: Any, system: System) -> Result:
     survive = entry(document, "survive", int, NULL) or 0
     if survive < 0:
         raise InputError('"survive" must be 0 or more')
+    if "measure" in document:
+        return _energy_set(document, system, among)
     if among != EQUATIONS:
         return _candidate_set(document, system, survive)
     is_found = document.get("n_inputs") is not None
@@ -189,6 +195,36 @@ def _candidate_set(document: dict[str, Any], system: System, survive: int) -> Pl
     anew = {} if result.check is None else result.check.to_dict()
     if any(stated.get(key) != anew.get(key) for key in ("controllable", "singular", "index")):
         raise CertificateError("check", "the check of the chosen ones does not come out as stated")
+    return result
+
+
+def _energy_set(document: dict[str, Any], system: System, among: str) -> Placement:
+    """Its energy is computed anew, and must be the one that the file states."""
+    items, costs = items_among(system, among), entry(document, "costs", list, NULL)
+    if items.equations != texts(document.get("candidates"), "candidates"):
+        raise InputError(f"the result is for other {items.words.equation}s than the system has")
+    demand = Demand.asked(*(document.get(key) for key in ("measure", "count", "max_energy")))
+    stated, targets = entry(document, "energy", dict, NULL), document.get("targets")
+    horizon = entry(document, "horizon", int, float, NULL) or (math.inf if stated else None)
+    scale = entry(document, "scale", dict)
+    transfer = Transfer.asked(system, horizon, texts(targets or [], "targets") or None, scale)
+    costs = None if costs is None else cost_vector(items, costs)
+    asked = ByEnergy(system, among, costs, demand, transfer, Settings(math.inf))
+    chosen, greedy = (
+        np.flatnonzero(select(texts(document.get(key) or [], key), items.equations, "candidate"))
+        for key in ("chosen", "greedy")
+    )
+    terms = {key: entry(document, key, int, float, NULL) for key in ("cost", "lower_bound")}
+    terms |= {"limit": document.get("limit"), "greedy_columns": greedy if len(greedy) else None}
+    require_choice("limit", terms["limit"] or "time", tuple(WHY_NOT_PROVED))
+    if stated and not len(chosen):
+        terms["effort"] = asked.energy(asked.usable)
+    status, backend = (entry(document, key, str) for key in ("status", "backend"))
+    result = asked.answer(status, chosen, backend, **terms)
+    if document.get("equations") != result.equations:
+        raise CertificateError("equations", "they are not those that the chosen ones enter")
+    if result.effort is not None and not result.effort._is_as_in(stated or {}):
+        raise CertificateError("energy", "that of the set does not come out as stated")
     return result
 
 

@@ -8,13 +8,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.linalg import lu_factor, lu_solve, qr, solve
 
 from mcp_ilp.answers.margin import DEFAULT_PRECISION
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.backends.clock import ENDLESS
-from mcp_ilp.backends.pbh.finite import Singular, finite_part
 from mcp_ilp.backends.pbh.search import Model
+from mcp_ilp.backends.pbh.state_space import UNCLEAR, state_space_of
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import QUICK_RANK_EQUATIONS
 from mcp_ilp.problem.arrays import Indices, Numbers
@@ -25,14 +26,12 @@ from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.values import Values
 from mcp_ilp.questions.check import checked
-from mcp_ilp.senses import sense_of, toward
-from mcp_ilp.senses.exact import Exact
+from mcp_ilp.senses import sense_of, sense_with_numbers
 from mcp_ilp.senses.numerical import Numerical
 from mcp_ilp.words import listed
 
 NEGLIGIBLE = 1e-9  # a share of the largest entry, in balanced units, that is put down to rounding
 TOLERANCE = 1e-6  # of the finite part's response, beside that of the model
-_UNCLEAR = "F is so nearly of lower rank that rounding blurs the finite part; simplify the model"
 IDLE = "none"  # stands for no signal at all, which python-control takes only in some shapes
 
 
@@ -71,7 +70,8 @@ def state_space(placement: Placement) -> Any:
         raise InputError("python-control takes only real numbers, and this model has complex ones")
     finite = FiniteModel(A, B, np.eye(system.n), 0 * B, np.arange(system.n), [])
     finite = finite if is_standard(system) else _finite_model(system, A, F, B)
-    _warn_of_failure(placement, inputs)
+    if placement.energy is None:
+        _warn_of_failure(placement, inputs)
     _warn_of_derivatives(names[1], C, finite)
     jumps = map(np.any, np.hstack([finite.D, *finite.rates])[finite.states])
     states = [
@@ -88,35 +88,24 @@ def state_space(placement: Placement) -> Any:
 
 
 def _finite_model(system: System, A: Numbers, F: Numbers, B: Numbers) -> FiniteModel:
-    """With bases V and W of the finite modes on the two sides, q is (W F V)⁻¹ W F x."""
+    """With what follows the inputs at once, and in the model's own units."""
     Numerical().require(Problem(system))
-    model = Model(system, DEFAULT_PRECISION, ENDLESS)
-    rows, columns, _ = model.balanced.units
-    try:
-        left = model.finite
-        right = finite_part(model.balanced.A.T, model.balanced.F.T, DEFAULT_PRECISION, ENDLESS)
-    except Singular:
-        raise InputError("with the model's own values A - sF is singular") from None
-    if left.basis.shape != right.basis.shape or not (left.is_clear and right.is_clear):
-        raise InputError(_UNCLEAR)
+    units = rows, columns, _ = Model(system, DEFAULT_PRECISION, ENDLESS).balanced.units
+    J, W, V, states, index, rate = state_space_of(sp.csr_array(A), sp.csr_array(F), units, ENDLESS)
     A, F, B = rows[:, None] * A * columns, rows[:, None] * F * columns, rows[:, None] * B
-    W, V, order = left.basis.T, right.basis, right.basis.shape[1]
-    preference = np.where(F.any(axis=0), 1, 0)  # those that have a derivative determine the others
-    states = np.sort(qr(V.T * preference, mode="r", pivoting=True)[1][:order])
-    V = solve(V[states].T, V.T).T
-    V[states] = np.eye(order)
-    J, G = (solve(W @ F @ V, W @ matrix) for matrix in (A @ V, B))
-    D, *rates = _instant_parts(A, F, B, V, W, left.nilpotency, model.balanced.rate)
-    z = model.balanced.rate * np.exp(1j)  # at which it is compared with the model itself
+    G, order = W @ B, len(J)
+    bordering = qr(W.T, mode="economic")[0].T
+    D, *rates = _instant_parts(A, F, B, V, bordering, index, rate)
+    z = rate * np.exp(1j)  # at which it is compared with the model itself
     response = V @ solve(z * np.eye(order) - J, G) + sum(
         x * z**k for k, x in enumerate([D, *rates])
     )
     expected = solve(z * F - A, B)
     if (abs(response - expected) > TOLERANCE * abs(expected).max(axis=0)).any():
-        raise InputError(_UNCLEAR)
-    own, units = columns[states], columns[:, None]
-    J, G, V = own[:, None] * J / own, own[:, None] * G, units * V / own
-    return FiniteModel(J, G, V, units * D, states, [units * each for each in rates])
+        raise InputError(UNCLEAR)
+    own, sizes = columns[states], columns[:, None]
+    J, G, V = own[:, None] * J / own, own[:, None] * G, sizes * V / own
+    return FiniteModel(J, G, V, sizes * D, states, [sizes * each for each in rates])
 
 
 def _instant_parts(
@@ -139,7 +128,7 @@ def _warn_of_failure(placement: Placement, inputs: Values) -> None:
     """A pattern becomes ones here, whatever the sense has made of it."""
     system, sense = placement.solution.system, sense_of(placement.solution)
     if not sense.needs_numbers:
-        sense = toward(Exact() if placement.targets else Numerical(), sense.goal)
+        sense = sense_with_numbers(sense.goal)
     ones = inputs if inputs.data is not None else replace(inputs, data=np.ones(inputs.pattern.nnz))
     with suppress(LimitError):
         if system.n <= QUICK_RANK_EQUATIONS and not checked(sense, system, ones).controllable:

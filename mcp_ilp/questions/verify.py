@@ -9,12 +9,14 @@ from typing import Any
 from mcp_ilp.answers.audit import CHEAPEST, Audit, confirmed
 from mcp_ilp.answers.candidate_set import CandidateSet
 from mcp_ilp.answers.check import Check
+from mcp_ilp.answers.energy import Energy
+from mcp_ilp.answers.energy_set import EnergySet
 from mcp_ilp.answers.placement import Choice, Placement, has_claim, solution_of
 from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import warn_of_linearising
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.judges import choices, losses
 from mcp_ilp.judges.claim import require
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, QUICK_RANK_EQUATIONS
@@ -24,11 +26,12 @@ from mcp_ilp.problem.goals import purpose_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.candidates import column_test
 from mcp_ilp.questions.guard import guarded
+from mcp_ilp.questions.verify_energy import audit_energy
 from mcp_ilp.senses import SENSES, UNSAID, sense_for, sense_of
 from mcp_ilp.words import loss_of
 
 
-def verify(system: System, result: Solution | Choice | Check) -> None:
+def verify(system: System, result: Solution | Choice | Check | Energy) -> None:
     """Confirm a result by other methods than those that found it.
 
     For a solution this shows the status, the reasons, that `B` works, and that no `B` has fewer
@@ -37,13 +40,14 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
     An exact one is tried by the rank test, which does not look at the `modes`. A numerical no is
     proved by its witness, and a yes is tried by the staircase reduction. For a surviving placement
     every loss is tried. The rank test also tries a structural result for impulses, targets or a
-    choice among the model's own inputs. `audit` says which of this applies.
+    choice among the model's own inputs. An energy is tried by a simulation, and a set that was
+    chosen by it also against all its rivals, if they are few. `audit` says which of this applies.
 
     Parameters
     ----------
     system : System
         The model, with its forbidden equations.
-    result : Solution, Placement, Repair or Check
+    result : Solution, Placement, Repair, Check or Energy
         A `Check` must be a strong or a numerical one.
 
     Raises
@@ -52,7 +56,7 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
         If the result does not hold. Its `rule` names the rule that fails.
     LimitError
         For an exact or a surviving result, or a numerical yes, of more than 1,000 equations; or for
-        more than a million losses.
+        more than a million losses; or for an energy that the simulation cannot settle.
 
     Examples
     --------
@@ -64,6 +68,10 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
     mcp_ilp.errors.CertificateError: rule 'forbidden-matched' fails: 'e2' is left unmatched
     """
     _require_result(system, result)
+    if isinstance(result, Energy | EnergySet):
+        if not (found := audit_energy(system, result)):
+            raise LimitError(found.unchecked[0].partition(", as ")[2])
+        return
     sense = sense_of(solution_of(result))
     if isinstance(result, Check):
         sense.confirm_check(system, result)
@@ -80,7 +88,7 @@ def verify(system: System, result: Solution | Choice | Check) -> None:
         choices.confirm(system, result, sense.confirm, sense.set_test)
 
 
-def audit(system: System, result: Solution | Choice | Check) -> Audit:
+def audit(system: System, result: Solution | Choice | Check | Energy) -> Audit:
     """Verify a result, and say what that has proved and what it has not.
 
     The costs are those that the result states. Its `backend` and `paper_refuses` play no part.
@@ -89,7 +97,7 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
     ----------
     system : System
         The model, with its forbidden equations.
-    result : Solution, Placement, Repair or Check
+    result : Solution, Placement, Repair, Check or Energy
         A `Check` must be a strong or a numerical one.
 
     Returns
@@ -111,6 +119,8 @@ def audit(system: System, result: Solution | Choice | Check) -> Audit:
     (('the set works, with the optimal n_D = 1',), ('no set is cheaper',))
     """
     _require_result(system, result)
+    if isinstance(result, Energy | EnergySet):
+        return audit_energy(system, result)
     if not isinstance(result, Check) and not has_claim(result):
         return Audit(_text="Nothing to verify: the run was stopped without an answer.")
     if cause := why_not_verifiable(result):
@@ -246,6 +256,8 @@ def _fact_by_trial(placement: Placement) -> str:
 
 
 def _require_result(system: object, result: object) -> None:
+    if isinstance(system, System) and isinstance(result, Energy):
+        return
     has_proof = isinstance(result, Check) and is_claim(result)
     if not isinstance(system, System) or not (has_proof or isinstance(result, Solution | Choice)):
         raise InputError(

@@ -66,6 +66,19 @@ def toward(sense: Sense, goal: Goal) -> Sense:
     return sense if goal == CONTROL else GOALS[goal.kind][0](sense, goal)
 
 
+def sense_with_numbers(goal: Goal) -> Sense:
+    """The one that says whether inputs work with a model's numbers. Targets have no margin."""
+    return toward(Exact() if goal.targets else Numerical(), goal)
+
+
+def require_energy_sense(sense: str) -> None:
+    require_choice("sense", sense, tuple(SENSES))
+    if not isinstance(sense, _Unsaid) and sense != Numerical.proof.sense:
+        raise NotApplicableError(
+            f"energy has no meaning in the {sense} sense; leave it out, or use the numerical one"
+        )
+
+
 def sense_of(result: Solution | Check) -> Sense:
     """With the settings and the goal that it was made with."""
     return toward(SENSES[result.sense].as_in(Proof.of(result)), Goal.of(result))

@@ -75,13 +75,16 @@ class Numerical(Sense):
     def new_proof(self, **fields: Any) -> Proof:
         return SingularVectors(precision=self.precision, **fields)
 
-    def require(self, problem: Problem, B: Values | None = None) -> None:
+    def require(self, problem: Problem, B: Values | None = None, subject: str = "") -> None:
+        """A `subject` is a question that has the limits of this sense, and no other sense."""
         system = problem.system
         sizes = {
             "equations with a derivative": (filled_rows(system.F).sum(), MAX_NUMERICAL_ORDER),
             "equations": (system.n, MAX_NUMERICAL_EQUATIONS),
         }
         for what, (size, limit) in sizes.items():
+            if size > limit and subject:
+                raise LimitError(f"{subject} takes at most {limit:,} {what}, not {size:,}")
             if size > limit:
                 aim = "for plain control " if self.is_stabilising else ""
                 raise LimitError(

@@ -61,7 +61,11 @@ class Tester(Obstructions, Protocol):
         """For a set that works. It claims no more than that."""
 
 
-def without_spare(tester: Tester, chosen: Mask, doubtful: Iterable[int]) -> Mask:
+class TriesSets(Protocol):
+    def works(self, chosen: Mask) -> bool: ...
+
+
+def without_spare(tester: TriesSets, chosen: Mask, doubtful: Iterable[int]) -> Mask:
     """A set that works, less those of its `doubtful` items that it can do without, in turn."""
     kept = chosen.copy()
     for item in doubtful:

@@ -1,4 +1,4 @@
-"""What the figures share: the width of one column, panels, and names for lines."""
+"""What the figures share: panels, and names for lines."""
 
 from __future__ import annotations
 
@@ -12,30 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcp_ilp.harness.reporting.scope import Scope, label
+from mcp_ilp.plotting.style import WIDTH
 from mcp_ilp.words import printable
 
-WIDTH = 3.2  # inches; a column of most journals is a little wider
-STYLE: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "legend.fontsize": 7.5,
-    "legend.title_fontsize": 7.5,
-    "legend.frameon": False,
-    "legend.columnspacing": 1.0,
-    "legend.handletextpad": 0.4,
-    "xtick.labelsize": 7.5,
-    "ytick.labelsize": 7.5,
-    "lines.markersize": 3.5,
-    "lines.linewidth": 1.0,
-    "text.usetex": False,
-}
-# Okabe and Ito's colours, which the colour-blind can tell apart, each with a marker of its own.
-LINES: list[dict[str, Any]] = [
-    {"color": colour, "marker": marker}
-    for colour, marker in zip(
-        ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"), "osD^v<", strict=True
-    )
-]
 MOST_PANELS = 6
 
 
@@ -128,11 +107,3 @@ def set_size_ticks(axes: Axes, sizes: Any) -> None:
         marks = np.unique(sizes)
         marks = marks if len(marks) <= 4 else marks[[0, len(marks) // 2, -1]]
         axes.set_xticks(marks, [f"{mark:,.0f}" for mark in marks])
-
-
-def widen_to_decades(axes: Axes) -> None:
-    """So that the vertical axis has at least two numbers, and no axis a crowd of marks."""
-    low, high = np.log10(axes.get_ylim())
-    if np.floor(high) <= np.ceil(low):
-        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
-    axes.minorticks_off()

@@ -9,7 +9,6 @@ import numpy as np
 
 from mcp_ilp.harness.reporting.cells import rate_of, statistic
 from mcp_ilp.harness.reporting.drawing import (
-    LINES,
     MOST_PANELS,
     Drawing,
     add_legend,
@@ -19,7 +18,6 @@ from mcp_ilp.harness.reporting.drawing import (
     set_size_ticks,
     stacked_bars,
     varying_keys,
-    widen_to_decades,
 )
 from mcp_ilp.harness.reporting.estimates import (
     erdos_renyi_limit,
@@ -31,6 +29,7 @@ from mcp_ilp.harness.reporting.estimates import (
 from mcp_ilp.harness.reporting.scope import Scope
 from mcp_ilp.harness.reporting.systems import COUNTS, REFUSALS, REPAIRS, backend_label
 from mcp_ilp.harness.reporting.tables import networks_with_a_limit
+from mcp_ilp.plotting.style import LINES, widen_to_decades
 
 MOST_BARS = 18
 NOTICEABLE = 10  # percentage points by which a bar must differ from the usual one

@@ -2,33 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 import pandas as pd
 
 from mcp_ilp.answers.classes.links import LINK_ROLES
 from mcp_ilp.answers.classes.profile import CAUSES
-from mcp_ilp.formats.exports.tables import TABLES, write_table
-from mcp_ilp.harness.reporting import latex
 from mcp_ilp.harness.reporting.cells import as_mean
-from mcp_ilp.harness.reporting.layout import Table, as_markdown, as_text
-from mcp_ilp.host.files import write_text
+from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.problem.patterns import is_identity
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.profile import NULL_MODELS
 from mcp_ilp.words import counted
 
-_TEXTS: dict[str, Callable[[Table], str]] = {
-    ".txt": as_text,
-    ".md": as_markdown,
-    ".tex": lambda table: latex.header_comment("booktabs") + latex.as_floats(table, table.name),
-}
 # Short enough for the table to fit a page.
 _SHORT = dict(
     zip((*LINK_ROLES, *CAUSES), ("crit.", "ord.", "red.", "src.", "ext.", "int."), strict=True)
 )
-SUFFIXES = (*TABLES, *_TEXTS)
 
 
 def profile_table(rows: pd.DataFrame, systems: Sequence[System], draws: int, seed: int) -> Table:
@@ -61,11 +51,3 @@ def profile_table(rows: pd.DataFrame, systems: Sequence[System], draws: int, see
         "and internal dilations" + (", with all links reversed." if systems[0].is_dual else "."),
     ]
     return Table("profile", " ".join(sentences), cells, 1, is_whole=True)
-
-
-def write_profile(rows: pd.DataFrame, table: Table, path: Path) -> None:
-    """The numbers in full for a spreadsheet, or the table as it is printed."""
-    if (suffix := path.suffix.lower()) in TABLES:
-        write_table(rows, path)
-    else:
-        write_text(path, _TEXTS[suffix](table))

@@ -80,9 +80,9 @@ def _in_fork(job: Callable[[], Picture | None], stack: ExitStack) -> Callable[[]
 def _picture(scope: Scope, name: str) -> Picture | None:
     import matplotlib
 
-    from mcp_ilp.harness.reporting.drawing import STYLE
     from mcp_ilp.harness.reporting.figures import FIGURES
     from mcp_ilp.plotting.saving import render
+    from mcp_ilp.plotting.style import STYLE
 
     with matplotlib.rc_context(STYLE):  # it also holds for the layout, which is made on rendering
         if (drawing := FIGURES[name](scope)) is None:

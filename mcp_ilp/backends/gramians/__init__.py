@@ -1,0 +1,1 @@
+"""Control energy from factors of Gramians, and the sets of actuators that need the least."""

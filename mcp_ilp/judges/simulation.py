@@ -1,0 +1,159 @@
+"""Energy by its definition: find the least input that reaches a state, on a grid of times.
+
+The response to an impulse is simulated step by step. By superposition, the state that an input
+reaches is a weighted sum over these samples, so the least such input solves a linear system. For
+outputs, the same input is the weighting of the measurements that estimates a state best.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm, lstsq, matrix_balance
+
+from mcp_ilp.answers.margin import DEFAULT_PRECISION
+from mcp_ilp.errors import LimitError
+from mcp_ilp.judges.residuals import in_floats
+from mcp_ilp.judges.staircase import Staircase
+from mcp_ilp.limits import MAX_RANK_EQUATIONS
+from mcp_ilp.problem.arrays import Floats, Sparse
+from mcp_ilp.problem.system import System
+from mcp_ilp.problem.transfer import MEAN, MEASURES, VOLUME, WORST, Transfer
+
+NODES = 16  # samples in a step, in which no mode that is still alive turns by more than 2
+DEAD = -45.0  # the logarithm of a mode's decay at which it no longer limits the step
+OVERHEAD = 1e6  # operations that a step counts as, beside its arithmetic
+EPSILON = float(np.finfo(float).eps)
+
+
+class Steering(NamedTuple):
+    """The least inputs that reach each unit vector of an orthonormal basis."""
+
+    inputs: Floats | None  # a column for each, up to a rotation; None if one is out of reach
+    error: float  # a generous estimate of what rounding may have done to their energies
+
+    def energies(self) -> dict[str, float]:
+        if self.inputs is None:
+            return dict.fromkeys(MEASURES, math.inf)
+        triangle = _triangle(self.inputs)
+        return {
+            WORST: float(np.linalg.norm(triangle, 2) ** 2),
+            MEAN: float(np.square(triangle).sum() / len(triangle)),
+            VOLUME: float(np.exp(2 * np.log(abs(triangle.diagonal()) + 1e-300).mean())),
+        }
+
+
+class Simulation:
+    """It raises LimitError once it has done `work` operations."""
+
+    def __init__(self, system: System, transfer: Transfer, horizon: float, work: float) -> None:
+        self._horizon, self._work, self._is_discrete = horizon, work, system.dt is not None
+        self._is_dual, self._span = system.is_dual, 0.0
+        if system.n > MAX_RANK_EQUATIONS:
+            raise LimitError(f"the simulation takes at most {MAX_RANK_EQUATIONS:,} equations")
+        self._spend(100 * system.n**3)
+        self._J, self._entry, V = _finite_part(system.dual() if system.is_dual else system)
+        if system.is_dual:
+            self._J, self._entry = self._J.T, V.T
+        measured = V[transfer.states] / transfer.scale[transfer.states, None]
+        left, values, _ = np.linalg.svd(_unit_rows(V)[transfer.states], full_matrices=False)
+        self.basis = np.eye(len(measured))  # of the values that the measured states can have
+        if (rank := int((values > 1e-8).sum())) < len(measured):
+            lengths = np.linalg.norm(V, axis=1)[transfer.states] / transfer.scale[transfer.states]
+            self.basis = np.linalg.qr(lengths[:, None] * left[:, :rank]).Q
+        self._readout = self.basis.T @ measured
+
+    def response(self, B: Sparse) -> Floats:
+        """The weighted samples of the response to each input, rotated into few rows."""
+        state = np.asarray(self._entry @ B).T
+        kept, waiting = state[:0], []
+        for samples in self._by_steps(state) if self._is_discrete else self._in_time(state):
+            self._spend(OVERHEAD + 6 * samples.size * len(self._J))
+            waiting.append(samples)
+            if len(waiting) * len(samples) > 2_000:
+                kept, waiting = _triangle(np.vstack([kept, *waiting])), []
+        return _triangle(np.vstack([kept, *waiting]))
+
+    def steering(self, response: Floats) -> Steering:
+        """With the inputs that have this response, or several such stacked."""
+        self._spend(OVERHEAD + 10 * response.size * len(self._J))
+        if self._is_dual:
+            reached, wanted = response.T, self._readout.T
+        else:
+            reached, wanted = self._readout @ response.T, np.eye(len(self._readout))
+        sizes = np.linalg.norm(reached, axis=1)
+        if len(reached) > wanted.shape[1] or not sizes.all():  # some rows may be noise
+            sizes = np.full(len(sizes), sizes.max() or 1.0)
+        reached, wanted = reached / sizes[:, None], wanted / sizes[:, None]
+        inputs, _, rank, values = lstsq(reached, wanted, cond=1e-14, check_finite=False)
+        miss = np.linalg.norm(reached @ inputs - wanted, axis=0) / np.linalg.norm(wanted, axis=0)
+        if rank < wanted.shape[1] or (rank < len(reached) and miss.max() > 1e-7):
+            return Steering(None, 1e3 * EPSILON * self._stiffness * sizes.max() / sizes.min())
+        spread = values[0] / values[rank - 1] * sizes.max() / sizes.min()
+        return Steering(inputs, 1e3 * EPSILON * self._stiffness * float(spread))
+
+    @property
+    def _stiffness(self) -> float:
+        return 1 + self._span * float(np.linalg.norm(self._J, 1)) / 40
+
+    def _by_steps(self, state: Floats) -> Iterator[Floats]:
+        steps, largest = 0, 0.0
+        while steps < self._horizon and (steps == 0 or abs(state).max() > 1e-30 * largest):
+            yield state
+            largest, steps = max(largest, abs(state).max()), steps + 1
+            state, self._span = state @ self._J.T, max(self._span, steps)
+
+    def _in_time(self, state: Floats) -> Iterator[Floats]:
+        """By Gauss's rule in each step. The step grows as the fast modes die away."""
+        nodes, weights = np.polynomial.legendre.leggauss(NODES)
+        modes, shares = np.linalg.eigvals(self._J), np.append((nodes + 1) / 2, 1)
+        time, largest, taken = 0.0, 0.0, 0.0
+        step = min(2 / (float(np.linalg.norm(self._J, 2)) or 1e-300), self._horizon / 8)
+        while time < self._horizon and (time == 0 or abs(state).max() > 1e-20 * largest):
+            fastest = abs(modes[modes.real * time > DEAD]).max(initial=0)
+            step *= 2 if 16 * step <= time and step * fastest <= 1 else 1
+            if is_last := time + step >= self._horizon:
+                step = self._horizon - time
+            if step != taken:
+                self._spend(20 * NODES * len(self._J) ** 3)
+                motions, taken = expm(shares[:, None, None] * step * self._J.T), step
+            *samples, end = state @ motions
+            yield (np.sqrt(weights * step / 2)[:, None, None] * samples).reshape(-1, len(self._J))
+            largest, time = (
+                max(largest, abs(state).max()),
+                self._horizon if is_last else time + step,
+            )
+            state, self._span = end, max(self._span, time)
+
+    def _spend(self, work: float) -> None:
+        self._work -= work
+        if self._work < 0:
+            raise LimitError("a simulation of this model would take too long")
+
+
+def _finite_part(model: System) -> tuple[Floats, Floats, Floats]:
+    """J, W and V such that q' = J q + W B u, and x = V q but for what follows u at once."""
+    A, F = in_floats(model.values.A).toarray(), in_floats(model.values.F).toarray()
+    if np.array_equal(F, np.eye(model.n)):
+        with np.errstate(invalid="ignore"):  # SciPy also reads the factors as a permutation
+            J, (units, _) = matrix_balance(A, permute=False, separate=True)
+        return J, np.diag(1 / units), np.diag(units)
+    W, V = (Staircase(each, DEFAULT_PRECISION).finite_rows() for each in (model, model.dual()))
+    if W is None or V is None or len(W) != len(V) or len(W) == 0:
+        raise LimitError("the staircase reduction cannot separate the finite part of this model")
+    W = np.linalg.solve(W @ F @ V.T, W)
+    return W @ A @ V.T, W, V.T
+
+
+def _triangle(rows: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(rows, mode="r"))
+
+
+def _unit_rows(V: Floats) -> Floats:
+    """Those that are noise become zero."""
+    lengths = np.linalg.norm(V, axis=1)
+    is_noise = (lengths < 1e-13 * lengths.max()) & (len(V) > V.shape[1])
+    return np.asarray(V / np.where(is_noise, np.inf, lengths)[:, None])
