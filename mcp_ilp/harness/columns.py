@@ -19,6 +19,8 @@ EXPECTED |= {sense: f"expected_{sense}" for sense in SENSES if sense not in EXPE
 # What the column "message" may say of a system that nothing went wrong with.
 IGNORED_WEIGHTS = "the graph's weights were ignored"
 NO_EQUILIBRIUM = "it is not linearised at a known equilibrium"
+# The worst energy of the answer, or what it exceeds. A user's metric may have the first name alone.
+OF_ENERGY = ENERGY, MORE_THAN = ["energy", "energy_more_than"]
 GIVEN_N = "given_n"  # the parameter n of a user's family, whose systems may have another size
 
 

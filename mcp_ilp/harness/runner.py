@@ -127,9 +127,8 @@ def run(
     settings = Settings(study["time_limit"], study["solver"])
     limits = study["rank_test_up_to"], study["exhaustive_up_to"]
     senses = senses_with(study["precision"])
-    plan = Plan(
-        study["task"], settings, *limits, senses, tuple(study["metrics"]), Aim.of(study.to_dict())
-    )
+    metrics, aim = tuple(study["metrics"]), Aim.of(study.to_dict())
+    plan = Plan(study["task"], settings, *limits, senses, metrics, aim, study["energy"])
     preflight(plan, cases)
     pool = DaskPool(scheduler) if scheduler else LocalPool(jobs or available_cores())
     with closing(pool), storage.claim(folder, study, scheduler is not None) as log:

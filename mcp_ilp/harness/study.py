@@ -49,6 +49,7 @@ _OPTIONAL = {
     "table": [],
     "printed_theorem": False,
     "precision": None,
+    "energy": False,
     **Aim()._asdict(),
 }
 
@@ -80,10 +81,11 @@ class Study(Report):
         self._data = Path(data).absolute()
         tables = grids.entries(keys.get("family", DEFAULT_FAMILIES), self._data)
         offered = {key for table in tables for key in grids.family_of(table).parameters} - {"item"}
-        # A user's family may have a parameter of this name, and then keeps it.
+        # A user's family may have parameters of these names, and then keeps them.
         precision = None if "precision" in offered else keys.pop("precision", None)
+        has_energy = "energy" not in offered and keys.pop("energy", False)
         aim = Aim.taken_from(keys, offered)
-        known = [*_OWN, *_SHARED, "precision", *Aim._fields]
+        known = [*_OWN, *_SHARED, "precision", "energy", *Aim._fields]
         refuse_unknown(
             keys, dict.fromkeys([*known, *PARAMETER_NAMES, *sorted(offered)]), "the study"
         )
@@ -100,6 +102,8 @@ class Study(Report):
         self._keys |= aim.keys
         if precision is not None:
             self._keys["precision"] = self._precision(precision)
+        if Parameter(bool).checked(has_energy, "energy"):
+            self._keys["energy"] = True
         self._keys["group_by"] = self._grouping(keys.get("group_by"))
         if metrics := self._metrics(keys.get("metrics", [])):
             self._keys["metrics"] = metrics
@@ -319,6 +323,7 @@ class Study(Report):
                 raise InputError(f"metrics lists functions, or MODULE:FUNCTION, not {each!r:.60}")
             name = (code := Code.of(each, self._data)).short
             taken = {*PARAMETER_NAMES, *self._groups(), *(x.short for x in metrics)}
+            taken |= set(columns.OF_ENERGY if self["energy"] else ())
             taken |= set(Goal(Aim.of(self._keys).kind).reasons)
             if name in taken or not name.isidentifier() or columns.is_taken(name):
                 raise InputError(
@@ -334,9 +339,12 @@ class Study(Report):
             for sense in table["sense"]
             for name in (*table["backends"], *SENSES[sense].answering(table["backends"]))
         )
-        return statistics_for(
-            TASKS[self["task"]], backends, [code.short for code in self["metrics"]]
-        )
+        measured = [name for name in measured_columns(self) if name != columns.MORE_THAN]
+        return statistics_for(TASKS[self["task"]], backends, measured)
+
+
+def measured_columns(study: Study) -> list[str]:
+    return [*(columns.OF_ENERGY if study["energy"] else ()), *(x.short for x in study["metrics"])]
 
 
 def code_digests(study: Study) -> dict[str, str]:

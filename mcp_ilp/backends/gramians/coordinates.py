@@ -13,7 +13,7 @@ from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.pbh.finite import ROUNDING, dense
 from mcp_ilp.backends.pbh.search import Model
 from mcp_ilp.backends.pbh.state_space import UNCLEAR, state_space_of
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, NotApplicableError
 from mcp_ilp.problem.arrays import Floats, Sparse
 from mcp_ilp.problem.floats import as_floats
 from mcp_ilp.problem.system import System
@@ -83,7 +83,9 @@ def _basis(V: Floats | Sparse, sizes: Floats, transfer: Transfer) -> Floats:
         V = left[:, values > NEGLIGIBLE]
     if V.shape[1] == 0:
         subject = "the targets" if transfer.goal.targets else "all states"
-        raise InputError(f"algebraic equations fix {subject}, so no energy is needed to move them")
+        raise NotApplicableError(
+            f"algebraic equations fix {subject}, so no energy is needed to move them"
+        )
     if V.shape[1] == count:
         return np.eye(count)
     return np.asarray(qr(sizes[:, None] * V, mode="economic")[0])

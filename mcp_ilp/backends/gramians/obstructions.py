@@ -29,7 +29,11 @@ from mcp_ilp.problem.values import Values
 
 NEED = 10_000  # of an obstruction, whose weights are rounded up to integers
 DIRECTIONS = 20  # at most, from one Gramian
-SHARES = (1e-2, 1.0)  # of 1 / E, that the other candidates add in their hardest direction
+ENLARGEMENTS, MOST_NEW = 8, 3  # failing sets and weighted obstructions, for each set that is tried
+SHARES = (
+    0.1,
+    1.0,
+)  # roots of the share of 1 / E that the other candidates add in their hardest direction
 
 
 def cheapest_within(
@@ -60,7 +64,7 @@ def best_of_count(contest: FixedCount, settings: Settings, clock: Clock) -> bool
 
 
 class WeakDirections:
-    method: Method = "search"
+    method: Method = "branch"
 
     def __init__(
         self, contest: Contest, works: Callable[[Mask], bool], realised: Callable[[Mask], Mask]
@@ -72,6 +76,7 @@ class WeakDirections:
             realised,
         )
         self._listing = System(Values(identity(self.pool.size)))
+        self._random = np.random.default_rng(0)
         self._least = self.pool.energy_of(self.pool.whole)
 
     def cover(self, to_beat: Mask, settings: Settings, clock: Clock) -> BestSet:
@@ -80,19 +85,26 @@ class WeakDirections:
         return cheapest_cover(self._solution(to_beat), self.contest.costs, solver, self)
 
     def constrain(self, model: adapter.Model, actuated: list[adapter.Variable]) -> None:
-        pass
+        if isinstance(self.contest, FixedCount):  # a smaller set is no better
+            model.require(adapter.total(actuated) >= self.contest.count)
 
     def missed(self, chosen: Mask) -> list[Obstruction]:
         if self._works(chosen):
             return []
-        pool, most = self.pool, self.contest.most_energy
+        pool, found = self.pool, {_outside(chosen)}  # no subset works either
         R = pool.factor(chosen)
         # With a little of all others, the hardest directions are those that few candidates serve.
-        factors = [R, *(added(R, (x * self._least / most) ** 0.5 * pool.whole) for x in SHARES)]
+        little = (self._least / self.contest.most_energy) ** 0.5 * pool.whole
+        factors = [R, *(added(R, share * little) for share in SHARES)]
+        for _ in range(ENLARGEMENTS):
+            larger, of_larger = self._enlarged(chosen, R)
+            if (obstruction := _outside(larger)) not in found:
+                found.add(obstruction)
+                factors.append(of_larger)
         shares = np.hstack([self._shares(each) for each in factors])
         weights = np.ceil(NEED * np.minimum(shares, 1)).astype(int).T
-        found = {Obstruction(tuple(np.flatnonzero(~chosen).tolist()))}  # no subset works either
-        for each in weights[weights @ chosen < NEED]:
+        weights = weights[np.argsort(weights.sum(axis=1), kind="stable")]  # the strongest first
+        for each in weights[weights @ chosen < NEED][:MOST_NEW]:
             rows = np.flatnonzero(each)
             need = min(NEED, int(each.sum()))
             found.add(Obstruction(tuple(rows.tolist()), need, tuple(each[rows].tolist())))
@@ -104,6 +116,17 @@ class WeakDirections:
     def _solution(self, chosen: Mask) -> Solution:
         B = one_each(np.flatnonzero(chosen), self.pool.size)
         return Solution(system=self._listing, backend=NAME, status="unknown", B=B)
+
+    def _enlarged(self, chosen: Mask, R: Floats) -> tuple[Mask, Floats]:
+        """A failing set with as many others as leave it failing, and its factor."""
+        larger = chosen.copy()
+        for item in self._random.permutation(np.flatnonzero(~chosen)).tolist():
+            if (
+                self.pool.energy_of(trial := self.pool.with_items(R, [item]))
+                > self.contest.most_energy
+            ):
+                larger[item], R = True, trial
+        return larger, R
 
     def _shares(self, R: Floats) -> Floats:
         """A column for each demand, in which the members of a good set add up to 1 at least."""
@@ -121,3 +144,7 @@ class WeakDirections:
             strengths = (strengths @ energies / order)[:, None]
         needs = need / self.contest.most_energy - strengths[-1]
         return np.asarray(strengths[:-1, needs > 0] / needs[needs > 0])
+
+
+def _outside(chosen: Mask) -> Obstruction:
+    return Obstruction(tuple(np.flatnonzero(~chosen).tolist()))

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from mcp_ilp.answers.energy import rounded_down
+from mcp_ilp.harness.columns import ENERGY
 from mcp_ilp.harness.reporting.estimates import Rate, is_sample, mean_and_interval, rate
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
-from mcp_ilp.harness.reporting.summary import median
+from mcp_ilp.harness.reporting.summary import median, median_energy
 from mcp_ilp.harness.reporting.systems import backend_label
 
 WILSON = "In brackets: the 95% confidence interval (Wilson)."
@@ -60,6 +62,9 @@ def statistic(scope: Scope, name: str) -> Statistic:
             meaning,
             lambda group: _known(100 * mean_and_interval(group, group[name])[0], ".0f"),
         )
+    if name == ENERGY and scope.has_energy:
+        meaning = "the median of the worst-case energy that the answer's inputs need"
+        return Statistic(name, meaning, lambda group: as_energy(*median_energy(group)))
     if name.endswith("_seconds") and name not in scope.metrics:
         backend = name.removesuffix("_seconds")
         heading = f"{backend_label(backend, SHORT, ' ')} (ms)"
@@ -123,6 +128,12 @@ def as_rate(found: Rate, systems: int) -> str:
 
 def as_mean(mean: float, half: float, decimals: int = 2) -> str:
     return _known(mean, f",.{decimals}f") + ("" if math.isnan(half) else f" ± {half:,.{decimals}f}")
+
+
+def as_energy(value: float, more_than: float) -> str:
+    if math.isnan(more_than):
+        return _known(value, ".3g")
+    return f"more than {rounded_down(more_than * (1 + 1e-9)):g}"
 
 
 def rounded(value: float) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from mcp_ilp.answers.documents import DEFAULT_SENSE
-from mcp_ilp.harness.columns import EXPECTED, of_parameter
+from mcp_ilp.harness.columns import ENERGY, EXPECTED, MORE_THAN, of_parameter
 from mcp_ilp.harness.families.files import READING
+from mcp_ilp.harness.reporting.cells import as_energy
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.harness.reporting.scope import Scope, label
 from mcp_ilp.senses import SENSES
@@ -54,6 +55,9 @@ def file_table(scope: Scope) -> Table:
         **{name: systems[name].map("{:.6g}".format, "ignore") for name in scope.metrics},
         "outcome": systems["outcome"],
     }
+    if scope.has_energy:
+        texts = map(as_energy, systems[ENERGY].astype(float), systems[MORE_THAN].astype(float))
+        columns[ENERGY] = pd.Series(list(texts), systems.index)
     sense = "" if scope.senses[0] == DEFAULT_SENSE else f", in the {scope.senses[0]} sense"
     sentences = [f"Files. The answer is {scope.task.answer_is}{sense}."]
     if "paper" in found:

@@ -80,7 +80,12 @@ class Scope:
 
     @property
     def metrics(self) -> list[str]:
-        return columns.metrics_in(self.runs.columns)
+        names = columns.metrics_in(self.runs.columns)
+        return [name for name in names if not (self.has_energy and name == columns.MORE_THAN)]
+
+    @property
+    def has_energy(self) -> bool:
+        return columns.metrics_in(self.runs.columns)[:2] == columns.OF_ENERGY
 
     @cached_property
     def solvers(self) -> list[str]:

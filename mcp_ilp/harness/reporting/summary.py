@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcp_ilp.harness.columns import ENERGY, MORE_THAN
 from mcp_ilp.harness.grids import COMPARED
 from mcp_ilp.harness.reporting.estimates import mean_and_interval
 from mcp_ilp.harness.reporting.scope import Scope
@@ -41,7 +42,10 @@ def statistics(scope: Scope, group: pd.DataFrame) -> dict[str, Any]:
     for key in dict.fromkeys(["n_D", *scope.task.means]):
         row[f"{key}_mean"], row[f"{key}_ci95"] = mean_and_interval(group, group[key])
     for key in scope.metrics:
-        row[key], row[f"{key}_ci95"] = mean_and_interval(group, group[key])
+        if scope.has_energy and key == ENERGY:
+            row[key], row[MORE_THAN] = median_energy(group)
+        else:
+            row[key], row[f"{key}_ci95"] = mean_and_interval(group, group[key])
     row["forbidden_share"] = mean_and_interval(group, group["forbidden_share"])[0]
     if scope.later_on_values:
         row |= gaps(scope, group)
@@ -113,6 +117,18 @@ def side_by_side(scope: Scope, systems: pd.DataFrame) -> dict[str, Any]:
     last = str(scope.last_side_by_side)
     is_more = is_common & (values[last] > values.drop(columns=last).max(axis=1))
     return row | {f"{last}_more": int(weight[is_more].sum())}
+
+
+def median_energy(systems: pd.DataFrame) -> tuple[float, float]:
+    """The lower median and NaN or, if those that are not resolved could raise it, the reverse."""
+    known = systems[systems[[ENERGY, MORE_THAN]].notna().any(axis=1)]
+    if known.empty:
+        return math.nan, math.nan
+    low, high = (
+        float(np.quantile(values, 0.5, weights=known["weight"].astype(int), method="inverted_cdf"))
+        for values in (known[ENERGY].fillna(known[MORE_THAN]), known[ENERGY].fillna(math.inf))
+    )
+    return (low, math.nan) if low == high else (math.nan, low)
 
 
 def median(values: pd.Series[float]) -> float:

@@ -44,6 +44,7 @@ class Plan:
     senses: Mapping[str, Sense]  # as the process that runs the study has them
     metrics: tuple[Code, ...] = ()
     aim: Aim = Aim()  # noqa: RUF009
+    has_energy: bool = False
 
     @property
     def task(self) -> Task:

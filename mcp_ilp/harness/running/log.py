@@ -21,7 +21,7 @@ from mcp_ilp.harness import columns, grids
 from mcp_ilp.harness.code import is_code
 from mcp_ilp.harness.families import FAMILIES
 from mcp_ilp.harness.running.asking import Row
-from mcp_ilp.harness.study import Study
+from mcp_ilp.harness.study import Study, measured_columns
 from mcp_ilp.host.files import write_text, writing_to
 
 FORMAT = 1
@@ -85,7 +85,7 @@ def _columns_of(study: Study) -> list[str]:
     used = {name: None for table in tables for name in grids.by_column(table) if name != "n"}
     return columns.header(
         sorted(used, key=grids.place_of),
-        [metric.short for metric in study["metrics"]],
+        measured_columns(study),
         any(table["sense"] != [DEFAULT_SENSE] for table in tables),
     )
 

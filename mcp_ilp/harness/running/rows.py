@@ -7,18 +7,27 @@ import importlib
 import json
 import math
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from combinatorial import jit
+from mcp_ilp.answers.placement import Choice, solution_of
+from mcp_ilp.answers.solution import Solution
 from mcp_ilp.backends.users.importing import described
-from mcp_ilp.errors import InputError
+from mcp_ilp.errors import InputError, NotApplicableError, SingularError
 from mcp_ilp.harness.code import Code
 from mcp_ilp.harness.code.fingerprint import Fingerprint
-from mcp_ilp.harness.columns import EXPECTED, IGNORED_WEIGHTS, NO_EQUILIBRIUM, of_parameter
+from mcp_ilp.harness.columns import (
+    ENERGY,
+    EXPECTED,
+    IGNORED_WEIGHTS,
+    MORE_THAN,
+    NO_EQUILIBRIUM,
+    of_parameter,
+)
 from mcp_ilp.harness.families import Case
 from mcp_ilp.harness.running.asking import Plan, Reply, Row, ask, questions_for
 from mcp_ilp.harness.running.judging import Verdict, judge
@@ -26,6 +35,7 @@ from mcp_ilp.problem.arrays import Floats, filled_rows
 from mcp_ilp.problem.candidates import facing
 from mcp_ilp.problem.nonlinear import lacks_equilibrium
 from mcp_ilp.problem.system import System
+from mcp_ilp.questions.energy import energy
 from mcp_ilp.senses import SENSES
 
 
@@ -151,8 +161,13 @@ def _caveats(case: Case, system: System) -> list[str]:
 
 
 def _measured(plan: Plan, system: System, verdict: Verdict) -> Row:
-    """The user's metrics, for the first answer."""
+    """The energy and the user's metrics, for the first answer."""
     values: Row = {}
+    if plan.has_energy and verdict.answers:
+        try:
+            values |= _energy(plan, system, next(iter(verdict.answers.values())))
+        except InputError as error:
+            verdict.failures.append(f"{ENERGY}: {error}")
     for metric in plan.metrics if verdict.answers else ():
         try:
             value = metric.run(*copy.deepcopy((system, next(iter(verdict.answers.values())))))
@@ -160,6 +175,15 @@ def _measured(plan: Plan, system: System, verdict: Verdict) -> Row:
         except (Exception, SystemExit) as error:
             verdict.failures.append(f"{metric}: {described(error)}")
     return values
+
+
+def _energy(plan: Plan, system: System, answer: Solution | Choice) -> Row:
+    """Nothing if it has no inputs, or if the model's own values leave nothing to steer."""
+    with suppress(SingularError, NotApplicableError):
+        if solution_of(answer).B is not None:
+            found = energy(system, answer, time_limit=plan.settings.time_limit)
+            return {MORE_THAN: found.more_than} if found.more_than else {ENERGY: found.worst}
+    return {}
 
 
 def _number(value: Any) -> float | None:
