@@ -47,7 +47,8 @@ def show(
 def unverified(result: Solution | Choice | Check) -> str:
     """A last line, for an answer that is printed without having been verified."""
     if isinstance(result, EnergySet):
-        return "" if result.verified or not is_claim(result) else f"\n{result.verified}"
+        is_empty = result.status == "unknown" and not result.found
+        return "" if result.verified or is_empty else f"\n{result.verified}"
     if not is_claim(result) or is_verified_by_default(result):
         return ""
     if cause := why_not_verifiable(result):

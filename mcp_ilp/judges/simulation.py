@@ -87,32 +87,35 @@ class Simulation:
         sizes = np.linalg.norm(reached, axis=1)
         if len(reached) > wanted.shape[1] or not sizes.all():  # some rows may be noise
             sizes = np.full(len(sizes), sizes.max() or 1.0)
+        gains = 1 if self._is_dual else np.linalg.norm(self._readout, axis=1)
+        error = (
+            1e3 * EPSILON * self._stiffness * (1 + np.linalg.norm(response) * (gains / sizes).max())
+        )
         reached, wanted = reached / sizes[:, None], wanted / sizes[:, None]
         inputs, _, rank, values = lstsq(reached, wanted, cond=1e-14, check_finite=False)
         miss = np.linalg.norm(reached @ inputs - wanted, axis=0) / np.linalg.norm(wanted, axis=0)
         if rank < wanted.shape[1] or (rank < len(reached) and miss.max() > 1e-7):
-            return Steering(None, 1e3 * EPSILON * self._stiffness * sizes.max() / sizes.min())
-        spread = values[0] / values[rank - 1] * sizes.max() / sizes.min()
-        return Steering(inputs, 1e3 * EPSILON * self._stiffness * float(spread))
+            return Steering(None, float(error))
+        return Steering(inputs, float(error * values[0] / values[rank - 1]))
 
     @property
     def _stiffness(self) -> float:
         return 1 + self._span * float(np.linalg.norm(self._J, 1)) / 40
 
     def _by_steps(self, state: Floats) -> Iterator[Floats]:
-        steps, largest = 0, 0.0
-        while steps < self._horizon and (steps == 0 or abs(state).max() > 1e-30 * largest):
+        steps, largest = 0, np.zeros(len(self._J))
+        while steps < self._horizon and (_is_moving(state, largest) or steps == 0):
             yield state
-            largest, steps = max(largest, abs(state).max()), steps + 1
-            state, self._span = state @ self._J.T, max(self._span, steps)
+            state, steps = state @ self._J.T, steps + 1
+            self._span = max(self._span, steps)
 
     def _in_time(self, state: Floats) -> Iterator[Floats]:
         """By Gauss's rule in each step. The step grows as the fast modes die away."""
         nodes, weights = np.polynomial.legendre.leggauss(NODES)
         modes, shares = np.linalg.eigvals(self._J), np.append((nodes + 1) / 2, 1)
-        time, largest, taken = 0.0, 0.0, 0.0
+        time, taken, largest = 0.0, 0.0, np.zeros(len(self._J))
         step = min(2 / (float(np.linalg.norm(self._J, 2)) or 1e-300), self._horizon / 8)
-        while time < self._horizon and (time == 0 or abs(state).max() > 1e-20 * largest):
+        while time < self._horizon and (_is_moving(state, largest) or time == 0):
             fastest = abs(modes[modes.real * time > DEAD]).max(initial=0)
             step *= 2 if 16 * step <= time and step * fastest <= 1 else 1
             if is_last := time + step >= self._horizon:
@@ -122,10 +125,7 @@ class Simulation:
                 motions, taken = expm(shares[:, None, None] * step * self._J.T), step
             *samples, end = state @ motions
             yield (np.sqrt(weights * step / 2)[:, None, None] * samples).reshape(-1, len(self._J))
-            largest, time = (
-                max(largest, abs(state).max()),
-                self._horizon if is_last else time + step,
-            )
+            time = self._horizon if is_last else time + step
             state, self._span = end, max(self._span, time)
 
     def _spend(self, work: float) -> None:
@@ -139,13 +139,19 @@ def _finite_part(model: System) -> tuple[Floats, Floats, Floats]:
     A, F = in_floats(model.values.A).toarray(), in_floats(model.values.F).toarray()
     if np.array_equal(F, np.eye(model.n)):
         with np.errstate(invalid="ignore"):  # SciPy also reads the factors as a permutation
-            J, (units, _) = matrix_balance(A, permute=False, separate=True)
-        return J, np.diag(1 / units), np.diag(units)
+            units = matrix_balance(A, permute=False, separate=True)[1][0].clip(2.0**-30, 2.0**30)
+        return A * units / units[:, None], np.diag(1 / units), np.diag(units)
     W, V = (Staircase(each, DEFAULT_PRECISION).finite_rows() for each in (model, model.dual()))
     if W is None or V is None or len(W) != len(V) or len(W) == 0:
         raise LimitError("the staircase reduction cannot separate the finite part of this model")
     W = np.linalg.solve(W @ F @ V.T, W)
     return W @ A @ V.T, W, V.T
+
+
+def _is_moving(state: Floats, largest: Floats) -> bool:
+    """Whether some coordinate is still more than a trace of its `largest`, which this updates."""
+    sizes = abs(state).max(axis=0)
+    return bool((sizes > 1e-18 * np.maximum(largest, sizes, out=largest)).any())
 
 
 def _triangle(rows: Floats) -> Floats:

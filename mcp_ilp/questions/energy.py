@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mcp_ilp.answers.candidate_set import ChosenPattern
 from mcp_ilp.answers.energy import Energy, as_volume, rounded_down
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.placement import Choice, Placement, solution_of
@@ -64,8 +65,8 @@ def energy(
     targets : list, optional
         The only states that count, listed as forbidden equations are. By default those of a result.
     scale : mapping or list, optional
-        For some states by name, or for all in order, the size that counts as 1. By default, and as
-        the default of `horizon`, what a placement by energy was made with.
+        For some states by name, or for all in order, the size that counts as 1. A placement by
+        energy gives its own as the default, and its horizon too.
     time_limit : float
         Seconds.
 
@@ -229,6 +230,6 @@ def inputs_of(system: System, result: Solution | Choice) -> Values:
         raise InputError(f"the result is {result.status}, and has no {system.words.input}s")
     if isinstance(result, Placement) and len(result._picked):
         return candidate_inputs(system, result.among, result._picked)
-    if not solution.is_claim:
+    if isinstance(result, ChosenPattern):
         raise InputError("this holds only the pattern of what was chosen; give the placement")
     return as_values(solution.B, "B")

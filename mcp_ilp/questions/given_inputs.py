@@ -25,7 +25,7 @@ from mcp_ilp.words import listed
 def given_inputs(system: System, B: Any) -> Values:
     """`B` is a matrix, None for the system's own, or a list with an item for each input."""
     if B is None and system.B is None:
-        raise InputError(f"the system has no {system.words.matrix} of its own; give one to check")
+        raise InputError(f"the system has no {system.words.matrix} of its own; give one")
     if isinstance(B, Solution | Choice):
         raise InputError("to check a result, give its B, or the inputs of its solution")
     if (items := _listed(system, B)) is not None:

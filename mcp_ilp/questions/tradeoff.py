@@ -59,7 +59,7 @@ def tradeoff(
     up_to : int, optional
         The largest count; by default that of all.
     time_limit : float
-        Seconds for all searches together. After that the rows have greedy sets.
+        Seconds for all searches together. The rows that are left then get sets without one.
 
     Returns
     -------
@@ -128,7 +128,10 @@ def _rows(asked: ByEnergy, fewest: Placement, most: int) -> Iterator[dict[str, A
             continue
         asked.clock.announce(f"choosing {count:,} of {pool.size:,}")
         clock = Clock(asked.clock.left * SHARE / (most - count + SHARE))
-        extended = greedy_count(pool, count, start=last)
+        if asked.clock.left > 0:
+            extended = greedy_count(pool, count, start=last)
+        else:
+            extended = last | (starts[0] & ((starts[0] & ~last).cumsum() <= count - last.sum()))
         found = best_of_count(pool, count, AUTO, asked.settings, clock, [*starts, extended])
         is_known = math.isfinite(pool.estimate(found.chosen).error) or found.chosen[last].all()
         works = is_known or (asked.clock.left > 0 and asked.works(asked.usable[found.chosen]))

@@ -52,6 +52,7 @@ class Tree(NamedTuple):
 
 def search(contest: Contest, clock: Clock, work: float = math.inf) -> bool:
     """Offer each set that may be better. False if the `work` runs out before that."""
+    clock.check()
     pool = contest.pool
     tree, order = _planted(contest), pool.dimension
     is_much = sets_to_rule_out(contest) * order**3 > 2e4

@@ -20,6 +20,7 @@ from mcp_ilp.problem.system import System
 from mcp_ilp.problem.transfer import Transfer
 
 NEGLIGIBLE = 1e-9  # in balanced units, of a state's share in the finite modes
+WIDEST = 2.0**40  # of the units
 COMPLEX = "energy takes only real numbers; split the model into its real and imaginary parts"
 
 
@@ -47,6 +48,9 @@ def coordinates_twice(
         raise InputError(COMPLEX)
     analysed = Model(model, DEFAULT_PRECISION, clock)
     units, found, basis = analysed.balanced.units, list[Coordinates](), None
+    if analysed.is_standard:  # balancing a matrix that is nearly triangular has no end
+        columns = np.clip(units.columns, 1 / WIDEST, WIDEST)
+        units = Units(1 / columns, columns, 1.0)
     for left, right in ((A, F), (jittered(A, 1), jittered(F, 2))):
         if analysed.is_standard:
             J = units.rows[:, None] * left.toarray() * units.columns

@@ -19,11 +19,11 @@ from mcp_ilp.backends.gramians.doubling import HUGE, Flow, added
 from mcp_ilp.backends.gramians.horizon import horizon_for
 from mcp_ilp.backends.pbh.finite import ROUNDING, dense
 from mcp_ilp.errors import InputError, LimitError
-from mcp_ilp.problem.arrays import Floats, Sparse
+from mcp_ilp.problem.arrays import Floats, Mask, Sparse
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.transfer import MEAN, MEASURES, VOLUME, WORST, Transfer
 
-RESOLVED = 1e-7  # the difference of the two up to which six digits are trusted
+RESOLVED = 5e-8  # the difference of the two up to which six digits are trusted
 ROUGH = 1e-2  # and that up to which the first digit is
 SAFETY = 10  # times the difference, as a bound on the error
 UNSEEN = 1e-12  # of a hidden coordinate, the share of its signal that is put down to rounding
@@ -69,23 +69,23 @@ class Gramians:
             )
         return found
 
-    def ridge(self, lengths: Floats, size: float) -> Floats:
+    def ridge(self, lengths: Floats, size: float, is_sure: Mask | bool = False) -> Floats:
         """A diagonal at the level of rounding, for a factor with columns of these lengths.
 
         It keeps the factor invertible, and a hidden coordinate's noise from posing as a signal.
+        A tiny column counts as noise, unless it `is_sure`.
         """
         scales, hidden = (size or 1.0) * self.reach, slice(self.hidden)
         ridge = np.maximum(ROUNDING * lengths, 1e-40 * scales)
-        is_seen = lengths > 50 * ROUNDING * scales
+        is_seen = (lengths > 50 * ROUNDING * scales) | is_sure
         ridge[hidden] = np.where(is_seen, UNSEEN * lengths, scales)[hidden]
         return np.asfortranarray(np.diag(ridge))
 
     def estimate(self, B: Sparse) -> Estimate:
         factors, hidden = [self.factor(B, run) for run in (0, 1)], self.hidden
-        R, other = (
-            added(width * self.ridge(np.linalg.norm(rows, axis=0), size), rows)
-            for width, (rows, size) in zip((1, 4), factors, strict=True)
-        )
+        lengths, others = (np.linalg.norm(each.rows, axis=0) for each in factors)
+        ridge = self.ridge(lengths, factors[0].size, abs(lengths - others) < 1e-4 * lengths)
+        R, other = added(ridge, factors[0].rows), added(4 * ridge, factors[1].rows)
         worst, directions = measures.hardest_directions(R, hidden, 1)
         energies = {name: measures.energy_by(name, R, hidden) for name in (MEAN, VOLUME)}
         energies[WORST], hardest = float(worst[0]), directions[:, 0]

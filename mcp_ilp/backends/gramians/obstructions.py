@@ -51,7 +51,7 @@ def cheapest_within(
 
 def best_of_count(contest: FixedCount, settings: Settings, clock: Clock) -> bool:
     """Show that to beat the best set takes more members. False if the time is up before that."""
-    if contest.pool.energy_of(contest.pool.whole) > contest.most_energy:
+    if contest.count == contest.pool.size:
         return True
     one_more = np.arange(contest.pool.size) <= contest.count
 
@@ -92,6 +92,8 @@ class WeakDirections:
         if self._works(chosen):
             return []
         pool, found = self.pool, {_outside(chosen)}  # no subset works either
+        if self._least > self.contest.most_energy:  # the best of a count is as good as all
+            return [Obstruction(tuple(range(pool.size)), int(self.contest.most_cost) + 1)]
         R = pool.factor(chosen)
         # With a little of all others, the hardest directions are those that few candidates serve.
         little = (self._least / self.contest.most_energy) ** 0.5 * pool.whole
@@ -105,9 +107,9 @@ class WeakDirections:
         weights = np.ceil(NEED * np.minimum(shares, 1)).astype(int).T
         weights = weights[np.argsort(weights.sum(axis=1), kind="stable")]  # the strongest first
         for each in weights[weights @ chosen < NEED][:MOST_NEW]:
-            rows = np.flatnonzero(each)
-            need = min(NEED, int(each.sum()))
-            found.add(Obstruction(tuple(rows.tolist()), need, tuple(each[rows].tolist())))
+            if each.sum() >= NEED:  # as it must be, but for rounding
+                rows = np.flatnonzero(each)
+                found.add(Obstruction(tuple(rows.tolist()), NEED, tuple(each[rows].tolist())))
         return sorted(found)
 
     def realise(self, chosen: Mask) -> Solution:

@@ -50,7 +50,9 @@ def best_of_count(
             exchanges.improve_count(contest, start)
         limit = _searched(contest, backend, clock)
 
-    found, bound = pool.estimate(contest.best), contest.energy
+    found, bound, chosen = pool.estimate(contest.best), contest.energy, contest.best
+    if math.isinf(found.error):  # so that noise has decided between it and the greedy set
+        chosen = greedy
     if not found.is_resolved or found.energies[pool.measure] > bound * (1 + TIE):
         is_rough = limit is None and math.isfinite(found.error)
         rough = min(bound, found.at_least[pool.measure]) if is_rough else 0.0
@@ -59,7 +61,7 @@ def best_of_count(
         bound = pool.least_energy(count)
         limit = limit if bound < contest.energy * (1 - 2 * TIE) else None
     bound = bound if limit else found.energies[pool.measure]
-    return Selection(contest.best, greedy, MILP if backend == MILP else SEARCH, bound, limit)
+    return Selection(chosen, greedy, MILP if backend == MILP else SEARCH, bound, limit)
 
 
 def cheapest_within(
