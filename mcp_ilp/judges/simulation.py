@@ -96,6 +96,8 @@ class Simulation:
         miss = np.linalg.norm(reached @ inputs - wanted, axis=0) / np.linalg.norm(wanted, axis=0)
         if rank < wanted.shape[1] or (rank < len(reached) and miss.max() > 1e-7):
             return Steering(None, float(error))
+        if rank < reached.any(axis=1).sum():  # what was left out as noise may be a faint signal
+            return Steering(inputs, math.inf)
         return Steering(inputs, float(error * values[0] / values[rank - 1]))
 
     @property

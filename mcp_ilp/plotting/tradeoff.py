@@ -38,7 +38,7 @@ def _draw(frame: pd.DataFrame, axes: Axes) -> None:
     measure = frame.attrs["measure"]
     rows = frame.replace([np.inf, -np.inf], np.nan)
     count, value, is_proved = rows["count"], rows[measure], rows["status"] == "optimal"
-    size = min(3.5, 150 / len(rows))
+    size = float(np.clip(150 / len(rows), 2, 3.5))
     axes.plot(count, value, color=BEST, zorder=3)
 
     def mark(values: pd.Series[float], label: str, **style: Any) -> None:

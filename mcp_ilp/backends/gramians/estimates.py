@@ -91,9 +91,12 @@ class Gramians:
         energies[WORST], hardest = float(worst[0]), directions[:, 0]
         with np.errstate(over="ignore", invalid="ignore"):
             ratio = other[hidden:, hidden:] @ measures.inverse(R[hidden:, hidden:])
-            error = float(np.linalg.norm(ratio.T @ ratio - np.eye(len(ratio))))
-        if error <= ROUGH:
-            at_least = {name: energies[name] * (1 - SAFETY * error) for name in MEASURES}
+            difference = float(np.linalg.norm(ratio.T @ ratio - np.eye(len(ratio))))
+        if difference <= ROUGH:
+            at_least = {name: energies[name] * (1 - SAFETY * difference) for name in MEASURES}
+            error = difference
+            if difference > RESOLVED:  # but a measure feels only its share of that
+                error = max(difference / len(ratio) ** 0.5, _change(energies, other, hidden))
         else:  # but any one direction still bounds the worst
             noise = ROUNDING * (factors[0].size or 1) * np.linalg.norm(self.reach * hardest)
             moved = max(np.linalg.norm(each @ hardest) for each in (R, other)) + noise
@@ -117,3 +120,10 @@ class Gramians:
     def _flow(self, J: Floats, run: int) -> Flow:
         is_discrete = self.system.dt is not None
         return Flow(J, self._eigenvalues, self.horizon, is_discrete, run > 0, self.clock)
+
+
+def _change(energies: dict[str, float], other: Floats, hidden: int) -> float:
+    """The largest relative one, in the numbers that are printed."""
+    changes = {x: abs(measures.energy_by(x, other, hidden) / energies[x] - 1) for x in MEASURES}
+    changes[VOLUME] /= max(abs(math.log(energies[VOLUME])), 1 / (len(other) - hidden))
+    return max(changes.values())
