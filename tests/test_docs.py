@@ -16,7 +16,8 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
     ("page", "count"),
     [
         ("README.md", 1),
-        ("tutorial.md", 8),
+        ("tutorial.md", 10),
+        ("energy.md", 1),
         ("formats.md", 1),
         ("networks.md", 3),
         ("rounding.md", 2),
@@ -41,6 +42,7 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
         "problems.md",
         "rounding.md",
         "actuators.md",
+        "energy.md",
     ],
 )
 def test_python_examples(monkeypatch, page):

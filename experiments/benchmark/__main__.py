@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 
-from experiments.benchmark import kernels, numerical, questions, strong, targets, whole
+from experiments.benchmark import energy, kernels, numerical, questions, strong, targets, whole
 from mcp_ilp.harness.reporting.layout import Table, as_markdown
 from mcp_ilp.host.files import write_text
 from mcp_ilp.host.machine import environment
@@ -23,6 +23,9 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "guard": numerical.guarding,
     "place": questions.beside_solve,
     "targets": targets.cancer_networks,
+    "energy": energy.one_gramian,
+    "count": energy.best_ten,
+    "budgets": energy.budgets,
     "deletion": questions.deleting_and_drawing,
     "forcing": strong.zero_forcing,
     "strong": strong.large_networks,
