@@ -69,8 +69,8 @@ def budgets() -> Table | None:
     caption = (
         "`place --max-energy` for x' = -(L + 0.1 I) x with the Laplacian L of two IEEE test grids, "
         f"stopped after {SECONDS} s. A budget is so many times the worst-case energy with every "
-        "node actuated. The columns count the actuators of the set, its lower bound, and the greedy "
-        "choice by log det (target: ieee30 proved)."
+        "node actuated. The columns count the actuators of the set, its lower bound, and the "
+        "greedy choice by log det (target: ieee30 proved)."
     )
     return table("Budgets of energy", caption, rows)
 

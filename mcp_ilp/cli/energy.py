@@ -75,8 +75,7 @@ def energy(
     with searching(time_limit):
         found = mcp_ilp.energy(system, inputs, **terms, time_limit=time_limit)
         audit = audit_energy(found.system, found, quickly=True)
-    ending = "Verified by a simulation." if audit else str(audit)
-    show(found.system, as_json, lambda: f"{found}\n{ending}", found.to_dict)
+    show(found.system, as_json, lambda: f"{found}\n{audit}", found.to_dict)
     write_outputs(found.system, outputs, found.to_frame())
     return SUCCESS
 

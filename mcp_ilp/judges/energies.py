@@ -18,7 +18,7 @@ from mcp_ilp.problem.transfer import MEAN, VOLUME, WORST, Demand
 from mcp_ilp.problem.values import Values
 
 TOLERANCE = 2e-6
-BLURRED = "rounding keeps the simulation from confirming these digits"
+BLURRED = "rounding keeps a second method from confirming these digits"
 
 
 def confirm_energy(simulation: Simulation, claim: Energy) -> None:
@@ -81,4 +81,4 @@ def rivals(costs: Floats, demand: Demand, bound: float) -> Iterator[tuple[int, .
 def _agree(steering: Steering, miss: float, finding: str) -> None:
     if TOLERANCE < miss <= steering.error or math.isnan(miss):
         raise LimitError(BLURRED)
-    require(miss <= TOLERANCE, "energy", f"in a simulation {finding}")
+    require(miss <= TOLERANCE, "energy", f"by a second method {finding}")

@@ -8,11 +8,18 @@ outputs, the same input is the weighting of the measurements that estimates a st
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm, lstsq, matrix_balance
+from scipy.linalg import (
+    expm,
+    lstsq,
+    matrix_balance,
+    solve_continuous_lyapunov,
+    solve_discrete_lyapunov,
+)
 
 from mcp_ilp.answers.margin import DEFAULT_PRECISION
 from mcp_ilp.errors import LimitError
@@ -48,6 +55,8 @@ class Steering(NamedTuple):
 
 class Simulation:
     """It raises LimitError once it has done `work` operations."""
+
+    name = "a simulation"
 
     def __init__(self, system: System, transfer: Transfer, horizon: float, work: float) -> None:
         self._horizon, self._work, self._is_discrete = horizon, work, system.dt is not None
@@ -88,21 +97,19 @@ class Simulation:
         if len(reached) > wanted.shape[1] or not sizes.all():  # some rows may be noise
             sizes = np.full(len(sizes), sizes.max() or 1.0)
         gains = 1 if self._is_dual else np.linalg.norm(self._readout, axis=1)
-        error = (
-            1e3 * EPSILON * self._stiffness * (1 + np.linalg.norm(response) * (gains / sizes).max())
-        )
+        spread = float(1 + np.linalg.norm(response) * (gains / sizes).max())
         reached, wanted = reached / sizes[:, None], wanted / sizes[:, None]
         inputs, _, rank, values = lstsq(reached, wanted, cond=1e-14, check_finite=False)
         miss = np.linalg.norm(reached @ inputs - wanted, axis=0) / np.linalg.norm(wanted, axis=0)
         if rank < wanted.shape[1] or (rank < len(reached) and miss.max() > 1e-7):
-            return Steering(None, float(error))
+            return Steering(None, self._error(spread))
         if rank < reached.any(axis=1).sum():  # what was left out as noise may be a faint signal
             return Steering(inputs, math.inf)
-        return Steering(inputs, float(error * values[0] / values[rank - 1]))
+        return Steering(inputs, self._error(spread * float(values[0] / values[rank - 1])))
 
-    @property
-    def _stiffness(self) -> float:
-        return 1 + self._span * float(np.linalg.norm(self._J, 1)) / 40
+    def _error(self, spread: float) -> float:
+        """For a response with this ratio of its largest part to its least."""
+        return 1e3 * EPSILON * spread * (1 + self._span * float(np.linalg.norm(self._J, 1)) / 40)
 
     def _by_steps(self, state: Floats) -> Iterator[Floats]:
         steps, largest = 0, np.zeros(len(self._J))
@@ -134,6 +141,28 @@ class Simulation:
         self._work -= work
         if self._work < 0:
             raise LimitError("a simulation of this model would take too long")
+
+
+class Lyapunov(Simulation):
+    """For an infinite horizon that is too long to simulate. It resolves half as many digits."""
+
+    name = "the Lyapunov equation"
+
+    def response(self, B: Sparse) -> Floats:
+        self._spend(OVERHEAD + 50 * len(self._J) ** 3)
+        G, modes = np.asarray(self._entry @ B), np.linalg.eigvals(self._J)
+        self._span = 40 / float((1 - abs(modes) if self._is_discrete else -modes.real).min())
+        with warnings.catch_warnings(action="ignore"):  # of the errors that `_error` allows for
+            if self._is_discrete:
+                W = solve_discrete_lyapunov(self._J, G @ G.T)
+            else:
+                W = solve_continuous_lyapunov(self._J, -G @ G.T)
+        sizes = np.sqrt(abs(W.diagonal())) + 1e-150
+        values, vectors = np.linalg.eigh(W / sizes / sizes[:, None])
+        return np.asarray(np.sqrt(abs(values))[:, None] * vectors.T * sizes)
+
+    def _error(self, spread: float) -> float:
+        return abs(super()._error(spread * spread))
 
 
 def _finite_part(model: System) -> tuple[Floats, Floats, Floats]:

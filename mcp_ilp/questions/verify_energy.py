@@ -13,7 +13,7 @@ from mcp_ilp.answers.energy_set import EnergySet
 from mcp_ilp.errors import LimitError
 from mcp_ilp.judges.claim import require
 from mcp_ilp.judges.energies import TOLERANCE, better_sets, confirm_energy, rivals
-from mcp_ilp.judges.simulation import Simulation
+from mcp_ilp.judges.simulation import Lyapunov, Simulation
 from mcp_ilp.limits import MAX_RANK_EQUATIONS
 from mcp_ilp.problem.candidates import candidate_inputs, facing, items_among
 from mcp_ilp.problem.system import System
@@ -33,8 +33,7 @@ def audit_energy(system: System, result: Energy | EnergySet, quickly: bool = Fal
     """It is false, and says why, if nothing can be confirmed."""
     try:
         if isinstance(result, Energy):
-            _simulated(system, result, quickly)
-            proved, unchecked = [_fact(result)], list[str]()
+            proved, unchecked = [_fact(_confirmed(system, result, quickly), result)], list[str]()
         else:
             proved, unchecked = _of_set(facing(system, result.among), result, quickly)
     except LimitError as error:
@@ -44,19 +43,24 @@ def audit_energy(system: System, result: Energy | EnergySet, quickly: bool = Fal
     return Audit(proved=tuple(proved), unchecked=tuple(unchecked), _text=text)
 
 
-def _simulated(system: System, claim: Energy, quickly: bool) -> Simulation:
+def _confirmed(system: System, claim: Energy, quickly: bool) -> Simulation:
+    """The judge that has confirmed it."""
     is_same = (system.n, system.is_dual) == (claim.system.n, claim.system.is_dual)
     require(is_same, "shape", "the energy is that of another system, or of the dual of this one")
     work = QUICK_WORK if quickly else MOST_WORK
-    simulation = Simulation(system, claim._transfer, claim.horizon, work)
-    confirm_energy(simulation, claim)
-    return simulation
+    try:
+        confirm_energy(judge := Simulation(system, claim._transfer, claim.horizon, work), claim)
+    except LimitError:
+        if claim.horizon < math.inf or claim.more_than is not None:
+            raise
+        confirm_energy(judge := Lyapunov(system, claim._transfer, claim.horizon, work), claim)
+    return judge
 
 
-def _fact(claim: Energy) -> str:
+def _fact(judge: Simulation, claim: Energy) -> str:
     if claim.more_than is None:
-        return "a simulation gives the same energies"
-    return "a simulation finds no input with less energy than stated"
+        return f"{judge.name} gives the same energies"
+    return f"{judge.name} finds no input with less energy than stated"
 
 
 def _of_set(system: System, result: EnergySet, quickly: bool) -> tuple[list[str], list[str]]:
@@ -74,8 +78,9 @@ def _of_set(system: System, result: EnergySet, quickly: bool) -> tuple[list[str]
         require(is_all, "energy", f"other {noun}s are allowed than the result has tried")
         least = effort._at_least[demand.measure]
         require(least > (demand.max_energy or math.inf), "energy", "all together are within it")
-        _simulated(system, effort, quickly)
-        return ["in a simulation, all together exceed the budget"], []
+        return [
+            f"by {_confirmed(system, effort, quickly).name}, all together exceed the budget"
+        ], []
 
     columns, costs = result.columns, np.ones(items.n) if result.costs is None else result.costs
     require(not items.forbidden_mask[columns].any(), "forbidden-input", "a forbidden one is chosen")
@@ -89,7 +94,7 @@ def _of_set(system: System, result: EnergySet, quickly: bool) -> tuple[list[str]
     is_met = result.status != "optimal" or bound >= value * (1 - TOLERANCE)
     require(is_met, "status", "it is called optimal, but its bound is lower")
 
-    simulation, proved = _simulated(system, effort, quickly), [_fact(effort)]
+    proved = [_fact(judge := _confirmed(system, effort, quickly), effort)]
     claim = "no set beats the bound"
     if result.status == "optimal":
         claim = CHEAPEST if demand.count is None else "no set of this size is better"
@@ -99,9 +104,9 @@ def _of_set(system: System, result: EnergySet, quickly: bool) -> tuple[list[str]
         return proved, [*unchecked, claim]
     try:
         inputs = candidate_inputs(system, result.among, usable)
-        for members in better_sets(simulation, inputs, costs[usable], demand, bound):
+        for members in better_sets(judge, inputs, costs[usable], demand, bound):
             names = listed(items.equations.take(usable[list(members)]))
-            require(False, "optimal", f"in a simulation a better set is {names}")
+            require(False, "optimal", f"by {judge.name} a better set is {names}")
     except LimitError:
         return proved, [*unchecked, claim]
     return [*proved, f"by exhaustive search {claim}"], unchecked

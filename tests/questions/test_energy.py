@@ -97,7 +97,7 @@ def test_a_wrong_energy_is_refuted():
     turned = dict(zip(found.hardest, np.roll(list(found.hardest.values()), 1), strict=True))
     changes = {key: getattr(found, key) * 1.0001 for key in ("worst", "mean", "volume", "gramian")}
     for key, value in {**changes, "hardest": turned, "more_than": 1e9, "horizon": 3}.items():
-        with pytest.raises(CertificateError, match="in a simulation"):
+        with pytest.raises(CertificateError, match="by a second method"):
             verify(ROD, replace(found, **{key: value}))
     with pytest.raises(CertificateError, match="forbidden one"):
         verify(ROD.with_forbidden(["cell1"]), place(ROD, count=3))
@@ -107,12 +107,17 @@ def test_what_the_simulation_cannot_follow_is_not_confirmed(cli, tmp_path, monke
     monkeypatch.setattr("mcp_ilp.questions.verify_energy.QUICK_WORK", 1e8)
     monkeypatch.setattr("mcp_ilp.questions.verify_energy.MOST_WORK", 1e8)
     ringing = System([[-1e-6, 1], [-1, -1e-6]], B=[1, 0])
-    assert not audit(ringing, energy(ringing))
+    for system in (ringing, System([[0, 0.99999], [-0.99999, 0]], B=[1, 0], dt=1)):
+        found = energy(system)
+        assert audit(system, found).proved == ("the Lyapunov equation gives the same energies",)
+        with pytest.raises(CertificateError, match="the worst energy is"):
+            verify(system, replace(found, worst=1.001 * found.worst))
+    assert not audit(ringing, energy(ringing, horizon=1e6))
     with pytest.raises(mcp_ilp.LimitError, match="would take too long"):
-        verify(ringing, energy(ringing))
+        verify(ringing, energy(ringing, horizon=1e6))
     ringing.save(path := tmp_path / "ringing.json")
     for arguments in (["energy"], ["place", "--count", 1]):
-        assert cli(*arguments, path)[1].endswith("would take too long.\n")
+        assert cli(*arguments, path, "--horizon", 1e6)[1].endswith("would take too long.\n")
 
 
 def test_the_inputs_of_other_results():
