@@ -12,6 +12,7 @@ from scipy.linalg import solve_continuous_lyapunov
 import mcp_ilp
 from experiments.benchmark import patterns
 from experiments.benchmark.timing import Timed, measure, measure_call, ratio, table
+from mcp_ilp.answers.energy import rounded_down
 from mcp_ilp.harness.reporting.layout import Table
 from mcp_ilp.problem.arrays import Floats
 
@@ -84,7 +85,11 @@ def _against_greedy(found: mcp_ilp.Placement) -> dict[str, str]:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     greedy = mcp_ilp.energy(found.solution.system, found.greedy)
     energies = {"worst": _worst(found.energy), "greedy": _worst(greedy)}
-    return {**energies, "bound": f"{found.lower_bound:.2g}", "peak (GB)": f"{peak:.2f}"}
+    return {
+        **energies,
+        "bound": f"{rounded_down(found.lower_bound or 0):g}",
+        "peak (GB)": f"{peak:.2f}",
+    }
 
 
 def _sizes(found: mcp_ilp.Placement) -> dict[str, object]:

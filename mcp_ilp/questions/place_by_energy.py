@@ -17,6 +17,7 @@ from mcp_ilp.answers.proofs.singular_vectors import SingularVectors
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InputError, SingularError
+from mcp_ilp.host.threads import one_thread
 from mcp_ilp.problem.arrays import Floats, Indices, mask_of
 from mcp_ilp.problem.candidates import candidate_inputs, items_among
 from mcp_ilp.problem.costs import whole_bound
@@ -80,9 +81,10 @@ class ByEnergy:
 
     def place(self, backend: str) -> EnergySet:
         try:
-            if self.demand.max_energy is None:
-                return self._best_of_count(self.demand.count or 0, backend)
-            return self._cheapest_within(self.demand.max_energy, backend)
+            with one_thread():
+                if self.demand.max_energy is None:
+                    return self._best_of_count(self.demand.count or 0, backend)
+                return self._cheapest_within(self.demand.max_energy, backend)
         except SingularError:
             return self.answer("singular")
         except TimeUp:

@@ -13,6 +13,7 @@ from mcp_ilp.answers.placement import Placement
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InfeasibleError, InputError, TimeLimitError, require_count
+from mcp_ilp.host.threads import one_thread
 from mcp_ilp.problem.arrays import Mask, mask_of
 from mcp_ilp.problem.candidates import facing
 from mcp_ilp.problem.system import System, require_system
@@ -88,7 +89,7 @@ def tradeoff(
     transfer = Transfer.asked(system, horizon, targets, scale)
     asked = ByEnergy(system, among, None, Demand.asked(measure, 1, None), transfer, settings)
     most = len(asked.usable) if up_to is None else require_count("the largest count", up_to)
-    with within(time_limit):
+    with within(time_limit), one_thread():
         attributes = attributes_of(asked.gramians)
         fewest = _fewest(asked, most)
         frame = pd.DataFrame(_rows(asked, fewest, min(most, len(asked.usable))))

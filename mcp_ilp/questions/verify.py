@@ -16,7 +16,7 @@ from mcp_ilp.answers.proof import Proof
 from mcp_ilp.answers.rank_verdict import RankVerdict
 from mcp_ilp.answers.report import warn_of_linearising
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.errors import InputError, LimitError
+from mcp_ilp.errors import InputError
 from mcp_ilp.judges import choices, losses
 from mcp_ilp.judges.claim import require
 from mcp_ilp.limits import MAX_RANK_EQUATIONS, QUICK_RANK_EQUATIONS
@@ -26,7 +26,7 @@ from mcp_ilp.problem.goals import purpose_of
 from mcp_ilp.problem.system import System
 from mcp_ilp.questions.candidates import column_test
 from mcp_ilp.questions.guard import guarded
-from mcp_ilp.questions.verify_energy import audit_energy
+from mcp_ilp.questions.verify_energy import audit_energy, verify_energy
 from mcp_ilp.senses import SENSES, UNSAID, sense_for, sense_of
 from mcp_ilp.words import loss_of
 
@@ -69,8 +69,7 @@ def verify(system: System, result: Solution | Choice | Check | Energy) -> None:
     """
     _require_result(system, result)
     if isinstance(result, Energy | EnergySet):
-        if not (found := audit_energy(system, result)):
-            raise LimitError(found.unchecked[0].partition(", as ")[2])
+        verify_energy(system, result)
         return
     sense = sense_of(solution_of(result))
     if isinstance(result, Check):

@@ -32,12 +32,17 @@ QUICK_TESTS, MOST_TESTS = 300, 30_000  # sets times equations, where each set ta
 def audit_energy(system: System, result: Energy | EnergySet, quickly: bool = False) -> Audit:
     """It is false, and says why, if nothing can be confirmed."""
     try:
-        if isinstance(result, Energy):
-            proved, unchecked = [_fact(_confirmed(system, result, quickly), result)], list[str]()
-        else:
-            proved, unchecked = _of_set(facing(system, result.among), result, quickly)
+        return verify_energy(system, result, quickly)
     except LimitError as error:
         return Audit(unchecked=(f"the whole result, as {error}",), _text=f"Not verified: {error}.")
+
+
+def verify_energy(system: System, result: Energy | EnergySet, quickly: bool = False) -> Audit:
+    """It raises LimitError if nothing can be confirmed."""
+    if isinstance(result, Energy):
+        proved, unchecked = [_fact(_confirmed(system, result, quickly), result)], list[str]()
+    else:
+        proved, unchecked = _of_set(facing(system, result.among), result, quickly)
     doubts = "".join(f" It is not checked that {doubt}." for doubt in unchecked)
     text = f"Confirmed: {', and '.join(proved)}.{doubts}"
     return Audit(proved=tuple(proved), unchecked=tuple(unchecked), _text=text)

@@ -10,9 +10,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import bandwidth, blas, inv, lapack
 
 from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.pbh.singular_values import product
 from mcp_ilp.errors import LimitError
 from mcp_ilp.problem.arrays import Floats, Numbers
 
@@ -49,7 +50,7 @@ class Flow:
                 self._steps = int(horizon)
                 self._keep(J.T.copy())
                 while 2 ** len(self._powers) < self._steps:
-                    self._keep(self._powers[-1] @ self._powers[-1])
+                    self._keep(product(self._powers[-1], self._powers[-1]))
             else:
                 self._steps = self._in_short_steps(J.T, horizon, is_second)
 
@@ -59,9 +60,11 @@ class Flow:
         for digit in range(digits := self._steps.bit_length()):
             self._clock.check()
             if self._steps >> digit & 1:
-                whole = block if whole is None else stacked(block, whole @ self._powers[digit])
+                whole = (
+                    block if whole is None else stacked(block, product(whole, self._powers[digit]))
+                )
             if digit < digits - 1:
-                block = stacked(block, block @ self._powers[digit])
+                block = _doubled(block, self._powers[digit])
         assert whole is not None
         return whole
 
@@ -69,15 +72,14 @@ class Flow:
         """The step of a model in discrete time that has the same Gramian."""
         sizes, identity = abs(eigenvalues), np.eye(len(Jt))
         shift = math.sqrt(sizes.min() * sizes.max()) * (1.3 if is_second else 1)
-        inverse = np.linalg.inv(shift * identity - Jt)
-        self._first = lambda G: math.sqrt(2 * shift) * G @ inverse
-        return np.asarray((shift * identity + Jt) @ inverse)
+        inverse = inv(shift * identity - Jt, check_finite=False)
+        self._first = lambda G: math.sqrt(2 * shift) * product(G, inverse)
+        return product(shift * identity + Jt, inverse)
 
     def _until_at_rest(self, step: Floats, tail: float) -> int:
         self._keep(step.copy())
-        while np.linalg.norm(self._powers[-1]) > tail:
-            self._keep(self._powers[-1] @ self._powers[-1])
-        self._powers.pop()
+        while np.square(last := self._powers[-1]).sum() > tail:  # which bounds the next one
+            self._keep(product(last, last))
         return 1 << len(self._powers)
 
     def _in_short_steps(self, Jt: Floats, horizon: float, is_second: bool) -> int:
@@ -88,17 +90,17 @@ class Flow:
         self._first = lambda G: _by_quadrature(G, step * Jt, step)
         change = 0 * identity
         for term in range(TERMS, 0, -1):
-            change = (step / term * Jt) @ (identity + change)
+            change = product(step / term * Jt, identity + change)
         for _ in range(doublings):
             self._keep(identity + change)
-            change = 2 * change + change @ change
+            change = 2 * change + product(change, change)
         return 1 << doublings
 
     def _keep(self, power: Floats) -> None:
         self._clock.report("finding the Gramian")
-        if not abs(power).max() < HUGE or len(self._powers) == MOST_DOUBLINGS:
+        if not (sizes := abs(power)).max() < HUGE or len(self._powers) == MOST_DOUBLINGS:
             raise LimitError("the horizon is too long for floating point; give a shorter one")
-        power[abs(power) < 1e-150] = 0  # whose products would be slow, as subnormal numbers are
+        power[sizes < 1e-150] = 0  # whose products would be slow, as subnormal numbers are
         self._powers.append(power)
 
 
@@ -107,15 +109,20 @@ def _by_quadrature(G: Floats, X: Floats, step: float) -> Floats:
     nodes, weights = np.polynomial.legendre.leggauss(NODES)
     terms = [G]
     for number in range(1, TERMS):
-        terms.append(terms[-1] @ X / number)
+        terms.append(product(terms[-1], X) / number)
     mixture = np.sqrt(weights * step / 2)[:, None] * np.vander((nodes + 1) / 2, TERMS, True)
     return compressed(np.tensordot(mixture, terms, 1).reshape(-1, G.shape[1]))
 
 
+def _doubled(factor: Floats, power: Floats) -> Floats:
+    """A large triangle saves half of the work."""
+    if len(factor) == len(power) >= 8 * BLOCK and bandwidth(factor)[0] == 0:
+        return added(factor, blas.dtrmm(1, factor, power))
+    return stacked(factor, product(factor, power))
+
+
 def stacked(first: Floats, second: Floats) -> Floats:
     """A factor of the sum of their Gramians."""
-    if len(first) == first.shape[1] >= 8 * BLOCK and not np.tril(first, -1).any():
-        return added(first, second)
     return compressed(np.vstack([first, second]))
 
 

@@ -18,6 +18,7 @@ from mcp_ilp.backends.gramians.coordinates import COMPLEX, coordinates_twice, ji
 from mcp_ilp.backends.gramians.doubling import HUGE, Flow, added
 from mcp_ilp.backends.gramians.horizon import horizon_for
 from mcp_ilp.backends.pbh.finite import ROUNDING, dense
+from mcp_ilp.backends.pbh.singular_values import product
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.problem.arrays import Floats, Mask, Sparse
 from mcp_ilp.problem.system import System
@@ -61,7 +62,7 @@ class Gramians:
 
     def factor(self, B: Sparse, run: int = 0) -> Factor:
         rows = self._flows[run].factor(self._inputs(B, run))
-        found = Factor(rows @ self._coordinates[run].readout.T, float(np.linalg.norm(rows)))
+        found = Factor(rows @ self._coordinates[run].readout.T, math.sqrt(np.square(rows).sum()))
         if found.size and not 1 / HUGE < found.size * self.reach.max() < HUGE:
             raise LimitError(
                 "the Gramian is beyond the range of floating point; give a shorter horizon, or "
@@ -90,8 +91,8 @@ class Gramians:
         energies = {name: measures.energy_by(name, R, hidden) for name in (MEAN, VOLUME)}
         energies[WORST], hardest = float(worst[0]), directions[:, 0]
         with np.errstate(over="ignore", invalid="ignore"):
-            ratio = other[hidden:, hidden:] @ measures.inverse(R[hidden:, hidden:])
-            difference = float(np.linalg.norm(ratio.T @ ratio - np.eye(len(ratio))))
+            ratio = product(other[hidden:, hidden:], measures.inverse(R[hidden:, hidden:]))
+            difference = math.sqrt(np.square(product(ratio.T, ratio) - np.eye(len(ratio))).sum())
         if difference <= ROUGH:
             at_least = {name: energies[name] * (1 - SAFETY * difference) for name in MEASURES}
             error = difference

@@ -11,6 +11,7 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
+from mcp_ilp.backends.pbh.singular_values import product
 from mcp_ilp.problem.arrays import Floats
 from mcp_ilp.problem.transfer import MEAN, VOLUME
 
@@ -22,7 +23,7 @@ def energy_by(measure: str, R: Floats, hidden: int) -> float:
     if measure == MEAN:
         return float(np.square(inverse(R[hidden:, hidden:])).sum() / (len(R) - hidden))
     block = inverse(R[hidden:, hidden:])
-    return float(_largest(block.T @ block, 1)[0][0])
+    return float(_largest(product(block.T, block), 1)[0][0])
 
 
 def log_det(R: Floats, hidden: int) -> float:
@@ -36,7 +37,7 @@ def hardest_directions(R: Floats, hidden: int, most: int) -> tuple[Floats, Float
     Each has the length 1 in the coordinates that are not hidden.
     """
     block = inverse(R[hidden:, hidden:])
-    vectors = _largest(block.T @ block, most)[1]
+    vectors = _largest(product(block.T, block), most)[1]
     # By substitution, since a product with the inverse would leave R v far too large.
     directions = lapack.dtrtrs(R, np.pad(vectors, ((hidden, 0), (0, 0))))[0]
     lengths = np.maximum(np.linalg.norm(directions[hidden:], axis=0), 1e-100)
