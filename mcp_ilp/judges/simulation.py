@@ -102,7 +102,8 @@ class Simulation:
         inputs, _, rank, values = lstsq(reached, wanted, cond=1e-14, check_finite=False)
         miss = np.linalg.norm(reached @ inputs - wanted, axis=0) / np.linalg.norm(wanted, axis=0)
         if rank < wanted.shape[1] or (rank < len(reached) and miss.max() > 1e-7):
-            return Steering(None, self._error(spread))
+            has_others = len(reached) > wanted.shape[1]  # which may dwarf the targets
+            return Steering(None, math.inf if has_others else self._error(spread))
         if rank < reached.any(axis=1).sum():  # what was left out as noise may be a faint signal
             return Steering(inputs, math.inf)
         return Steering(inputs, self._error(spread * float(values[0] / values[rank - 1])))

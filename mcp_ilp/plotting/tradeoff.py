@@ -24,7 +24,10 @@ BEST, GREEDY = (each["color"] for each in LINES[:2])
 def draw_tradeoff(frame: pd.DataFrame, axes: Any) -> Figure:
     """On these axes, or on a new figure that is one column wide."""
     if "measure" not in frame.attrs or not {"count", "status", "greedy"} <= set(frame.columns):
-        raise InputError("the only table that can be drawn is one that tradeoff has given")
+        raise InputError(
+            "expected a result of solve, place or repair, not DataFrame, unless it is one that "
+            "tradeoff has given"
+        )
     if not isinstance(axes, Axes | None):
         raise InputError(f"a tradeoff needs one Axes, not {axes!r}")
     with matplotlib.rc_context(STYLE if axes is None else {}):

@@ -80,7 +80,7 @@ def tradeoff(
     >>> from mcp_ilp import System, tradeoff
     >>> table = tradeoff(System([[-1, 0, 0], [1, -1, 0], [0, 1, -1]]))
     >>> table["count"].tolist(), table["worst"].round().tolist(), table["chosen"][1]
-    ([1, 2, 3], [115.0, 7.0, 3.0], ['e1', 'e3'])
+    ([1, 2, 3], [71.0, 8.0, 3.0], ['e1', 'e2'])
     """
     import pandas as pd
 

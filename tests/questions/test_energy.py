@@ -71,7 +71,7 @@ def stored(tmp_path, document):
         ({"count": 3}, {"lower_bound": 1e4}, "cost"),
         ({"count": 3}, {"horizon": 1}, "energy"),
         ({"count": 4, "time_limit": 1e-9}, {"status": "optimal"}, "status"),
-        ({"count": 4, "time_limit": 1e-9}, {"lower_bound": 200}, "optimal"),
+        ({"count": 4, "time_limit": 1e-9}, {"lower_bound": 165}, "optimal"),
         ({"max_energy": 1e3}, {"max_energy": 500}, "energy"),
         ({"max_energy": 1e3}, {"max_energy": 1e5}, "optimal"),
         ({"max_energy": 1}, {"max_energy": 10}, "energy"),

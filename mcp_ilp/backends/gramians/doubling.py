@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import bandwidth, blas, inv, lapack
+from scipy.linalg import bandwidth, blas, lapack
 
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.pbh.singular_values import product
@@ -72,7 +72,7 @@ class Flow:
         """The step of a model in discrete time that has the same Gramian."""
         sizes, identity = abs(eigenvalues), np.eye(len(Jt))
         shift = math.sqrt(sizes.min() * sizes.max()) * (1.3 if is_second else 1)
-        inverse = inv(shift * identity - Jt, check_finite=False)
+        inverse = lapack.dgesv(shift * identity - Jt, identity)[2]
         self._first = lambda G: math.sqrt(2 * shift) * product(G, inverse)
         return product(shift * identity + Jt, inverse)
 

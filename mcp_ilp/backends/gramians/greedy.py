@@ -27,7 +27,8 @@ def greedy_order(
 ) -> Iterator[int]:
     """The candidates, each time that which adds most to log det for its cost.
 
-    Gains only shrink, unless coordinates are hidden, so most need not be computed anew.
+    Of equal ones it takes the first. Gains only shrink, unless coordinates are hidden, so most
+    need not be computed anew.
     """
     start = np.zeros(pool.size, dtype=np.bool_) if start is None else start
     floor = ridge * np.sqrt(pool.diagonal) * (np.arange(pool.dimension) >= pool.hidden)
@@ -39,7 +40,7 @@ def greedy_order(
             heap = sorted((-np.inf, item, -1) for _, item, _ in heap)
         while heap[0][2] != turn:
             item = heap[0][1]
-            gain = measures.log_det(pool.with_items(R, [item]), pool.hidden) - volume
+            gain = round(measures.log_det(pool.with_items(R, [item]), pool.hidden) - volume, 7)
             heapq.heapreplace(heap, (-gain / (costs[item] or 1e-200), item, turn))
         yield (item := heapq.heappop(heap)[1])
         R = pool.with_items(R, [item])
