@@ -23,8 +23,9 @@ demo: $(VENV)/with-highs
 	@echo
 	$(BIN)/mcp-ilp experiment --group-by family --out results/demo
 
+# Each core has a process, so the threads of linear algebra would only hinder each other.
 test: $(VENV)/with-test
-	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto $(PYTEST_ARGS)
 
 # A short test with each dependency at the lowest version that pyproject.toml admits.
 LOWEST := .venv-lowest

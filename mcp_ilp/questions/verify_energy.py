@@ -11,6 +11,7 @@ from mcp_ilp.answers.audit import CHEAPEST, Audit
 from mcp_ilp.answers.energy import Energy
 from mcp_ilp.answers.energy_set import EnergySet
 from mcp_ilp.errors import LimitError
+from mcp_ilp.host.threads import one_thread
 from mcp_ilp.judges.claim import require
 from mcp_ilp.judges.energies import TOLERANCE, better_sets, confirm_energy, rivals
 from mcp_ilp.judges.simulation import Lyapunov, Simulation
@@ -39,10 +40,11 @@ def audit_energy(system: System, result: Energy | EnergySet, quickly: bool = Fal
 
 def verify_energy(system: System, result: Energy | EnergySet, quickly: bool = False) -> Audit:
     """It raises LimitError if nothing can be confirmed."""
-    if isinstance(result, Energy):
-        proved, unchecked = [_fact(_confirmed(system, result, quickly), result)], list[str]()
-    else:
-        proved, unchecked = _of_set(facing(system, result.among), result, quickly)
+    with one_thread():
+        if isinstance(result, Energy):
+            proved, unchecked = [_fact(_confirmed(system, result, quickly), result)], list[str]()
+        else:
+            proved, unchecked = _of_set(facing(system, result.among), result, quickly)
     doubts = "".join(f" It is not checked that {doubt}." for doubt in unchecked)
     text = f"Confirmed: {', and '.join(proved)}.{doubts}"
     return Audit(proved=tuple(proved), unchecked=tuple(unchecked), _text=text)

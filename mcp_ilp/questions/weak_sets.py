@@ -9,6 +9,7 @@ import numpy as np
 from mcp_ilp.answers.placement import Placement
 from mcp_ilp.backends.clock import Clock, TimeUp
 from mcp_ilp.errors import InputError
+from mcp_ilp.host.threads import one_thread
 from mcp_ilp.problem.candidates import candidate_inputs
 from mcp_ilp.problem.exactness import is_model
 from mcp_ilp.problem.goals import CONTROL
@@ -28,7 +29,7 @@ def warn_of_energy(placement: Placement) -> str:
     is_plain = placement.goal == CONTROL.name and placement.energy is None
     if not (has_numbers and is_plain and len(placement._picked) and system.n <= MOST_EQUATIONS):
         return ""
-    with suppress(InputError, TimeUp, np.linalg.LinAlgError):  # which must not cost the answer
+    with suppress(InputError, TimeUp, np.linalg.LinAlgError), one_thread():  # it is only a hint
         transfer = Transfer.asked(system, targets=placement.targets or None)
         every = candidate_inputs(system, among, usable_items(placement._items))
         gramians = gramians_for(system, transfer, every, Clock(SECONDS))

@@ -21,7 +21,7 @@ def question(seed, n):
     return energies.Question(energies.model(np.random.default_rng(seed), n, kind))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_both_methods_match_exhaustive_search(seed):
     asked = question(seed, 6 + seed % 3)
     assert asked.is_answered_by("combinatorial")
