@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from combinatorial import timing
+from mcp_ilp.errors import TimeLimitError
 
 _listener: ContextVar[Callable[[str], object]] = ContextVar("listener", default=lambda _: None)
 
@@ -58,6 +59,15 @@ class Clock:
 
 
 ENDLESS = Clock(math.inf)
+
+
+@contextmanager
+def within(seconds: float) -> Iterator[Clock]:
+    """Around a call whose result has no status to say that the time was up."""
+    try:
+        yield Clock(seconds)
+    except TimeUp:
+        raise TimeLimitError(f"there is no answer within {seconds:g} seconds") from None
 
 
 @contextmanager

@@ -10,9 +10,9 @@ import numpy as np
 
 from mcp_ilp.answers.check import Check
 from mcp_ilp.answers.impulses import Impulses
-from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.clock import Clock, TimeUp, within
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import LimitError, TimeLimitError, require_choice
+from mcp_ilp.errors import LimitError, require_choice
 from mcp_ilp.problem.arrays import filled_rows
 from mcp_ilp.problem.problem import Problem
 from mcp_ilp.problem.system import System
@@ -122,10 +122,8 @@ def checked(
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Check:
     """Without the guard."""
-    try:
-        found = sense.check(Problem(system), inputs, method, seed, Clock(time_limit))
-    except TimeUp:
-        raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
+    with within(time_limit) as clock:
+        found = sense.check(Problem(system), inputs, method, seed, clock)
     entered = np.flatnonzero(system.forbidden_mask & filled_rows(inputs.pattern))
     return found._replaced(forbidden_entered=system.equations.take(entered))._attached(
         _inputs=inputs

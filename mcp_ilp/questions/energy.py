@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,9 +12,9 @@ from mcp_ilp.answers.energy import Energy, as_volume, rounded_down
 from mcp_ilp.answers.frames import equation_frame
 from mcp_ilp.answers.placement import Choice, Placement, solution_of
 from mcp_ilp.answers.solution import Solution
-from mcp_ilp.backends.clock import Clock, TimeUp
+from mcp_ilp.backends.clock import Clock, within
 from mcp_ilp.backends.settings import DEFAULT_TIME_LIMIT, Settings
-from mcp_ilp.errors import InputError, TimeLimitError
+from mcp_ilp.errors import InputError
 from mcp_ilp.problem.arrays import Indices
 from mcp_ilp.problem.candidates import candidate_inputs, facing, items_among
 from mcp_ilp.problem.floats import as_floats
@@ -102,7 +100,7 @@ def energy(
     else:
         inputs = given_inputs(system, B)
     transfer = Transfer.asked(system, horizon, targets, scale)
-    with within(time_limit) as clock:
+    with within(Settings(time_limit).time_limit) as clock:
         return energy_of(gramians_for(system, transfer, inputs, clock), inputs)
 
 
@@ -150,7 +148,7 @@ def energy_of_each(
     items = items_among(system := facing(system, among), among)
     usable, transfer = usable_items(items), Transfer.asked(system, horizon, targets, scale)
     inputs = candidate_inputs(system, among, usable)
-    with within(time_limit) as clock:
+    with within(Settings(time_limit).time_limit) as clock:
         gramians = gramians_for(system, transfer, inputs, clock)
         B, dimension = as_floats(inputs).tocsc(), gramians.basis.shape[1]
         keys = ("trace", *MEASURES, "more_than") if dimension <= EACH_UP_TO else ("trace",)
@@ -165,14 +163,6 @@ def energy_of_each(
     return frame
 
 
-@contextmanager
-def within(time_limit: float) -> Iterator[Clock]:
-    try:
-        yield Clock(Settings(time_limit).time_limit)
-    except TimeUp:
-        raise TimeLimitError(f"there is no answer within {time_limit:g} seconds") from None
-
-
 def gramians_for(system: System, transfer: Transfer, inputs: Values, clock: Clock) -> Gramians:
     from mcp_ilp.backends.gramians.estimates import Gramians  # imports SciPy's linear algebra
 
@@ -180,8 +170,8 @@ def gramians_for(system: System, transfer: Transfer, inputs: Values, clock: Cloc
     return Gramians(system, transfer, clock)
 
 
-def energy_of(gramians: Gramians, inputs: Values, found: Estimate | None = None) -> Energy:
-    found = found or gramians.estimate(as_floats(inputs))
+def energy_of(gramians: Gramians, inputs: Values) -> Energy:
+    found = gramians.estimate(as_floats(inputs))
     root, hardest = found.factor @ gramians.basis.T, gramians.basis @ found.hardest
     hardest *= np.sign(hardest[abs(hardest).round(6).argmax()])
     names = model_states(gramians.system).take(gramians.transfer.states)
@@ -196,7 +186,7 @@ def energy_of(gramians: Gramians, inputs: Values, found: Estimate | None = None)
         _dimension=len(found.factor),
         _why_horizon=gramians.why_horizon,
         _at_least=found.at_least,
-        _is_rough=math.isfinite(found.error),
+        _is_rough=found.has_digits,
     )
 
 
@@ -206,7 +196,7 @@ def numbers_of(found: Estimate) -> dict[str, Any]:
         volume = as_volume(found.energies[VOLUME], len(found.factor))
         energies = {measure: found.energies[measure] for measure in MEASURES}
         return {**energies, VOLUME: volume, "more_than": None}
-    least = rounded_down(found.at_least[WORST], math.isfinite(found.error))
+    least = rounded_down(found.at_least[WORST], found.has_digits)
     return {WORST: math.inf, MEAN: math.inf, VOLUME: -math.inf, "more_than": least}
 
 

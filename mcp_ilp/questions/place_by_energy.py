@@ -145,7 +145,7 @@ class ByEnergy:
 
         found = best_of_count(self.pool, count, backend, self.settings, self.clock)
         columns = self.usable[found.chosen]
-        if math.isfinite(self.pool.estimate(found.chosen).error) or self.works(columns):
+        if self.pool.estimate(found.chosen).has_digits or self.works(columns):
             return self._selected(found, columns)
         fewest = self.fewest(self.clock.left)
         if fewest.status in ("infeasible", "singular") or (fewest.lower_bound or 0) > count:

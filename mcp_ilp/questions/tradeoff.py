@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from mcp_ilp.answers.energy import as_volume
 from mcp_ilp.answers.placement import Placement
-from mcp_ilp.backends.clock import Clock
+from mcp_ilp.backends.clock import Clock, within
 from mcp_ilp.backends.settings import Settings
 from mcp_ilp.errors import InfeasibleError, InputError, TimeLimitError, require_count
 from mcp_ilp.host.threads import one_thread
@@ -18,7 +17,7 @@ from mcp_ilp.problem.arrays import Mask, mask_of
 from mcp_ilp.problem.candidates import facing
 from mcp_ilp.problem.system import System, require_system
 from mcp_ilp.problem.transfer import VOLUME, Demand, Transfer
-from mcp_ilp.questions.energy import attributes_of, numbers_of, within
+from mcp_ilp.questions.energy import attributes_of, numbers_of
 from mcp_ilp.questions.place_by_energy import ByEnergy
 
 if TYPE_CHECKING:
@@ -134,7 +133,7 @@ def _rows(asked: ByEnergy, fewest: Placement, most: int) -> Iterator[dict[str, A
         else:
             extended = last | (starts[0] & ((starts[0] & ~last).cumsum() <= count - last.sum()))
         found = best_of_count(pool, count, AUTO, asked.settings, clock, [*starts, extended])
-        is_known = math.isfinite(pool.estimate(found.chosen).error) or found.chosen[last].all()
+        is_known = pool.estimate(found.chosen).has_digits or found.chosen[last].all()
         works = is_known or (asked.clock.left > 0 and asked.works(asked.usable[found.chosen]))
         last, bound = found.chosen if works else extended, found.bound
         yield {

@@ -41,6 +41,11 @@ class Estimate(NamedTuple):
     def is_resolved(self) -> bool:
         return self.error <= RESOLVED
 
+    @property
+    def has_digits(self) -> bool:
+        """One at least, so that the Gramian is surely not singular."""
+        return math.isfinite(self.error)
+
 
 class Factor(NamedTuple):
     rows: Floats  # a column for each coordinate
@@ -51,7 +56,7 @@ class Gramians:
     def __init__(self, system: System, transfer: Transfer, clock: Clock) -> None:
         self.system, self.transfer, self.clock = system, transfer, clock
         self._coordinates = first, _ = coordinates_twice(system, transfer, clock)
-        self.hidden, self.basis, self.order = first.hidden, first.basis, len(first.J)
+        self.hidden, self.basis = first.hidden, first.basis
         self.dimension: int = first.readout.shape[0]
         self._eigenvalues = eigvals(first.J)
         self.horizon, self.why_horizon = horizon_for(

@@ -10,7 +10,7 @@ import numpy as np
 
 from mcp_ilp.backends.clock import Clock
 from mcp_ilp.backends.gramians import measures
-from mcp_ilp.backends.gramians.contest import Budget, FixedCount
+from mcp_ilp.backends.gramians.contest import CHEAPER, TIE, Budget, FixedCount
 from mcp_ilp.backends.gramians.pool import Pool
 from mcp_ilp.problem.arrays import Floats, Mask
 
@@ -97,7 +97,7 @@ class Exchanges:
             spare = [item for energy, item in rests if energy <= contest.most_energy]
             chosen = chosen.copy()
             chosen[max(spare, key=costs.__getitem__) if spare else min(rests)[1]] = False
-            most_cost = contest.cost(start) * (1 - 1e-9)
+            most_cost = contest.cost(start) * CHEAPER
             start = chosen = self._descended(chosen, costs, most_cost, contest.most_energy)
             if not contest.works(chosen):
                 return
@@ -107,7 +107,7 @@ class Exchanges:
         """After the best exchange of one member, for as long as that helps."""
         pool, chosen = self._pool, start.copy()
         while self.may_go_on and (energy := pool.energy_of(whole := pool.factor(chosen))) > enough:
-            room, best = most_cost - costs[chosen].sum(), (energy * (1 - 1e-6), -1, -1)
+            room, best = most_cost - costs[chosen].sum(), (energy * (1 - TIE), -1, -1)
             newcomers = self._promising(chosen, whole)
             for member, R in self._without_each(chosen):
                 for item in newcomers if self.may_go_on else ():

@@ -30,10 +30,8 @@ from mcp_ilp.problem.values import Values
 NEED = 10_000  # of an obstruction, whose weights are rounded up to integers
 DIRECTIONS = 20  # at most, from one Gramian
 ENLARGEMENTS, MOST_NEW = 8, 3  # failing sets and weighted obstructions, for each set that is tried
-SHARES = (
-    0.1,
-    1.0,
-)  # roots of the share of 1 / E that the other candidates add in their hardest direction
+# Roots of the share of 1 / E that the other candidates add in their hardest direction.
+SHARES = (0.1, 1.0)
 
 
 def cheapest_within(

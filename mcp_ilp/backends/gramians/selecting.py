@@ -51,10 +51,10 @@ def best_of_count(
         limit = _searched(contest, backend, clock)
 
     found, bound, chosen = pool.estimate(contest.best), contest.energy, contest.best
-    if math.isinf(found.error):  # so that noise has decided between it and the greedy set
+    if not found.has_digits:  # so that noise has decided between it and the greedy set
         chosen = greedy
     if not found.is_resolved or found.energies[pool.measure] > bound * (1 + TIE):
-        is_rough = limit is None and math.isfinite(found.error)
+        is_rough = limit is None and found.has_digits
         rough = min(bound, found.at_least[pool.measure]) if is_rough else 0.0
         bound, limit = max(pool.least_energy(count), rough), "rounding"
     elif limit:
@@ -75,7 +75,8 @@ def cheapest_within(
     if backend != MILP:
         for ridge in RIDGES:
             if exchanges.may_go_on:
-                contest.offer(start := greedy_budget(contest, ridge))
+                start = greedy if ridge == RIDGES[0] else greedy_budget(contest, ridge)
+                contest.offer(start)
                 exchanges.improve_budget(contest, start)
         limit = _searched(contest, backend, Clock(clock.left * (0.8 if backend == AUTO else 1)))
     if limit and backend != SEARCH:
@@ -112,9 +113,10 @@ def _completed(contest: Budget, chosen: Mask) -> Mask:
 
 
 def _without_spare(contest: Budget, chosen: Mask, doubtful: Mask) -> Mask:
+    if len(items := np.flatnonzero(chosen & doubtful)) == 0:
+        return chosen
     from mcp_ilp.backends.milp.covering import without_spare  # imports PuLP
 
-    items = np.flatnonzero(chosen & doubtful)
     return without_spare(contest, chosen, items[np.argsort(-contest.costs[items])].tolist())
 
 
