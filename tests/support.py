@@ -161,3 +161,9 @@ def cheapest_cost(system, costs=None, sense="structural", survive=0):
 def minimal_sets(system, costs=None, sense="structural", survive=0):
     works = SENSES[sense].set_test_by_definition(system)
     return exhaustive.minimal_sets(Problem(system, costs, survive), works)
+
+
+def transfer_at(system, s):
+    """C (sF - A)^-1 B, as a number if there is one input and one output."""
+    A, F, B, C = system.to_numpy()
+    return np.squeeze(C @ np.linalg.solve(s * F - A, B))[()]

@@ -12,7 +12,16 @@ from typing import Any
 
 import typer
 
-from mcp_ilp.cli import checking, classifying, energy, experiment, placing, solving, verifying
+from mcp_ilp.cli import (
+    checking,
+    classifying,
+    energy,
+    experiment,
+    placing,
+    printing,
+    solving,
+    verifying,
+)
 from mcp_ilp.cli.failures import reported
 from mcp_ilp.cli.inputs import on_system
 from mcp_ilp.cli.options import GroupedHelp
@@ -63,6 +72,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "plot examples/paper.json -o paper.png",
         "plot examples/motor.txt --view network -o motor.svg",
     ),
+    printing.equations: ("equations examples/spring.json",),
     experiment.experiment: ("experiment --family descriptor --n 10 --trials 5",),
 }
 

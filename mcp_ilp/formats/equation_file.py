@@ -24,12 +24,10 @@ def lacks_declarations(source: Source) -> bool:
     lines = [each.text for each in statements("\n".join(source.first_lines("#%")[:200]))]
     sides = [line.split("=")[0] for line in lines if line.count("=") == 1]
     plain = [side for side in sides if not re.search(r"[,;\t|?]|://|\w\s+\w+\s+\w|\w \w+$", side)]
-    return 2 * len(plain) > len(lines) and not source.opening.rstrip().rstrip(";").endswith("]")
+    return 2 * len(plain) > len(lines)
 
 
 def read(source: Source, options: Options) -> System:
-    if given_step(options.dt) is not None:
-        raise source.error(f"a prime in typed equations is a derivative, so {STAYS_CONTINUOUS}")
     source.require_decoded(f"{each.label}{each.text}" for each in statements(source.text))
     try:
         system = System.from_equations(source.text)
@@ -37,5 +35,9 @@ def read(source: Source, options: Options) -> System:
         place = ", " if str(error).startswith("line ") else ": "
         remarks = "".join(f"; {note}" for note in source.all_notes if "\n" not in str(error))
         raise type(error)(f"{source.name}{place}{error}{remarks}") from None
-    source.notes.insert(0, "equation file")
+    if options.dt is not None and (given_step(options.dt) is None) != (system.dt is None):
+        if system.dt is None:
+            raise source.error(f"its equations have no x[k+1], so {STAYS_CONTINUOUS}")
+        raise source.error("its equations are in discrete time, and dt does not convert them")
+    source.notes[:0] = ["equation file", *system.notes]
     return system

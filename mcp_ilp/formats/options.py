@@ -18,7 +18,7 @@ from mcp_ilp.problem.time_steps import UNKNOWN, Step, as_step
 ROLES = ("A", "F", "B", "C", "M", "D", "K", "states", "equations", "inputs", "outputs")
 STAYS_CONTINUOUS = (
     "the model is in continuous time, and dt does not convert it; leave dt out, or give the "
-    "matrices of F x[k+1] = A x[k] + B u[k]"
+    "model as F x[k+1] = A x[k] + B u[k]"
 )
 
 

@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from mcp_ilp.errors import InputError
 from mcp_ilp.limits import MAX_DIGITS, require_size
 from mcp_ilp.problem.arrays import Sparse, entry_rows
-from mcp_ilp.problem.other_libraries import refuse_graph_or_model
+from mcp_ilp.problem.other_libraries import refuse_graph_or_model, refuse_symbolic
 from mcp_ilp.problem.patterns import from_csr
 from mcp_ilp.problem.values import Value, Values, is_formula
 
@@ -35,7 +35,7 @@ def as_values(matrix: Any, name: str, tolerance: float = 0.0) -> Values:
     """
     require_tolerance(tolerance)
     if isinstance(matrix, Values):
-        return matrix.upright()
+        return _beyond(matrix, tolerance).upright()
     if (sympy := sys.modules.get("sympy")) and isinstance(matrix, sympy.MatrixBase):
         return from_cells(matrix.todok().items(), matrix.shape, name, tolerance)
     if not sp.issparse(matrix):
@@ -55,6 +55,13 @@ def as_values(matrix: Any, name: str, tolerance: float = 0.0) -> Values:
     values.eliminate_zeros()
     pattern = from_csr(values.indptr, values.indices, values.shape)
     return Values(pattern, None if values.dtype == np.bool_ else _narrowed(values.data, matrix))
+
+
+def _beyond(matrix: Values, tolerance: float) -> Values:
+    if not tolerance or matrix.data is None:
+        return matrix
+    kept = [is_formula(x) or not is_within(x, tolerance) for x in matrix.data]
+    return matrix.only(np.flatnonzero(kept))
 
 
 def require_tolerance(tolerance: object) -> None:
@@ -88,8 +95,14 @@ def _as_array(matrix: Any, name: str) -> Any:
         raise InputError(f"{name} has masked entries; fill them with zero or with a value")
     try:
         array = np.asarray(matrix)
-    except ValueError:
-        raise InputError(f"the rows of {name} differ in length") from None
+    except (ValueError, TypeError, RuntimeError) as error:
+        refuse_symbolic(matrix, name)
+        if isinstance(error, ValueError):
+            raise InputError(f"the rows of {name} differ in length") from None
+        cause = str(error).partition("\n")[0][:200]
+        raise InputError(f"{name} cannot be made an array of numbers: {cause}") from None
+    if isinstance(matrix, list | tuple) and array.dtype.kind == "f" and np.isnan(array).any():
+        refuse_symbolic(matrix, name)  # such a symbol passes for NaN
     _require_matrix(array.shape, name)
     require_size(name, array.shape[0], array.shape[1])
     if array.dtype.kind not in "biufc":

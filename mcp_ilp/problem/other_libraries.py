@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from mcp_ilp.errors import InputError
 
 _NO_STATES = "which has no states; use the equations of the model, or convert it with"
@@ -16,6 +18,19 @@ _ADVICE = {
     ("scipy", "TransferFunction"): f"a transfer function, {_NO_STATES} its to_ss()",
     ("scipy", "ZerosPolesGain"): f"a transfer function, {_NO_STATES} its to_ss()",
 }
+
+
+def refuse_symbolic(matrix: object, name: str) -> None:
+    """Say what to do with a matrix, or with rows, of CasADi's symbols."""
+    rows = matrix if isinstance(matrix, list | tuple) else []
+    cells = (x for row in rows if isinstance(row, list | tuple) for x in row)
+    for kind in set(map(type, chain([matrix], rows, cells))):
+        if kind.__module__.startswith("casadi") and kind.__name__ in ("SX", "MX"):
+            raise InputError(
+                f"{name} holds symbols of CasADi, which are not read; for the zero pattern pass "
+                f"{name}.sparsity() of the whole matrix, and for values evaluate it, as in "
+                f"casadi.Function('f', [x], [{name}])(x0)"
+            ) from None
 
 
 def refuse_graph_or_model(value: object, name: str) -> None:

@@ -357,7 +357,7 @@ class System:
 
     @classmethod
     def _from_model(cls, model: Linearised) -> System:
-        system = cls(**model.arguments)
+        system = cls(**model.arguments)._noted(*model.notes)
         return system._with(assumptions=model.assumptions, _derivation=model.derivation)
 
     @property
@@ -611,6 +611,33 @@ class System:
         ([[0.0, 2.0], [0.0, 0.0]], [[0.0], [1.0]], None)
         """
         return dense_matrices(self)
+
+    def to_equations(self) -> str:
+        """Give the model as the text of an equation file.
+
+        `from_equations` reads it back with the same values, names, forbidden equations and time
+        step. A nonzero of a mere pattern is written as 1, and a nonlinear model as it was
+        linearised. A dual system gives the model that it was made from, with nothing forbidden.
+
+        Returns
+        -------
+        str
+            The notes and the assumptions stand at its top, as comments.
+
+        Examples
+        --------
+        >>> from mcp_ilp import System
+        >>> print(System([[0, 1], [-2, -0.5]], B=[0, 1], forbidden=["e1"]).to_equations())
+        states: x1, x2
+        inputs: u1
+        <BLANKLINE>
+        e1: x1' = x2  forbidden
+        e2: x2' = -2*x1 - 0.5*x2 + u1
+        <BLANKLINE>
+        """
+        from mcp_ilp.problem.equations.printing import equation_file  # imports SymPy
+
+        return equation_file(self.dual() if self.is_dual else self)
 
     def to_networkx(self, *results: Any) -> nx.DiGraph[Any]:
         """Make the system's directed graph.

@@ -57,3 +57,27 @@ def test_a_model_without_states():
     with pytest.raises(InputError, match="frequency response data"):
         System(control.frd([1, 2], [1, 10]))
     assert System(control.ss(control.tf([1], [1, 2, 3]))).n == 2
+
+
+class SX:
+    """As CasADi's symbols behave, which make no array."""
+
+    __module__ = "casadi.casadi"
+
+    def __array__(self, *_, **__):
+        raise TypeError("Implicit conversion of symbolic CasADi type")
+
+
+class Opaque(SX):
+    __module__ = "other"
+
+
+@pytest.mark.parametrize("matrix", [SX(), [[SX(), 0], [0, 1]]])
+def test_casadis_symbols_are_refused_with_what_to_pass(matrix):
+    with pytest.raises(InputError, match=r"B holds symbols of CasADi.*B\.sparsity\(\)"):
+        System([[0, 1], [0, 0]], B=matrix)
+
+
+def test_any_other_object_that_makes_no_array_is_refused_too():
+    with pytest.raises(InputError, match="A cannot be made an array of numbers: Implicit"):
+        System(Opaque())

@@ -92,8 +92,12 @@ def on_count(states: list[str], equations: list[Statement], used: Collection[str
 def _as_primes(text: str) -> list[Token]:
     """The tokens with every derivative of a name as a prime, and without (t)."""
     text = re.sub(r"\bder\((\w+)\)", r"\1'", with_primes(text).replace("(t)", ""))
+    text = re.sub(r"(?<=\w)\((k(?:[-+]\d)?)\)", r"[\1]", text) if "(k+1)" in text else text
     tokens = []
     for token in tokens_of(text):
+        if token.kind == "shift":
+            tokens += [Token("sign", "'")] if int(token.text) > 0 else []
+            continue
         name, order = without_dots(token.text)
         tokens += [Token(token.kind, name), *[Token("sign", "'")] * order]
     return tokens

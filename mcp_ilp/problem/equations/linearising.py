@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations.arithmetic import Formula
+from mcp_ilp.problem.equations.formulas import Terms
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.slopes import Equation, Slopes, located
 from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.problem.nonlinear import Derivation
 from mcp_ilp.problem.values import Value, Values
+from mcp_ilp.words import listed
 
 Cells = dict[tuple[int, int], Value]
 
@@ -22,6 +23,8 @@ class Linearised(NamedTuple):
     arguments: dict[str, Any]  # of System
     assumptions: tuple[str, ...]
     derivation: Derivation
+    notes: tuple[str, ...]
+    entered: dict[str, list[str]]  # for each equation input(u), those that have u
 
 
 def linearised(
@@ -30,70 +33,107 @@ def linearised(
     outputs: Sequence[Equation],
     point: Mapping[Formula, Formula] | None,
 ) -> Linearised:
-    """Where x'' occurs, x' is one more state, with a forbidden equation d(x) that comes first."""
+    """Where x'' occurs, x' is one more state, with a forbidden equation d(x) that comes first.
+
+    Where u' occurs, a state copies the input u, by an equation input(u) that comes last.
+    """
     gradients = []
     for each in (*equations, *outputs):
         with located(each.place):
             gradients.append(namespace.terms.gradient(each.formula))
-    states = _states(namespace, [symbol for each in gradients[: len(equations)] for symbol in each])
+    states = _states(namespace, gradients[: len(equations)], gradients[len(equations) :])
     column = {state: number for number, state in enumerate(states)}
-    brought = states[len(namespace.states) :]
+    inputs = {(name, 0): number for number, name in enumerate(namespace.inputs)}
+    brought = [(name, order) for name, order in states if order]
+    copied = [name for name in namespace.inputs if (name, 0) in column]
     cells: dict[str, Cells] = {letter: {} for letter in "AFBC"}
     for row, (name, order) in enumerate(brought):
         cells["F"][row, column[name, order - 1]] = Fraction(1)
         cells["A"][row, column[name, order]] = Fraction(1)
+    for row, name in enumerate(copied, len(brought) + len(equations)):
+        cells["A"][row, column[name, 0]] = Fraction(-1)
+        cells["B"][row, inputs[name, 0]] = Fraction(1)
 
     slopes = Slopes(namespace, point, equations, outputs, gradients)
-    inputs = {(name, 0): number for number, name in enumerate(namespace.inputs)}
     for row, found in enumerate(slopes.rows[: len(equations)], len(brought)):
         for (name, order), value in found:
-            if (name, order) in inputs:
-                cells["B"][row, inputs[name, order]] = value
-            elif (name, order) in column:
+            if (name, order) in column:
                 cells["A"][row, column[name, order]] = value
-            else:
+            elif (name, order) in inputs:
+                cells["B"][row, inputs[name, order]] = value
+            elif (name, order - 1) in column:
                 cells["F"][row, column[name, order - 1]] = -value
-    for row, (each, found) in enumerate(zip(outputs, slopes.rows[len(equations) :], strict=True)):
-        for variable, value in found:
-            if variable in column:
-                cells["C"][row, column[variable]] = value
-            elif variable not in inputs:
-                raise InputError(
-                    f"{each.place}: {_spelt(*variable)} is no state, so no output can measure it; "
-                    "add a state, and an equation that sets it equal to that"
-                )
+    for row, found in enumerate(slopes.rows[len(equations) :]):
+        cells["C"] |= {(row, column[x]): value for x, value in found if x in column}
 
     n = len(states)
     shapes = {"A": (n, n), "F": (n, n), "B": (n, len(inputs)), "C": (len(outputs), n)}
     arguments: dict[str, Any] = {
-        letter: _matrix(cells[letter], shape, namespace)
+        letter: matrix_of(cells[letter], shape, namespace.terms)
         for letter, shape in shapes.items()
         if all(shape)
     }
-    arguments["states"] = [_spelt(*state) for state in states]
+
+    def spelt(name: str, order: int) -> str:
+        return namespace.spelt(f"state({name})" if (name, 0) in inputs else name, order)
+
+    step = "next" if namespace.is_discrete else "d"
+    added = [f"{step}({spelt(x, order - 1)})" for x, order in brought]
+    entered = {
+        f"input({name})": [
+            each.name
+            for each, found in zip(equations, slopes.rows, strict=False)
+            if any(signal == name for (signal, _), _ in found)
+        ]
+        for name in copied
+    }
+    arguments["states"] = [spelt(*state) for state in states]
     arguments["input_names"] = namespace.inputs
     arguments["output_names"] = made_distinct([each.name for each in outputs])
-    added = [f"d({_spelt(name, order - 1)})" for name, order in brought]
-    arguments["equations"] = [*added, *(each.name for each in equations)]
+    arguments["equations"] = [*added, *(each.name for each in equations), *entered]
     arguments["forbidden"] = added
-    return Linearised(arguments, slopes.assumptions(), slopes.derivation())
+    arguments["dt"] = namespace.is_discrete
+    notes = _notes(namespace, copied)
+    return Linearised(arguments, slopes.assumptions(), slopes.derivation(), notes, entered)
 
 
-def _states(namespace: Namespace, used: list[Formula]) -> list[tuple[str, int]]:
-    """Each state as a name and an order: the declared ones, then their first derivatives, ..."""
-    highest = dict.fromkeys(namespace.states, 1)
-    for name, order in map(namespace.variables.__getitem__, used):
-        if name in highest:
-            highest[name] = max(highest[name], order)
-    orders = range(max(highest.values()))
-    return [(name, order) for order in orders for name in highest if order < highest[name]]
+def _states(
+    namespace: Namespace,
+    in_equations: Iterable[Iterable[Formula]],
+    in_outputs: Iterable[Iterable[Formula]],
+) -> list[tuple[str, int]]:
+    """Each state as a name and an order: the declared ones, then their first derivatives, ...
+
+    An equation needs all below the highest derivative that it has, also of an input. An output
+    needs the very one that it measures.
+    """
+    counts = dict.fromkeys(namespace.states, 1)
+    declared, inputs = set(counts), set(namespace.inputs)
+    for name, order in (namespace.variables[x] for each in in_equations for x in each):
+        if name in declared or (name in inputs and order):
+            counts[name] = max(counts.get(name, 0), order)
+    for name, order in (namespace.variables[x] for each in in_outputs for x in each):
+        if name in declared:
+            counts[name] = max(counts[name], order + 1)
+    states = [(name, order) for name, count in counts.items() for order in range(count)]
+    return sorted(states, key=lambda state: state[1])
 
 
-def _matrix(cells: Cells, shape: tuple[int, int], namespace: Namespace) -> Values:
+def _notes(namespace: Namespace, copied_inputs: list[str]) -> tuple[str, ...]:
+    notes = []
+    if copied_inputs:
+        cause = "occurs at several steps" if namespace.is_discrete else "has a derivative"
+        notes.append(f"an input that {cause} is also a state: {listed(copied_inputs)}")
+    if namespace.disturbances:
+        notes.append(
+            "disturbances steer nothing, and for sensors they count as known: "
+            + listed(namespace.disturbances)
+        )
+    return tuple(notes)
+
+
+def matrix_of(cells: Cells, shape: tuple[int, int], terms: Terms) -> Values:
+    """From finished values, none of which is 0."""
     rows, columns = [row for row, _ in cells], [column for _, column in cells]
     values = Values.of(rows, columns, list(cells.values()), shape)
-    return replace(values, terms=namespace.terms.definitions()) if values.formulas else values
-
-
-def _spelt(name: str, order: int) -> str:
-    return name + "'" * order
+    return replace(values, terms=terms.definitions()) if values.formulas else values

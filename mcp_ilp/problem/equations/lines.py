@@ -8,11 +8,15 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-KEYWORDS = ("states", "parameters", "inputs", "outputs", "at", "forbidden", "allowed")
+from mcp_ilp.problem.equations.tokens import QUOTED, masked, unquoted
+
+_ALSO_LABELS = ("disturbances", "dt")  # where an equation follows them
+_LISTS = ("states", "parameters", "inputs", "outputs", "at", "forbidden", "allowed")
+KEYWORDS = (*_LISTS, *_ALSO_LABELS)
 _WITH_VALUES = ("parameters", "outputs", "at")
 
 _COMMENT = re.compile(r"#|(?:^|(?<=[\s;]))(?://|%(?=.*\S))|^\s*%")
-_LABEL = re.compile(r"([^=:\uff1a]{1,200}?)\s*[:\uff1a](?!=)\s*(.*)", re.DOTALL)
+_LABEL = re.compile(rf"({QUOTED}|[^=:\uff1a`]{{1,200}}?)\s*[:\uff1a](?!=)\s*(.*)", re.DOTALL)
 _HEADING = re.compile(r"(?i)equations?\s*:?")
 _CONTINUED = re.compile(r"(\.\.\.|\\)$")
 _ITEM = re.compile(r"[^\W\d]\w*\s*(?:[=,;].*)?")
@@ -25,6 +29,8 @@ class Statement:
     label: str | None  # a keyword is in lower case
     parts: list[str]  # one for each line
     comments: list[str]  # those behind a part, with their mark
+    is_declaration: bool = False
+    is_quoted: bool = False  # its label
 
     @property
     def text(self) -> str:
@@ -33,10 +39,6 @@ class Statement:
     @property
     def place(self) -> str:
         return f"line {self.line}"
-
-    @property
-    def is_declaration(self) -> bool:
-        return self.label in KEYWORDS
 
     def extend(self, other: Statement) -> None:
         self.parts += other.parts
@@ -62,7 +64,7 @@ def _with_continuations(text: str) -> list[Statement]:
     found: list[Statement] = []
     is_continued = has_sides = False
     for number, whole in enumerate(re.split(r"\r\n?|\n", text.lstrip("\ufeff")), 1):
-        end = mark.start() if (mark := _COMMENT.search(whole)) else len(whole)
+        end = mark.start() if (mark := _COMMENT.search(masked(whole))) else len(whole)
         line = whole[:end].strip().removesuffix(";").strip()
         if not line or _HEADING.fullmatch(line):
             continue
@@ -80,8 +82,12 @@ def _with_continuations(text: str) -> list[Statement]:
 def _labelled(number: int, line: str, comment: str) -> Statement:
     if not (found := _LABEL.fullmatch(line)):
         return Statement(number, None, [line], [comment])
-    label = found[1].lower() if found[1].lower() in KEYWORDS else found[1]
-    return Statement(number, label, [found[2]], [comment])
+    label, text = found.groups()
+    if label.startswith("`"):
+        return Statement(number, unquoted(label), [text], [comment], is_quoted=True)
+    if label.lower() in (_LISTS if "=" in masked(text) else KEYWORDS):
+        return Statement(number, label.lower(), [text], [comment], is_declaration=True)
+    return Statement(number, label, [text], [comment])
 
 
 def _goes_on(head: Statement, has_sides: bool, following: Statement) -> bool:
@@ -90,6 +96,7 @@ def _goes_on(head: Statement, has_sides: bool, following: Statement) -> bool:
     if following.label is not None:
         return False
     if head.is_declaration:
+        line = masked(line)
         is_item = "=" not in line or (head.label in _WITH_VALUES and _ITEM.fullmatch(line))
         return bool(is_item) and (last.endswith(",") or not head.parts[0])
     if has_sides and "=" in line:

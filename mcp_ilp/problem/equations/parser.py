@@ -13,7 +13,7 @@ from mcp_ilp.limits import MAX_BRACKETS, MAX_DIGITS
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.formulas import FUNCTIONS
 from mcp_ilp.problem.equations.namespace import Namespace
-from mcp_ilp.problem.equations.tokens import END, Token, without_dots
+from mcp_ilp.problem.equations.tokens import END, TIME_INDICES, Token, without_dots
 
 Lookup = Callable[[str], Formula | None]  # what a declared name stands for
 
@@ -97,7 +97,9 @@ class _Parser:
         is_called = self.tokens[self.place] == _OPEN
         is_function = is_called and name in self.functions
         if (formula := self.lookup(name)) is not None and not is_function:
-            if is_called and formula in self.namespace.variables and not self.skip(_OF_TIME):
+            if (steps := self.shift(formula)) is not None:
+                return self.namespace.shifted(formula, steps)
+            if is_called and self.terms.gradient(formula) and not self.skip(_OF_TIME):
                 raise InputError(
                     f"{name}(...) is not read, since initial values and delays play no part; for "
                     f"a product write {name}*(...)"
@@ -116,6 +118,22 @@ class _Parser:
             formula = self.namespace.differentiated(formula)
         self.skip(_OF_TIME)
         return formula
+
+    def shift(self, formula: Formula) -> int | None:
+        """The steps of a [k+1] that follows, or of a (k+1) that cannot be meant as a product."""
+        if (token := self.tokens[self.place]).kind == "shift":
+            self.place += 1
+            return int(token.text)
+        if token != _OPEN or not self.terms.gradient(formula):
+            return None
+        text = " ".join(each.text for each in self.tokens[self.place + 1 : self.place + 5])
+        found = re.match(r"(\w) (?:([-+]) ([0-9]{1,9}) )?\)", text)
+        if not found or found[1] not in TIME_INDICES or self.lookup(found[1]) is not None:
+            return None
+        if found[0] == "t )":  # which goes with either kind of time
+            return None
+        self.place += 1 + len(found[0].split())
+        return int(found[2] + found[3]) if found[2] else 0
 
     def arguments(self, owner: str, count: int) -> list[Formula]:
         self.expect(_OPEN)
@@ -163,6 +181,8 @@ class _Parser:
             raise InputError("a comma is not expected; write decimals with a point")
         if found == Token("sign", "'") or last.text == "'" == self.tokens[-2].text:
             raise InputError("a prime or quotation mark is not expected; start a remark with #")
+        if found.kind == "shift":
+            raise InputError("an index such as [k+1] stands right behind the name of a signal")
         if found.kind == "sign" and found != _OPEN:
             raise InputError(f"{found.text!r} is not expected after {last.text!r}; remove it")
         raise InputError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple, TypeAlias
 
@@ -61,9 +61,14 @@ class Slopes:
             {symbol: slope for symbol, slope in each.items() if not self.terms.is_zero(slope)}
             for each in gradients
         ]
-        derivatives = [symbol for symbol, (_, order) in namespace.variables.items() if order]
-        self.point = {**dict.fromkeys(derivatives if point else (), sympy.S.Zero), **self.given}
-        self.needed = self._variables_in(x for each in self.gradients for x in each.values())
+        # At rest a derivative is 0, and x[k+1] is x.
+        moving = {x: name for x, (name, order) in namespace.variables.items() if order and point}
+        self.alike = {x: sympy.Symbol(name) for x, name in moving.items() if namespace.is_discrete}
+        zeros = [x for x in moving if x not in self.alike]
+        zeros += map(sympy.Symbol, namespace.disturbances if point else ())
+        self.point = {**dict.fromkeys(zeros, sympy.S.Zero), **self.given}
+        needed = self._variables_in(x for each in self.gradients for x in each.values())
+        self.needed = {self.alike.get(x, x) for x in needed}
         self.rows = self._at(self.point)
         self.solved: Point = {}
         if self.given and self.needed:
@@ -91,8 +96,11 @@ class Slopes:
         names = frozenset(symbol.name for symbol in parameters)
         return Derivation(names, tuple(x for x in point if self.needed and not x.is_Rational))
 
+    def _values_at(self, point: Point) -> Callable[[Formula], Formula]:
+        return self.terms.at(point | {x: point.get(same, same) for x, same in self.alike.items()})
+
     def _at(self, point: Point) -> list[Row]:
-        value_of, rows = self.terms.at(point), list[Row]()
+        value_of, rows = self._values_at(point), list[Row]()
         for equation, gradient in zip(self.all, self.gradients, strict=True):
             rows.append([])
             for symbol, slope in gradient.items():
@@ -110,7 +118,7 @@ class Slopes:
         unknowns = [
             x for x in (*states, *map(sympy.Symbol, self.namespace.inputs)) if x not in self.point
         ]
-        value_of = self.terms.at(self.point)
+        value_of = self._values_at(self.point)
         return at_rest(self.terms, [value_of(each.formula) for each in self.equations], unknowns)
 
     def _nonlinear(self) -> str:
@@ -134,7 +142,7 @@ class Slopes:
         derivatives = (x for x in self.given if self.namespace.variables[x][1])
         if moving := [str(x) for x in derivatives if not self.terms.is_zero(self.given[x])]:
             return f"the point is no equilibrium, since it moves in {listed(moving)}{chosen}"
-        failing, value_of = {}, self.terms.at(self.point | self.solved)
+        failing, value_of = {}, self._values_at(self.point | self.solved)
         for each in self.equations:
             try:
                 if not self.terms.is_zero(residual := value_of(each.formula)):

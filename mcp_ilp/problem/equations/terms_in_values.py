@@ -61,7 +61,7 @@ class TermsInValues:
         return bool(is_named) or (is_abridged(term) and not self.is_term(symbol))
 
     def _read(self, symbol: Formula) -> None:
-        text = re.sub(r"\w+'+", r"`\g<0>`", symbol.name)  # x' is a name here
+        text = re.sub(r"\w+('+|\[k\+\d+\])", r"`\g<0>`", symbol.name)  # x' is a name here
         try:
             formula = parse(tokens_of(text), self.namespace, sympy.Symbol, _IN_NAMES)
         except InputError:

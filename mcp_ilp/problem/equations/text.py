@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-import numpy as np
 import sympy
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.problem.equations import advice
 from mcp_ilp.problem.equations.arithmetic import Formula
+from mcp_ilp.problem.equations.constants import nearest_floats
+from mcp_ilp.problem.equations.forbidding import MARKS, forbidden_mask, mark_of, without_mark
 from mcp_ilp.problem.equations.linearising import Linearised, linearised
 from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, statements
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.parser import Undeclared, parse
 from mcp_ilp.problem.equations.slopes import Equation, located
-from mcp_ilp.problem.equations.tokens import Token, normalised, plain_signs, tokens_of, with_primes
-from mcp_ilp.problem.names import Names
-from mcp_ilp.problem.selection import select
+from mcp_ilp.problem.equations.tokens import (
+    TIME_INDICES,
+    Token,
+    masked,
+    normalised,
+    tokens_of,
+    with_primes,
+    without_dots,
+)
+from mcp_ilp.problem.time_steps import UNKNOWN, Step, as_step
+from mcp_ilp.words import listed
 
 _EQUALS = Token("sign", "=")
-_MARK = re.compile(r"(?<=[^-+*/^=(,\s])\s+(forbidden|allowed)$")
-_LISTS = ("forbidden", "allowed")
-_SIGNALS = ("states", "inputs")
+_DECLARED = ("states", "inputs", "parameters", "disturbances")
 
 
 def read_equations(text: str) -> Linearised:
@@ -40,49 +46,63 @@ def read_equations(text: str) -> Linearised:
 
 class _Reader:
     def __init__(self, found: list[Statement]) -> None:
-        self.lists = {key: [each for each in found if each.label == key] for key in KEYWORDS}
+        declarations = [each for each in found if each.is_declaration]
+        self.lists = {key: [x for x in declarations if x.label == key] for key in KEYWORDS}
         self.equations = [each for each in found if not each.is_declaration]
         self.meanings: dict[str, Formula] = {}  # by the key of each declared name
-        self.values: dict[str, tuple[Statement, list[Token]]] = {}  # of the parameters with one
+        # Of the parameters with one, and of the names that a line defines.
+        self.values: dict[str, tuple[Statement, list[Token]]] = {}
+        self.defined: dict[str, str] = {}  # the latter, as they are spelt
+        self.used: set[str] = set()
         for each, following in pairwise(found):
-            if each.label in _LISTS and not each.text and not following.is_declaration:
+            is_heading = each.is_declaration and not each.text and not following.is_declaration
+            if is_heading and each.label in MARKS:
                 raise InputError(
                     f"{each.place}: '{each.label}:' is no heading; list the labels behind it or, "
                     "if there are none, move it to the end"
                 )
         for each in self.equations:
             _refuse_mistyped_keyword(each)
-        names = {key: self.declare(key) for key in (*_SIGNALS, "parameters")}
+        names = {key: self.declare(key) for key in _DECLARED}
         if not names["states"]:
             if not self.equations:
                 raise InputError("there are no equations; write one on each line, as in x' = -x")
             cause = advice.lines_to_add(self.equations, self.meanings)
             raise InputError(f"{self.equations[0].place}: {cause}")
-        self.namespace = Namespace(names["states"], names["inputs"], names["parameters"])
+        self.namespace = Namespace(*names.values())
 
     def model(self) -> Linearised:
-        self.define_parameters()
-        for statement in (*self.lists["parameters"], *self.equations):
+        lines = self.equations
+        self.equations = [each for each in lines if not self.take_definition(each)]
+        self.define_values()
+        for statement in (*self.lists["parameters"], *lines):
             self.require_remarks(statement)
         equations = [self.equation(number, each) for number, each in enumerate(self.equations, 1)]
         self.require_distinct(equations)
         if len(equations) != len(self.namespace.states):
-            used = {str(x).rstrip("'") for each in equations for x in each.formula.free_symbols}
+            signals = (x for each in equations for x in self.variables_in(each.formula))
+            used = {self.namespace.variables[x][0] for x in signals}
             cause = advice.on_count(self.namespace.states, self.equations, used)
+            if self.defined and len(equations) < len(self.namespace.states):
+                cause += f"; a line for an undeclared name only defines it: {self.definitions()}"
             raise InputError(f"{self.lists['states'][0].place}: {cause}")
-        model = linearised(self.namespace, equations, list(self.outputs()), self.point())
-        self.forbid(model, equations)
-        return model
+        outputs, step = list(self.outputs()), self.step()
+        model = linearised(self.namespace, equations, outputs, self.point())
+        model.arguments["dt"] = step or model.arguments["dt"]
+        marks = [mark_of(each) for each in self.equations]
+        lists = [each for key in MARKS for each in self.lists[key]]
+        model.arguments["forbidden"] = forbidden_mask(model, equations, marks, lists)
+        return model._replace(notes=(*self.notes_on_definitions(), *model.notes))
 
     def declare(self, keyword: str) -> list[str]:
         names = []
         for statement, item in self.items(keyword):
             with located(statement.place):
                 value = item[2:] if item[1:2] == [_EQUALS] and keyword == "parameters" else None
-                listed = item[:1] if value is not None else _without_time(item)
-                if stray := next((token for token in listed if token.kind != "name"), None):
+                own = item[:1] if value is not None else _without_time(item)
+                if stray := next((token for token in own if token.kind != "name"), None):
                     raise InputError(_on_stray(stray, keyword))
-                for token in listed:
+                for token in own:
                     if normalised(token.text) in self.meanings:
                         raise InputError(f"{token.text!r} is declared twice; remove one")
                     self.meanings[normalised(token.text)] = sympy.Symbol(token.text)
@@ -91,25 +111,60 @@ class _Reader:
                     self.values[normalised(item[0].text)] = statement, value
         return names
 
-    def define_parameters(self) -> None:
-        """A value may use other parameters, in any order."""
+    def take_definition(self, statement: Statement) -> bool:
+        """Whether the line is one such as q = c*h, for a q that is not declared."""
+        with located(statement.place):
+            left, *right = _split(self.tokens(without_mark(statement)), _EQUALS)
+            if len(right) != 1 or len(left := _without_time(left)) != 1 or left[0].kind != "name":
+                return False
+            name, key = left[0].text, normalised(left[0].text)
+            if key in self.meanings or without_dots(name)[1]:
+                return False
+            if key in self.defined:
+                other = self.values[key][0].place
+                raise InputError(
+                    f"{name} is defined on {other} too; if both are equations, add it to states:"
+                )
+            if mark_of(statement) == "allowed":
+                raise InputError(f"no input can enter a definition; add {name} to states:")
+        self.values[key], self.defined[key] = (statement, right[0]), name
+        return True
+
+    def definitions(self, are_used: bool | None = None) -> str:
+        names = self.defined.items()
+        return listed([name for key, name in names if are_used in (None, key in self.used)])
+
+    def notes_on_definitions(self) -> Iterator[str]:
+        if used := self.definitions(are_used=True):
+            yield f"definitions, which are put in and take no input: {used}"
+        if idle := self.definitions(are_used=False):
+            yield f"defined, but never used: {idle}; list what is measured under outputs:"
+
+    def define_values(self) -> None:
+        """A value may use other parameters and definitions, in any order."""
         uses = {
-            key: [name for token in value if (name := normalised(token.text)) in self.values]
+            key: [x for token in value if (x := _key_of(token)) in self.values]
             for key, (_, value) in self.values.items()
         }
         try:
             order = list(TopologicalSorter(uses).static_order())
         except CycleError as error:
             key = error.args[1][0]
-            cause = f"the value of {key} depends on itself; leave one parameter without a value"
+            cure = "add it to states:"
+            cure = cure if key in self.defined else "leave one parameter without a value"
+            cause = f"the value of {key} depends on itself; {cure}"
             raise InputError(f"{self.values[key][0].place}: {cause}") from None
         for key in order:
             statement, value = self.values[key]
-            self.meanings[key] = self.constant(statement, value, f"the value of {key}")
+            if key in self.defined:
+                with located(statement.place):
+                    self.meanings[key] = self.formula(value)
+            else:
+                self.meanings[key] = self.constant(statement, value, f"the value of {key}")
 
     def equation(self, number: int, statement: Statement) -> Equation:
         with located(statement.place):
-            sides = _split(self.tokens(_MARK.sub("", statement.text)), _EQUALS)
+            sides = _split(self.tokens(without_mark(statement)), _EQUALS)
             if len(sides) != 2:
                 cure = (
                     "write one on each line"
@@ -121,7 +176,7 @@ class _Reader:
             is_parameter = left.is_Symbol and len(sides[0]) == 1 and not self.variables_in(left)
             if is_parameter and not self.variables_in(right):
                 raise InputError(f"{left} is a parameter, so give it its value under parameters:")
-            formula = self.namespace.terms.sum([right, -left])
+            formula = self.namespace.without_past(self.namespace.terms.sum([right, -left]))
         return Equation(statement.label or f"e{number}", formula, statement.place)
 
     def require_distinct(self, equations: list[Equation]) -> None:
@@ -136,10 +191,37 @@ class _Reader:
     def outputs(self) -> Iterator[Equation]:
         for number, (statement, item) in enumerate(self.items("outputs"), 1):
             with located(statement.place):
-                is_named = item[1:2] == [_EQUALS] and item[0].kind == "name"
-                formula = self.formula(item[2:] if is_named else item)
-            name = item[0].text if is_named else self.namespace.output_name(formula, number)
-            yield Equation(name, formula, statement.place)
+                left, *right = _split(item, _EQUALS)
+                name = _without_time(left)
+                is_named = len(right) == len(name) == 1 and name[0].kind == "name"
+                formula = self.formula(right[0] if is_named else item)
+                formula = self.namespace.without_past(formula, is_output=True)
+            if is_named or (len(name) == 1 and _key_of(name[0]) in self.defined):
+                yield Equation(name[0].text, formula, statement.place)
+            else:
+                yield Equation(
+                    self.namespace.output_name(formula, number), formula, statement.place
+                )
+
+    def step(self) -> Step:
+        """That of a line dt:, which only equations in discrete time may have."""
+        step: Step = None
+        for statement, item in self.items("dt"):
+            with located(statement.place):
+                if step is not None:
+                    raise InputError("dt: takes one time step, with a decimal point")
+                if self.namespace.is_discrete is False:
+                    raise InputError("dt: does not convert derivatives; write x[k+1] = ...")
+                self.namespace.require_time(is_discrete=True)
+                if item == [Token("name", UNKNOWN)]:
+                    step = True
+                    continue
+                value = self.constant(statement, item, "dt")
+                number = nearest_floats([value], self.namespace.terms.terms)[value]
+                if number.imag or not number.real > 0:
+                    raise InputError(f"dt: takes a positive number, or the word {UNKNOWN}")
+                step = as_step(number.real)
+        return step
 
     def point(self) -> dict[Formula, Formula]:
         point: dict[Formula, Formula] = {}
@@ -153,43 +235,18 @@ class _Reader:
                         "a parameter gets its value under parameters:"
                     )
                 for symbol in symbols:
+                    if self.namespace.is_discrete and self.namespace.variables[symbol][1]:
+                        raise InputError(f"at: gives one value for all steps, so not to {symbol}")
                     if symbol in point:
                         raise InputError(f"{symbol} is given two values; remove one")
                     point[symbol] = self.constant(statement, value, f"the value of {symbol}")
         return point
 
-    def forbid(self, model: Linearised, equations: list[Equation]) -> None:
-        """The equations d(x) stay forbidden unless they are listed as allowed."""
-        names = Names.of(model.arguments["equations"], "equations")
-        masks = {}
-        for key in _LISTS:
-            marked = [
-                equation.name
-                for equation, statement in zip(equations, self.equations, strict=True)
-                if (mark := _MARK.search(statement.text)) and mark[1] == key
-            ]
-            if marked or self.lists[key]:
-                masks[key] = select(marked, names, "equation")
-            for statement in self.lists[key]:
-                with located(statement.place):
-                    masks[key] |= select(_listed(statement.text, names), names, "equation")
-        forbidden = select(model.arguments["forbidden"], names, "equation")
-        allowed = masks.get("allowed", np.zeros(len(names), dtype=np.bool_))
-        if len(masks) == 2:
-            unclear = (masks["forbidden"] & allowed) | ~(masks["forbidden"] | allowed | forbidden)
-            if unclear.any():
-                place = [*self.lists["allowed"], *self.lists["forbidden"], *self.equations][0].place
-                raise InputError(
-                    f"{place}: it is unclear whether {names[int(unclear.argmax())]!r} is "
-                    "forbidden; give the forbidden or the allowed equations, not both"
-                )
-        forbidden |= masks.get("forbidden", False)
-        model.arguments["forbidden"] = ~allowed if "allowed" in masks else forbidden
-
     def items(self, keyword: str) -> Iterator[tuple[Statement, list[Token]]]:
         for statement in self.lists[keyword]:
             with located(statement.place):
-                tokens = self.tokens(statement.text.replace(";", ","))
+                marks = zip(statement.text, masked(statement.text), strict=True)
+                tokens = self.tokens("".join("," if bare == ";" else x for x, bare in marks))
             yield from ((statement, x) for x in _split(tokens, Token("sign", ",")) if x)
 
     def constant(self, statement: Statement, tokens: list[Token], what: str) -> Formula:
@@ -219,9 +276,17 @@ class _Reader:
 
     def formula(self, tokens: list[Token]) -> Formula:
         try:
-            return parse(tokens, self.namespace, lambda name: self.meanings.get(normalised(name)))
+            return parse(tokens, self.namespace, self.meaning)
         except Undeclared as error:
             raise InputError(advice.on_undeclared(error, self.meanings)) from None
+
+    def meaning(self, name: str) -> Formula | None:
+        self.used.add(key := normalised(name))
+        return self.meanings.get(key)
+
+
+def _key_of(token: Token) -> str:
+    return normalised(without_dots(token.text)[0]) if token.kind == "name" else ""
 
 
 def _split(tokens: list[Token], separator: Token) -> list[list[Token]]:
@@ -237,22 +302,17 @@ def _split(tokens: list[Token], separator: Token) -> list[list[Token]]:
     return parts
 
 
-def _listed(text: str, names: Names) -> list[str]:
-    """Labels with commas or spaces between them. One with a comma in it stands in quotes."""
-    try:
-        row = next(csv.reader([text.replace(";", ",")], skipinitialspace=True), [])
-    except csv.Error as error:
-        raise InputError(f"this is no list of equations ({error})") from None
-    words = [x for cell in map(str.strip, row) for x in ([cell] if cell in names else cell.split())]
-    return [word if word in names else plain_signs(word) for word in words]
-
-
 def _without_time(item: list[Token]) -> list[Token]:
-    return item[:-3] if [token.text for token in item[-3:]] == ["(", "t", ")"] else item
+    if item[-1:] == [Token("shift", "0")]:
+        return item[:-1]
+    is_call = [token.text for token in item[-3:]] in (["(", x, ")"] for x in TIME_INDICES)
+    return item[:-3] if is_call else item
 
 
 def _on_stray(token: Token, keyword: str) -> str:
     cause = f"{token.text[:40]!r} is no name, and {keyword}: lists names with commas between them"
+    if token.kind == "shift":
+        return f"{keyword}: lists names without an index in time"
     if token.text == "'":
         return f"{cause}; declare only x, since x'' in an equation brings the state x'"
     if token.kind == "number" and keyword == "parameters":
@@ -262,13 +322,14 @@ def _on_stray(token: Token, keyword: str) -> str:
 
 def _refuse_mistyped_keyword(statement: Statement) -> None:
     """A label may be any word, so only a line that is no equation is taken for a declaration."""
-    if statement.label is None:
+    if statement.label is None or statement.is_quoted:
         return
+    text = masked(statement.text)
     close = get_close_matches(statement.label.lower(), KEYWORDS, n=1, cutoff=0.7)
-    is_list = re.search(r"^[^()]*,", statement.text) or close == ["parameters"]
-    if statement.text.count("=") == 1 and not is_list:
+    is_list = re.search(r"^[^()]*,", text) or close == ["parameters"]
+    if text.count("=") == 1 and not is_list:
         return
-    if close or "=" not in statement.text:
+    if close or "=" not in text:
         hint = (
             f"did you mean '{close[0]}:'?" if close else f"the keywords are {', '.join(KEYWORDS)}"
         )

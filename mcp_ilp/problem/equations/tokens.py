@@ -24,8 +24,11 @@ _PLAIN = {ord(fancy): plain for plain, others in _SAME.items() for fancy in othe
 _RAISED = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
 _DOTS = {"\u0307": "'", "\u0308": "''"}  # Newton's, over a letter
 _LETTER = r"[\w\u0300-\u036f]"
+QUOTED = r"`(?:[^`]|``)*+`"
+TIME_INDICES = ("k", "n", "t")
 _TOKEN = re.compile(
-    r"(?P<quoted>`(?:[^`]|``)*+`)"
+    rf"(?P<quoted>{QUOTED})"
+    rf"|(?P<shift>\[\s*+[{''.join(TIME_INDICES)}]\s*+(?P<steps>[-+]\s*+[0-9]{{1,9}})?\s*+\])"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<name>[^\W\d]{_LETTER}*(?:\.[^\W\d]{_LETTER}*|\[[0-9]+\])*)"
     r"|(?P<sign>\*\*|==|[-+*/^(),='])"
@@ -43,7 +46,7 @@ _DERIVATIVES: list[tuple[str, Any]] = [
     (rf"\bdiff\({_INSIDE},\s*t\)", r"der(\1)"),
 ]
 _ADVICE = {
-    "[]{}": "use round brackets",
+    "[]{}": "use round brackets, but write a step in time as x[k+1]",
     "<>\u2264\u2265": "only equations are read; for a limit use min and max",
     "|": "write abs(x)",
     "%": "write 0.05 for 5%, and a space before a comment",
@@ -55,8 +58,8 @@ _ADVICE = {
 
 
 class Token(NamedTuple):
-    kind: Literal["name", "number", "sign", "end"]
-    text: str
+    kind: Literal["name", "number", "sign", "shift", "string", "end"]
+    text: str  # of a shift such as [k+1], its steps
 
 
 END = Token("end", "the end of the line")
@@ -84,19 +87,30 @@ def normalised(text: str) -> str:
 def tokens_of(text: str) -> list[Token]:
     """Between backquotes, any text is a name."""
     tokens = []
-    for number, part in enumerate(re.split(r"(`(?:[^`]|``)*+`)", text)):
+    for number, part in enumerate(re.split(f"({QUOTED})", text)):
         for found in _TOKEN.finditer(part if number % 2 else plain_signs(part)):
             kind, word = found.lastgroup, found[0]
             if kind == "other":
                 advice = next((f"; {tip}" for signs, tip in _ADVICE.items() if word in signs), "")
                 raise InputError(f"the character {word!r} is not expected{advice or '; remove it'}")
             if kind == "quoted":
-                tokens.append(Token("name", word[1:-1].replace("``", "`")))
+                tokens.append(Token("name", unquoted(word)))
+            elif kind == "shift":
+                tokens.append(Token("shift", "".join((found["steps"] or "0").split())))
             elif kind == "sign":
                 tokens.append(Token("sign", {"**": "^", "==": "="}.get(word, word)))
             else:
                 tokens.append(Token("name" if kind == "name" else "number", word))
     return tokens
+
+
+def unquoted(text: str) -> str:
+    return text[1:-1].replace("``", "`")
+
+
+def masked(text: str) -> str:
+    """A text of the same length, with letters in the place of all that is between backquotes."""
+    return re.sub(QUOTED, lambda found: "q" * len(found[0]), text) if "`" in text else text
 
 
 def without_dots(name: str) -> tuple[str, int]:

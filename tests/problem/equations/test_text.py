@@ -195,8 +195,6 @@ def test_derivatives_match_a_difference_quotient(formula):
         ("x' = x\nforbidden: e2", "line 4: no equation is named 'e2'"),
         ("x' = x\nforbiden: e1", "line 4: .*did you mean 'forbidden:'"),
         ("x' = x\nforbidden: e1\nallowed: e1", "line 5: it is unclear"),
-        ("inputs: u\nx' = u'", "line 4: the input u has a derivative"),
-        ("x' = x\noutputs: y = x'", "line 4: x' is no state"),
         ("parameters: a = b, b = a\nx' = x", "line 3: the value of . depends on itself"),
         ("parameters: a = x\nx' = x", "line 3: the value of a depends on x"),
         ("parameters: a = 0,5\nx' = x", "line 3: .*with a decimal point"),
