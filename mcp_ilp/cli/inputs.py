@@ -123,6 +123,9 @@ def load(
         "The model is in discrete time with this step, or with an unknown one if STEP is "
         "'unknown'. 0 is continuous time. This overrules the file, and converts nothing.",
     ),
+    free_values: bool = _reading_switch(
+        "--free-values", "Make the value of each part of a netlist a free parameter."
+    ),
 ) -> Loaded:
     roles = assignments(var, "--var")
     options = Options(
@@ -140,6 +143,7 @@ def load(
         weights=weights,
         where=_conditions(where or []),
         dt=dt,
+        free_values=free_values,
     )
     system = read(
         file,
@@ -157,7 +161,7 @@ def load(
     lists = (",".join(forbid) if forbid else None, ",".join(allow) if allow else None)
     system = apply_lists(system, *lists, encoding=encoding)
     paths = (file, F, *set_of(file, F is not None).values(), *map(Path, files_in(*lists)))
-    return Loaded(system, options, tuple(filter(None, paths)))
+    return Loaded(system, options, (*filter(None, paths), *system._files))
 
 
 def _with_values(system: System, given: list[str], file: Path) -> System:

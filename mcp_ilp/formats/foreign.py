@@ -101,16 +101,6 @@ def _is_metis(source: Source) -> bool:
     return fits and len(lines) > 2 and sum(map(len, lines[1:])) == size
 
 
-def _is_netlist(source: Source) -> bool:
-    """Each line but the title is a component with its two nodes and its value."""
-    lines = [line.split() for line in source.first_lines("*;.+")]
-    parts = [words for words in lines if len(words) > 3 and re.match(r"(?i)[a-z]\w*$", words[0])]
-    names, kinds = {words[0] for words in parts}, {words[0][0].upper() for words in parts}
-    are_new = len(names) == len(parts) and names.isdisjoint(x for part in parts for x in part[1:3])
-    are_known = len(kinds & set("RCLVI")) > 1 and kinds <= set("RCLVIEFGHKDQMX")
-    return len(parts) >= len(lines) - 1 and are_new and are_known
-
-
 def _are_rules(source: Source) -> bool:
     """Each line defines a name by a logical expression, mostly of names that are defined too."""
     operator = r"&&?|\|\|?|\b(?:and|or)\b"
@@ -136,7 +126,6 @@ _FROM_DIMACS = (
     f"{_ARCS}, and nothing else but the comments '# Nodes: N Edges: M' and, unless the edges are "
     "directed, '# Undirected graph'"
 )
-_MATRICES = "export the circuit's matrices A and E from a simulator"
 
 # These signs are sure, so they are checked before a file is split into cells.
 CERTAIN = (
@@ -213,12 +202,10 @@ CERTAIN = (
         (".cnet",),
     ),
     Foreign(
-        "a netlist",
-        _line(
-            r"\.(end|ends|subckt|model|tran|op|ac|dc|inputs)(\s|$)|INPUT\(\w+\)\s*$|module\s+\w+\s*\("
-        ),
-        _MATRICES,
-        (".cir", ".spice", ".ckt", ".blif"),
+        "a netlist of logic gates",
+        _line(r"\.(inputs|names)\s|INPUT\(\w+\)\s*$|module\s+\w+\s*\("),
+        f"{_ARCS}, from each input of a gate to its output",
+        (".blif",),
     ),
     Foreign(
         "Boolean rules", _start(r"targets\s*,\s*(factors|functions)\b", "#"), _FACTORS, (".bnet",)
@@ -230,6 +217,5 @@ LIKELY = (
     Foreign(
         "a METIS graph", _is_metis, f"{_ARCS}, under the comment '# Undirected graph'", (".metis",)
     ),
-    Foreign("a netlist", _is_netlist, _MATRICES),
     Foreign("Boolean rules", _are_rules, _FACTORS),
 )

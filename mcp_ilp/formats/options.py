@@ -39,6 +39,7 @@ class Options:
     sheet: str | None = None
     weights: str | int | None = None
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)  # see `conditions`
+    free_values: bool = False
     dt: float | bool | str | None = None  # see `given_step`
 
     def __post_init__(self) -> None:

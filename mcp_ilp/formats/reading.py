@@ -54,6 +54,7 @@ def read(
     random_weights: int | None = None,
     laplacian: bool = False,
     dt: float | bool | str | None = None,
+    free_values: bool = False,
 ) -> System:
     """Read a system from a file.
 
@@ -102,6 +103,8 @@ def read(
     dt : float, True or str, optional
         The step of a model in discrete time, whatever the file says. True or "unknown" is an
         unknown step, and 0 is continuous time. The matrices are not converted.
+    free_values : bool
+        Make the value of each part of a netlist a free parameter, with the part's name.
 
     Returns
     -------
@@ -134,6 +137,7 @@ def read(
         weights=weights,
         where=conditions(where or {}),
         dt=dt,
+        free_values=free_values,
     )
     if self_loops and laplacian:
         raise InputError(LOOPS_OR_LAPLACIAN)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcp_ilp.errors import InputError, require_choice
-from mcp_ilp.formats import equation_file, foreign, system_json, tables
+from mcp_ilp.formats import equation_file, foreign, netlists, system_json, tables
 from mcp_ilp.formats.matrices import matlab, matrix_market, numpy_files, triplets
 from mcp_ilp.formats.networks import gexf, gml, graphml, lgl, pajek, sif, tgf
 from mcp_ilp.formats.networks.edge_lists import declarations, edges
@@ -41,6 +41,9 @@ FORMATS = (
     Format("pajek", pajek.has_sign, pajek.read, WEIGHTED, (".paj",)),
     Format("gml", gml.has_sign, gml.read, WEIGHTED, (".gml",)),
     Format("equations", equation_file.has_sign, equation_file.read, frozenset(), (".eq",)),
+    Format(
+        "spice", netlists.has_sign, netlists.read, frozenset({"free_values"}), netlists.SUFFIXES
+    ),
     Format("konect", declarations.has_konect_sign, edges.read, ARCS),
     Format("sif", sif.has_sign, sif.read, ARCS),
     Format("lgl", lgl.has_sign, lgl.read, WEIGHTED - {"where"}),
@@ -119,6 +122,8 @@ def _read_table(source: Source, options: Options) -> tuple[Format, Content]:
 def _likely_format(source: Source, options: Options) -> Format | None:
     """The signs that could be coincidence. Equations without declarations get advice."""
     foreign.refuse(source, foreign.LIKELY)
+    if netlists.lists_parts(source):
+        return _named("spice")
     if equation_file.lacks_declarations(source) and not tables.names_arcs(source, options):
         return _named("equations")
     return None

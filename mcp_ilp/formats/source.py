@@ -38,6 +38,7 @@ class Source:
     def __init__(self, name: str, data: bytes, encoding: str | None = None) -> None:
         self.name = name
         self.data = data
+        self.path: Path | None = None  # unless it is standard input, or inside an archive
         self.notes: list[str] = []
         self.asides: list[str] = []  # notes that are made before the format is known
         self.doubt: str | None = None  # why only the zero pattern of its numbers is sure
@@ -55,11 +56,13 @@ class Source:
             if size > MAX_FILE_BYTES:
                 raise LimitError(f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
             with nullcontext(sys.stdin.buffer) if str(path) == "-" else open(path, "rb") as file:
-                return cls.of(name, file, encoding, size)
+                source = cls.of(name, file, encoding, size)
         except (OSError, ValueError) as error:
             if isinstance(error, McpError):
                 raise
             raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+        source.path = None if str(path) == "-" else Path(path)
+        return source
 
     @classmethod
     def of(cls, name: str, file: IO[bytes], encoding: str | None = None, size: int = 0) -> Source:

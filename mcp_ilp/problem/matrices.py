@@ -101,8 +101,8 @@ def _as_array(matrix: Any, name: str) -> Any:
             raise InputError(f"the rows of {name} differ in length") from None
         cause = str(error).partition("\n")[0][:200]
         raise InputError(f"{name} cannot be made an array of numbers: {cause}") from None
-    if isinstance(matrix, list | tuple) and array.dtype.kind == "f" and np.isnan(array).any():
-        refuse_symbolic(matrix, name)  # such a symbol passes for NaN
+    if array.dtype == object:
+        refuse_symbolic(array.tolist(), name)
     _require_matrix(array.shape, name)
     require_size(name, array.shape[0], array.shape[1])
     if array.dtype.kind not in "biufc":

@@ -6,6 +6,7 @@ import copy
 import inspect
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -117,6 +118,7 @@ class System:
     _derivation: Derivation | None = None  # if it was made from equations
     _nodes: tuple[Hashable, ...] | None = None  # of the graph that it was made from
     _unused_weights: str | None = None  # the option that would have taken that graph's weights
+    _files: tuple[Path, ...] = ()  # that its file included
     _is_laplacian: bool = False  # so that its pattern alone says little
 
     def __init__(

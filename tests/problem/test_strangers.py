@@ -72,7 +72,11 @@ class Opaque(SX):
     __module__ = "other"
 
 
-@pytest.mark.parametrize("matrix", [SX(), [[SX(), 0], [0, 1]]])
+CELLS = np.zeros((2, 1), dtype=object)
+CELLS[0, 0] = SX()
+
+
+@pytest.mark.parametrize("matrix", [SX(), [[SX(), 0], [0, 1]], CELLS])
 def test_casadis_symbols_are_refused_with_what_to_pass(matrix):
     with pytest.raises(InputError, match=r"B holds symbols of CasADi.*B\.sparsity\(\)"):
         System([[0, 1], [0, 0]], B=matrix)

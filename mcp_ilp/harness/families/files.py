@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats import netlists
 from mcp_ilp.formats.bundles import ABOUT, set_of
 from mcp_ilp.formats.lists.equations import files_in
 from mcp_ilp.formats.options import Options, conditions, given_step
@@ -73,6 +74,7 @@ READING = {
     **{key: Parameter(str) for key in ("separator", "encoding", "sheet")},
     "weights": Parameter(object),
     "dt": _Step(),
+    "free_values": Parameter(bool),
 }
 
 
@@ -115,7 +117,15 @@ def digests(
     cells = list(cells)
     lists = files_in(*(cell.get(key) for cell in cells for key in ("forbid", "allow")))
     names = sorted({*read_by(cells, data), *lists, *others})
-    return {name: hashlib.sha256(Source.open(data / name).data).hexdigest() for name in names}
+    return {name: _digest(Source.open(data / name)) for name in names}
+
+
+def _digest(source: Source) -> str:
+    """That of a netlist covers the files that it includes."""
+    digest = hashlib.sha256(source.data)
+    for included in netlists.files_included(source):
+        digest.update(included.data)
+    return digest.hexdigest()
 
 
 def read_by(cells: Iterable[Mapping[str, Any]], data: Path) -> set[str]:

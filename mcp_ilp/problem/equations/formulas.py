@@ -19,7 +19,7 @@ from mcp_ilp.problem.equations import library
 from mcp_ilp.problem.equations.arithmetic import PRIME, Arithmetic, Formula
 from mcp_ilp.problem.equations.constants import FULLY_FACTORED, Intervals, factors_of, whole_root
 from mcp_ilp.problem.equations.writing import plain
-from mcp_ilp.problem.values import RADICANDS, Value, as_fraction, parts_of
+from mcp_ilp.problem.values import RADICANDS, Value, as_fraction, is_formula, parts_of
 
 _ODD = ("sin", "sinh", "asin", "atan", "asinh", "atanh", "sign")
 _EVEN = ("cos", "cosh", "abs")
@@ -144,6 +144,11 @@ class Terms(Arithmetic):
         if function := self._kink_in(formula):
             raise InputError(f"{function} has no derivative {KINKS[function]}")
         return as_fraction(formula) if formula.is_Rational else formula
+
+    def free_terms(self, values: Iterable[Value]) -> list[str]:
+        """The names of the terms in these values that count as free parameters."""
+        symbols = parts_of(filter(is_formula, values)) & self.terms.keys()
+        return sorted(map(str, symbols - {self.pi}))
 
     def definitions(self) -> frozenset[tuple[Formula, Term]]:
         """For a matrix to keep."""

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 from mcp_ilp.errors import InputError, LimitError
 from mcp_ilp.limits import MAX_BRACKETS, MAX_DIGITS
@@ -16,6 +16,7 @@ from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.tokens import END, TIME_INDICES, Token, without_dots
 
 Lookup = Callable[[str], Formula | None]  # what a declared name stands for
+Parsed = TypeVar("Parsed")
 
 _OPEN, _CLOSE = Token("sign", "("), Token("sign", ")")
 _OF_TIME = [_OPEN, Token("name", "t"), _CLOSE]
@@ -34,13 +35,44 @@ def parse(
     functions: Mapping[str, int] = FUNCTIONS,
 ) -> Formula:
     """The formula that all of the tokens make."""
-    parser = _Parser(tokens, namespace, lookup, functions)
-    formula = parser.sum()
-    parser.expect(END)
-    return formula
+    return Parser(tokens, namespace, lookup, functions).whole()
 
 
-class _Parser:
+class Cursor:
+    """A place in a list of tokens."""
+
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens, self.place, self.depth = [*tokens, END], 0, 0
+
+    def nested(self, rule: Callable[[], Parsed]) -> Parsed:
+        if self.depth >= MAX_BRACKETS:
+            raise LimitError(f"brackets and powers are nested more than {MAX_BRACKETS} deep")
+        self.depth += 1
+        formula = rule()
+        self.depth -= 1
+        return formula
+
+    def take(self, *signs: str) -> str | None:
+        token = self.tokens[self.place]
+        if token.kind != "sign" or token.text not in signs:
+            return None
+        self.place += 1
+        return token.text
+
+    def skip(self, tokens: list[Token]) -> bool:
+        if found := self.tokens[self.place : self.place + len(tokens)] == tokens:
+            self.place += len(tokens)
+        return found
+
+    def expect(self, wanted: Token) -> None:
+        if not self.skip([wanted]):
+            self.refuse(self.tokens[self.place - 1], self.tokens[self.place])
+
+    def refuse(self, last: Token, found: Token) -> NoReturn:
+        raise InputError(f"{found.text[:40]!r} is not expected after {last.text[:40]!r}")
+
+
+class Parser(Cursor):
     def __init__(
         self,
         tokens: list[Token],
@@ -49,8 +81,13 @@ class _Parser:
         functions: Mapping[str, int],
     ) -> None:
         self.functions = functions  # with the number of their arguments
-        self.tokens, self.place, self.depth = [*tokens, END], 0, 0
+        super().__init__(tokens)
         self.namespace, self.terms, self.lookup = namespace, namespace.terms, lookup
+
+    def whole(self) -> Formula:
+        formula = self.sum()
+        self.expect(END)
+        return formula
 
     def sum(self) -> Formula:
         terms = [self.product()]
@@ -74,8 +111,11 @@ class _Parser:
             formula = self.namespace.differentiated(formula)
             self.skip(_OF_TIME)
         if self.take("^"):
-            formula = self.terms.power(formula, self.nested(self.signed))
+            formula = self.raised(formula)
         return -formula if negative else formula
+
+    def raised(self, base: Formula) -> Formula:
+        return self.terms.power(base, self.nested(self.signed))
 
     def primary(self) -> Formula:
         token = self.tokens[self.place]
@@ -90,7 +130,7 @@ class _Parser:
             return self.arguments("a bracket", 1)[0]
         self.place += 1
         if token.kind == "number":
-            return self.terms.number(_number(token.text))
+            return self.terms.number(number_of(token.text))
         return self.name(token.text)
 
     def name(self, name: str) -> Formula:
@@ -148,30 +188,6 @@ class _Parser:
             )
         return found
 
-    def nested(self, rule: Callable[[], Formula]) -> Formula:
-        if self.depth >= MAX_BRACKETS:
-            raise LimitError(f"brackets and powers are nested more than {MAX_BRACKETS} deep")
-        self.depth += 1
-        formula = rule()
-        self.depth -= 1
-        return formula
-
-    def take(self, *signs: str) -> str | None:
-        token = self.tokens[self.place]
-        if token.kind != "sign" or token.text not in signs:
-            return None
-        self.place += 1
-        return token.text
-
-    def skip(self, tokens: list[Token]) -> bool:
-        if found := self.tokens[self.place : self.place + len(tokens)] == tokens:
-            self.place += len(tokens)
-        return found
-
-    def expect(self, wanted: Token) -> None:
-        if not self.skip([wanted]):
-            self.refuse(self.tokens[self.place - 1], self.tokens[self.place])
-
     def refuse(self, last: Token, found: Token) -> NoReturn:
         if found == END:
             raise InputError("a bracket is not closed; add ')'")
@@ -191,7 +207,7 @@ class _Parser:
         )
 
 
-def _number(text: str) -> Fraction | float:
+def number_of(text: str) -> Fraction | float:
     """A decimal is read as a float, as in any other file, unless it is beyond their range."""
     exponent = re.split("[eE]", text)[1:] or ["0"]
     if len(text) > MAX_DIGITS or abs(int(exponent[0])) > MAX_DIGITS:

@@ -84,8 +84,7 @@ class Slopes:
             notes.append(f"{self._nonlinear()}; linearised at {self._where()}")
         elif self.given:
             notes.append("the equations are linear, so the operating point plays no part")
-        free = parts_of(self._formulas()) & self.terms.terms.keys() - {self.terms.pi}
-        if terms := sorted(map(str, free)):
+        if terms := self.terms.free_terms(self._formulas()):
             notes.append(on_terms(terms))
         return (*notes, self._on_equilibrium()) if self.needed else tuple(notes)
 

@@ -1,0 +1,188 @@
+"""From cards to a flat list of parts, with every subcircuit written out."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sympy
+
+from mcp_ilp.errors import LimitError
+from mcp_ilp.formats.netlists.cards import GROUND, Card, Deck
+from mcp_ilp.formats.netlists.values import Assignments, Scope, assignments
+from mcp_ilp.limits import MAX_NESTING
+from mcp_ilp.problem.values import Value, is_formula
+
+# By a part's letter, how many nodes it has, and how many other parts it names.
+_WORDS = dict.fromkeys("RCLVI", (2, 0)) | dict.fromkeys("EG", (4, 0)) | dict.fromkeys("FH", (2, 1))
+_NONLINEAR = {"D": "a diode", "Q": "a bipolar transistor", "M": "a MOSFET", "J": "a JFET"}
+_NONLINEAR |= {"Z": "a MESFET", "S": "a switch", "W": "a switch", "B": "a behavioural source"}
+_BEHAVIOURAL = {"poly", "value", "vol", "cur", "table", "laplace", "freq"}
+_PROBES = {".print", ".plot", ".probe", ".save", ".tf", ".pz"}
+_OF_THE_RUN = {".op", ".ac", ".dc", ".tran", ".noise", ".sens", ".disto", ".four", ".meas"}
+_OF_THE_RUN |= {".measure", ".ic", ".nodeset", ".temp", ".title", ".width", ".backanno", ".func"}
+_OF_THE_RUN |= {".csparam", ".option", ".options", ".opt", ".step"}
+
+
+class Part(NamedTuple):
+    name: str  # behind those of its instances, as in X1.R2
+    kind: str  # its letter
+    nodes: list[str]  # the ground is "0"
+    others: list[str]  # the parts that it senses or couples, in lower case
+    value: Value  # None for an independent source
+    card: Card
+
+
+@dataclass
+class _Subcircuit:
+    ports: list[str]
+    parent: _Subcircuit | None
+    parameters: Assignments
+    cards: list[Card] = field(default_factory=list)
+    inner: dict[str, _Subcircuit] = field(default_factory=dict)
+
+    def find(self, name: str) -> _Subcircuit | None:
+        return self.inner.get(name) or (self.parent.find(name) if self.parent else None)
+
+
+class Circuit:
+    """Names count in any case, and keep their first spelling."""
+
+    def __init__(self, deck: Deck, free_values: bool) -> None:
+        self.deck, self.free_values = deck, free_values
+        self.parts: dict[str, Part] = {}  # by name in lower case
+        self.nodes: dict[str, str] = {}  # likewise, without the ground
+        self.probes: list[Card] = []
+        self._globals, self._models, self._instances = set[str](), set[str](), set[str]()
+        main = self._definitions()
+        self.scope = Scope(deck, main.parameters)
+        self._place(main, "", {}, self.scope, 0)
+        if not self.nodes:
+            raise deck.source.error("this netlist has no parts outside its subcircuits")
+
+    def _definitions(self) -> _Subcircuit:
+        current, opened = _Subcircuit([], None, {}), list[Card]()
+        for card in self.deck.cards:
+            key, words = card.key, [word.lower() for word in card.words[1:]]
+            if not key.startswith("."):
+                current.cards.append(card)
+            elif key in (".param", ".params"):
+                current.parameters |= assignments(card)
+            elif key == ".subckt":
+                name, *ports = _before_assignments(words) or [""]
+                if not name or name in current.inner or len(set(ports)) < len(ports):
+                    raise card.error("a subcircuit needs a name of its own, and nodes that differ")
+                if len(opened) == MAX_NESTING:
+                    raise card.error("subcircuits are nested too deeply", LimitError)
+                current.inner[name] = _Subcircuit(ports, current, assignments(card))
+                current = current.inner[name]
+                opened.append(card)
+            elif key == ".ends":
+                if current.parent is None:
+                    raise card.error(".ends has no .subckt before it")
+                current, _ = current.parent, opened.pop()
+            elif key == ".global":
+                self._globals.update(words)
+            elif key == ".model":
+                self._models.update(words[:1])
+            elif key in _PROBES:
+                self.probes.append(card)
+            elif key not in _OF_THE_RUN or {"rshunt", "cshunt", "rseries"}.intersection(words):
+                raise card.error(f"{card.text[:40]!r} may change the circuit, and is not read")
+            elif key == ".step":
+                self.deck.notes.append(f"{card.text[:40]!r} is not applied")
+        if opened:
+            raise opened[-1].error("this subcircuit has no .ends")
+        return current
+
+    def _place(
+        self, block: _Subcircuit, prefix: str, ports: dict[str, str], scope: Scope, depth: int
+    ) -> None:
+        def node(word: str) -> str:
+            if (key := word.lower()) in GROUND or key in ports:
+                return ports.get(key, "0")
+            name = word if key in self._globals else prefix + word
+            return self.nodes.setdefault(name.lower(), name)
+
+        for card in block.cards:
+            self.deck.charge(card, 20 + len(card.text) + len(prefix) * len(card.words))
+            name, kind = prefix + card.words[0], card.key[0].upper()
+            if name.lower() in self.parts or name.lower() in self._instances:
+                raise card.error(f"a part before this one is named {name} too")
+            if kind != "X":
+                ends, others, rest = _fields(card, kind)
+                value = None if kind in "VI" else self._value(name, card, rest, scope)
+                others = [(prefix + other).lower() for other in others]
+                self.parts[name.lower()] = Part(name, kind, [*map(node, ends)], others, value, card)
+                continue
+            *ends, called = _before_assignments(card.words[1:]) or [""]
+            if (inner := block.find(called.lower())) is None:
+                raise card.error(f"{name} uses the subcircuit {called!r}, which is not defined")
+            if len(ends) != len(inner.ports):
+                raise card.error(f"{called} has {len(inner.ports)} nodes, and {name} {len(ends)}")
+            if depth == MAX_NESTING:
+                raise card.error(f"{called} uses itself, or subcircuits are nested too deeply")
+            given = assignments(card) if "=" in card.text else {}
+            if strangers := sorted(given.keys() - inner.parameters.keys()):
+                raise card.error(f"the subcircuit {called} has no parameter {strangers[0]}")
+            self._instances.add(name.lower())
+            joined = dict(zip(inner.ports, map(node, ends), strict=True))
+            own = Scope(self.deck, inner.parameters, scope, given) if inner.parameters else scope
+            self._place(inner, f"{name}.", joined, own, depth + 1)
+
+    def _value(self, name: str, card: Card, words: list[str], scope: Scope) -> Value:
+        """A part without one is free. Parts in parallel, by m=, are taken as one."""
+        kind = card.key[0]
+        given = assignments(card) if "=" in words else {}
+        texts = _before_assignments(words) + [given[key][1] for key in given if key == kind]
+        known = {kind, "ic", "noisy", "m"} if kind in "rc" else {kind, "ic"}
+        if strangers := [key for key in given if key not in known]:
+            raise card.error(f"{strangers[0]}= of {name} is not read; use plain parts for it")
+        if len(texts) > 1 or (texts and texts[0].lower() in self._models):
+            raise card.error(
+                f"{name} needs one value, not {' '.join(texts)[:60]!r}; put a formula in braces, "
+                "and a value in the place of a .model"
+            )
+        value = scope.value(card, texts[0]) if texts else None
+        if value is None or self.free_values:
+            return sympy.Symbol(name)
+        if "m" in given:
+            if is_formula(copies := scope.value(*given["m"])) or copies <= 0:
+                raise card.error(f"m= of {name} must be a positive number")
+            value = value * copies if kind == "c" else value / copies
+        return value
+
+
+def _fields(card: Card, kind: str) -> tuple[list[str], list[str], list[str]]:
+    """A part's nodes, the parts that it names, and the words behind these."""
+    name, *words = card.words
+    if kind in _NONLINEAR or (kind in "EFGH" and _is_behavioural(card, words)):
+        raise card.error(
+            f"{name} is {_NONLINEAR.get(kind, 'a source with a formula')}, and only linear parts "
+            "are read; put its small-signal model of R, C and controlled sources in its place"
+        )
+    if kind in "TOUYP":
+        raise card.error(f"{name} is a transmission line; put a ladder of R, L and C in its place")
+    plain = _before_assignments(words)
+    if kind not in _WORDS and kind != "K":
+        raise card.error(f"{name[:40]!r} is no part of a known kind; start a comment with *")
+    nodes, others = _WORDS.get(kind, (0, max(len(plain) - 1, 2)))
+    if len(plain) < nodes + others or any(word[0] in "{}'" for word in plain[: nodes + others]):
+        sensed = " and the voltage source whose current it senses" if others else ""
+        raise card.error(f"{name} needs {f'{nodes} nodes{sensed}' if nodes else 'two inductors'}")
+    rest = words[nodes + others :]
+    if kind in "VI" and (extra := sorted(assignments(card).keys() - {"dc", "ac", "r", "td"})):
+        raise card.error(f"{extra[0]}= of {name} is not read; use plain parts for it")
+    return words[:nodes], words[nodes : nodes + others], rest
+
+
+def _is_behavioural(card: Card, words: list[str]) -> bool:
+    """A node may be called like one of those keywords."""
+    is_plain = len(words) == 5 and not re.search(r"(?i)=|poly\s*\(", card.text)
+    return len(words) > 2 and words[2].lower() in _BEHAVIOURAL and not is_plain
+
+
+def _before_assignments(words: list[str]) -> list[str]:
+    plain = words[: max(words.index("=") - 1, 0)] if "=" in words else words
+    return plain[:-1] if plain and plain[-1].lower() == "params:" else plain
