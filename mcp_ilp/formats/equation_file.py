@@ -24,7 +24,7 @@ def lacks_declarations(source: Source) -> bool:
     lines = [each.text for each in statements("\n".join(source.first_lines("#%")[:200]))]
     sides = [line.split("=")[0] for line in lines if line.count("=") == 1]
     plain = [side for side in sides if not re.search(r"[,;\t|?]|://|\w\s+\w+\s+\w|\w \w+$", side)]
-    return 2 * len(plain) > len(lines)
+    return 2 * len(plain) > len(lines) and not re.match(r"\w+\s*=\s*\[", lines[0])
 
 
 def read(source: Source, options: Options) -> System:
@@ -32,9 +32,8 @@ def read(source: Source, options: Options) -> System:
     try:
         system = System.from_equations(source.text)
     except InputError as error:
-        place = ", " if str(error).startswith("line ") else ": "
         remarks = "".join(f"; {note}" for note in source.all_notes if "\n" not in str(error))
-        raise type(error)(f"{source.name}{place}{error}{remarks}") from None
+        raise type(error)(f"{source.placed(error)}{remarks}") from None
     if options.dt is not None and (given_step(options.dt) is None) != (system.dt is None):
         if system.dt is None:
             raise source.error(f"its equations have no x[k+1], so {STAYS_CONTINUOUS}")

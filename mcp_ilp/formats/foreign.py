@@ -21,10 +21,13 @@ class Foreign(NamedTuple):
     suffixes: tuple[str, ...] = ()
 
 
+def recognised(source: Source, table: tuple[Foreign, ...]) -> Foreign | None:
+    return next((x for x in table if source.suffix in x.suffixes or x.has_sign(source)), None)
+
+
 def refuse(source: Source, table: tuple[Foreign, ...]) -> None:
-    for each in table:
-        if source.suffix in each.suffixes or each.has_sign(source):
-            raise source.error(f"this looks like {each.name}, which is not read; {each.advice}")
+    if found := recognised(source, table):
+        raise source.error(f"this looks like {found.name}, which is not read; {found.advice}")
 
 
 def _bytes(pattern: bytes) -> Sign:
@@ -190,9 +193,9 @@ CERTAIN = (
     Foreign(MATPOWER, _line(r"(\w+\.)?(baseMVA\s*=|branch\s*=\s*\[\s*(%.*)?$)"), FROM_MATPOWER),
     Foreign("LaTeX", _line(r"\\(begin|documentclass)\b"), _CSV),
     Foreign(
-        "MATLAB code",
+        "a MATLAB function",
         _start(r"function\s+[\w\[\], ]+=", "%"),
-        "run it, and save the matrices as a .mat file",
+        "keep only its body, or run it and save the matrices as a .mat file",
     ),
     Foreign("an ARFF table", _start(r"@relation\s", "%"), _CSV),
     Foreign(

@@ -30,7 +30,7 @@ from mcp_ilp.problem.networks import LOOPS_OR_LAPLACIAN
 from mcp_ilp.problem.nonlinear import is_linearised
 from mcp_ilp.problem.system import System
 from mcp_ilp.problem.time_steps import Step, describe_time
-from mcp_ilp.problem.values import ONLY_PATTERN
+from mcp_ilp.problem.values import ONLY_PATTERN, Values
 
 
 def read(
@@ -235,6 +235,7 @@ def _from_matrices(source: Source, content: Any, F: Any, options: Options) -> Sy
     matrices = [value for value in (*parts.values(), F) if sp.issparse(value)]
     if sp.issparse(main := parts["K" if "K" in parts else "A"]):
         require_filled(main.shape[0], 2 * sum(matrix.nnz for matrix in matrices))
+    source.notes += remarks.on_parameters(x for x in (*parts.values(), F) if isinstance(x, Values))
     if "K" in parts:
         if F is not None or options.transpose:
             raise InputError("a second-order model takes no separate F and cannot be transposed")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcp_ilp.errors import InputError, require_choice
-from mcp_ilp.formats import equation_file, foreign, netlists, system_json, tables
+from mcp_ilp.formats import equation_file, foreign, netlists, scripts, system_json, tables
 from mcp_ilp.formats.matrices import matlab, matrix_market, numpy_files, triplets
 from mcp_ilp.formats.networks import gexf, gml, graphml, lgl, pajek, sif, tgf
 from mcp_ilp.formats.networks.edge_lists import declarations, edges
@@ -44,6 +44,7 @@ FORMATS = (
     Format(
         "spice", netlists.has_sign, netlists.read, frozenset({"free_values"}), netlists.SUFFIXES
     ),
+    Format("script", scripts.has_sign, scripts.read, MATRIX | {"header"}),
     Format("konect", declarations.has_konect_sign, edges.read, ARCS),
     Format("sif", sif.has_sign, sif.read, ARCS),
     Format("lgl", lgl.has_sign, lgl.read, WEIGHTED - {"where"}),
@@ -75,6 +76,7 @@ def parse(
         refuse_idle_options(options, chosen.options, content)
         if chosen.name == "matrix":
             tables.require_square(source, content)
+        if chosen.name in ("matrix", "script"):
             tables.note_direction(source, content, options)
     return content
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from mcp_ilp.formats.text.numbers import parse_real
 from mcp_ilp.problem.names import Names
+from mcp_ilp.problem.nonlinear import on_terms
 from mcp_ilp.problem.values import Values
+from mcp_ilp.words import listed
 
 FIRST = 2_000  # names, which are compared in more ways than by case
 
@@ -44,6 +46,16 @@ def on_placeholder(A: Values) -> list[str]:
         f"{counts.max():,} of the {n * n:,} entries of A are {values[counts.argmax()]:g}, and each "
         "counts as a nonzero; if that stands for no link, put 0 in its place"
     ]
+
+
+def on_parameters(matrices: Iterable[Values]) -> list[str]:
+    """Names that a script uses and gives no value."""
+    names, terms = set[str](), set[str]()
+    for matrix in matrices:
+        names |= matrix.parameters - {"pi"}
+        terms |= {symbol.name for symbol, _ in matrix.terms} & names
+    notes = [f"free parameters, each one constant number: {listed(sorted(names - terms))}"]
+    return (notes if names - terms else []) + ([on_terms(sorted(terms))] if terms else [])
 
 
 def _first_pair(names: Iterable[str], key: Callable[[str], Hashable]) -> tuple[str, str] | None:

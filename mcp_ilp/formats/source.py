@@ -182,6 +182,10 @@ class Source:
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
 
+    def placed(self, error: InputError) -> InputError:
+        """The same error with the file's name, for a parser whose messages start with a line."""
+        return type(error)(f"{self.name}{', ' if str(error).startswith('line ') else ': '}{error}")
+
     @contextmanager
     def reporting_damage(self, kind: str) -> Iterator[None]:
         """Around another library's parser: whatever it raises means that the file is damaged."""

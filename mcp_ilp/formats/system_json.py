@@ -46,7 +46,8 @@ KEYS = (
 
 
 def has_sign(source: Source) -> object:
-    return re.match(r'\s*[{\[]\s*["{}\[\]]', source.opening)
+    """Lists of lists of numbers are a matrix, in Python or in Mathematica."""
+    return re.match(r'\s*(\{\s*["}\[\]]|\[\s*(["{}\]]|\[\s*["{\[\]]))', source.opening)
 
 
 def read(source: Source, options: Options) -> System:

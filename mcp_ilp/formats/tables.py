@@ -59,7 +59,7 @@ def require_square(source: Source, matrix: Any) -> None:
 
 def note_direction(source: Source, content: Content, options: Options) -> None:
     """A square table does not show which way its arcs run, and network tools differ from us."""
-    if isinstance(content, Workspace):
+    if isinstance(content, Workspace) and len(content.values) > 1:
         return
     if options.transpose:
         source.notes.append("an arc runs from its row to its column, as --transpose asks")

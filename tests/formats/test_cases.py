@@ -39,12 +39,11 @@ def test_it_is_read_rightly_or_refused_with_sound_advice(cli, row):
 
 MODELS = CASES / "models"
 MODEL_ROWS = (MODELS / "cases.tsv").read_text("utf-8").splitlines() if MODELS.is_dir() else []
-TOPICS = ("faults", "numerical", "goals")  # those of the rows that the product covers
 
 
 @pytest.mark.parametrize(
     "row",
-    [row for row in csv.DictReader(MODEL_ROWS, delimiter="\t") if row["topic"] in TOPICS],
+    list(csv.DictReader(MODEL_ROWS, delimiter="\t")),
     ids=lambda row: f"{row['file']} {row['command']}",
 )
 def test_a_model_gets_its_answer_and_its_remarks(cli, row):

@@ -227,9 +227,8 @@ PANDAS_METHODS = {
 
 def by_pandas(kind, method):
     (make, holds), (write, suffix) = FRAMES[kind], PANDAS_METHODS[method]
-    if kind == "adjacency" and (
-        "index=False" in method or "xlsxwriter" in method or "header=False" in method
-    ):
+    without_names = ("index=False", "xlsxwriter", "header=False", "json values")
+    if kind == "adjacency" and any(each in method for each in without_names):
         holds = MATRIX
     is_read = method.startswith(("csv ',' index=True header=True", "excel, openpyxl"))
     return Writer(lambda graph, path: write(make(graph), path), suffix, holds, is_read)

@@ -18,6 +18,7 @@ _HOW = "if the model is in discrete time, pass --dt STEP"
 def find_step(source: Source, values: Mapping[str, Any], scope: str, is_first_order: bool) -> Step:
     """From Ts or dt in the struct `scope` of the model. `values` are the variables left over."""
     own = [scope + inner + leaf for leaf in NAMES for inner in ("", "aux.")]
+    own += [f"{scope}lti.tsam"] if scope else []  # of Octave's ss
     steps: dict[str, Step] = {}
     for name in filter(values.__contains__, own):
         try:

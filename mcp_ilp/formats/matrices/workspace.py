@@ -13,6 +13,7 @@ from mcp_ilp.formats.options import Options, Unloaded, Unreadable, Workspace
 from mcp_ilp.formats.source import Source
 from mcp_ilp.problem.matrices import on_stack
 from mcp_ilp.problem.names import made_distinct
+from mcp_ilp.problem.values import Values
 from mcp_ilp.words import listed
 
 _NAMES = {
@@ -36,6 +37,7 @@ _SIGNALS = {"inputs": ("B", 1), "outputs": ("C", 0)}  # the matrix and the axis 
 _LISTS = ("states", "equations", *_SIGNALS)
 LABELS = tuple(name for role in _LISTS for name in _NAMES[role])
 _SAVE = "save the model's matrices as plain arrays, as with [A,B,C,D,E] = dssdata(sys)"
+MODEL_OBJECTS = ("ss object", "sparss object")  # dss makes an ss
 MATPOWER = "a MATPOWER case"
 FROM_MATPOWER = (
     "for its grid, save the first two columns of mpc.branch as text, under the comment "
@@ -47,6 +49,7 @@ _HARMLESS = re.compile(r"(string|datetime|duration|categorical|function.handle|l
 
 def choose_variables(source: Source, workspace: Workspace, options: Options) -> dict[str, Any]:
     """The values by role: A and perhaps F, or M, K and perhaps D; perhaps B, C, labels and dt."""
+    _unpack(source, workspace, options)
     chooser = _Chooser(source, workspace.values, options)
     chooser.choose()
     chosen = {role: name for role, name in chooser.names.items() if name}
@@ -55,7 +58,9 @@ def choose_variables(source: Source, workspace: Workspace, options: Options) -> 
     if unused := chooser.unused_squares():
         source.notes.append(f"square matrices not used: {listed(unused)}")
     if unread := _unreadable(workspace.values):
-        source.notes.append(f"not read: {listed(list(unread))}")
+        models = [x.partition(" (")[0] for x, kind in unread.items() if kind in MODEL_OBJECTS]
+        advice = f"; for its model pass --var A={models[0]}.A" if models else ""
+        source.notes.append(f"not read: {listed(list(unread))}{advice}")
     values = dict(zip(chosen, workspace.take(list(chosen.values())), strict=True))
     for role in (role for role in _LISTS if role in values):
         values[role] = _unique_labels(source, values[role])
@@ -64,6 +69,34 @@ def choose_variables(source: Source, workspace: Workspace, options: Options) -> 
         if step := find_step(source, others, chooser.scope, "A" in chosen):
             values["dt"] = step
     return values
+
+
+def has_plain_model(values: dict[str, Any]) -> bool:
+    """Whether there is an A, or an M and a K. A small a that is one number is none."""
+    matrices = {name: value for name, value in values.items() if _is_matrix(value)}
+    leaves = {_leaf(x).upper() for x in matrices if _leaf(x) == "A" or _is_square(matrices[x])}
+    scalars = {_leaf(name).upper() for name in matrices}
+    return "A" in leaves or ("K" in leaves and "M" in scalars)
+
+
+def _unpack(source: Source, workspace: Workspace, options: Options) -> None:
+    """Dymola saves [A B; C D] with the number of states, and their names before the others."""
+    values = workspace.values
+    has_count = isinstance(values.get("nx"), np.ndarray) and values["nx"].size == 1
+    is_packed = has_count and _is_matrix(values.get("ABCD"))
+    if not is_packed or "A" in options.variables or has_plain_model(values):
+        return
+    [packed], count = workspace.take(["ABCD"]), np.ravel(values["nx"])[0]
+    if len(packed.shape) != 2 or count not in range(1, min(packed.shape) + 1):
+        raise InputError(f"nx is {count}, which is no number of states for this ABCD")
+    packed = packed if isinstance(packed, np.ndarray) else packed.tocsr()
+    n, width, names = int(count), packed.shape[1], values.get("xuyName")
+    del values["ABCD"]
+    parts = {"A": packed[:n, :n], "B": packed[:n, n:], "C": packed[n:, :n]}
+    values |= {letter: part for letter, part in parts.items() if all(part.shape)}
+    if isinstance(names, list) and len(names) == sum(packed.shape) - n:
+        values |= {"states": names[:n], "inputs": names[n:width], "outputs": names[width:]}
+    source.notes.append(f"ABCD is taken as [A B; C D] with nx = {n} states")
 
 
 def single_matrix(workspace: Workspace, role: str, options: Options) -> Any:
@@ -252,6 +285,8 @@ def _is_square(value: Any) -> bool:
 
 
 def _is_zero(value: Any) -> bool:
+    if isinstance(value, Values):
+        return not value.pattern.nnz
     is_loaded = _is_matrix(value) and not isinstance(value, Unloaded)
     return is_loaded and np.sum(abs(value) > 0, axis=0).sum() == 0
 

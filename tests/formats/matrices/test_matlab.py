@@ -38,11 +38,13 @@ def test_objects_beside_A_are_no_damage_and_are_reported(save, monkeypatch):
     monkeypatch.setattr(sys, "path", [*sys.path, Path("elsewhere")])  # as scripts often leave it
     system = read(save(saved({"A": A}) + an_object("plant", "ss") + an_object("loop", "tf")))
     assert system == System(A)
-    assert system.notes[-1] == "not read: plant (ss object), loop (tf object)"
+    assert system.notes[-1].startswith("not read: plant (ss object), loop (tf object)")
 
 
 def test_a_lone_matrix_is_not_A_beside_what_may_be_the_model(save):
-    with pytest.raises(InputError, match=r"plant \(ss object\) may be the model") as refusal:
+    with pytest.raises(
+        InputError, match=r"plant \(ss object that .*\) may be the model"
+    ) as refusal:
         read(save(saved({"Q": A}) + an_object("plant", "ss")))
     assert "--var" not in str(refusal.value)
     assert read(save(saved({"Q": A}) + an_object("remark", "string"))) == System(A)

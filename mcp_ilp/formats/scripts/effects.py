@@ -1,0 +1,166 @@
+"""What a statement may change, for one that is not followed. In doubt it may change more."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from mcp_ilp.formats.scripts.languages import MATHEMATICA, MATLAB, PYTHON, Statement, outermost
+from mcp_ilp.problem.equations.tokens import Token
+
+# Their results are about a model, and no part of it.
+ANALYSES = {"ctrb", "obsv", "ctrbf", "obsvf", "rank", "matrix_rank", "eig", "eigs", "eigvals"}
+ANALYSES |= {"place", "acker", "lqr", "dlqr", "lqe", "gram", "det", "svd", "pole", "poles", "roots"}
+ANALYSES |= {"ControllabilityMatrix", "ObservabilityMatrix", "MatrixRank", "Eigenvalues"}
+
+_ANYTHING = {
+    MATLAB.name: {
+        "eval",
+        "evalc",
+        "evalin",
+        "assignin",
+        "load",
+        "run",
+        "source",
+        "uiopen",
+        "feval",
+    },
+    PYTHON.name: {"exec", "eval", "globals", "locals", "vars", "setattr", "__dict__"},
+    MATHEMATICA.name: {"Get", "Needs", "ToExpression", "ClearAll", "Remove", "Quit"},
+}
+_COMMANDS = {"clc", "close", "figure", "clf", "hold", "grid", "format", "tic", "toc", "legend"}
+_COMMANDS |= {"drawnow", "pause", "who", "whos", "colorbar", "box", "shg", "ans", "else", "end"}
+_COMMANDS |= {"try", "catch", "otherwise", "break", "continue", "return", "do", "where", "and"}
+_CHANGING = {"set", "global", "clear", "clearvars", "syms", "Clear", "AppendTo", "PrependTo", "Set"}
+_CHANGING |= {"AddTo", "SubtractFrom", "TimesBy", "DivideBy", "Unset", "Increment", "Decrement"}
+# In Python, these functions of the libraries change their arguments.
+_IN_PLACE = {"fill_diagonal", "put", "putmask", "put_along_axis", "copyto", "shuffle", "at"}
+_BUILT_IN = {"print", "len", "range", "abs", "min", "max", "sum", "round", "int", "float", "str"}
+_BUILT_IN |= {"list", "tuple", "enumerate", "zip", "repr", "display", "pprint", "type", "format"}
+_BUILT_IN |= {"if", "elif", "while", "in", "not", "and", "or", "return", "assert", "for", "else"}
+_METHODS = {"rank", "det", "inv", "transpose", "dot", "copy", "reshape", "subs", "evalf", "tolist"}
+_METHODS |= {
+    "eigenvals",
+    "eigenvects",
+    "rref",
+    "nullspace",
+    "row_join",
+    "col_join",
+    "astype",
+    "sum",
+}
+_METHODS |= {"poles", "zeros", "sample", "min", "max", "all", "any", "round", "flatten", "format"}
+
+
+class Effects(NamedTuple):
+    assigned: set[str]  # the variables that get a new value
+    changed: set[str]  # those whose entries may change, and so in Python those of their aliases
+    passed: set[str]  # in Python, those that a call may change
+    is_opaque: bool  # it may define or change anything
+    is_result: bool  # what it assigns is that of an analysis
+
+
+def assignment_signs(tokens: list[Token]) -> list[int]:
+    """The places of =, += and the like outside all brackets."""
+    return [place for place, token in outermost(tokens) if _assigns(token)]
+
+
+def names_in(tokens: list[Token]) -> set[str]:
+    return {token.text for token in tokens if token.kind == "name"}
+
+
+def effects(statement: Statement, variables: Collection[str], harmless: Collection[str]) -> Effects:
+    """`harmless` are Python's libraries and functions that change no argument."""
+    tokens, language = statement.tokens, statement.language
+    names = names_in(tokens)
+    assigned, changed = set[str](), set[str]()
+    start = 0
+    for place in assignment_signs(tokens):
+        for name, is_whole in _targets(tokens[start:place]):
+            is_new = is_whole and tokens[place].text in ("=", ":=")
+            (assigned if is_new else changed).add(name)
+        start = place + 1
+    is_result = any(x.text.rpartition(".")[2] in ANALYSES for x in tokens[start : start + 1])
+    leaves = {name.rpartition(".")[2] for name in names - assigned}
+    is_opaque = not leaves.isdisjoint(_ANYTHING[language.name])
+    if language is PYTHON:
+        is_magic = tokens[0].text in ("%", "!") and "matplotlib" not in names
+        is_starred = tokens[0].text == "from" and tokens[-1].text == "*"
+        assigned |= _bound_by_keywords(tokens)
+        passed = set() if _is_pure(tokens, harmless) else names
+        return Effects(assigned, changed, passed, is_opaque or is_magic or is_starred, is_result)
+    signs = "".join(token.text if token.kind == "sign" else " " for token in tokens)
+    is_counted = signs.startswith(("++", "--")) or signs.endswith(("++", "--"))
+    is_nested = sum(map(_assigns, tokens)) > len(assignment_signs(tokens))
+    if (
+        is_counted
+        or names & _CHANGING
+        or (is_nested and (language is MATHEMATICA or "for" in names))
+    ):
+        changed |= names
+    if language is MATHEMATICA:
+        is_opaque |= "<<" in signs
+    elif tokens[0].kind == "name" and signs in (" ", " ()"):  # which may run another script
+        is_opaque |= names.isdisjoint(_COMMANDS) and min(names).partition(".")[0] not in variables
+    return Effects(assigned, changed, set(), is_opaque, is_result)
+
+
+def _assigns(token: Token) -> bool:
+    return (
+        token.kind == "sign"
+        and token.text.endswith("=")
+        and token.text not in ("==", "~=", "!=", "<=", ">=")
+    )
+
+
+def _targets(tokens: list[Token]) -> Iterator[tuple[str, bool]]:
+    """The names on a left side but for those in an index, and whether each is without one."""
+    depth = 0
+    for before, token, behind in zip([None, *tokens], tokens, [*tokens[1:], None], strict=False):
+        if token.kind == "sign" and token.text in "([{":
+            is_index = before is not None and (before.kind == "name" or before.text in ")]}")
+            depth += bool(depth or is_index)
+        elif token.kind == "sign" and token.text in ")]}":
+            depth -= bool(depth)
+        elif token.kind == "name" and not depth:
+            yield token.text, behind is None or behind.text not in ("(", "[", "{")
+
+
+def _bound_by_keywords(tokens: list[Token]) -> set[str]:
+    """By for, as, del, import, def, class, and :=."""
+    bound, is_binding = set(), False
+    for token, behind in zip(tokens, [*tokens[1:], tokens[0]], strict=True):
+        if token.kind == "name" and token.text in ("as", "del", "import", "def", "class"):
+            is_binding = True
+        elif token.text in ("in", ":") or (
+            token.text == "(" and tokens[0].text in ("def", "class")
+        ):
+            is_binding = False
+        elif token.kind == "name" and (is_binding or behind.text == ":="):
+            bound.add(token.text)
+        is_binding |= token.text == "for" == tokens[0].text
+    return bound
+
+
+def _is_pure(tokens: list[Token], harmless: Collection[str]) -> bool:
+    """Whether no call in it can change a matrix."""
+    for place, token in enumerate(tokens[:-1]):
+        if token.kind != "name" or tokens[place - 1].text == "def":
+            continue
+        root, leaf = token.text.partition(".")[0], token.text.rpartition(".")[2]
+        if (
+            tokens[place + 1].text == "="
+            and (leaf == "out" or leaf.startswith("overwrite"))
+            and place
+        ):
+            return False
+        if tokens[place + 1].text == "(":
+            is_method = root != token.text or (place > 0 and tokens[place - 1].text == ".")
+            is_known = (
+                root in harmless
+                or leaf in ANALYSES
+                or leaf in (_METHODS if is_method else _BUILT_IN)
+            )
+            if not is_known or leaf in _IN_PLACE or token.text in ("np.place", "numpy.place"):
+                return False
+    return True
