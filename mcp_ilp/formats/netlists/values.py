@@ -81,6 +81,8 @@ class Scope:
         except RecursionError:
             raise card.error("parameters depend on each other too deeply", LimitError) from None
         except InputError as error:
+            if self.deck.room < 0:
+                raise
             raise card.error(f"the value of {card.words[0]}: {error}", type(error)) from None
 
     def _meaning(self, name: str) -> Formula | None:

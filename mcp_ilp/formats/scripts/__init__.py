@@ -58,7 +58,8 @@ def read(source: Source, options: Options) -> Workspace:
         )
         variables = Variables(Algebra(len(source.text)), bool(has_sympy))
         variables.has_model_print = "<StateSpace>" in code
-        script = Script(variables, re.search(rf"(?m)^{PROMPT}", source.text) is not None)
+        lines = enumerate(source.text.split("\n"), 1)
+        script = Script(variables, {number for number, line in lines if re.match(PROMPT, line)})
         script.follow(sorted([*statements(code, language), *printed], key=lambda each: each.line))
         choice = Choice(script, options)
         workspace = choice.workspace()

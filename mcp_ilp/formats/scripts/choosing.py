@@ -99,7 +99,10 @@ class Choice:
             models = [self._fields(named)]
             self.values[self.main] = models[0]["A"]
         else:
-            models = [x for x in map(self._fields, self.script.models) if self._same(x["A"], main)]
+            made = map(
+                self._fields, self.script.variables.models if isinstance(main, Matrix) else ()
+            )
+            models = [each for each in made if self._same(each["A"], main)]
         step = None
         if models:
             for name in {*"EFMefm"} - set(self.options.variables.values()):
@@ -228,6 +231,6 @@ def _is_void(value: Any) -> bool:
 
 
 def _is_float(value: Value) -> bool:
-    if isinstance(value, float) or is_formula(value):
-        return isinstance(value, float)
+    if isinstance(value, float | int) or is_formula(value):
+        return isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**53)
     return bool(1e-300 < abs(value) < 2**53) and as_fraction(float(value)) == value

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from mcp_ilp.formats.scripts.functions import MODELS, TABLES
 from mcp_ilp.formats.scripts.languages import MATHEMATICA, MATLAB, PYTHON, Statement, outermost
 from mcp_ilp.problem.equations.tokens import Token
 
@@ -38,6 +39,7 @@ _IN_PLACE = {"fill_diagonal", "put", "putmask", "put_along_axis", "copyto", "shu
 _BUILT_IN = {"print", "len", "range", "abs", "min", "max", "sum", "round", "int", "float", "str"}
 _BUILT_IN |= {"list", "tuple", "enumerate", "zip", "repr", "display", "pprint", "type", "format"}
 _BUILT_IN |= {"if", "elif", "while", "in", "not", "and", "or", "return", "assert", "for", "else"}
+_BUILT_IN |= {*TABLES["numpy"], *MODELS}
 _METHODS = {"rank", "det", "inv", "transpose", "dot", "copy", "reshape", "subs", "evalf", "tolist"}
 _METHODS |= {
     "eigenvals",
@@ -69,8 +71,13 @@ def names_in(tokens: list[Token]) -> set[str]:
     return {token.text for token in tokens if token.kind == "name"}
 
 
-def effects(statement: Statement, variables: Collection[str], harmless: Collection[str]) -> Effects:
-    """`harmless` are Python's libraries and functions that change no argument."""
+def effects(
+    statement: Statement,
+    variables: Container[str],
+    libraries: Container[str],
+    functions: Container[str],
+) -> Effects:
+    """What the script's own `functions` change is not counted here."""
     tokens, language = statement.tokens, statement.language
     names = names_in(tokens)
     assigned, changed = set[str](), set[str]()
@@ -87,10 +94,11 @@ def effects(statement: Statement, variables: Collection[str], harmless: Collecti
         is_magic = tokens[0].text in ("%", "!") and "matplotlib" not in names
         is_starred = tokens[0].text == "from" and tokens[-1].text == "*"
         assigned |= _bound_by_keywords(tokens)
-        passed = set() if _is_pure(tokens, harmless) else names
+        passed = set() if _is_pure(tokens, libraries, functions) else names
         return Effects(assigned, changed, passed, is_opaque or is_magic or is_starred, is_result)
     signs = "".join(token.text if token.kind == "sign" else " " for token in tokens)
     is_counted = signs.startswith(("++", "--")) or signs.endswith(("++", "--"))
+    is_counted |= Token("sign", "++") in tokens
     is_nested = sum(map(_assigns, tokens)) > len(assignment_signs(tokens))
     if (
         is_counted
@@ -142,7 +150,7 @@ def _bound_by_keywords(tokens: list[Token]) -> set[str]:
     return bound
 
 
-def _is_pure(tokens: list[Token], harmless: Collection[str]) -> bool:
+def _is_pure(tokens: list[Token], libraries: Container[str], functions: Container[str]) -> bool:
     """Whether no call in it can change a matrix."""
     for place, token in enumerate(tokens[:-1]):
         if token.kind != "name" or tokens[place - 1].text == "def":
@@ -156,11 +164,8 @@ def _is_pure(tokens: list[Token], harmless: Collection[str]) -> bool:
             return False
         if tokens[place + 1].text == "(":
             is_method = root != token.text or (place > 0 and tokens[place - 1].text == ".")
-            is_known = (
-                root in harmless
-                or leaf in ANALYSES
-                or leaf in (_METHODS if is_method else _BUILT_IN)
-            )
+            is_known = root in libraries or leaf in ANALYSES
+            is_known |= leaf in _METHODS if is_method else leaf in _BUILT_IN or leaf in functions
             if not is_known or leaf in _IN_PLACE or token.text in ("np.place", "numpy.place"):
                 return False
     return True

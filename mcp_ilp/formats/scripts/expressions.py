@@ -2,44 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NoReturn, Protocol
+from functools import partial
+from typing import Any, NoReturn
 
 import sympy
 
 from mcp_ilp.errors import InputError
-from mcp_ilp.formats.scripts.algebra import Algebra, Matrix, scalar
+from mcp_ilp.formats.scripts.algebra import Matrix, scalar
 from mcp_ilp.formats.scripts.functions import MODELS, TABLES, Call, as_matrix
+from mcp_ilp.formats.scripts.indexing import index_into
 from mcp_ilp.formats.scripts.languages import (
     CLOSING,
     MATHEMATICA,
     MATLAB,
     OPENING,
     PYTHON,
-    Language,
     Statement,
     statements,
 )
-from mcp_ilp.formats.scripts.objects import FIELDS, Model, NotFollowed, Unknown, unknown_of
+from mcp_ilp.formats.scripts.objects import FIELDS, Model, unknown_of
+from mcp_ilp.formats.scripts.variables import Variables
 from mcp_ilp.problem.equations.parser import Cursor, number_of
 from mcp_ilp.problem.equations.tokens import END, Token
 from mcp_ilp.problem.values import Value
 
 _METHODS = {"transpose", "inv", "copy", "reshape", "dot"}
-Index = tuple[Sequence[int], Sequence[int], int]  # rows, columns, and the axes of that part
-
-
-class Names(Protocol):
-    algebra: Algebra
-
-    def variable(self, path: str) -> tuple[Any, list[str]] | None: ...
-    def undefined(self, path: str, language: Language) -> Any: ...
-    def library(self, path: str, language: Language) -> str | None: ...
 
 
 class Expression(Cursor):
-    def __init__(self, statement: Statement, names: Names) -> None:
+    def __init__(self, statement: Statement, names: Variables) -> None:
         super().__init__(statement.tokens)
         self.line, self.language, self.names = statement.line, statement.language, names
         self.algebra = names.algebra
@@ -110,13 +103,21 @@ class Expression(Cursor):
             if self.language is PYTHON and self.take("."):
                 attributes = self.next().text.split(".")
             elif self.take("(" if self.language is MATLAB else "["):
-                matrix, attributes = self.operand(value, may_be_list=True), []
-                rows, columns, axes = self.nested(lambda: self.index(matrix))  # noqa: B023
-                part = self.algebra.part(matrix, rows, columns)
-                is_flat = matrix.is_array and axes < 2 and len(rows) > 1
-                value = replace(replace(part, axes=2).T if is_flat else part, axes=axes)  # type: ignore[arg-type]
+                matrix, attributes = self.subscripted(value), []
+                value = self.nested(partial(index_into, self, matrix)).part_of(matrix, self.algebra)
             else:
                 return value
+
+    def subscripted(self, value: Any) -> Matrix:
+        """A part of a list is a list, so only its single numbers are taken, as in A.shape[0]."""
+        matrix, ahead = (
+            self.operand(value, may_be_list=True),
+            self.tokens[self.place : self.place + 2],
+        )
+        is_single = [token.kind for token in ahead] == ["number", "sign"] and ahead[1].text == "]"
+        if isinstance(value, list) and not (matrix.axes == 1 and is_single):
+            raise InputError("this index into a list is not followed; make it an array")
+        return matrix
 
     def primary(self) -> tuple[Any, list[str]]:
         """A value, and the attributes that its name goes on with."""
@@ -144,10 +145,8 @@ class Expression(Cursor):
     def name(self, path: str) -> tuple[Any, list[str]]:
         if path == "end" and self.last is not None:
             return scalar(self.last), []
-        if (found := self.names.variable(path)) is not None:
-            value, attributes = found
-            if isinstance(value, Unknown):
-                raise NotFollowed(value)
+        if (holder := self.names.holder(path)) is not None:
+            value, attributes = self.names.known(holder), path[len(holder) :].split(".")[1:]
             return replace(value, is_view=True) if isinstance(value, Matrix) else value, attributes
         if not self.take("("):
             return self.names.undefined(path, self.language), []
@@ -201,10 +200,10 @@ class Expression(Cursor):
             return unknown_of(error, self.line)
 
     def items(self, closing: str) -> list[Any]:
-        items = []
+        items: list[Any] = [*map(scalar, self.numbers())]
         while not self.take(closing):
             if not (self.language is MATLAB and self.take(";")):
-                items.append(self.entry())
+                items.append(self.range())
             if (
                 self.tokens[self.place].text not in (closing, ";")
                 and self.tokens[self.place - 1].text != ";"
@@ -218,7 +217,11 @@ class Expression(Cursor):
             if self.take(";"):
                 rows.append([])
                 continue
-            rows[-1].append(self.entry())
+            if numbers := self.numbers():
+                cells = {(0, column): x for column, x in enumerate(numbers) if x}
+                rows[-1].append(Matrix((1, len(numbers)), cells))
+                continue
+            rows[-1].append(self.range())
             if self.tokens[self.place].text not in ("]", ";"):
                 self.expect(Token("sign", ","))
         if (entries := [x for row in rows for x in row]) and all(
@@ -226,74 +229,15 @@ class Expression(Cursor):
         ):
             return entries
         join = self.algebra.joined
-        lines = [join([*map(self.block, row)], down=False, across=True) for row in rows if row]
+        lines = [join([*map(self.operand, row)], down=False, across=True) for row in rows if row]
         return self.operand(join(lines, down=True, across=False))
 
-    def block(self, value: Any) -> Matrix:
-        return value if isinstance(value, Matrix) else self.operand(value)
-
-    def entry(self) -> Any:
-        """A plain number takes a short cut, since a matrix may have a million."""
-        is_negative = self.tokens[self.place].text == "-"
-        start = self.place + is_negative
-        number, behind, *_ = (*self.tokens[start : start + 2], END)
-        if number.kind != "number" or behind.text not in (",", ";", "]") or number.text[-1] in "ij":
-            return self.range()
-        self.place += 1 + is_negative
-        return scalar(-_number(number.text) if is_negative else _number(number.text))
-
-    def index(self, matrix: Matrix, may_grow: bool = False) -> Index:
-        """From behind the opening bracket. One index goes along a vector, or picks NumPy's row."""
-        start, (height, width), closing = self.place, matrix.shape, ")]"[self.language is PYTHON]
-        is_row = matrix.axes < 2 or (not matrix.is_array and height == 1 < width)
-        rows, is_one = (
-            self.positions(height, may_grow) if not is_row or self.has_two() else ([0], True)
-        )
-        if self.place == start or self.take(","):
-            columns, is_other = self.positions(width, may_grow)
-        elif width == 1 or matrix.is_array:
-            columns, is_other = range(width), not matrix.is_array
-        else:
-            raise InputError("one index into a matrix is not followed")
-        self.expect(Token("sign", closing))
-        return (
-            rows,
-            columns,
-            0 if is_one and is_other else 2 - (matrix.is_array and (is_one or is_other)),
-        )
-
-    def has_two(self) -> bool:
-        depth = 0
-        for place in range(self.place, len(self.tokens)):
-            text = self.tokens[place].text
-            if (depth := depth + (text in OPENING) - (text in CLOSING)) < 0 or (text, depth) == (
-                ",",
-                0,
-            ):
-                break
-        return text == ","
-
-    def positions(self, size: int, may_grow: bool) -> tuple[Sequence[int], bool]:
-        """Counted from 0, and whether they were given as one number."""
-        if self.language is PYTHON:
-            bounds = [self.bound()]
-            while self.take(":"):
-                bounds.append(self.bound())
-            if 1 < len(bounds) < 4 and bounds[2:] != [0]:
-                return range(size)[slice(*bounds)], False
-            numbers = [x % size if x is not None and -size <= x < size else -1 for x in bounds]
-        elif self.take(":"):
-            return range(size), False
-        else:
-            outer, self.last = self.last, size
-            numbers = [x - 1 for x in self.algebra.integers(self.operand(self.range()))]
-            self.last = outer
-        if min(numbers, default=0) < 0 or (max(numbers, default=0) >= size and not may_grow):
-            raise InputError("an index lies outside its matrix")
-        return numbers, len(numbers) == 1
-
-    def bound(self) -> int | None:
-        return None if self.tokens[self.place].text in (":", ",", "]") else self.integer(self.sum())
+    def numbers(self) -> list[Value]:
+        """Those of a long row, if one comes next."""
+        if self.tokens[self.place].kind != "row":
+            return []
+        words = self.next().text.replace(",", " ").split()
+        return [int(word) if word.lstrip("+-").isdigit() else float(word) for word in words]
 
     def attribute(self, value: Any, name: str) -> Any:
         if isinstance(value, Model) and (field := FIELDS.get(name.lower())) in value.fields:

@@ -235,6 +235,7 @@ def _elementary(function: str, call: Call) -> Matrix:
     [matrix] = call.matrices(1)
     if call.library == "sympy" and not matrix.is_scalar:
         raise InputError(f"SymPy's {call.name} of a matrix is not followed")
+    call.algebra.charge(200 * matrix.shape[0] * matrix.shape[1])
     return call.algebra.mapped(partial(terms.call, function), matrix)
 
 

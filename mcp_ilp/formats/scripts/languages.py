@@ -37,9 +37,9 @@ MATLAB = Language(
         r"""(?<![\w)\]}'.\u2019])'(?:[^'\n]|'')*+'|"[^"\n]*+\"""",
         r"(?:[0-9]++(?:\.(?![*/\\^']|\.\.)[0-9]*+)?|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?(?:[ij]\b)?",
         _DOTTED,
-        r"\.[*/^]=?|\.'|\*\*|\^=",
+        r"\.[*/^]=?|\.'|\*\*|\^=|(?<![\w)\]'])(?:\+\+|--)(?=[^\W\d])|(?:\+\+|--)(?=\s*+[])\n;,])",
     ),
-    {"**": "^"},
+    {"**": "^", "--": "++"},  # with which Octave counts
 )
 PYTHON = Language(
     "Python",
@@ -70,6 +70,14 @@ _PRINTED = re.compile(
     rf"(?m)(?<![\w\])\[])(?:\[(?:\s*+{_PRINTED_ROW})++\s*+\]|(?<== ){_PRINTED_ROW}$)"
 )
 _PRINTED_ENTRY = re.compile(r"[-+]?[\w.]++(?:(?<=e)[-+]\d++j?)?(?:\s*+[-+][\d.]++(?:e[-+]\d++)?j)?")
+
+# A long row of plain numbers is one token, since a matrix may have a million of them.
+_PLAIN = r"[-+]?(?:[0-9]{1,15}+(?:\.[0-9]{0,30}+)?|\.[0-9]{1,30}+)(?:e[-+]?[0-9]{1,2})?"
+_LONG_ROWS = (
+    re.compile(rf"(?P<row>{_PLAIN}(?:,\s*+{_PLAIN}){{7,}}+)(?=\s*+\])"),
+    re.compile(rf"(?P<row>{_PLAIN}(?:[, \t][ \t]*+{_PLAIN}){{7,}}+)(?=[ \t]*+[];\n])"),
+)
+_ROW_STARTS = (Token("sign", "["), Token("sign", ";"))
 
 
 class Statement(NamedTuple):
@@ -115,9 +123,17 @@ def statements(text: str, language: Language, line: int = 1) -> Iterator[Stateme
     tokens: list[Token] = []
     opened: list[tuple[str, int]] = []  # each bracket, with its line
     first, indent, line_start, is_apart = 0, 0, 0, False
-    for found in language.tokens.finditer(text + "\n"):
-        kind, word = found.lastgroup, found[0]
+    text, place = text + "\n", 0
+    while found := language.tokens.match(text, place):
         in_row = language is MATLAB and bool(opened) and opened[-1][0] != "("
+        if (
+            opened
+            and opened[-1][0] == "["
+            and language is not MATHEMATICA
+            and tokens[-1] in _ROW_STARTS
+        ):
+            found = _LONG_ROWS[language is MATLAB].match(text, place) or found
+        kind, word, place = found.lastgroup, found[0], found.end()
         ends = kind == "newline" or word == ";" or (word == "," and language is MATLAB)
         if kind == "space" or (kind == "newline" and _goes_on(tokens, language)):
             pass
@@ -168,6 +184,8 @@ def _tokens(kind: str | None, word: str, language: Language) -> list[Token]:
             else word
         )
         return [Token("number", plain.lower().replace("d", "e"))]
+    if kind == "row":
+        return [Token("row", word)]
     if kind == "string":
         return [Token("string", word.lstrip("rRuU")[1:-1].replace("''", "'"))]
     if kind == "name":

@@ -12,7 +12,7 @@ PROMPT = r"(?:>>>?|octave:\d+>|In ?\[\d*\] ?:=?|Out ?\[\d*\](?://\w+)?[=:])"
 _REAL = r"(?:(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?:/\d++)?|Inf|NaN)"
 _ENTRY = re.compile(rf"[-+]?{_REAL}(?:\s*+[-+]\s*+{_REAL}i|i)?")
 _ROW = re.compile(rf"(?:{_ENTRY.pattern}(?:\s++|$))++")
-_HEADING = re.compile(r"([^\W\d][\w.]*+)\s*+[=:]\s*+(\d+\s*[x\u00d7]\s*\d+\b.*)?")
+_HEADING = re.compile(r"([A-Za-z_\u0391-\u03c9][\w.]*+)\s*+[=:]\s*+(\d+\s*[x\u00d7]\s*\d+\b.*)?")
 _FACTOR = re.compile(r"(1\.0*e[-+]\d+)\s*\*|10\^(-?\d+)\s*[x\u00d7]")
 _COLUMNS = re.compile(r"Columns? (\d{1,9})(?: (?:through|and) \d+)?:?")
 _SIZE = re.compile(
@@ -210,6 +210,8 @@ def _literal(found: _Print) -> str:
         text = f"sparse({lists}, {found.size[0]}, {found.size[1]})"
     else:
         text = f"[{'; '.join(', '.join(row) for row in found.rows)}]"
+    if found.factor and not re.search("[a-zA-Z/]", text):  # which spares a product for each entry
+        return re.sub(r"[\d.]+", rf"\g<0>{found.factor[found.factor.index('e') :]}", text)
     return f"{found.factor}*{text}" if found.factor else text
 
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import sympy
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.scripts.algebra import Algebra, Matrix, scalar
-from mcp_ilp.formats.scripts.functions import MODELS, TABLES
 from mcp_ilp.formats.scripts.languages import MATHEMATICA, MATLAB, PYTHON, Language
-from mcp_ilp.formats.scripts.objects import NotFollowed, Unknown
+from mcp_ilp.formats.scripts.objects import Model, NotFollowed, Unknown
 
 # Python's modules whose functions are followed, by the library whose rules they have.
 _FOLLOWED = dict.fromkeys(("numpy", "numpy.linalg", "jax.numpy", "pylab", "scipy.linalg"), "numpy")
@@ -30,6 +29,7 @@ class Variables:
         self.algebra = algebra
         self.values: dict[str, Any] = {}  # by path: a struct's fields are named as in p.mass
         self.lines: dict[str, list[int]] = {}  # on which each was set
+        self.models: list[Model] = []  # all that were made, in their last form
         self.free: set[str] = set()  # names that were used without a value
         self.remarks: dict[str, None] = {}
         self.has_model_print = False  # python-control's, in which dt is the model's
@@ -71,6 +71,14 @@ class Variables:
         for other in group - {name}:
             self.spoil(other, Unknown(line, "it changes entries that several variables may share"))
 
+    def clear(self, names: Collection[str]) -> None:
+        """All, if none are named."""
+        for name in names:
+            for path in (name, *self._fields.pop(name, ())):
+                self.values.pop(path, None)
+        if not names:
+            self.values, self.lines, self.models, self._fields, self.opaque = {}, {}, [], {}, None
+
     def forget(self, unknown: Unknown) -> None:
         """After a line that may have defined or changed anything."""
         self.algebra.charge(len(self.values))
@@ -87,10 +95,11 @@ class Variables:
             path = path.rpartition(".")[0]
         return path or None
 
-    def variable(self, path: str) -> tuple[Any, list[str]] | None:
-        if (name := self.holder(path)) is None:
-            return None
-        return self.values[name], path[len(name) :].split(".")[1:]
+    def known(self, path: str) -> Any:
+        """The value of just that variable, or None if there is none."""
+        if isinstance(value := self.values.get(path), Unknown):
+            raise NotFollowed(value)
+        return value
 
     def library(self, path: str, language: Language) -> str | None:
         """The one whose rules the function has, if it is followed."""
@@ -101,10 +110,6 @@ class Variables:
             return None if dot else self.starred
         module, _, name = (self.modules[root] + dot + rest).rpartition(".")
         return _FOLLOWED.get(module) if name == path.rpartition(".")[2] else None
-
-    def harmless(self) -> frozenset[str]:
-        """The names in Python that stand for the usual libraries, or for functions of these."""
-        return frozenset({*self.modules, *TABLES["numpy"], *MODELS})
 
     def undefined(self, path: str, language: Language) -> Any:
         """A constant of the language, or else a free parameter."""

@@ -58,8 +58,8 @@ _ADVICE = {
 
 
 class Token(NamedTuple):
-    kind: Literal["name", "number", "sign", "shift", "string", "end"]
-    text: str  # of a shift such as [k+1], its steps
+    kind: Literal["name", "number", "sign", "shift", "string", "row", "end"]
+    text: str  # of a shift such as [k+1], its steps; of a script's row, all its plain numbers
 
 
 END = Token("end", "the end of the line")
