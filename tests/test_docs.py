@@ -22,6 +22,8 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
         ("networks.md", 3),
         ("rounding.md", 2),
         ("actuators.md", 5),
+        ("scripts.md", 1),
+        ("circuits.md", 1),
     ],
 )
 def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
@@ -43,6 +45,7 @@ def test_commands_print_what_is_shown(cli, monkeypatch, page, count):
         "rounding.md",
         "actuators.md",
         "energy.md",
+        "circuits.md",
     ],
 )
 def test_python_examples(monkeypatch, page):

@@ -17,6 +17,7 @@ SECTIONS: dict[str, Callable[[], Table | None]] = {
     "cliffs": kernels.awkward_patterns,
     "start-up": whole.start_up,
     "reading": whole.reading,
+    "netlists": whole.typed_models,
     "milp": whole.milp,
     "exact": whole.exact,
     "numerical": numerical.checking,

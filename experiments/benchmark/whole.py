@@ -100,6 +100,32 @@ def reading() -> Table:
     return table("Reading", caption, rows)
 
 
+def typed_models() -> Table:
+    random = np.random.default_rng(1)
+    sizes = [f"{size:.4f}" for size in random.uniform(1, 9, 5_000)]
+    stage = "R{k} {a} m{k} {r}\nL{k} m{k} {b} {l}\nC{k} {b} 0 {c}\nRp{k} {b} 0 1Meg\n"
+    flat = (
+        stage.format(k=k, a=f"n{k}", b=f"n{k + 1}", r=f"{x}k", l=f"{x}u", c=f"{x}p")
+        for k, x in enumerate(sizes)
+    )
+    inner = stage.format(k=1, a="a", b="b", r="{s*1k}", l="{s*1u}", c="{s*1p}")
+    calls = (f"X{k} n{k} n{k + 1} stage s={x}\n" for k, x in enumerate(sizes))
+    dense = (" ".join(f"{x:.6f}" for x in row) for row in random.normal(size=(1_000, 1_000)))
+    texts = {
+        "netlist of 20,000 parts": f"ladder\n{''.join(flat)}.end",
+        "the same from a subcircuit with formulas": (
+            f"ladder\n.subckt stage a b s=1\n{inner}.ends\n{''.join(calls)}.end"
+        ),
+        "MATLAB text of a full 1,000 by 1,000 matrix": f"A = [{'; '.join(dense)}];",
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in texts.items():
+            (path := Path(folder, "model.txt")).write_text(text)
+            rows.append({"file": name, "read": measure_call(mcp_ilp.read, path)})
+    return table("Netlists and scripts", "Seconds to a `System` (target for a netlist: 10).", rows)
+
+
 def milp() -> Table:
     def ours(system: mcp_ilp.System) -> Timed:
         def checked(solution: mcp_ilp.Solution) -> int | None:

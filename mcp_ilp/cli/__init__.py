@@ -72,7 +72,7 @@ COMMANDS: dict[Callable[..., Any], tuple[str, ...]] = {
         "plot examples/paper.json -o paper.png",
         "plot examples/motor.txt --view network -o motor.svg",
     ),
-    printing.equations: ("equations examples/spring.json",),
+    printing.equations: ("equations examples/bridge.cir", "equations examples/cart.m -o cart.txt"),
     experiment.experiment: ("experiment --family descriptor --n 10 --trials 5",),
 }
 

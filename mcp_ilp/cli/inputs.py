@@ -75,7 +75,7 @@ def load(
         autocompletion=lambda: list(NAMES),
     ),
     var: list[str] | None = _reading(
-        "ROLE=NAME", "Say which variable of a MATLAB file is which, as in A=sys.J."
+        "ROLE=NAME", "Say which variable of a MATLAB file or a script is which, as in A=sys.J."
     ),
     tolerance: float = _reading("SIZE", "Entries up to this size count as zero.", default=0.0),
     transpose: bool = _reading_switch(

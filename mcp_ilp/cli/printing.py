@@ -3,16 +3,20 @@
 import sys
 from pathlib import Path
 
+from mcp_ilp.answers.documents import header
+from mcp_ilp.cli import options
 from mcp_ilp.cli.inputs import Loaded
 from mcp_ilp.cli.options import option
 from mcp_ilp.cli.output import SUCCESS
 from mcp_ilp.errors import InputError
+from mcp_ilp.formats.json_files import dump
 from mcp_ilp.host.files import write_text
 
 
 def equations(
     loaded: Loaded,
     output: Path | None = option("FILE", "Write the equations to this file.", "--output", "-o"),
+    as_json: bool = options.AS_JSON,
 ) -> int:
     """Print a model as an equation file.
 
@@ -26,9 +30,11 @@ def equations(
         )
     loaded.protect(output)
     text = loaded.system.to_equations()
-    if output is None:
-        sys.stdout.write(text)
-    else:
+    if output is not None:
         write_text(output, text)
         print(f"Wrote {output}", file=sys.stderr)
+    if as_json:
+        sys.stdout.write(dump(header("equations", loaded.system) | {"text": text}, ascii_only=True))
+    elif output is None:
+        sys.stdout.write(text)
     return SUCCESS

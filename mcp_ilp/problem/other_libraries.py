@@ -25,7 +25,7 @@ def refuse_symbolic(matrix: object, name: str) -> None:
     rows = matrix if isinstance(matrix, list | tuple) else []
     cells = (x for row in rows if isinstance(row, list | tuple) for x in row)
     for kind in set(map(type, chain([matrix], rows, cells))):
-        if kind.__module__.startswith("casadi") and kind.__name__ in ("SX", "MX"):
+        if kind.__name__ in ("SX", "MX") and str(kind.__module__).startswith("casadi"):
             raise InputError(
                 f"{name} holds symbols of CasADi, which are not read; for the zero pattern pass "
                 f"{name}.sparsity() of the whole matrix, and for values evaluate it, as in "

@@ -13,6 +13,9 @@ from mcp_ilp.problem.arrays import Floats, Numbers, Sparse, entry_rows, filled_r
 
 SMALL = 100  # equations, up to which a matrix is dense and its norm is exact
 MOST_SWEEPS = 3_000
+MOST_WORK = 10_000_000  # entries times sweeps, of the geometric scaling
+SPARSE = 10  # nonzeros in a row, on average
+BETTER = 100  # the factor by which other units must lift the least entry to be taken
 
 
 class Scaled:
@@ -56,14 +59,30 @@ def by_similarity(A: Sparse) -> Units:
 
 
 def by_rows_and_columns(A: Sparse, F: Sparse) -> Units:
-    """Give |A| + rate |F| like sums in all rows and columns. The rate is that of a middle row.
+    """Give |A| + rate |F| like sums in all rows and columns.
+
+    Many units do that for a sparse model, and those next to the given ones can leave a circuit's
+    couplings tiny. So those of a geometric scaling are tried as a start too.
+    """
+    A, F, ones = abs(A), abs(F), np.ones(A.shape[0])
+    units = _balanced_from(A, F, ones)
+    least = _least_entry(A, F, units)
+    if least > 1 / BETTER or A.nnz + F.nnz > SPARSE * len(ones) or not F.nnz:
+        return units
+    other = _balanced_from(A, F, *_geometric_scaling(A, F))
+    return other if _least_entry(A, F, other) > BETTER * least else units
+
+
+def _balanced_from(A: Sparse, F: Sparse, start: Floats, rate: float | None = None) -> Units:
+    """From these units of the columns. The rate is that of a middle row.
 
     At a higher index no rate may suit that row, so it is changed only for as long as that helps.
     """
-    A, F = abs(A), abs(F)
-    rate, best, least = _middle_rate(A, F, np.ones(A.shape[0])), None, np.inf
+    rate, best, least = rate or _middle_rate(A, F, start), None, np.inf
     while least > 2:
-        rows, columns = np.exp2(np.log2(_sinkhorn(A + rate * F)).round())  # so nothing is rounded
+        rows, columns = np.exp2(
+            np.log2(_sinkhorn(A + rate * F, start)).round()
+        )  # so nothing is rounded
         units = Units(rows, columns, rate)
         rate = _middle_rate(A, F, units.columns)
         misfit = max(rate / units.rate, units.rate / rate)
@@ -72,6 +91,38 @@ def by_rows_and_columns(A: Sparse, F: Sparse) -> Units:
         best, least = units, misfit
     assert best is not None
     return best
+
+
+def _geometric_scaling(A: Sparse, F: Sparse) -> tuple[Floats, float]:
+    """Units of the columns, and a rate, that narrow the range of the entries.
+
+    As for a linear program, each row and column in turn is divided by the geometric mean of its
+    largest and its least entry. So is all of F.
+    """
+    n, sizes = A.shape[0], np.log2(np.concatenate([A.data, F.data]))
+    rows, columns = np.append(entry_rows(A), entry_rows(F)), np.append(A.indices, F.indices)
+    sides = rows, columns, np.repeat([0, 1], [A.nnz, F.nnz])
+    shifts = np.zeros((3, n + 1))
+    for _ in range(min(MOST_SWEEPS, MOST_WORK // len(sizes))):
+        before = sizes
+        for side, shift in zip(sides, shifts, strict=True):
+            low, high = np.full(n + 1, 1e4), np.full(n + 1, -1e4)
+            np.minimum.at(low, side, sizes)
+            np.maximum.at(high, side, sizes)
+            shift -= (low + high) / 2
+            sizes = sizes - (low + high)[side] / 2
+        if abs(sizes - before).max() < 0.01:
+            break
+    factors = np.exp2(shifts.clip(-300, 300))
+    return factors[1, :n], float(factors[2, 1] / factors[2, 0])
+
+
+def _least_entry(A: Sparse, F: Sparse, units: Units) -> float:
+    scaled = (
+        x * units.rows[entry_rows(M)] * M.data * units.columns[M.indices]
+        for x, M in ((1, A), (units.rate, F))
+    )
+    return float(min(each.min(initial=1) for each in scaled))
 
 
 def with_inputs(units: Units, A: Sparse) -> Units:
@@ -92,9 +143,9 @@ def _middle_rate(A: Sparse, F: Sparse, columns: Floats) -> float:
     return float(rates[len(rates) // 2]) if len(rates) else 1.0
 
 
-def _sinkhorn(sizes: Sparse) -> tuple[Floats, Floats]:
+def _sinkhorn(sizes: Sparse, start: Floats) -> tuple[Floats, Floats]:
     """It stops within a factor of 2, since going on would shrink every one-way coupling to zero."""
-    rows, columns, by_column = np.ones(sizes.shape[0]), np.ones(sizes.shape[0]), sizes.T.tocsr()
+    rows, columns, by_column = np.ones(sizes.shape[0]), start.copy(), sizes.T.tocsr()
     for sweep in range(MOST_SWEEPS):
         sums = rows * (sizes @ columns)
         sums[sums == 0] = 1

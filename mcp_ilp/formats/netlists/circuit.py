@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy
@@ -41,6 +42,11 @@ class _Subcircuit:
     parameters: Assignments
     cards: list[Card] = field(default_factory=list)
     inner: dict[str, _Subcircuit] = field(default_factory=dict)
+
+    @cached_property
+    def words(self) -> set[str]:
+        """LTspice lets a subcircuit use a parameter that only its instances give."""
+        return {word for card in self.cards for word in re.findall(r"\w+", card.text.lower())}
 
     def find(self, name: str) -> _Subcircuit | None:
         return self.inner.get(name) or (self.parent.find(name) if self.parent else None)
@@ -124,11 +130,12 @@ class Circuit:
             if depth == MAX_NESTING:
                 raise card.error(f"{called} uses itself, or subcircuits are nested too deeply")
             given = assignments(card) if "=" in card.text else {}
-            if strangers := sorted(given.keys() - inner.parameters.keys()):
-                raise card.error(f"the subcircuit {called} has no parameter {strangers[0]}")
+            for key in given.keys() - inner.parameters.keys():
+                if key == "m" or key not in inner.words:
+                    raise card.error(f"the subcircuit {called} has no parameter {key}")
             self._instances.add(name.lower())
             joined = dict(zip(inner.ports, map(node, ends), strict=True))
-            own = Scope(self.deck, inner.parameters, scope, given) if inner.parameters else scope
+            own = Scope(self.deck, inner.parameters, scope, given)
             self._place(inner, f"{name}.", joined, own, depth + 1)
 
     def _value(self, name: str, card: Card, words: list[str], scope: Scope) -> Value:

@@ -14,12 +14,15 @@ from mcp_ilp.formats.source import Source
 _MAKERS = r"array|asarray|mat|matrix|zeros|ones|eye|diag|ss|dss|StateSpace\w*|\w{0,20}Matrix"
 _MADE = rf"(?:\{{\s*+\{{|(?<!\w)(?:\w++\.){{0,3}}(?:{_MAKERS})[(\[])"
 _LINE = rf"(?m)^[ \t]*+(?:{PROMPT}[ \t]*+)?[^\W\d][\w.]*+[ \t]*+"
-_ASSIGNED = re.compile(rf"{_LINE}(?:=[^\n%#'\"]{{0,200}}?|[=:]\s*+)(?:(?<![\w\])])\[|{_MADE})")
+_LITERAL = r"(?<![\w\])])\[(?=[^\]]{0,200}?[\d;\n\[])"  # and no unit, as in [m/s]
+_ASSIGNED = re.compile(
+    rf"{_LINE}(?:=[^\n%#'\"]{{0,200}}?|=\s*+|:[ \t]*+\n\s*+)(?:{_LITERAL}|{_MADE})"
+)
 _ANYWHERE = re.compile(
     rf"[=(]\s*+\[(?:[^][;=\n]*+;|\s*+\[)|[=\[]\s*+{_MADE}|\b[A-F]\s*+=\s*+\[|\bs(?:par)?s\(\["
 )
-_ALONE = re.compile(rf"(?:{PROMPT}\s*+)?(?:\[\s*+\[|{_MADE}|\u23a1|\[[^][]*+(?:\]\.?'?;?)?$)")
-_LONE = re.compile(r"(?:(\w++)\s*+=\s*+)?\[([^][]*+)(\];?)?")
+_ALONE = re.compile(rf"(?:{PROMPT}\s*+)?(?:\[\s*+\[|{_MADE}|\u23a1|\[[^][;]*+(?:;|$))")
+_LONE = re.compile(r"(?:(\w++)\s*+=\s*+\[?|\[)([^][=]*+)(\];?)?")
 
 
 def has_sign(source: Source) -> object:
@@ -28,7 +31,9 @@ def has_sign(source: Source) -> object:
         return False
     lines = [line for line in source.first_lines("#%`") if not line.startswith("(*")]
     is_code = source.suffix in (".m", ".py", ".wl") and any("=" in line for line in lines)
-    is_alone = lines and _ALONE.match(lines[0])
+    is_alone = lines and (
+        _ALONE.match(lines[0]) or (lines[0][0] + lines[0][-1] == "[]" and not lines[1:])
+    )
     is_assigned = _ASSIGNED.search(source.opening) or _ANYWHERE.search("\n".join(lines))
     if not (is_code or is_alone or is_assigned or separate(source.opening)[1]):
         return False
@@ -38,7 +43,11 @@ def has_sign(source: Source) -> object:
 def _is_long_table(lines: list[str]) -> bool:
     """Such as edges = [1 2; 2 3; 3 1], which can neither be A nor is named as another matrix."""
     found = _LONE.fullmatch("\n".join(lines))
-    if not found or (found[1] or "").upper() in (*ROLES, "E") or re.search(r"[*/^()]", found[2]):
+    if (
+        not found
+        or (found[1] or "").upper() in (*ROLES, "E")
+        or re.search(r"[*/^(){}]|Column", found[2])
+    ):
         return False
     rows = [row.replace(",", " ").split() for row in re.split(r"[;\n]", found[2]) if row.strip()]
     return bool(rows) and 1 < len(rows[0]) < len(rows)

@@ -40,7 +40,8 @@ _BUILT_IN = {"print", "len", "range", "abs", "min", "max", "sum", "round", "int"
 _BUILT_IN |= {"list", "tuple", "enumerate", "zip", "repr", "display", "pprint", "type", "format"}
 _BUILT_IN |= {"if", "elif", "while", "in", "not", "and", "or", "return", "assert", "for", "else"}
 _BUILT_IN |= {*TABLES["numpy"], *MODELS}
-_METHODS = {"rank", "det", "inv", "transpose", "dot", "copy", "reshape", "subs", "evalf", "tolist"}
+_METHODS = {"plot", "imshow", "scatter", "spy", "matshow", "semilogx", "semilogy", "loglog", "step"}
+_METHODS |= {"rank", "det", "inv", "transpose", "dot", "copy", "reshape", "subs", "evalf", "tolist"}
 _METHODS |= {
     "eigenvals",
     "eigenvects",

@@ -128,7 +128,7 @@ class Script:
             return self._take(statement._replace(tokens=[own, *tokens[1:]]))
         if not (signs := assignment_signs(tokens)):
             if tokens[0].text not in ("[", "array", "matrix", "Matrix", "np.array"):
-                raise InputError("it assigns nothing")
+                raise InputError("it is a command or a call that may change its arguments")
             return self._take(statement._replace(tokens=[own, _EQUALS, *tokens]))
         left, sign, right = tokens[: signs[0]], tokens[signs[0]].text, tokens[signs[0] + 1 :]
         if statement.fault or not left or left[0].kind != "name" or sign == ":=":

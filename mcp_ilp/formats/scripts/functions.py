@@ -239,6 +239,13 @@ def _elementary(function: str, call: Call) -> Matrix:
     return call.algebra.mapped(partial(terms.call, function), matrix)
 
 
+def _in_degrees(function: str | None, call: Call) -> Matrix:
+    radians = call.algebra.entrywise("*", _same(call), scalar(call.algebra.terms.pi / 180))
+    return (
+        radians if function is None else _elementary(function, replace(call, arguments=[radians]))
+    )
+
+
 def _model(call: Call) -> Model:
     """An argument that is not followed stays unknown, since it may be D."""
     given = call.arguments
@@ -284,6 +291,7 @@ _SHARED: dict[str, Function] = {
     "eye": _eye,
     "diag": _diag,
     "kron": _kron,
+    **dict.fromkeys(("deg2rad", "radians"), partial(_in_degrees, None)),
     "inv": lambda call: call.algebra.inverse(_same(call)),
     "transpose": lambda call: _same(call).T,
 }
@@ -314,6 +322,7 @@ _PYTHON: dict[str, Function] = {
 TABLES: dict[str, dict[str, Function]] = {
     "matlab": {
         **_SHARED,
+        **{f"{name}d": partial(_in_degrees, name) for name in ("sin", "cos", "tan")},
         "speye": _eye,
         "blkdiag": _diagonal_blocks,
         "vertcat": partial(_stacked, True),

@@ -22,6 +22,7 @@ _KIND = re.compile(r"(Diagonal|Permutation) Matrix")
 _TRIPLET = re.compile(rf"\((\d+), *(\d+)\)\s+(?:->\s+)?({_ENTRY.pattern})")
 _BRACKETED = re.compile(r"[\[\u23a1-\u23a3]([^][;]*)[\]\u23a4-\u23a6]")
 _STEP = re.compile(r"Sampl(?:e|ing) time: *([\d.]+(?:e[-+]?\d+)?)?.*")
+_LETTERS = tuple("ABCDEFKM")  # after another word, a colon only ends the title of a table
 _ALL_DIGITS = "print it with all digits, as mat2str(A, 17) does"
 
 
@@ -80,10 +81,15 @@ def _print_at(lines: list[str], start: int) -> tuple[_Print | None, int]:
     first = start + bool(heading)
     while first < len(lines) - 1 and not lines[first]:
         first += 1
-    for reader in (_bracketed, _labelled, _numbers):
-        if first < len(lines) and (end := reader(found, lines, first)):
-            return found, end
-    return None, start
+    if first < len(lines) and (end := _bracketed(found, lines, first)):
+        return found, end
+    is_letter = found.name.rpartition(".")[2].upper() in _LETTERS
+    is_title = heading is not None and "=" not in lines[start]
+    if is_letter and not is_title and (end := _labelled(found, lines, first)):
+        is_table = found.name[-1] in "Aa" and found.row_labels != found.column_labels
+        return (None, start) if is_table else (found, end)
+    end = _numbers(found, lines, first) if is_letter or not is_title else None
+    return (found, end) if end else (None, start)
 
 
 def _numbers(found: _Print, lines: list[str], first: int) -> int | None:
@@ -197,10 +203,6 @@ def _model(model: dict[str, _Print], below: list[str], lines: list[str]) -> Iter
     faults = [_fault_of(each) for letter, each in model.items() if letter != "D"]
     if any("internal delays" in text.lower() for text in below):
         faults.append("the model has internal delays, which are not read")
-    if A.row_labels != A.column_labels:
-        faults.append(
-            "its rows and columns have different labels; for a table pass --format matrix"
-        )
     yield _statement(line, f"{name} = dss({', '.join(arguments)})", next(filter(None, faults), ""))
 
 

@@ -29,6 +29,7 @@ def netlist(save):
         ("R1 in a 2\nVs a 0 DC 0\nH1 out 0 vs 5", 2.5),
         ("L1 in 0 2\nL2 out 0 37\nK1 L1 L2 0.5", 0.5 * np.sqrt(37 / 2)),
         ("R1 in out r=4 m=2\nC1 out 0 1 m=3 ic=1", 1 / (1 + 6 * S)),
+        (".subckt s a b\nE1 b 0 a 0 {Gain}\n.ends\nX1 in out s GAIN=7", 7),
         ("G1 out 0 out 0 2\nG2 0 out in 0 1", 0.5),
         (
             "R1 IN Out\n* so\n+ {2*r} ; two\nC1 (out, 0) c\n.PARAM R=1, c = 1.5 * r*2",
@@ -240,3 +241,20 @@ def test_include_stays_within_the_folder(folder, name, message):
     (folder / "main.cir").write_text(f'title\n.include "{name.format(outside=outside)}"\n')
     with pytest.raises(InputError, match=message):
         read(folder / "main.cir")
+
+
+@pytest.mark.parametrize(("ohms", "rate"), [(1, 1), (4e5, 1e9), (1e9, 1e9), (1e-2, 1e6)])
+@pytest.mark.parametrize("kind", ["ladder", "cascade"])
+def test_the_numerical_sense_minds_neither_the_impedance_nor_the_rate(netlist, kind, ohms, rate):
+    """Those are only units, so each circuit is as controllable as that with 1 and 1."""
+    lines = ["V1 n1 0 1" if kind == "ladder" else "I1 n1 0 1"]
+    for k in range(1, 5):
+        R, L, C = k * ohms, ohms / rate, 1 / ohms / rate
+        if kind == "ladder":
+            lines += [f"R{k} n{k} m{k} {R}", f"L{k} m{k} n{k + 1} {L}", f"C{k} n{k + 1} 0 {C}"]
+        else:
+            lines += [f"R{k} n{k} 0 {R}", f"L{k} n{k} 0 {L}"]
+            lines += [f"G{k} n{k} 0 n{k - 1} 0 1"] if k > 1 else []
+    found = check(netlist("\n".join(lines)), sense="numerical")
+    assert (found.index, found.dimension) == (1, 8 if kind == "ladder" else 4)
+    assert found.margin > 1e-7

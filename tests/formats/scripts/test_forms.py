@@ -34,7 +34,7 @@ MATLAB = [
     "A = zeros(2); A(1,2) = 1; A(end,:) = [-2 -0.5]; B(2,1) = 4",
     "T = [0 1 9; -2 -0.5 9; 9 4 0]; A = T(1:2, [1 2]); B = T(3, 3:-1:2)'",
     "M = diag([1 2]); A = M\\[0 1; -4 -1]; B = inv(M)*[0; 8]; K = M^2/M",
-    "p.k = 2; p.c = 0.5; A = [0 1; -p.k -p.c]; B = [0; sqrt(16)*cos(0)]",
+    "p.k = 2; p.c = 0.5; A = [0 1; -p.k -p.c]; B = [0; sqrt(64)*cosd(60)*cos(deg2rad(0))]",
     "A = sparse([1 2 2], [2 1 2], [1 -2 -5d-1], 2, 2); B = [0; -4*i*1i]",
     "A = [0 1; \u22122 \u22120.5]; B = [0 2\u00b2]\u2019",
     "```matlab\n" + M + "```",
@@ -77,6 +77,7 @@ PYTHON = [
     "A = zeros(2) + Matrix([[0, 1], [-2, -S(1)/2]])*eye(2)\nB = Matrix([0, 4])",
     ">>> A = np.array([[0, 1],\n...     [-2, -0.5]])\n>>> A\narray([[ 0. ,  1. ],\n"
     "       [-2. , -0.5]])\n>>> B = [0, 4]",
+    P + "fig, ax = plt.subplots()\nax.plot(A[0], B)",
     P + "import control as ct\nC = ct.ctrb(A, B)\nprint(f'A = {A}', np.linalg.matrix_rank(C))",
     P + "def f(t, x):\n    B = 3\n    return A @ x\nfor k in range(3):\n    print(f(0, k))",
     P + '"""\nA = 3\n"""\nG = A.copy()\nG[0, 0] = 5\nH = 2*A\nH += 1',
@@ -193,8 +194,24 @@ def test_the_report_says_what_was_skipped_and_what_counts(save):
     assert "may be rounded" in read(save("A =\n 0 0.3333\n 1 0")).notes[1]
 
 
-def test_a_long_table_in_brackets_is_still_a_list_of_arcs(save):
-    assert read(save("edges = [1 2; 2 3; 3 4];")).n == 4
+@pytest.mark.parametrize(
+    ("text", "equations"),
+    [
+        ("edges = [1 2; 2 3; 3 4];", "1234"),
+        ("edges =\n\n 1 2\n 2 3\n 3 4", "1234"),
+        ("[edges]\n1 2\n2 3\n3 4", "1234"),
+        ("unit = [kW]\nfrom to\n1 2\n2 3\n3 4", "1234"),
+        ("edges:\n1 2\n2 3\n3 4", "1234"),
+        ("Links:\na b 1\nb c 2\nc d 3", "abcd"),
+        ("Adjacency:\n  a b\na 0 1\nb 1 0", "ab"),
+        ("A =\n  x y\na 0 1\nb 1 0", "ab"),
+    ],
+)
+def test_a_table_with_a_title_or_in_brackets_stays_one(save, text, equations):
+    assert read(save(text)).equations == list(equations)
+
+
+def test_the_reader_of_tables_can_be_asked_for(save):
     assert read(save("A = [0 1; 1 0];"), format="matrix") == System([[0, 1], [1, 0]])
 
 

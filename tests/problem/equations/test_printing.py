@@ -1,5 +1,6 @@
 """A system as an equation file."""
 
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -67,6 +68,7 @@ def test_the_command_writes_a_file_that_other_commands_take(cli, tmp_path, name)
     status, text, _ = cli("equations", EXAMPLES / name)
     assert cli("equations", EXAMPLES / name, "-o", tmp_path / "model.txt")[0] == status == 0
     assert (tmp_path / "model.txt").read_text("utf-8") == text
+    assert json.loads(cli("equations", EXAMPLES / name, "--json")[1])["text"] == text
     assert read(tmp_path / "model.txt") == read(EXAMPLES / name)
 
 
