@@ -191,7 +191,7 @@ CERTAIN = (
     ),
     Foreign("XML other than GraphML and GEXF", _is_xml, f"for a network, {_ARCS}; {_EQUATIONS}"),
     Foreign(MATPOWER, _line(r"(\w+\.)?(baseMVA\s*=|branch\s*=\s*\[\s*(%.*)?$)"), FROM_MATPOWER),
-    Foreign("LaTeX", _line(r"\\(begin|documentclass)\b"), _CSV),
+    Foreign("LaTeX", _line(r"\\(begin|documentclass)\b|[^%#\n]{0,80}\\begin\{\w?matrix"), _CSV),
     Foreign(
         "a MATLAB function",
         _start(r"function\s+[\w\[\], ]+=", "%"),

@@ -111,7 +111,9 @@ class Deck:
         folder = Path(os.path.realpath(self.source.path.parent))
         path = Path(os.path.realpath(source.path.parent / name.replace("\\", "/")))
         if not path.is_relative_to(folder):
-            raise card.error(f"{name} lies outside the netlist's folder; copy it into that")
+            raise card.error(
+                f"{name} lies outside the netlist's folder; copy it there, or remove the line"
+            )
         if not os.path.isfile(path):
             raise card.error(f"there is no file {name} to include")
         return path

@@ -20,6 +20,16 @@ _WORDS = dict.fromkeys("RCLVI", (2, 0)) | dict.fromkeys("EG", (4, 0)) | dict.fro
 _NONLINEAR = {"D": "a diode", "Q": "a bipolar transistor", "M": "a MOSFET", "J": "a JFET"}
 _NONLINEAR |= {"Z": "a MESFET", "S": "a switch", "W": "a switch", "B": "a behavioural source"}
 _BEHAVIOURAL = {"poly", "value", "vol", "cur", "table", "laplace", "freq"}
+# What may stand as KEY=VALUE behind a part. Ratings are for a bill of materials.
+_RATINGS = ("v", "irms", "ipk", "mfg", "pn", "type", "tol", "pwr", "ic", "noisy")
+_OPTIONS: dict[str, tuple[str, ...]] = {
+    "R": ("m",),
+    "C": ("m", "rser"),
+    "L": ("rser",),
+    "I": ("dc", "ac", "r", "td"),
+}
+_OPTIONS["V"] = (*_OPTIONS["I"], "rser")
+_IDLE_AT_ZERO = ("tc", "tc1", "tc2", "cpar", "lser")
 _PROBES = {".print", ".plot", ".probe", ".save", ".tf", ".pz"}
 _OF_THE_RUN = {".op", ".ac", ".dc", ".tran", ".noise", ".sens", ".disto", ".four", ".meas"}
 _OF_THE_RUN |= {".measure", ".ic", ".nodeset", ".temp", ".title", ".width", ".backanno", ".func"}
@@ -120,7 +130,7 @@ class Circuit:
                 ends, others, rest = _fields(card, kind)
                 value = None if kind in "VI" else self._value(name, card, rest, scope)
                 others = [(prefix + other).lower() for other in others]
-                self.parts[name.lower()] = Part(name, kind, [*map(node, ends)], others, value, card)
+                self._add(Part(name, kind, [*map(node, ends)], others, value, card), scope)
                 continue
             *ends, called = _before_assignments(card.words[1:]) or [""]
             if (inner := block.find(called.lower())) is None:
@@ -138,14 +148,23 @@ class Circuit:
             own = Scope(self.deck, inner.parameters, scope, given)
             self._place(inner, f"{name}.", joined, own, depth + 1)
 
+    def _add(self, part: Part, scope: Scope) -> None:
+        """LTspice's Rser= is a resistor in series, with a node between the two."""
+        self.parts[part.name.lower()] = part
+        given = assignments(part.card) if "=" in part.card.text else {}
+        if "rser" in given and (ohms := scope.value(*given["rser"])) != 0:
+            name = f"{part.name}.Rser"
+            if name.lower() in self.nodes or name.lower() in self.parts or "m" in given:
+                raise part.card.error(f"rser= of {part.name} is not read; use a plain resistor")
+            self.nodes[name.lower()], value = name, sympy.Symbol(name) if self.free_values else ohms
+            self.parts[name.lower()] = Part(name, "R", [name, part.nodes[1]], [], value, part.card)
+            part.nodes[1] = name
+
     def _value(self, name: str, card: Card, words: list[str], scope: Scope) -> Value:
         """A part without one is free. Parts in parallel, by m=, are taken as one."""
         kind = card.key[0]
         given = assignments(card) if "=" in words else {}
         texts = _before_assignments(words) + [given[key][1] for key in given if key == kind]
-        known = {kind, "ic", "noisy", "m"} if kind in "rc" else {kind, "ic"}
-        if strangers := [key for key in given if key not in known]:
-            raise card.error(f"{strangers[0]}= of {name} is not read; use plain parts for it")
         if len(texts) > 1 or (texts and texts[0].lower() in self._models):
             raise card.error(
                 f"{name} needs one value, not {' '.join(texts)[:60]!r}; put a formula in braces, "
@@ -179,8 +198,10 @@ def _fields(card: Card, kind: str) -> tuple[list[str], list[str], list[str]]:
         sensed = " and the voltage source whose current it senses" if others else ""
         raise card.error(f"{name} needs {f'{nodes} nodes{sensed}' if nodes else 'two inductors'}")
     rest = words[nodes + others :]
-    if kind in "VI" and (extra := sorted(assignments(card).keys() - {"dc", "ac", "r", "td"})):
-        raise card.error(f"{extra[0]}= of {name} is not read; use plain parts for it")
+    known = {kind.lower(), *_RATINGS, *_OPTIONS.get(kind, ())}
+    for key, (_, text) in (assignments(card) if "=" in rest else {}).items():
+        if key not in known and (key not in _IDLE_AT_ZERO or text.strip("0., ")):
+            raise card.error(f"{key}= of {name} is not read; use plain parts for it")
     return words[:nodes], words[nodes : nodes + others], rest
 
 

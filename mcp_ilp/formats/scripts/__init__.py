@@ -20,6 +20,7 @@ _ASSIGNED = re.compile(
 )
 _ANYWHERE = re.compile(
     rf"[=(]\s*+\[(?:[^][;=\n]*+;|\s*+\[)|[=\[]\s*+{_MADE}|\b[A-F]\s*+=\s*+\[|\bs(?:par)?s\(\["
+    r"|\n\[\[[-\d\s]"
 )
 _ALONE = re.compile(rf"(?:{PROMPT}\s*+)?(?:\[\s*+\[|{_MADE}|\u23a1|\[[^][;]*+(?:;|$))")
 _LONE = re.compile(r"(?:(\w++)\s*+=\s*+\[?|\[)([^][=]*+)(\];?)?")
@@ -70,7 +71,7 @@ def read(source: Source, options: Options) -> Workspace:
         lines = enumerate(source.text.split("\n"), 1)
         script = Script(variables, {number for number, line in lines if re.match(PROMPT, line)})
         script.follow(sorted([*statements(code, language), *printed], key=lambda each: each.line))
-        choice = Choice(script, options)
+        choice = Choice(script, options, source.text)
         workspace = choice.workspace()
     except InputError as error:
         raise source.placed(error) from None

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Literal
 
 from mcp_ilp.errors import LimitError
-from mcp_ilp.formats.scripts.effects import effects, names_in
+from mcp_ilp.formats.scripts.effects import ENDS, effects, names_in
 from mcp_ilp.formats.scripts.languages import MATLAB, PYTHON, Statement
 from mcp_ilp.limits import MAX_NESTING
 from mcp_ilp.problem.equations.tokens import Token
@@ -15,7 +15,6 @@ _FUNCTIONS = {"function", "def", "class"}
 _OF_MATLAB = {"function", "if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect"}
 _OF_PYTHON = {"def", "class", "if", "elif", "else", "for", "while", "with", "try", "except"}
 _OF_PYTHON |= {"finally", "match"}
-_ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "endfunction", "end_try_catch", "until"}
 
 
 class Blocks:
@@ -33,14 +32,15 @@ class Blocks:
             self._open.pop()
         is_assigned = statement.tokens[1:2] == [Token("sign", "=")]
         keywords = {MATLAB.name: _OF_MATLAB, PYTHON.name: _OF_PYTHON}.get(language.name, ())
-        if word in keywords and not is_assigned:
+        is_main = [x.text for x in statement.tokens] == ["if", "__name__", "==", "__main__", ":"]
+        if word in keywords and not (is_assigned or is_main):
             if len(self._open) == MAX_NESTING:
                 raise LimitError("blocks are nested too deeply")
             if word in _FUNCTIONS and not self._is_in_function():
                 self.function = "".join(token.text for token in statement.tokens[1:2])
             self._open.append(statement)
         is_open, is_in_function = not self._open, self._is_in_function()
-        if language is MATLAB and word in _ENDS and self._open:
+        if language is MATLAB and word in ENDS and self._open:
             self._open.pop()
         if is_in_function:
             return "function"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
@@ -22,6 +23,10 @@ from mcp_ilp.words import listed
 _LABELS = ("StateName", "InputName", "OutputName")
 _FIRST_ORDER = {"E": "F", "F": "F", "B": "B", "C": "C"}  # the role of each letter
 _SECOND_ORDER = {"K": "K", "M": "M", "D": "D", "E": "D", "B": "B", "C": "C"}
+_DISCRETE = re.compile(
+    r"(?i)\b(?:dlqr|dlqe|dlsim|dstep|dlyap|i?dare|discrete|sampl(?:e|ing) (?:time|period))\b"
+    r"|\bx ?[(\[](?::, ?)?[kn] ?\+ ?1[)\]]"
+)
 _SAVE = "write the value out, or run the script and save the matrices in a .mat or .npz file"
 _ROUNDED = (
     "printed numbers may be rounded, which can fake a yes; --sense numerical with a --precision "
@@ -32,7 +37,8 @@ _ROUNDED = (
 class Choice:
     """Scalars are left out, as C may be a capacitance and Ts the step of a later c2d."""
 
-    def __init__(self, script: Script, options: Options) -> None:
+    def __init__(self, script: Script, options: Options, text: str) -> None:
+        self.hint = _DISCRETE.search(text)
         self.script, self.options, self.algebra = script, options, script.variables.algebra
         self.notes: list[str] = []
         self.values = {
@@ -43,6 +49,7 @@ class Choice:
         self.scope = self.main[: self.main.rfind(".") + 1]
 
     def workspace(self) -> Workspace:
+        self._drop_namesakes()
         step, needed = self._take_model(), self._needed()
         for name, advice in needed.items():
             if isinstance(value := self.values.get(name), Unknown):
@@ -56,7 +63,7 @@ class Choice:
             if not matrix.is_scalar or (is_small and (name in needed or not main))
         }
         if not found:
-            raise InputError("it defines no matrix")
+            raise InputError("it defines no matrix, other than in a function")
         found |= {name: x for name, x in self.values.items() if isinstance(x, list)}
         if step is not None:
             found[f"{self.scope}Ts"] = np.array(step)
@@ -91,6 +98,30 @@ class Choice:
         """Beside an a, the others are b and c."""
         is_lower = self.main.rpartition(".")[2] == "a" and len(field) == 1
         return self.scope + (field.lower() if is_lower else field)
+
+    def _drop_namesakes(self) -> None:
+        """Such as the closed loop F = A - B*K, C = [B A*B], and the dampers c that A is made of."""
+        if not isinstance(main := self.values.get(self.main), Matrix):
+            return
+        sources = self.script.variables.sources
+        for letter in "EFCefcb":
+            name, role = self.scope + letter, _FIRST_ORDER[letter.upper()]
+            if (
+                not isinstance(own := self.values.get(name), Matrix)
+                or own.is_scalar
+                or role in self.options.variables
+            ):
+                continue
+            made_of = sources.get(name, set())
+            is_product = self.main in made_of and (role == "F" or self._name("B") in made_of)
+            is_signal = name == self._name(role) and role != "F" and main.shape[0] in own.shape
+            is_part = name in sources.get(self.main, ()) and not is_signal
+            if is_part or (is_product and role != "B"):
+                del self.values[name]
+                how = f"{self.main} is made of it" if is_part else f"it is made of {self.main}"
+                self.notes.append(
+                    f"{name} is not taken as {role}, since {how}; --var {role}={name} takes it"
+                )
 
     def _take_model(self) -> float | None:
         """A model that is made of A says what F and the time step are. The step is returned."""
@@ -198,11 +229,20 @@ class Choice:
         script, main = self.script, self.values.get(self.main)
         used = [name for name in used if isinstance(self.values.get(name), Matrix)]
         for name in used:
+            if (
+                name in ("E", "F")
+                and name in script.variables.values
+                and not script.variables.models
+            ):
+                yield f"{name} is taken to stand before the derivatives; --var F= leaves it out"
             if len(lines := script.variables.lines.get(name, [])) > 1:
                 yield f"{name} is set on several lines, and line {lines[-1]} counts"
-        for name in ("Ts", "dt") if step is None and self.options.dt is None else ():
-            if isinstance(self.values.get(name), Matrix) and self.values[name].cells:
-                yield f"{name} is not taken as the time step; for discrete time pass --dt STEP"
+        if step is None and self.options.dt is None:
+            steps = [x for x in ("Ts", "dt") if getattr(self.values.get(x), "cells", None)]
+            if steps:
+                yield f"{steps[0]} is not taken as the time step; for discrete time pass --dt STEP"
+            elif self.hint and not script.variables.models:
+                yield f"taken as continuous, despite {self.hint[0]!r}; else pass --dt STEP"
         models = {name: self._fields(self.values[name])["A"] for name in self._of_kind(Model)}
         if others := [name for name, A in models.items() if not self._same(A, main)]:
             yield f"models not used: {listed(others)}; choose one as in --var A={others[0]}.A"

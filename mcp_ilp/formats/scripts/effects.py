@@ -14,6 +14,8 @@ ANALYSES = {"ctrb", "obsv", "ctrbf", "obsvf", "rank", "matrix_rank", "eig", "eig
 ANALYSES |= {"place", "acker", "lqr", "dlqr", "lqe", "gram", "det", "svd", "pole", "poles", "roots"}
 ANALYSES |= {"ControllabilityMatrix", "ObservabilityMatrix", "MatrixRank", "Eigenvalues"}
 
+ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "endfunction", "end_try_catch", "until"}
+
 _ANYTHING = {
     MATLAB.name: {
         "eval",
@@ -32,6 +34,7 @@ _ANYTHING = {
 _COMMANDS = {"clc", "close", "figure", "clf", "hold", "grid", "format", "tic", "toc", "legend"}
 _COMMANDS |= {"drawnow", "pause", "who", "whos", "colorbar", "box", "shg", "ans", "else", "end"}
 _COMMANDS |= {"try", "catch", "otherwise", "break", "continue", "return", "do", "where", "and"}
+_COMMANDS |= {"sgrid", "zgrid", "ngrid", "axis", "cla", "beep", "nexttile", *ENDS}
 _CHANGING = {"set", "global", "clear", "clearvars", "syms", "Clear", "AppendTo", "PrependTo", "Set"}
 _CHANGING |= {"AddTo", "SubtractFrom", "TimesBy", "DivideBy", "Unset", "Increment", "Decrement"}
 # In Python, these functions of the libraries change their arguments.
@@ -39,6 +42,7 @@ _IN_PLACE = {"fill_diagonal", "put", "putmask", "put_along_axis", "copyto", "shu
 _BUILT_IN = {"print", "len", "range", "abs", "min", "max", "sum", "round", "int", "float", "str"}
 _BUILT_IN |= {"list", "tuple", "enumerate", "zip", "repr", "display", "pprint", "type", "format"}
 _BUILT_IN |= {"if", "elif", "while", "in", "not", "and", "or", "return", "assert", "for", "else"}
+_BUILT_IN |= {"step", "impulse", "lsim", "bode", "feedback", "c2d", "tf", "ss2tf", "plot", "damp"}
 _BUILT_IN |= {*TABLES["numpy"], *MODELS}
 _METHODS = {"plot", "imshow", "scatter", "spy", "matshow", "semilogx", "semilogy", "loglog", "step"}
 _METHODS |= {"rank", "det", "inv", "transpose", "dot", "copy", "reshape", "subs", "evalf", "tolist"}
@@ -61,6 +65,7 @@ class Effects(NamedTuple):
     passed: set[str]  # in Python, those that a call may change
     is_opaque: bool  # it may define or change anything
     is_result: bool  # what it assigns is that of an analysis
+    is_new: bool = False  # and in Python it shares no entries with another variable
 
 
 def assignment_signs(tokens: list[Token]) -> list[int]:
@@ -96,9 +101,17 @@ def effects(
         is_starred = tokens[0].text == "from" and tokens[-1].text == "*"
         assigned |= _bound_by_keywords(tokens)
         passed = set() if _is_pure(tokens, libraries, functions) else names
-        return Effects(assigned, changed, passed, is_opaque or is_magic or is_starred, is_result)
-    signs = "".join(token.text if token.kind == "sign" else " " for token in tokens)
-    is_counted = signs.startswith(("++", "--")) or signs.endswith(("++", "--"))
+        signs = {token.text for _, token in outermost(tokens[start:]) if token.kind == "sign"}
+        is_sum = (
+            bool(start and signs)
+            and signs <= set("+-*/@")
+            and names.isdisjoint(("if", "or", "and"))
+        )
+        is_new = is_result or (is_sum and tokens[start].text != "[" and len(assigned) == 1)
+        is_opaque |= is_magic or is_starred
+        return Effects(assigned, changed, passed, is_opaque, is_result, is_new)
+    marks = "".join(token.text if token.kind == "sign" else " " for token in tokens)
+    is_counted = marks.startswith(("++", "--")) or marks.endswith(("++", "--"))
     is_counted |= Token("sign", "++") in tokens
     is_nested = sum(map(_assigns, tokens)) > len(assignment_signs(tokens))
     if (
@@ -108,8 +121,8 @@ def effects(
     ):
         changed |= names
     if language is MATHEMATICA:
-        is_opaque |= "<<" in signs
-    elif tokens[0].kind == "name" and signs in (" ", " ()"):  # which may run another script
+        is_opaque |= "<<" in marks
+    elif tokens[0].kind == "name" and marks in (" ", " ()"):  # which may run another script
         is_opaque |= names.isdisjoint(_COMMANDS) and min(names).partition(".")[0] not in variables
     return Effects(assigned, changed, set(), is_opaque, is_result)
 

@@ -11,7 +11,7 @@ import sympy
 
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.scripts.algebra import Matrix, scalar
-from mcp_ilp.formats.scripts.functions import MODELS, TABLES, Call, as_matrix
+from mcp_ilp.formats.scripts.functions import MODELS, SIZES, TABLES, Call, as_matrix
 from mcp_ilp.formats.scripts.indexing import index_into
 from mcp_ilp.formats.scripts.languages import (
     CLOSING,
@@ -36,6 +36,7 @@ class Expression(Cursor):
         super().__init__(statement.tokens)
         self.line, self.language, self.names = statement.line, statement.language, names
         self.algebra = names.algebra
+        self.reads: list[str] = []  # the variables whose entries it uses
         self.last: int | None = None  # what `end` stands for
 
     def whole(self) -> Any:
@@ -147,11 +148,15 @@ class Expression(Cursor):
             return scalar(self.last), []
         if (holder := self.names.holder(path)) is not None:
             value, attributes = self.names.known(holder), path[len(holder) :].split(".")[1:]
+            self.reads += [] if attributes == ["shape"] else [holder]
             return replace(value, is_view=True) if isinstance(value, Matrix) else value, attributes
         if not self.take("("):
             return self.names.undefined(path, self.language), []
-        self.function(path)
-        return self.call(path, *self.nested(lambda: self.arguments(path.rpartition(".")[2]))), []
+        (_, name), count = self.function(path), len(self.reads)
+        value = self.call(path, *self.nested(lambda: self.arguments(name)))
+        if name in SIZES:
+            del self.reads[count:]
+        return value, []
 
     def function(self, path: str) -> tuple[str, str]:
         library, name = self.names.library(path, self.language), path.rpartition(".")[2]
@@ -277,6 +282,8 @@ class Expression(Cursor):
         if sign == "/" and not right.is_scalar and self.language is MATLAB:
             return algebra.product(left, algebra.inverse(right))
         if sign == "^" and not (left.is_scalar and right.is_scalar):
+            if not self.algebra.entry(right).is_Integer:
+                raise InputError("this power of a matrix is not followed; a transpose is A' or A.T")
             count = self.integer(right)
             base = power = algebra.inverse(left) if count < 0 else left
             if not 0 < abs(count) <= 100:
@@ -322,6 +329,8 @@ class Expression(Cursor):
     def refuse(self, last: Token, found: Token) -> NoReturn:
         if found.text in ("...", "\u2026"):
             raise InputError("some entries are left out; print all of them, as A.tolist() does")
+        if last is found or self.language is MATHEMATICA:  # whose brackets are spelt otherwise here
+            raise InputError(f"{found.text[:40]!r} is not followed there")
         super().refuse(last, found)
 
 

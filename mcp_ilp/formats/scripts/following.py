@@ -99,7 +99,7 @@ class Script:
         if found.is_opaque:
             variables.forget(Unknown(line, _OPAQUE))
         self._find_models(statement)
-        shared = names | reached if statement.language is PYTHON and not found.is_result else ()
+        shared = names | reached if statement.language is PYTHON and not found.is_new else ()
         variables.algebra.charge(len(reached) + len(shared) * len(found.assigned))
         for name in found.assigned - changed:
             variables.assign(name, replace(unknown, is_result=found.is_result), line, shared)
@@ -135,7 +135,11 @@ class Script:
             raise InputError(statement.fault or "this kind of assignment is not followed")
         if sign != "=":
             right = [*left, Token("sign", sign[:-1]), _OPEN, *right, _CLOSE]
-        value, name = self._parser(statement, right).whole(), left[0].text
+        if _is_prose(left, right):
+            left = left[-1:]
+        parser, name = self._parser(statement, right), left[0].text
+        value = parser.whole()
+        self.variables.note_sources(name, parser.reads + ([name] if left[1:] else []))
         if len(left) == 1:
             if sign != "=":
                 self.variables.spoil_aliases(name, statement.line)
@@ -160,7 +164,7 @@ class Script:
             name, value = holder, with_field(old, name[len(holder) + 1 :], value)
             variables.algebra.charge(len(variables.models))
             variables.models = [each for each in variables.models if each is not old]
-            variables.spoil_aliases(name, line)
+            variables.spoil_aliases(name, line, Model)
         if statement.language is MATHEMATICA and name in variables.free:
             variables.forget(
                 Unknown(line, f"it gives {name} a value after that was used; move it up")
@@ -188,3 +192,16 @@ class Script:
         parser.expect(END)
         variables.spoil_aliases(name, statement.line)
         variables.values[name] = variables.algebra.with_part(old, index.rows, index.columns, part)
+
+
+def _is_prose(left: list[Token], right: list[Token]) -> bool:
+    """As in "Let A = [0 1; 0 0]"."""
+    words = [token.text.lower() for token in left if token.kind == "name"]
+    is_named = len(words) == len(left) > 1 and words[-2] in (
+        "let",
+        "and",
+        "where",
+        "with",
+        "matrix",
+    )
+    return is_named and right[:1] == [Token("sign", "[")]

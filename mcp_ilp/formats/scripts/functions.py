@@ -15,6 +15,7 @@ from mcp_ilp.formats.scripts.objects import Model, NotFollowed, Unknown, with_fi
 from mcp_ilp.problem.equations.formulas import FUNCTIONS
 from mcp_ilp.problem.equations.linearising import Cells
 
+SIZES = {"size", "length", "numel", "len", "Length"}
 MODELS = {"ss", "dss", "sparss", "StateSpace", "lti", "dlti", "StateSpaceModel"}
 
 

@@ -109,6 +109,9 @@ def _numbers(found: _Print, lines: list[str], first: int) -> int | None:
             if int(block[1]) != 1 + (len(found.rows[0]) if found.rows else 0):
                 found.fault = f"some columns are missing before line {place + 1}"
             row = 0
+        elif _is_in_column(found, line, is_next=end in (None, place)):
+            found.rows.append([line])
+            row += 1
         elif not found.rows and (factor := _FACTOR.fullmatch(line)):
             found.factor = factor[1] or f"1e{factor[2]}"
         elif not found.rows and (size := _SIZE.fullmatch(line)):
@@ -119,6 +122,13 @@ def _numbers(found: _Print, lines: list[str], first: int) -> int | None:
             break
         end = place + 1
     return end if found.rows else None
+
+
+def _is_in_column(found: _Print, line: str, is_next: bool) -> bool:
+    """MATLAB prints a column of formulas without brackets."""
+    is_formula = re.fullmatch(r"[-\w.*/^()+ ]*[\w)]", line) and not re.search(r"[\w)] +[\w(]", line)
+    is_column = not found.rows or len(found.rows[0]) == 1
+    return bool(is_formula) and is_next and is_column and found.name in _LETTERS
 
 
 def _labelled(found: _Print, lines: list[str], first: int) -> int | None:

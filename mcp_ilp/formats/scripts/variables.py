@@ -30,6 +30,7 @@ class Variables:
         self.values: dict[str, Any] = {}  # by path: a struct's fields are named as in p.mass
         self.lines: dict[str, list[int]] = {}  # on which each was set
         self.models: list[Model] = []  # all that were made, in their last form
+        self.sources: dict[str, set[str]] = {}  # the variables that each was worked out from
         self.free: set[str] = set()  # names that were used without a value
         self.remarks: dict[str, None] = {}
         self.has_model_print = False  # python-control's, in which dt is the model's
@@ -59,16 +60,25 @@ class Variables:
         self.values[path] = value
         self.lines.setdefault(path, []).append(line)
 
+    def note_sources(self, path: str, reads: Iterable[str]) -> None:
+        """Only matrices are kept, as a script may have thousands of scalars."""
+        names = set(reads)
+        found = {x for x in names if not getattr(self.values.get(x), "is_scalar", False)}
+        self.sources[path] = found.union(*(self.sources.get(name, ()) for name in names))
+        self.algebra.charge(len(self.sources[path]) * len(names))
+
     def spoil(self, path: str, unknown: Unknown) -> None:
         name = self.holder(path) or path
+        if isinstance(old := self.values.get(name), Model):  # which may still be about a plain A
+            self.models.append(Model(unknown.line, {"A": old.fields["A"], "Ts": unknown}))
         self.algebra.charge(len(fields := self._fields.get(name, ())))
         self.values |= dict.fromkeys((name, *fields), unknown)
 
-    def spoil_aliases(self, path: str, line: int) -> None:
+    def spoil_aliases(self, path: str, line: int, kind: type = object) -> None:
         """On that line the variable's entries may have changed."""
         name = self.holder(path) or path
         self.algebra.charge(len(group := self._aliases.get(name, set())))
-        for other in group - {name}:
+        for other in (x for x in group - {name} if isinstance(self.values.get(x), kind)):
             self.spoil(other, Unknown(line, "it changes entries that several variables may share"))
 
     def clear(self, names: Collection[str]) -> None:

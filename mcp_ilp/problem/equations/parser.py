@@ -142,7 +142,7 @@ class Parser(Cursor):
             if is_called and self.terms.gradient(formula) and not self.skip(_OF_TIME):
                 raise InputError(
                     f"{name}(...) is not read, since initial values and delays play no part; for "
-                    f"a product write {name}*(...)"
+                    f"a product write {name}*(...), and for a step in time {name}[k+1]"
                 )
             return formula
         if is_function:

@@ -74,6 +74,9 @@ class _Reader:
     def model(self) -> Linearised:
         lines = self.equations
         self.equations = [each for each in lines if not self.take_definition(each)]
+        for statement, item in self.items("dt"):  # which formulas may use as dt
+            if "dt" not in {*self.meanings, *self.values} and item != [Token("name", UNKNOWN)]:
+                self.values["dt"] = statement, item
         self.define_values()
         for statement in (*self.lists["parameters"], *lines):
             self.require_remarks(statement)

@@ -30,6 +30,8 @@ def netlist(save):
         ("L1 in 0 2\nL2 out 0 37\nK1 L1 L2 0.5", 0.5 * np.sqrt(37 / 2)),
         ("R1 in out r=4 m=2\nC1 out 0 1 m=3 ic=1", 1 / (1 + 6 * S)),
         (".subckt s a b\nE1 b 0 a 0 {Gain}\n.ends\nX1 in out s GAIN=7", 7),
+        ("L1 in out 2 Rser=1 Cpar=0\nR1 out 0 3 TC=0,0", 3 / (4 + 2 * S)),
+        ("R1 in out 2\nC1 out 0 3 V=50 Rser=1", (1 + 3 * S) / (1 + 9 * S)),
         ("G1 out 0 out 0 2\nG2 0 out in 0 1", 0.5),
         (
             "R1 IN Out\n* so\n+ {2*r} ; two\nC1 (out, 0) c\n.PARAM R=1, c = 1.5 * r*2",
@@ -147,8 +149,8 @@ def test_a_loose_end_and_what_is_not_applied_get_a_remark(netlist):
         ("T1 a 0 b 0 Z0=50", "line 3: T1 is a transmission line"),
         ("R2 a 0 {v(a)}", "line 3: the value of R2: the function v is not read"),
         ("R2 a 0 {1+time}", "it depends on time"),
-        ("L1 a 0 1m Rser=2", "rser= of L1 is not read"),
-        ("V1 a 0 1 Rser=2", "rser= of V1 is not read"),
+        ("L1 a 0 1m Rpar=2", "rpar= of L1 is not read"),
+        ("V1 a 0 1 Cpar=2p", "cpar= of V1 is not read"),
         ("R2 a 0 film\n.model film r", "R2 needs one value"),
         ("R2 a 0 1 / 2", "R2 needs one value"),
         *[

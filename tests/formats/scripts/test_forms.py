@@ -45,6 +45,10 @@ MATLAB = [
     M + "function A = other(B)\n  if B\n A = 1;\n end\n A = 2;\nend",
     "C = 1e-6; E = 2e11; F = 10;\n" + M,
     ">> k = 0.3;\n>> k = 0.5;\n>> v = [0 2]; A = [0 1; -2 -k]; B = v(:)*v(:)'*[0; 1]",
+    M + "K = [1 2]; F = A - B*K; C = [B A*B]; G = A*0.1; E = eye(2) + G;",
+    "E = diag([1 2]); c = [0 1]; A = E\\[0 1; -4 -c(2)]; B = [0; 4];",
+    M + "if rank(A) > 1\n disp(1)\nendif\nsgrid",
+    "Let A = [0 1; -2 -0.5]\nand the input matrix B = [0; 4]",
     "sys = ss([0 1; -2 -0.5], [0; 4], [], unknown(3));",
     "M = eye(2); " + M + "step(ss(A, B, 0, 0))",
     ">> k = 1/3\nk = 0.3333\n>> A = [0 1; -6*k -0.5]\n\nA =\n\n  0 1.0000\n -2.0001 -0.5000\n"
@@ -78,6 +82,9 @@ PYTHON = [
     ">>> A = np.array([[0, 1],\n...     [-2, -0.5]])\n>>> A\narray([[ 0. ,  1. ],\n"
     "       [-2. , -0.5]])\n>>> B = [0, 4]",
     P + "fig, ax = plt.subplots()\nax.plot(A[0], B)",
+    P + "xs = []\nfor k in range(9):\n    x = A @ x + B*1.0\n    xs.append(x)",
+    P + "from control.matlab import *\nsys = ss(A, B, [], 0)\ny, t = step(sys)",
+    "if __name__ == '__main__':\n    A = [[0, 1], [-2, -0.5]]\n    B = [0, 4]",
     P + "import control as ct\nC = ct.ctrb(A, B)\nprint(f'A = {A}', np.linalg.matrix_rank(C))",
     P + "def f(t, x):\n    B = 3\n    return A @ x\nfor k in range(3):\n    print(f(0, k))",
     P + '"""\nA = 3\n"""\nG = A.copy()\nG[0, 0] = 5\nH = 2*A\nH += 1',
@@ -106,6 +113,7 @@ def test_it_gives_the_model(save, text):
         "[0 1; -2 -0.5]",
         "J = [0 1\n-2 -0.5];",
         "[[0, 1], [-2, -0.5]]",
+        ">>> print(A)\n[[ 0.   1. ]\n [-2.  -0.5]]",
         "[[ 0.   1. ]\n [-2.  -0.5]]",
         "array([[ 0. ,  1. ],\n       [-2. , -0.5]], dtype=float32)",
         "Matrix([\n[ 0,    1],\n[-2, -1/2]])",
@@ -144,6 +152,7 @@ def test_names_without_a_value_are_free_parameters(save, text):
         (M + "Ts = 0.1; sys = ss(A, B, [], 0); sysd = c2d(sys, Ts);", None),
         (M + "sys = ss(A - B*[1 1], B, [], 0, 0.1);", None),
         (P + "sys = ct.ss(A, B, [1, 0], 0, dt=True)", True),
+        (P + "sys = ct.ss(A, B, [1, 0], 0)\nsys.dt = 0.1", 0.1),
         (P + "from scipy import signal\nsys = signal.dlti(A, B, [[1, 0]], [[0]])", True),
         (W + "StateSpaceModel[{a, b}, SamplingPeriod -> 1/10]", 0.1),
         (SHOWN + "Sample time: 0.1 seconds\nDiscrete-time state-space model.", 0.1),
@@ -176,6 +185,20 @@ def test_options_choose_among_the_matrices_and_models(save):
     assert read(
         save("A = [k 1e-20; 1 0]"), tolerance=1e-9, transpose=True
     ).A.toarray().tolist() == [[1, 1], [0, 0]]
+
+
+def test_a_matrix_that_only_has_its_size_or_a_row_from_A_is_a_part_of_the_model(save):
+    system = read(save(M + "n = size(A, 1); E = diag([ones(1, n - 1) 0]); C = A(2, :);"))
+    assert (system.F.nnz, system.C.shape) == (1, (1, 2))
+    assert "E is taken to stand before the derivatives; --var F= leaves it out" in system.notes
+
+
+def test_a_printed_column_of_formulas(save):
+    assert read(save("A = [0 1; 0 0];\nB =\n \n   0\nk/m\n \nclc")).parameters == ["k", "m"]
+
+
+def test_a_hint_of_discrete_time_gets_a_remark(save):
+    assert "continuous, despite 'dlqr'" in read(save(M + "K = dlqr(A, B, 1, 1)")).notes[1]
 
 
 def test_second_order_and_further_files(save):
@@ -225,6 +248,10 @@ def test_the_reader_of_tables_can_be_asked_for(save):
         (M + "A(1,:) = [];", "line 2: A rests on"),
         (M + "A(A < 0) = 0;", "line 2: A rests on"),
         (M + "G = --A;", "line 2: A rests on"),
+        (M + "sys = ss(A, B, [], 0);\nset(sys, 'Ts', 0.1)", "line 3: the time step rests on"),
+        (M + "sys = ss(A, B, [], 0);\nsys.A(2,1) = 5", "line 3: the time step rests on"),
+        ("A = [0 1; 0 0]; B = [0 1]^T", "a transpose is"),
+        ("$A = \\begin{bmatrix} 0 & 1 \\end{bmatrix}$", "LaTeX"),
         (M + "A++", "line 2: A rests on"),
         (M + "[A, B] = c2d(A, B, 0.1);", "line 2: A rests on"),
         (M + "E = mass(2);", "line 2: E rests on .* --var F="),

@@ -126,6 +126,10 @@ def test_the_step_comes_from_the_file_or_the_option(save):
         read(path, dt=0)
 
 
+def test_formulas_may_use_the_step():
+    assert typed("states: x\ndt: 0.5\nx[k+1] = x + dt*x").to_numpy()[0] == 1.5
+
+
 def test_discrete_equations_without_declarations_get_the_lines_to_add(save):
     with pytest.raises(InputError, match=r"states: x\n  parameters: a\n  inputs: u"):
         read(save("x[k+1] = a*x[k] + u[k]"))
