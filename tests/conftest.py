@@ -1,5 +1,7 @@
 import gc
+import json
 import pickle
+import subprocess
 from concurrent.futures import Future
 
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from combinatorial import jit
 from mcp_ilp.cli import run
+from mcp_ilp.formats.matrices import matlab, matlab_objects, matlab_parser
 from mcp_ilp.harness import runner
 from mcp_ilp.harness.running.rows import run_batch
 
@@ -48,6 +51,26 @@ class InlinePool:
 def _pool(request, monkeypatch):
     if not request.node.get_closest_marker("workers"):
         monkeypatch.setattr(runner, "LocalPool", InlinePool)
+
+
+@pytest.fixture(autouse=True)
+def _mat_parser(request, monkeypatch):
+    """A sound MATLAB file is parsed in this process, as another takes half a second to start."""
+    if request.node.get_closest_marker("processes"):
+        return
+    in_a_process = matlab.run_script
+
+    def run_script(path, data, seconds, *arguments):
+        try:
+            if path.stem == "matlab_parser":
+                found = matlab_parser.parse(data, json.loads(arguments[0]))
+            else:
+                found = matlab_objects.models(arguments[0], list(arguments[1:]))
+        except Exception:
+            return in_a_process(path, data, seconds, *arguments)
+        return subprocess.CompletedProcess([path], 0, pickle.dumps(found), b"")
+
+    monkeypatch.setattr(matlab, "run_script", run_script)
 
 
 @pytest.fixture(params=["interpreted", "compiled"])

@@ -133,6 +133,7 @@ def damaged(data, rng):
 
 
 @pytest.mark.parametrize("kind", [*GRAPH_WRITERS, *MATRIX_WRITERS, "json"])
+@pytest.mark.processes
 def test_damage_raises_only_our_own_error(tmp_path, kind):
     path, rng = tmp_path / "file", np.random.default_rng(0)
     if kind in GRAPH_WRITERS:

@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from mcp_ilp import InputError, LimitError, System, read
 from mcp_ilp.formats.matrices import matlab_parser
 
+pytestmark = pytest.mark.processes
 A = np.eye(3, k=-1)
 
 

@@ -151,6 +151,7 @@ def test_matlab_v5(tmp_path):
         read(path)
 
 
+@pytest.mark.processes
 def test_a_file_that_crashes_scipys_reader_is_refused(save):
     scipy.io.savemat(buffer := io.BytesIO(), {"A": A * 1.0})
     damaged = bytearray(buffer.getvalue())

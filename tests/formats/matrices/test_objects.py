@@ -50,6 +50,7 @@ def test_a_model_that_matlab_saved():
     assert (system.dt, bool(check(system, sense="numerical"))) == (None, True)
 
 
+@pytest.mark.processes
 def test_a_descriptor_model_with_its_step_and_its_names_in_cells(saved):
     plant = model(labels=cells, e=np.diag([1.0, 0]), Ts=np.array([[0.1]]), delay=2.0)
     system = read(saved(data={"plant": plant}, a=np.array([[3.0]])))
