@@ -15,6 +15,7 @@ _MAKERS = r"array|asarray|mat|matrix|zeros|ones|eye|diag|ss|dss|StateSpace\w*|\w
 _MADE = rf"(?:\{{\s*+\{{|(?<!\w)(?:\w++\.){{0,3}}(?:{_MAKERS})[(\[])"
 _LINE = rf"(?m)^[ \t]*+(?:{PROMPT}[ \t]*+)?[^\W\d][\w.]*+[ \t]*+"
 _LITERAL = r"(?<![\w\])])\[(?=[^\]]{0,200}?[\d;\n\[])"  # and no unit, as in [m/s]
+# A line that starts by assigning and has a matrix; what only code has; a first line that is one.
 _ASSIGNED = re.compile(
     rf"{_LINE}(?:=[^\n%#'\"]{{0,200}}?|=\s*+|:[ \t]*+\n\s*+)(?:{_LITERAL}|{_MADE})"
 )
@@ -32,9 +33,8 @@ def has_sign(source: Source) -> object:
         return False
     lines = [line for line in source.first_lines("#%`") if not line.startswith("(*")]
     is_code = source.suffix in (".m", ".py", ".wl") and any("=" in line for line in lines)
-    is_alone = lines and (
-        _ALONE.match(lines[0]) or (lines[0][0] + lines[0][-1] == "[]" and not lines[1:])
-    )
+    is_one_row = len(lines) == 1 and lines[0].startswith("[") and lines[0].endswith("]")
+    is_alone = is_one_row or (lines and _ALONE.match(lines[0]))
     is_assigned = _ASSIGNED.search(source.opening) or _ANYWHERE.search("\n".join(lines))
     if not (is_code or is_alone or is_assigned or separate(source.opening)[1]):
         return False
@@ -44,11 +44,9 @@ def has_sign(source: Source) -> object:
 def _is_long_table(lines: list[str]) -> bool:
     """Such as edges = [1 2; 2 3; 3 1], which can neither be A nor is named as another matrix."""
     found = _LONE.fullmatch("\n".join(lines))
-    if (
-        not found
-        or (found[1] or "").upper() in (*ROLES, "E")
-        or re.search(r"[*/^(){}]|Column", found[2])
-    ):
+    if not found or (found[1] or "").upper() in (*ROLES, "E"):
+        return False
+    if re.search(r"[*/^(){}]|Column", found[2]):
         return False
     rows = [row.replace(",", " ").split() for row in re.split(r"[;\n]", found[2]) if row.strip()]
     return bool(rows) and 1 < len(rows[0]) < len(rows)
@@ -63,10 +61,9 @@ def read(source: Source, options: Options) -> Workspace:
     try:
         code, printed = separate(source.text)
         language = language_of(code, source.suffix)
-        has_sympy = re.search(r"sympy|Matrix\(|\u23a1", source.text) and not re.search(
-            r"numpy|\bnp\.", code
-        )
-        variables = Variables(Algebra(len(source.text)), bool(has_sympy))
+        has_sympy = re.search(r"sympy|Matrix\(|\u23a1", source.text) is not None
+        is_sympys = has_sympy and not re.search(r"numpy|\bnp\.", code)
+        variables = Variables(Algebra(len(source.text)), is_sympys)
         variables.has_model_print = "<StateSpace>" in code
         lines = enumerate(source.text.split("\n"), 1)
         script = Script(variables, {number for number, line in lines if re.match(PROMPT, line)})

@@ -16,21 +16,13 @@ ANALYSES |= {"ControllabilityMatrix", "ObservabilityMatrix", "MatrixRank", "Eige
 
 ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "endfunction", "end_try_catch", "until"}
 
+_RUNNING = {"eval", "evalc", "evalin", "feval", "assignin", "load", "run", "source", "uiopen"}
 _ANYTHING = {
-    MATLAB.name: {
-        "eval",
-        "evalc",
-        "evalin",
-        "assignin",
-        "load",
-        "run",
-        "source",
-        "uiopen",
-        "feval",
-    },
+    MATLAB.name: _RUNNING,
     PYTHON.name: {"exec", "eval", "globals", "locals", "vars", "setattr", "__dict__"},
     MATHEMATICA.name: {"Get", "Needs", "ToExpression", "ClearAll", "Remove", "Quit"},
 }
+# Words that may stand alone in MATLAB without being the name of a script.
 _COMMANDS = {"clc", "close", "figure", "clf", "hold", "grid", "format", "tic", "toc", "legend"}
 _COMMANDS |= {"drawnow", "pause", "who", "whos", "colorbar", "box", "shg", "ans", "else", "end"}
 _COMMANDS |= {"try", "catch", "otherwise", "break", "continue", "return", "do", "where", "and"}
@@ -39,24 +31,17 @@ _CHANGING = {"set", "global", "clear", "clearvars", "syms", "Clear", "AppendTo",
 _CHANGING |= {"AddTo", "SubtractFrom", "TimesBy", "DivideBy", "Unset", "Increment", "Decrement"}
 # In Python, these functions of the libraries change their arguments.
 _IN_PLACE = {"fill_diagonal", "put", "putmask", "put_along_axis", "copyto", "shuffle", "at"}
+# And these functions and methods do not.
 _BUILT_IN = {"print", "len", "range", "abs", "min", "max", "sum", "round", "int", "float", "str"}
 _BUILT_IN |= {"list", "tuple", "enumerate", "zip", "repr", "display", "pprint", "type", "format"}
 _BUILT_IN |= {"if", "elif", "while", "in", "not", "and", "or", "return", "assert", "for", "else"}
 _BUILT_IN |= {"step", "impulse", "lsim", "bode", "feedback", "c2d", "tf", "ss2tf", "plot", "damp"}
 _BUILT_IN |= {*TABLES["numpy"], *MODELS}
-_METHODS = {"plot", "imshow", "scatter", "spy", "matshow", "semilogx", "semilogy", "loglog", "step"}
+_METHODS = {"plot", "imshow", "scatter", "spy", "matshow", "semilogx", "semilogy", "loglog"}
 _METHODS |= {"rank", "det", "inv", "transpose", "dot", "copy", "reshape", "subs", "evalf", "tolist"}
-_METHODS |= {
-    "eigenvals",
-    "eigenvects",
-    "rref",
-    "nullspace",
-    "row_join",
-    "col_join",
-    "astype",
-    "sum",
-}
-_METHODS |= {"poles", "zeros", "sample", "min", "max", "all", "any", "round", "flatten", "format"}
+_METHODS |= {"step", "format"}
+_METHODS |= {"eigenvals", "eigenvects", "rref", "nullspace", "row_join", "col_join", "astype"}
+_METHODS |= {"poles", "zeros", "sample", "min", "max", "all", "any", "round", "flatten", "sum"}
 
 
 class Effects(NamedTuple):
@@ -90,35 +75,26 @@ def effects(
     start = 0
     for place in assignment_signs(tokens):
         for name, is_whole in _targets(tokens[start:place]):
-            is_new = is_whole and tokens[place].text in ("=", ":=")
-            (assigned if is_new else changed).add(name)
+            is_replaced = is_whole and tokens[place].text in ("=", ":=")
+            (assigned if is_replaced else changed).add(name)
         start = place + 1
     is_result = any(x.text.rpartition(".")[2] in ANALYSES for x in tokens[start : start + 1])
-    leaves = {name.rpartition(".")[2] for name in names - assigned}
+    leaves = {name.rpartition(".")[2] for name in names - assigned if name not in variables}
     is_opaque = not leaves.isdisjoint(_ANYTHING[language.name])
     if language is PYTHON:
         is_magic = tokens[0].text in ("%", "!") and "matplotlib" not in names
         is_starred = tokens[0].text == "from" and tokens[-1].text == "*"
         assigned |= _bound_by_keywords(tokens)
         passed = set() if _is_pure(tokens, libraries, functions) else names
-        signs = {token.text for _, token in outermost(tokens[start:]) if token.kind == "sign"}
-        is_sum = (
-            bool(start and signs)
-            and signs <= set("+-*/@")
-            and names.isdisjoint(("if", "or", "and"))
-        )
-        is_new = is_result or (is_sum and tokens[start].text != "[" and len(assigned) == 1)
+        is_new = is_result or (len(assigned) == 1 and start > 0 and _is_arithmetic(tokens[start:]))
         is_opaque |= is_magic or is_starred
         return Effects(assigned, changed, passed, is_opaque, is_result, is_new)
     marks = "".join(token.text if token.kind == "sign" else " " for token in tokens)
     is_counted = marks.startswith(("++", "--")) or marks.endswith(("++", "--"))
     is_counted |= Token("sign", "++") in tokens
     is_nested = sum(map(_assigns, tokens)) > len(assignment_signs(tokens))
-    if (
-        is_counted
-        or names & _CHANGING
-        or (is_nested and (language is MATHEMATICA or "for" in names))
-    ):
+    is_nested &= language is MATHEMATICA or "for" in names  # else it names an argument
+    if is_counted or is_nested or names & _CHANGING:
         changed |= names
     if language is MATHEMATICA:
         is_opaque |= "<<" in marks
@@ -128,11 +104,16 @@ def effects(
 
 
 def _assigns(token: Token) -> bool:
-    return (
-        token.kind == "sign"
-        and token.text.endswith("=")
-        and token.text not in ("==", "~=", "!=", "<=", ">=")
-    )
+    is_comparison = token.text in ("==", "~=", "!=", "<=", ">=")
+    return token.kind == "sign" and token.text.endswith("=") and not is_comparison
+
+
+def _is_arithmetic(tokens: list[Token]) -> bool:
+    """Whether it is a sum or a product of arrays, which is a new one."""
+    outer = [token for _, token in outermost(tokens)]
+    signs = {token.text for token in outer if token.kind == "sign"}
+    is_choice = not names_in(outer).isdisjoint(("if", "or", "and"))
+    return bool(signs) and signs <= set("+-*/@") and tokens[0].text != "[" and not is_choice
 
 
 def _targets(tokens: list[Token]) -> Iterator[tuple[str, bool]]:
@@ -170,11 +151,8 @@ def _is_pure(tokens: list[Token], libraries: Container[str], functions: Containe
         if token.kind != "name" or tokens[place - 1].text == "def":
             continue
         root, leaf = token.text.partition(".")[0], token.text.rpartition(".")[2]
-        if (
-            tokens[place + 1].text == "="
-            and (leaf == "out" or leaf.startswith("overwrite"))
-            and place
-        ):
+        is_output = place > 0 and (leaf == "out" or leaf.startswith("overwrite"))
+        if is_output and tokens[place + 1].text == "=":
             return False
         if tokens[place + 1].text == "(":
             is_method = root != token.text or (place > 0 and tokens[place - 1].text == ".")

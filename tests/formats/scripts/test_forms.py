@@ -47,6 +47,7 @@ MATLAB = [
     ">> k = 0.3;\n>> k = 0.5;\n>> v = [0 2]; A = [0 1; -2 -k]; B = v(:)*v(:)'*[0; 1]",
     M + "K = [1 2]; F = A - B*K; C = [B A*B]; G = A*0.1; E = eye(2) + G;",
     "E = diag([1 2]); c = [0 1]; A = E\\[0 1; -4 -c(2)]; B = [0; 4];",
+    M + "load = 5; plot(load)",
     M + "if rank(A) > 1\n disp(1)\nendif\nsgrid",
     "Let A = [0 1; -2 -0.5]\nand the input matrix B = [0; 4]",
     "sys = ss([0 1; -2 -0.5], [0; 4], [], unknown(3));",
@@ -205,6 +206,11 @@ def test_second_order_and_further_files(save):
     system = read(save("M = [m 0; 0 1]; K = [2 -1; -1 1]*k; D = zeros(2);"))
     assert (system.n, system.parameters) == (4, ["k", "m"])
     assert read(save(M), F=save("E = diag([1 0])", "E.m")).F.nnz == 1
+
+
+@pytest.mark.parametrize("text", ["[0; 1]", "B = [0 k]'", "np.array([0, 1])", M])
+def test_a_file_with_B(save, cli, text):
+    assert cli("check", save("A = [0 1; 0 0]"), "--B", save(text, "inputs.txt"))[0] == 0
 
 
 def test_the_report_says_what_was_skipped_and_what_counts(save):
