@@ -1,7 +1,8 @@
 """A script: the state-space objects of a MATLAB file, pickled on standard output.
 
 Its arguments are the file and the objects' names. Each object gives the fields that a struct with
-its model would have, or else a phrase that says why it cannot.
+its model would have, or else a phrase that says why it cannot. Importing mat-io changes an
+option of pandas, which is one more reason to keep it out of the user's process.
 """
 
 from __future__ import annotations

@@ -4,6 +4,7 @@ Only linsys.mat was saved by MATLAB. The others are written by mat-io, with the 
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse as sp
@@ -11,7 +12,8 @@ import scipy.sparse as sp
 from mcp_ilp import InputError, check, read
 from tests.support import DATA
 
-matio = pytest.importorskip("matio")
+with pd.option_context("future.infer_string", pd.get_option("future.infer_string")):
+    matio = pytest.importorskip("matio")  # which sets that option for the whole process
 A, B, C = np.array([[0, 1.0], [-2, -3]]), np.array([[0], [4.0]]), np.array([[1.0, 0]])
 NONE = np.zeros((0, 0))
 
