@@ -80,9 +80,8 @@ def _balanced_from(A: Sparse, F: Sparse, start: Floats, rate: float | None = Non
     """
     rate, best, least = rate or _middle_rate(A, F, start), None, np.inf
     while least > 2:
-        rows, columns = np.exp2(
-            np.log2(_sinkhorn(A + rate * F, start)).round()
-        )  # so nothing is rounded
+        factors = _sinkhorn(A + rate * F, start)
+        rows, columns = np.exp2(np.log2(factors).round())  # so nothing is rounded
         units = Units(rows, columns, rate)
         rate = _middle_rate(A, F, units.columns)
         misfit = max(rate / units.rate, units.rate / rate)

@@ -77,6 +77,11 @@ class Circuit:
         if not self.nodes:
             raise deck.source.error("this netlist has no parts outside its subcircuits")
 
+    @cached_property
+    def sensed(self) -> set[str]:
+        """The sources whose current controls an F or an H, in lower case."""
+        return {x for part in self.parts.values() if part.kind in "FH" for x in part.others}
+
     def _definitions(self) -> _Subcircuit:
         current, opened = _Subcircuit([], None, {}), list[Card]()
         for card in self.deck.cards:
@@ -126,11 +131,12 @@ class Circuit:
             name, kind = prefix + card.words[0], card.key[0].upper()
             if name.lower() in self.parts or name.lower() in self._instances:
                 raise card.error(f"a part before this one is named {name} too")
+            given = assignments(card) if "=" in card.words else {}
             if kind != "X":
-                ends, others, rest = _fields(card, kind)
-                value = None if kind in "VI" else self._value(name, card, rest, scope)
+                ends, others, rest = _fields(card, kind, given)
+                value = None if kind in "VI" else self._value(name, card, rest, given, scope)
                 others = [(prefix + other).lower() for other in others]
-                self._add(Part(name, kind, [*map(node, ends)], others, value, card), scope)
+                self._add(Part(name, kind, [*map(node, ends)], others, value, card), given, scope)
                 continue
             *ends, called = _before_assignments(card.words[1:]) or [""]
             if (inner := block.find(called.lower())) is None:
@@ -139,7 +145,6 @@ class Circuit:
                 raise card.error(f"{called} has {len(inner.ports)} nodes, and {name} {len(ends)}")
             if depth == MAX_NESTING:
                 raise card.error(f"{called} uses itself, or subcircuits are nested too deeply")
-            given = assignments(card) if "=" in card.text else {}
             for key in given.keys() - inner.parameters.keys():
                 if key == "m" or key not in inner.words:
                     raise card.error(f"the subcircuit {called} has no parameter {key}")
@@ -148,10 +153,9 @@ class Circuit:
             own = Scope(self.deck, inner.parameters, scope, given)
             self._place(inner, f"{name}.", joined, own, depth + 1)
 
-    def _add(self, part: Part, scope: Scope) -> None:
+    def _add(self, part: Part, given: Assignments, scope: Scope) -> None:
         """LTspice's Rser= is a resistor in series, with a node between the two."""
         self.parts[part.name.lower()] = part
-        given = assignments(part.card) if "=" in part.card.text else {}
         if "rser" in given and (ohms := scope.value(*given["rser"])) != 0:
             name = f"{part.name}.Rser"
             if name.lower() in self.nodes or name.lower() in self.parts or "m" in given:
@@ -160,10 +164,11 @@ class Circuit:
             self.parts[name.lower()] = Part(name, "R", [name, part.nodes[1]], [], value, part.card)
             part.nodes[1] = name
 
-    def _value(self, name: str, card: Card, words: list[str], scope: Scope) -> Value:
+    def _value(
+        self, name: str, card: Card, words: list[str], given: Assignments, scope: Scope
+    ) -> Value:
         """A part without one is free. Parts in parallel, by m=, are taken as one."""
         kind = card.key[0]
-        given = assignments(card) if "=" in words else {}
         texts = _before_assignments(words) + [given[key][1] for key in given if key == kind]
         if len(texts) > 1 or (texts and texts[0].lower() in self._models):
             raise card.error(
@@ -180,7 +185,7 @@ class Circuit:
         return value
 
 
-def _fields(card: Card, kind: str) -> tuple[list[str], list[str], list[str]]:
+def _fields(card: Card, kind: str, given: Assignments) -> tuple[list[str], list[str], list[str]]:
     """A part's nodes, the parts that it names, and the words behind these."""
     name, *words = card.words
     if kind in _NONLINEAR or (kind in "EFGH" and _is_behavioural(card, words)):
@@ -197,12 +202,11 @@ def _fields(card: Card, kind: str) -> tuple[list[str], list[str], list[str]]:
     if len(plain) < nodes + others or any(word[0] in "{}'" for word in plain[: nodes + others]):
         sensed = " and the voltage source whose current it senses" if others else ""
         raise card.error(f"{name} needs {f'{nodes} nodes{sensed}' if nodes else 'two inductors'}")
-    rest = words[nodes + others :]
     known = {kind.lower(), *_RATINGS, *_OPTIONS.get(kind, ())}
-    for key, (_, text) in (assignments(card) if "=" in rest else {}).items():
+    for key, (_, text) in given.items():
         if key not in known and (key not in _IDLE_AT_ZERO or text.strip("0., ")):
             raise card.error(f"{key}= of {name} is not read; use plain parts for it")
-    return words[:nodes], words[nodes : nodes + others], rest
+    return words[:nodes], words[nodes : nodes + others], words[nodes + others :]
 
 
 def _is_behavioural(card: Card, words: list[str]) -> bool:

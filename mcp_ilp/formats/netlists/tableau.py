@@ -15,7 +15,7 @@ from itertools import combinations
 from mcp_ilp.errors import InputError
 from mcp_ilp.formats.netlists.cards import GROUND
 from mcp_ilp.formats.netlists.circuit import Circuit, Part
-from mcp_ilp.problem.equations.linearising import Cells, matrix_of
+from mcp_ilp.problem.equations.linearising import Cells, finished_cells, matrices_of
 from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.problem.nonlinear import on_terms
 from mcp_ilp.problem.system import System
@@ -43,26 +43,18 @@ class _Tableau:
         for key, part in circuit.parts.items():
             if part.kind not in "IK":
                 self.current[key] = self.new(f"i_{part.name}", part.name, part.kind in "FG")
-        sensed = {x for part in circuit.parts.values() if part.kind in "FH" for x in part.others}
-        self.ammeters = {key for key in sensed if _is_idle(circuit.parts.get(key))}
+        self.ammeters = {key for key in circuit.sensed if _is_idle(circuit.parts.get(key))}
         self.inputs: list[str] = []
         for key, part in circuit.parts.items():
             self.stamp(key, part)
 
     def system(self) -> System:
-        outputs, n = self.outputs(), len(self.states)
-        shapes = {"A": (n, n), "F": (n, n), "B": (n, len(self.inputs)), "C": (len(outputs), n)}
-        matrices = {
-            letter: matrix_of(self.finished(self.cells[letter]), shape, self.terms)
-            for letter, shape in shapes.items()
-            if all(shape)
-        }
+        outputs = self.outputs()
+        cells = {letter: finished_cells(each, self.terms) for letter, each in self.cells.items()}
+        matrices = matrices_of(cells, len(self.states), len(self.inputs), len(outputs), self.terms)
         system = System(
-            matrices["A"],
-            matrices["F"],
-            self.forbidden,
-            B=matrices.get("B"),
-            C=matrices.get("C"),
+            **matrices,
+            forbidden=self.forbidden,
             equations=self.equations,
             states=made_distinct(self.states),
             input_names=self.inputs,
@@ -83,7 +75,7 @@ class _Tableau:
             yield "each part's value is a free parameter with the part's name"
             return
         formulas = [part.value for part in parts if is_formula(part.value)]
-        if free := self.terms.symbols_in(formulas) - self.terms.terms.keys():
+        if free := self.terms.parameters_in(formulas):
             yield f"without a value, so free parameters: {listed(sorted(map(str, free)))}"
         if slips := [part.name for part in parts if _may_be_a_slip(part)]:
             yield f"as in SPICE, M is milli and not Meg, and F is femto: {listed(slips)}"
@@ -184,10 +176,6 @@ class _Tableau:
                     continue
                 names[name] = None
         return list(names)
-
-    def finished(self, cells: Cells) -> Cells:
-        values = {at: self.terms.finished(x) if is_formula(x) else x for at, x in cells.items()}
-        return {at: value for at, value in values.items() if is_formula(value) or value}
 
 
 def _is_idle(source: Part | None) -> bool:

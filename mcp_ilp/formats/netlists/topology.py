@@ -27,9 +27,8 @@ def require_determined(circuit: Circuit) -> list[str]:
     driven = [part.nodes[:2] for part in parts if part.kind in "FG"]
     _refuse_floating(circuit, branches + driven, "a current into it has no way back")
     _refuse_floating(circuit, branches + sensed, "its voltage can be anything")
-    ammeters = {other for part in parts if part.kind in "FH" for other in part.others}
     _refuse_loop([part for part in parts if part.kind == "V"])
-    _refuse_loop([x for x in parts if x.kind in "VEH" and x.name.lower() not in ammeters])
+    _refuse_loop([x for x in parts if x.kind in "VEH" and x.name.lower() not in circuit.sensed])
     loose = [node for node in circuit.nodes.values() if uses[node] == 1]
     return (
         [f"only one part is joined to these nodes, so check them: {listed(loose)}"] if loose else []

@@ -199,6 +199,10 @@ class Algebra:
         is_float = any(each.is_float for each in blocks)
         return Matrix(shape, cells, 2, all(each.is_array for each in blocks), is_float)
 
+    def from_blocks(self, rows: Iterable[Sequence[Matrix]]) -> Matrix:
+        lines = [self.joined(row, down=False, across=True) for row in rows]
+        return self.joined(lines, down=True, across=False)
+
     def part(self, matrix: Matrix, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
         shape = len(rows), len(columns)
         cells = {(r, c): matrix.cells.get((rows[r], columns[c]), 0) for r, c in self.places(shape)}

@@ -16,7 +16,7 @@ from mcp_ilp.formats.scripts.following import Script
 from mcp_ilp.formats.scripts.functions import as_matrix
 from mcp_ilp.formats.scripts.objects import Model, Unknown, unknown_of
 from mcp_ilp.problem.equations.constants import nearest_floats
-from mcp_ilp.problem.equations.linearising import matrix_of
+from mcp_ilp.problem.equations.linearising import finished_cells, matrix_of
 from mcp_ilp.problem.values import Value, as_fraction, is_formula
 from mcp_ilp.words import listed
 
@@ -190,7 +190,7 @@ class Choice:
             _refuse("the time step", value, ", or pass --dt STEP")
         if isinstance(value, Matrix) and value.is_scalar:
             formula, terms = self.algebra.entry(value), self.algebra.terms
-            if terms.symbols_in([formula]) - terms.terms.keys():
+            if terms.parameters_in([formula]):
                 return -1.0
             step = nearest_floats([formula], terms.terms)[formula]
             if not step.imag and (0 <= step.real < np.inf or step.real == -1):
@@ -215,8 +215,7 @@ class Choice:
         """As floats where those say the same, so that it is taken as from any other file."""
         terms = self.algebra.terms
         self.algebra.charge(len(matrix.cells))
-        cells = {at: terms.finished(x) if is_formula(x) else x for at, x in matrix.cells.items()}
-        cells = {at: x for at, x in cells.items() if x != 0}
+        cells = finished_cells(matrix.cells, terms)
         if all(map(_is_float, cells.values())):
             places = np.array(list(cells), dtype=np.int64).reshape(-1, 2).T
             whole = sp.coo_array((np.array([*cells.values()], float), tuple(places)), matrix.shape)

@@ -233,9 +233,8 @@ class Expression(Cursor):
             isinstance(x, str) for x in entries
         ):
             return entries
-        join = self.algebra.joined
-        lines = [join([*map(self.operand, row)], down=False, across=True) for row in rows if row]
-        return self.operand(join(lines, down=True, across=False))
+        blocks = ([*map(self.operand, row)] for row in rows if row)
+        return self.operand(self.algebra.from_blocks(blocks))
 
     def numbers(self) -> list[Value]:
         """Those of a long row, if one comes next."""

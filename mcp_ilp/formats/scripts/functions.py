@@ -143,8 +143,7 @@ def _blocks(call: Call) -> Matrix:
     rows = [[call.matrix(x) for x in _listed(row)] for row in _listed(call.arguments[0])]
     if call.name == "ArrayFlatten" and any(x.axes < 2 for row in rows for x in row):
         raise InputError("ArrayFlatten is followed only if each block is a matrix")
-    join = call.algebra.joined
-    whole = join([join(row, down=False, across=True) for row in rows], down=True, across=False)
+    whole = call.algebra.from_blocks(rows)
     return replace(whole, is_array=whole.is_array and call.name != "bmat")
 
 

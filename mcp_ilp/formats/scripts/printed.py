@@ -182,7 +182,7 @@ def _statements(prints: list[_Print], lines: list[str]) -> Iterator[Statement]:
         if not each.row_labels or (letter := each.name.rpartition(".")[2].upper()) not in tuple(
             "ABCDE"
         ):
-            yield _statement(each.line, f"{each.name} = {_literal(each)}", _fault_of(each))
+            yield _assignment(each)
             continue
         model[letter] = each
         text = lines[each.line : following.line - 1 if following else None]
@@ -194,8 +194,7 @@ def _statements(prints: list[_Print], lines: list[str]) -> Iterator[Statement]:
 
 def _model(model: dict[str, _Print], below: list[str], lines: list[str]) -> Iterator[Statement]:
     if "A" not in model:
-        for each in model.values():
-            yield _statement(each.line, f"{each.name} = {_literal(each)}", _fault_of(each))
+        yield from map(_assignment, model.values())
         return
     A, line = model["A"], min(each.line for each in model.values())
     above = next((lines[k] for k in range(line - 2, -1, -1) if lines[k]), "")
@@ -243,6 +242,10 @@ def _fault_of(found: _Print) -> str:
             f"{_ALL_DIGITS}, or write 0 if it is only rounding"
         )
     return ""
+
+
+def _assignment(found: _Print) -> Statement:
+    return _statement(found.line, f"{found.name} = {_literal(found)}", _fault_of(found))
 
 
 def _statement(line: int, text: str, fault: str) -> Statement:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from mcp_ilp.errors import InputError
 from mcp_ilp.formats.scripts.algebra import Algebra, Matrix, scalar
 from mcp_ilp.formats.scripts.languages import MATHEMATICA, MATLAB, PYTHON, Language
 from mcp_ilp.formats.scripts.objects import Model, NotFollowed, Unknown
+from mcp_ilp.problem.equations.arithmetic import Formula
 
 # Python's modules whose functions are followed, by the library whose rules they have.
 _FOLLOWED = dict.fromkeys(("numpy", "numpy.linalg", "jax.numpy", "pylab", "scipy.linalg"), "numpy")
@@ -121,10 +123,14 @@ class Variables:
         module, _, name = (self.modules[root] + dot + rest).rpartition(".")
         return _FOLLOWED.get(module) if name == path.rpartition(".")[2] else None
 
+    @cached_property
+    def _euler(self) -> Formula:
+        return self.algebra.terms.call("exp", sympy.S.One)
+
     def undefined(self, path: str, language: Language) -> Any:
         """A constant of the language, or else a free parameter."""
         constants: dict[str, Any] = {"pi": self.algebra.terms.pi, "inf": math.inf}
-        name, e = path, self.algebra.terms.call("exp", sympy.S.One)
+        name, e = path, self._euler
         if language is MATLAB:
             constants |= {"Inf": math.inf, "true": 1, "false": 0, "i": sympy.I, "j": sympy.I}
         elif language is MATHEMATICA:

@@ -165,6 +165,10 @@ class Terms(Arithmetic):
             pending = parts_of(x for term in terms for x in term.arguments) - found
         return {part for part in found if part.is_Symbol}
 
+    def parameters_in(self, formulas: Iterable[Formula]) -> set[Formula]:
+        """The symbols that are no terms, also those inside one."""
+        return self.symbols_in(formulas) - self.terms.keys()
+
     def sign_of(self, formula: Formula, **assumed: bool) -> int | None:
         """1 or -1, if that is sure for real symbols with what the user or `assumed` says more."""
         if (interval := self.interval(formula)) is not None:

@@ -13,7 +13,7 @@ from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.slopes import Equation, Slopes, located
 from mcp_ilp.problem.names import made_distinct
 from mcp_ilp.problem.nonlinear import Derivation
-from mcp_ilp.problem.values import Value, Values
+from mcp_ilp.problem.values import Value, Values, is_formula
 from mcp_ilp.words import listed
 
 Cells = dict[tuple[int, int], Value]
@@ -66,13 +66,7 @@ def linearised(
     for row, found in enumerate(slopes.rows[len(equations) :]):
         cells["C"] |= {(row, column[x]): value for x, value in found if x in column}
 
-    n = len(states)
-    shapes = {"A": (n, n), "F": (n, n), "B": (n, len(inputs)), "C": (len(outputs), n)}
-    arguments: dict[str, Any] = {
-        letter: matrix_of(cells[letter], shape, namespace.terms)
-        for letter, shape in shapes.items()
-        if all(shape)
-    }
+    arguments = matrices_of(cells, len(states), len(inputs), len(outputs), namespace.terms)
 
     def spelt(name: str, order: int) -> str:
         return namespace.spelt(f"state({name})" if (name, 0) in inputs else name, order)
@@ -130,6 +124,20 @@ def _notes(namespace: Namespace, copied_inputs: list[str]) -> tuple[str, ...]:
             + listed(namespace.disturbances)
         )
     return tuple(notes)
+
+
+def finished_cells(cells: Cells, terms: Terms) -> Cells:
+    """With the values to keep, and without those that are 0."""
+    values = {at: terms.finished(x) if is_formula(x) else x for at, x in cells.items()}
+    return {at: value for at, value in values.items() if is_formula(value) or value}
+
+
+def matrices_of(
+    cells: Mapping[str, Cells], n: int, inputs: int, outputs: int, terms: Terms
+) -> dict[str, Any]:
+    """A and F, and B and C unless they are empty, as arguments of System."""
+    shapes = {"A": (n, n), "F": (n, n), "B": (n, inputs), "C": (outputs, n)}
+    return {x: matrix_of(cells[x], shape, terms) for x, shape in shapes.items() if all(shape)}
 
 
 def matrix_of(cells: Cells, shape: tuple[int, int], terms: Terms) -> Values:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from mcp_ilp.problem.equations.tokens import QUOTED, masked, unquoted
 
@@ -43,6 +44,11 @@ class Statement:
     def extend(self, other: Statement) -> None:
         self.parts += other.parts
         self.comments += other.comments
+
+
+def closest_keyword(label: str) -> str | None:
+    """The one that a label may be a slip for."""
+    return next(iter(get_close_matches(label.lower(), KEYWORDS, n=1, cutoff=0.7)), None)
 
 
 def statements(text: str) -> list[Statement]:

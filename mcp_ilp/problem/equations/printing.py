@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from difflib import get_close_matches
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,7 +12,7 @@ import sympy
 from mcp_ilp.problem.arrays import Mask
 from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.formulas import SMOOTH
-from mcp_ilp.problem.equations.lines import KEYWORDS
+from mcp_ilp.problem.equations.lines import KEYWORDS, closest_keyword
 from mcp_ilp.problem.equations.terms_in_values import TermsInValues
 from mcp_ilp.problem.equations.tokens import normalised
 from mcp_ilp.problem.equations.writing import Plain, as_name, backquoted, decimal_of
@@ -50,7 +49,8 @@ class _File(Plain):
         super().__init__()
         self.system = system
         self.known = TermsInValues([matrix for matrix in system.values if matrix is not None])
-        self.taken = {"pi"} if self.known.terms.pi in self._symbols() else set[str]()
+        symbols = self._symbols()
+        self.taken = {"pi"} if self.known.terms.pi in symbols else set[str]()
         self.renamed: list[str] = []
         self.bases = _derivatives_among_states(system)
         self.declared = system.n - len(self.bases)
@@ -58,7 +58,7 @@ class _File(Plain):
         for base in self.bases:
             self.states.append(f"{self.states[base]}'")
         self.inputs = [self.new_name(name, "input") for name in system.input_names]
-        free = sorted((x for x in self._symbols() if not self._is_typed(x)), key=str)
+        free = sorted((x for x in symbols if not self._is_typed(x)), key=str)
         self.parameters = {x: self.new_name(x.name, "parameter") for x in free}
         self.unknowns: list[str] = []  # which stand for nonzeros without a value
 
@@ -192,7 +192,6 @@ def _declaration(keyword: str, names: Iterable[str]) -> Iterator[str]:
 def _label(name: str) -> str:
     """In backquotes if it could be taken for a keyword, a comment or a part of the equation."""
     is_plain = re.fullmatch(r"\w[\w.()'+\[\]-]{0,99}", name)
-    is_close = get_close_matches(name.lower(), ["parameters"], cutoff=0.7)
-    if is_plain and name.lower() not in KEYWORDS and not is_close:
+    if is_plain and name.lower() not in KEYWORDS and closest_keyword(name) != "parameters":
         return name
     return backquoted(printable(name))

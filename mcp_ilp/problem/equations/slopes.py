@@ -90,8 +90,8 @@ class Slopes:
 
     def derivation(self) -> Derivation:
         point = (self.point | self.solved).values()
-        symbols = self.terms.symbols_in([*(each.formula for each in self.all), *point])
-        parameters = symbols - self.terms.terms.keys() - self.namespace.variables.keys()
+        symbols = self.terms.parameters_in([*(each.formula for each in self.all), *point])
+        parameters = symbols - self.namespace.variables.keys()
         names = frozenset(symbol.name for symbol in parameters)
         return Derivation(names, tuple(x for x in point if self.needed and not x.is_Rational))
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -16,7 +15,7 @@ from mcp_ilp.problem.equations.arithmetic import Formula
 from mcp_ilp.problem.equations.constants import nearest_floats
 from mcp_ilp.problem.equations.forbidding import MARKS, forbidden_mask, mark_of, without_mark
 from mcp_ilp.problem.equations.linearising import Linearised, linearised
-from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, statements
+from mcp_ilp.problem.equations.lines import KEYWORDS, Statement, closest_keyword, statements
 from mcp_ilp.problem.equations.namespace import Namespace
 from mcp_ilp.problem.equations.parser import Undeclared, parse
 from mcp_ilp.problem.equations.slopes import Equation, located
@@ -328,13 +327,11 @@ def _refuse_mistyped_keyword(statement: Statement) -> None:
     if statement.label is None or statement.is_quoted:
         return
     text = masked(statement.text)
-    close = get_close_matches(statement.label.lower(), KEYWORDS, n=1, cutoff=0.7)
-    is_list = re.search(r"^[^()]*,", text) or close == ["parameters"]
+    close = closest_keyword(statement.label)
+    is_list = re.search(r"^[^()]*,", text) or close == "parameters"
     if text.count("=") == 1 and not is_list:
         return
     if close or "=" not in text:
-        hint = (
-            f"did you mean '{close[0]}:'?" if close else f"the keywords are {', '.join(KEYWORDS)}"
-        )
+        hint = f"did you mean '{close}:'?" if close else f"the keywords are {', '.join(KEYWORDS)}"
         cause = f"{statement.label!r} is no keyword, and no equation follows it; {hint}"
         raise InputError(f"{statement.place}: {cause}")
